@@ -1,0 +1,161 @@
+"""Walk the half-edges of a planar graph, and cut the walks into simple rings.
+
+Half-edge 2n runs along segment n and 2n + 1 runs back; each has its region on the left. A walk is
+one connected border of a region. A side is the straight step from a point of a ring to the next.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.drawing.arrays import SegmentArrays
+
+Floats = NDArray[np.float64]
+Rows = NDArray[np.intp]
+
+# Two row numbers share one 64-bit sort key.
+HALF_BITS = 32
+LOW_HALF = (1 << HALF_BITS) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Rings:
+    """Simple closed polygons. Ring n has the points start[n]:start[n + 1]."""
+
+    start: Rows  # (r + 1,)
+    x: Floats  # (p,)
+    y: Floats  # (p,)
+    area: Floats  # (r,) positive for an outline, negative for a hole
+    walk: Rows  # (r,) a number that the rings cut from one walk share
+
+    def take(self, rows: Rows) -> Rings:
+        """These rings, in this order."""
+        count = self.start[rows + 1] - self.start[rows]
+        points = ranges(self.start[rows], count)
+        return Rings(
+            offsets(count),
+            self.x[points],
+            self.y[points],
+            self.area[rows],
+            self.walk[rows],
+        )
+
+
+def trace_rings(segments: SegmentArrays) -> Rings:
+    """The borders of all regions of the graph, the unbounded one included."""
+    x, y, first, last, node = _without_repeats(segments)
+    tip = np.column_stack(
+        [first, last]
+    ).ravel()  # the point at which each half-edge starts
+    step = np.tile([1, -1], len(first))
+    twin = np.arange(len(tip)) ^ 1
+
+    angle = np.arctan2(y[tip + step] - y[tip], x[tip + step] - x[tip])
+    fan = _stably_sorted(np.argsort(angle), node)  # anticlockwise about each node
+    following = np.empty_like(twin)
+    following[twin[fan[successors(_runs(node[fan]))]]] = fan
+    walk, _ = _cycles(following)
+
+    # A walk that comes to a node twice is pinched there. Going on by its next way out instead
+    # rounds what lies between the two visits, and leaves a dangling line as a cycle of its own.
+    visits = _stably_sorted(fan, walk)
+    arrival = np.empty_like(twin)
+    arrival[following] = np.arange(len(tip))
+    next_visit = successors(_runs(walk[visits] << HALF_BITS | node[visits]))
+    following[arrival[visits]] = visits[next_visit]
+    ring, steps_left = _cycles(following)
+
+    bordering = np.flatnonzero(walk != walk[twin])
+    order = bordering[
+        np.argsort((ring[bordering] << HALF_BITS) - steps_left[bordering])
+    ]
+    ring_start = _runs(ring[order])
+    count = (last - first)[order >> 1]
+    half_edge_start = offsets(count)
+    points = np.repeat(tip[order] - step[order] * half_edge_start[:-1], count)
+    points += np.repeat(step[order], count) * np.arange(len(points))
+    start, x, y = half_edge_start[ring_start], x[points], y[points]
+    rings = Rings(start, x, y, _areas(start, x, y), walk[order[ring_start[:-1]]])
+    return rings if rings.area.all() else rings.take(np.flatnonzero(rings.area))
+
+
+def offsets(count: Rows) -> Rows:
+    """Where runs of these lengths start, and where the last one ends."""
+    start = np.zeros(len(count) + 1, np.intp)
+    np.cumsum(count, out=start[1:])
+    return start
+
+
+def ranges(first: Rows, count: Rows) -> Rows:
+    """The ranges first[n]:first[n] + count[n], one after another."""
+    start = offsets(count)
+    return np.repeat(first - start[:-1], count) + np.arange(start[-1])
+
+
+def successors(start: Rows) -> Rows:
+    """The row after each row, where every run start[n]:start[n + 1] closes on itself."""
+    following = np.arange(1, start[-1] + 1)
+    following[start[1:] - 1] = start[:-1]
+    return following
+
+
+def first_largest(values: Floats, start: Rows) -> Rows:
+    """The row of the largest value of each run; the first, among equals."""
+    largest = np.repeat(np.maximum.reduceat(values, start[:-1]), np.diff(start))
+    rows = np.flatnonzero(values == largest)
+    return rows[np.searchsorted(rows, start[:-1])]
+
+
+def _without_repeats(
+    segments: SegmentArrays,
+) -> tuple[Floats, Floats, Rows, Rows, Rows]:
+    """x, y, each segment's first and last point, and each half-edge's node.
+
+    A point that repeats the one before it gives no direction, so it is left out.
+    """
+    x, y = segments.xy.T
+    is_new = np.ones(len(x), np.bool_)
+    is_new[1:] = (x[1:] != x[:-1]) | (y[1:] != y[:-1])
+    is_new[segments.start[:-1]] = True
+    kept = np.flatnonzero(is_new)
+    start = offsets(is_new.astype(np.intp))[segments.start]
+    long = np.flatnonzero(np.diff(start) > 1)
+    node = segments.ends.take(long, axis=0).ravel().astype(np.intp)
+    return x[kept], y[kept], start[long], start[long + 1] - 1, node
+
+
+def _stably_sorted(rows: Rows, key: Rows) -> Rows:
+    """`rows` in the order of key[rows]. Sorting packed values is several times as fast as argsort."""
+    return rows[np.sort(key[rows] << HALF_BITS | np.arange(len(rows))) & LOW_HALF]
+
+
+def _runs(values: Rows) -> Rows:
+    """Where each run of equal values starts, and where the last one ends."""
+    is_start = np.ones(len(values) + 1, np.bool_)
+    is_start[1:-1] = values[1:] != values[:-1]
+    return np.flatnonzero(is_start)
+
+
+def _cycles(following: Rows) -> tuple[Rows, Rows]:
+    """For each row of a permutation, the least row of its cycle and the steps to get there."""
+    best = np.arange(len(following)) << HALF_BITS
+    stride = 1
+    while True:  # each round looks twice as far ahead
+        ahead = best[following] + stride
+        if not (ahead < best).any():
+            return best >> HALF_BITS, best & LOW_HALF
+        np.minimum(best, ahead, out=best)
+        following = following[following]
+        stride *= 2
+
+
+def _areas(start: Rows, x: Floats, y: Floats) -> Floats:
+    """Signed areas. Each ring is measured from a point of its own, so no offset costs precision."""
+    count = np.diff(start)
+    x = x - np.repeat(x[start[:-1]], count)
+    y = y - np.repeat(y[start[:-1]], count)
+    # Every first point is now zero, so the term that runs into the next ring vanishes.
+    return np.add.reduceat(x * np.roll(y, -1) - y * np.roll(x, -1), start[:-1]) / 2

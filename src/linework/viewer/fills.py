@@ -1,0 +1,97 @@
+"""Facets as pixels, by scan conversion.
+
+Facets do not overlap, so they need no triangles: a border that crosses a row of pixels adds its
+facet's colour to the rest of that row, or takes it away again, and a running sum does the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.drawing.arrays import FacetArrays
+from linework.viewer.space import Floats, transform
+
+
+@dataclass(frozen=True, eq=False)
+class Borders:
+    """The straight pieces of facets' rings, each with its facet on the left."""
+
+    page: Floats  # (p, 3)
+    start: NDArray[np.intp]  # (n,) rows of page
+    end: NDArray[np.intp]  # (n,) rows of page
+    facet: NDArray[np.intp]  # (n,)
+
+    def of(self, chosen: NDArray[np.bool_]) -> Borders:
+        """The borders of the facets for which `chosen` is true."""
+        rows = np.flatnonzero(chosen[self.facet])
+        pairs = np.arange(2 * len(rows)).reshape(2, -1)
+        page = self.page[np.concatenate([self.start[rows], self.end[rows]])]
+        return Borders(page, pairs[0], pairs[1], self.facet[rows])
+
+
+def find_borders(facets: FacetArrays, depth: Floats) -> Borders:
+    """`depth` is the page's third coordinate for each of the facets' points."""
+    sizes = np.diff(facets.start)
+    ring = np.repeat(np.arange(len(sizes)), sizes)
+    here = np.arange(len(ring))
+    following = here + 1
+    following[facets.start[1:] - 1] = facets.start[:-1]
+
+    x, y = (facets.xy - facets.xy[facets.start[ring]]).T
+    area = np.bincount(ring, x * y[following] - y * x[following], len(sizes))
+    is_outline = np.isin(np.arange(len(sizes)), facets.ring)
+    backward = ((area > 0) != is_outline)[ring]
+    return Borders(
+        page=np.column_stack([facets.xy, depth]),
+        start=np.where(backward, following, here),
+        end=np.where(backward, here, following),
+        facet=np.repeat(np.arange(len(facets.body)), np.diff(facets.ring))[ring],
+    )
+
+
+def fill(
+    layers: Sequence[tuple[Borders, NDArray[np.int16]]],
+    to_pixels: Floats,
+    size: tuple[int, int],
+    background: tuple[int, int, int, int],
+) -> NDArray[np.uint8]:
+    """(height, width, 4): the background, plus each layer's (facets, 4) colours where they lie."""
+    width, height = size
+    places, steps = [np.zeros(1, np.intp)], [np.array([background], np.int16)]
+    for borders, colors in layers:
+        place, border, sign = _crossings(borders, to_pixels, size)
+        places.append(place)
+        steps.append(colors.take(borders.facet[border], axis=0) * sign[:, None])
+
+    # One sort of packed integers is several times as fast as an argsort.
+    place = np.concatenate(places)
+    packed = np.sort(place.astype(np.int64) << 32 | np.arange(len(place)))
+    totals = np.cumsum(np.concatenate(steps).take(packed & 0xFFFFFFFF, axis=0), 0, np.int16)
+    words = np.clip(totals, 0, 255).astype(np.uint8).view(np.uint32).ravel()
+    runs = np.diff(packed >> 32, append=width * height)
+    return np.repeat(words, runs).view(np.uint8).reshape(height, width, 4)
+
+
+def _crossings(
+    borders: Borders, to_pixels: Floats, size: tuple[int, int]
+) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.int16]]:
+    """Where borders cross the middles of rows: the pixel's number, the border, and 1 to enter."""
+    width, height = size
+    x, y, _ = transform(to_pixels, borders.page).T
+    # A ring with a point behind the eye would not close, and its colour would run on.
+    is_whole = ~np.isin(borders.facet, borders.facet[np.isnan(y[borders.start])])
+    row = np.clip(np.ceil(np.nan_to_num(y) - 0.5), 0, height).astype(np.intp)
+    first, last = row[borders.start], row[borders.end]
+
+    count = np.abs(last - first) * is_whole
+    border = np.repeat(np.arange(len(count)), count)
+    rows = np.arange(len(border)) + (np.minimum(first, last) - np.cumsum(count) + count)[border]
+    start, end = borders.start[border], borders.end[border]
+    share = (rows + 0.5 - y[start]) / (y[end] - y[start])
+    columns = np.clip(np.ceil(x[start] + share * (x[end] - x[start]) - 0.5), 0, width)
+    sign = np.sign(last - first).astype(np.int16)[border]
+    return rows * width + columns.astype(np.intp), border, sign

@@ -1,0 +1,141 @@
+// Eight floats worked on together. A comparison gives a mask, with bit i for lane i.
+//
+// Lanes is an array of the widest Pack that the target has: one AVX register, two SSE or NEON
+// registers, or eight plain floats on a GPU. It is aligned as a float is, so that a struct holding
+// one has the same layout on all of them.
+#pragma once
+
+#if defined(__CUDACC_RTC__)
+constexpr int PACK_WIDTH = 1;
+using Pack = float;
+INLINE Pack pack_of(float x) { return x; }
+INLINE float lane_of(Pack pack, int) { return pack; }
+INLINE u32 mask_of(bool comparison) { return comparison; }
+INLINE Pack pack_abs(Pack pack) { return abs(pack); }
+INLINE Pack pack_select(u32 mask, Pack a, Pack b) { return mask & 1 ? a : b; }
+#define EACH_PACK _Pragma("unroll") for (int i = 0; i < 8; i++)
+#else
+#ifdef __AVX__
+constexpr int PACK_WIDTH = 8;
+#else
+constexpr int PACK_WIDTH = 4;
+#endif
+typedef float Pack __attribute__((vector_size(4 * PACK_WIDTH), aligned(4)));
+typedef int PackBits __attribute__((vector_size(4 * PACK_WIDTH)));
+
+#ifdef __AVX__
+constexpr PackBits LANE_BITS = {1, 2, 4, 8, 16, 32, 64, 128};
+INLINE Pack pack_of(float x) { return Pack{x, x, x, x, x, x, x, x}; }
+#else
+constexpr PackBits LANE_BITS = {1, 2, 4, 8};
+INLINE Pack pack_of(float x) { return Pack{x, x, x, x}; }
+#endif
+
+INLINE float lane_of(const Pack& pack, int lane) { return pack[lane]; }
+INLINE u32 mask_of(PackBits comparison) {
+#if defined(__AVX__)
+    return __builtin_ia32_movmskps256(Pack(comparison));
+#elif defined(__SSE__)
+    return __builtin_ia32_movmskps(Pack(comparison));
+#else
+    const PackBits bits = comparison & LANE_BITS;
+    return bits[0] | bits[1] | bits[2] | bits[3];
+#endif
+}
+INLINE Pack pack_abs(Pack pack) { return Pack(PackBits(pack) & 0x7fffffff); }
+INLINE Pack pack_select(u32 mask, Pack a, Pack b) { return (LANE_BITS & int(mask)) != 0 ? a : b; }
+#define EACH_PACK for (int i = 0; i < 8 / PACK_WIDTH; i++)
+#endif
+
+struct Lanes {
+    Pack packs[8 / PACK_WIDTH];
+
+    INLINE static Lanes all(float x) {
+        Lanes out;
+        EACH_PACK out.packs[i] = pack_of(x);
+        return out;
+    }
+    INLINE float operator[](int lane) const {
+        return lane_of(packs[u32(lane) / PACK_WIDTH], u32(lane) % PACK_WIDTH);
+    }
+    INLINE void set(int lane, float x) {
+#ifdef __CUDACC_RTC__
+        packs[lane] = x;
+#else
+        packs[u32(lane) / PACK_WIDTH][u32(lane) % PACK_WIDTH] = x;
+#endif
+    }
+};
+
+#define WITH_FLOAT(Result, name)                                                    \
+    INLINE Result name(const Lanes& a, float b) { return name(a, Lanes::all(b)); } \
+    INLINE Result name(float a, const Lanes& b) { return name(Lanes::all(a), b); }
+
+#define ARITHMETIC(name, expression)                    \
+    INLINE Lanes name(const Lanes& a, const Lanes& b) { \
+        Lanes out;                                      \
+        EACH_PACK {                                     \
+            const Pack x = a.packs[i], y = b.packs[i];  \
+            out.packs[i] = expression;                  \
+        }                                               \
+        return out;                                     \
+    }                                                   \
+    WITH_FLOAT(Lanes, name)
+
+#define COMPARISON(sign)                                                           \
+    INLINE u32 operator sign(const Lanes& a, const Lanes& b) {                     \
+        u32 mask = 0;                                                              \
+        EACH_PACK mask |= mask_of(a.packs[i] sign b.packs[i]) << (i * PACK_WIDTH); \
+        return mask;                                                               \
+    }                                                                              \
+    WITH_FLOAT(u32, operator sign)
+
+ARITHMETIC(operator+, x + y)
+ARITHMETIC(operator-, x - y)
+ARITHMETIC(operator*, x * y)
+ARITHMETIC(min, x < y ? x : y)
+ARITHMETIC(max, x > y ? x : y)
+COMPARISON(<)
+COMPARISON(<=)
+COMPARISON(>)
+COMPARISON(>=)
+
+INLINE Lanes operator-(const Lanes& a) {
+    Lanes out;
+    EACH_PACK out.packs[i] = -a.packs[i];
+    return out;
+}
+
+INLINE Lanes abs(const Lanes& a) {
+    Lanes out;
+    EACH_PACK out.packs[i] = pack_abs(a.packs[i]);
+    return out;
+}
+
+// The lanes of a where the mask is set, and of b elsewhere.
+INLINE Lanes select(u32 mask, const Lanes& a, const Lanes& b) {
+    Lanes out;
+    EACH_PACK out.packs[i] = pack_select(mask >> (i * PACK_WIDTH), a.packs[i], b.packs[i]);
+    return out;
+}
+
+// Folds by halves. The order is the same everywhere, since it decides between 0 and -0.
+template <class Choose>
+INLINE float fold(const Lanes& a, Choose choose) {
+#ifdef __CUDACC_RTC__
+    return choose(choose(choose(a[0], a[4]), choose(a[2], a[6])),
+                  choose(choose(a[1], a[5]), choose(a[3], a[7])));
+#else
+    typedef float Half __attribute__((vector_size(16)));
+    const Half four = choose(Half{a[0], a[1], a[2], a[3]}, Half{a[4], a[5], a[6], a[7]});
+    const Half two = choose(four, Half{four[2], four[3], four[2], four[3]});
+    return choose(two[0], two[1]);
+#endif
+}
+INLINE float smallest(const Lanes& a) { return fold(a, [](auto x, auto y) { return min(x, y); }); }
+INLINE float largest(const Lanes& a) { return fold(a, [](auto x, auto y) { return max(x, y); }); }
+
+#undef EACH_PACK
+#undef WITH_FLOAT
+#undef ARITHMETIC
+#undef COMPARISON

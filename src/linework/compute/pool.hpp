@@ -1,0 +1,124 @@
+// Runs a range of indices on several cores.
+//
+// The caller works too, and waits only for helpers that have joined in, so a helper that is asleep
+// or off its core delays nobody. A caller that finds the pool taken works alone.
+#pragma once
+
+#include "threads.hpp"
+
+namespace pool {
+
+using Task = void (*)(const void* arguments, int begin, int end);
+
+// Enough tasks to even out uneven work, and few enough that taking one costs nothing.
+constexpr int TASKS_A_THREAD = 64;
+// About 0.2 ms in all: longer than Python takes between two launches of a frame.
+constexpr int PAUSES_A_ROUND = 64, ROUNDS_BEFORE_SLEEP = 100;
+
+// Sequentially consistent, and alone on its cache line.
+struct alignas(64) Atomic {
+    long long value = 0;
+
+    long long load() const { return __atomic_load_n(&value, __ATOMIC_SEQ_CST); }
+    long long add(long long n) { return __atomic_fetch_add(&value, n, __ATOMIC_SEQ_CST); }
+    long long swap(long long n) { return __atomic_exchange_n(&value, n, __ATOMIC_SEQ_CST); }
+};
+
+struct Job {
+    Task task;
+    const void* arguments;
+    long long count, step;
+    int seats;  // how many helpers may join
+};
+
+struct State {
+    Job job = {};
+    long long jobs = 0;  // these three belong to the caller that has taken the pool
+    int helpers = 0;
+    Atomic taken;
+    Atomic open;  // the number of the job that may be joined, or 0
+    Atomic next;  // the first index that nobody has claimed
+    Atomic inside, seated, asleep;
+    Monitor monitor;
+};
+
+static State state;
+
+// Only the forking thread lives on in the child, so the pool starts afresh there.
+__attribute__((constructor)) static void reset_after_fork() {
+    after_fork([] { state = State(); });
+}
+
+template <class Condition>
+bool spin_until(Condition met) {
+    for (int round = 0; round < ROUNDS_BEFORE_SLEEP; round++) {
+        for (int pause = 0; pause < PAUSES_A_ROUND; pause++) {
+            if (met()) return true;
+            relax();
+        }
+        yield_core();
+    }
+    return false;
+}
+
+static void drain() {
+    const Job job = state.job;
+    for (long long begin; (begin = state.next.add(job.step)) < job.count;) {
+        const long long end = begin + job.step;
+        job.task(job.arguments, int(begin), int(end < job.count ? end : job.count));
+    }
+}
+
+static void help() {
+    long long last = 0;
+    const auto there_is_a_new_job = [&] {
+        const long long job = state.open.load();
+        return job != 0 && job != last;
+    };
+    for (;;) {
+        if (!spin_until(there_is_a_new_job)) {
+            state.monitor.lock();
+            state.asleep.add(1);
+            if (!there_is_a_new_job()) state.monitor.wait();
+            state.asleep.add(-1);
+            state.monitor.unlock();
+        }
+        // Enter before looking: the caller closes the job first, then waits for those inside.
+        state.inside.add(1);
+        if (const long long job = state.open.load(); job != 0 && job != last) {
+            last = job;
+            if (state.seated.add(1) < state.job.seats) drain();
+        }
+        state.inside.add(-1);
+    }
+}
+
+static void wake(int wanted) {
+    const int asleep = int(state.asleep.load());
+    const int missing = wanted - (state.helpers - asleep);
+    if (missing <= 0) return;
+    state.monitor.lock();
+    for (int i = 0; i < missing && i < asleep; i++) state.monitor.wake_one();
+    state.monitor.unlock();
+}
+
+static void run(Task task, const void* arguments, int count, int grain, int threads) {
+    if (count <= grain || threads == 1 || state.taken.swap(1)) return task(arguments, 0, count);
+
+    const int grains = (count - 1) / grain + 1;
+    const int seats = (grains < threads ? grains : threads) - 1;
+    while (state.helpers < seats && start_thread<help>()) state.helpers++;
+
+    const long long step = grain * (1LL + grains / (threads * TASKS_A_THREAD));
+    state.job = {task, arguments, count, step, seats};
+    state.next.swap(0);
+    state.seated.swap(0);
+    state.open.swap(++state.jobs);
+    wake(seats);
+    drain();
+    state.open.swap(0);
+    while (!spin_until([] { return state.inside.load() == 0; })) {}
+    state.taken.swap(0);
+}
+
+}  // namespace pool

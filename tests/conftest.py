@@ -1,0 +1,27 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+
+def pytest_configure(config):
+    """No test reads or fills the user's own cache, nor does any program that a test starts."""
+    folder = tempfile.TemporaryDirectory(prefix="linework-cache-", ignore_cleanup_errors=True)
+    patch = pytest.MonkeyPatch()
+    for name in ("LINEWORK_CACHE_DIR", "CUPY_CACHE_DIR"):
+        patch.setenv(name, str(Path(folder.name, name.lower())))
+    patch.setenv("XDG_CACHE_HOME", folder.name)
+    config.add_cleanup(folder.cleanup)
+    config.add_cleanup(patch.undo)
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of real models that LINEWORK_CORPUS names."""
+    folder = os.environ.get("LINEWORK_CORPUS")
+    if not folder:
+        pytest.skip("LINEWORK_CORPUS is not set")
+    if not Path(folder).is_dir():
+        pytest.fail(f"LINEWORK_CORPUS is {folder}, which is not a folder")
+    return Path(folder).resolve()

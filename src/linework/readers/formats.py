@@ -1,0 +1,45 @@
+"""Which reader takes which file."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pathlib import Path
+
+from linework.errors import LineworkError
+from linework.readers.content import check_file, format_suffix
+from linework.readers.options import ReadOptions
+from linework.scene import Node
+
+# Modules of this package, each with `read(path, options) -> list[Node]`, imported when needed.
+READERS = {
+    **dict.fromkeys((".step", ".stp", ".p21", ".iges", ".igs", ".brep", ".brp"), "occt"),
+    **dict.fromkeys((".gltf", ".glb"), "gltf"),
+    ".stl": "stl",
+    ".obj": "obj",
+    ".ply": "ply",
+    ".3mf": "threemf",
+}
+SCENE_SUFFIX = ".toml"
+SUFFIXES = (SCENE_SUFFIX, *READERS, ".stpz")
+
+
+def read_model(path: Path, options: ReadOptions) -> Node:
+    """The tree of a file in any format but a scene's, below a node that stands for the file."""
+    check_file(path)
+    reader = READERS.get(format_suffix(path))
+    if reader is None:
+        raise LineworkError(
+            f"{path}: linework reads no format with this suffix; "
+            f"export the model as one of {' '.join(READERS)}"
+        )
+    options.sources.append(path)
+    options.report(f"Reading {path.name}")
+    nodes: list[Node] = import_module(f"linework.readers.{reader}").read(path, options)
+    if not nodes:
+        raise LineworkError(f"{path}: there is nothing to draw in it; export it with its geometry")
+    return Node(children=nodes)
+
+
+def model_name(path: Path) -> str:
+    """`part` for `models/part.step.gz`."""
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem

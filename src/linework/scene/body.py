@@ -1,0 +1,29 @@
+"""One placed, named instance of a shape."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from linework.scene.motion import Motion
+from linework.scene.transforms import IDENTITY, Matrix
+
+if TYPE_CHECKING:
+    from linework.brep import Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    id: str  # the escaped names of its ancestors and itself, joined with "/"
+    name: str  # as it was written; may be empty
+    shape: Shape = field(repr=False)
+    color: str | None = None  # "#rrggbb"
+    # From the shape, with its own location applied, to the world at time 0.
+    placement: Matrix = field(default_factory=lambda: IDENTITY, repr=False)
+    motions: tuple[Motion, ...] = field(default=(), repr=False)  # outermost first
+
+    def moved(self, matrix: Matrix, *, carried_by: int = 0) -> Body:
+        """This body elsewhere. Its motions go with it, but for the outermost `carried_by`."""
+        own = [replace(m, frame=matrix @ m.frame) for m in self.motions[carried_by:]]
+        motions = (*self.motions[:carried_by], *own)
+        return replace(self, placement=matrix @ self.placement, motions=motions)

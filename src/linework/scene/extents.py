@@ -1,0 +1,67 @@
+"""Tight boxes around placed shapes, recomputed only for those that turned or changed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.brep.tessellation import Tessellation
+
+if TYPE_CHECKING:
+    from linework.brep import Shape
+
+BATCH = 2**17  # coordinates computed at once: 1 MB, which stays in cache
+
+
+class Extents:
+    """How far each of some shapes reaches along the world's axes."""
+
+    def __init__(self, shapes: Sequence[Shape]) -> None:
+        meshes = [shape.tessellation() for shape in shapes]
+        self._parts = dict(zip(meshes, shapes, strict=True))  # one shape for each payload
+        number = {mesh: part for part, mesh in enumerate(self._parts)}
+        self._part = np.array([number[mesh] for mesh in meshes], np.intp)
+        self._points = [_coordinates(mesh) for mesh in self._parts]
+        # The last linear maps and their boxes, in one tuple so that threads see them agree.
+        self._last = np.full((len(shapes), 3, 3), np.nan), np.empty((2, 3, len(shapes)))
+
+    def is_stale(self) -> bool:
+        """Whether a payload has been modified."""
+        return any(shape.tessellation() is not mesh for mesh, shape in self._parts.items())
+
+    def boxes(self, matrices: NDArray[np.float64]) -> NDArray[np.float64]:
+        """(2, 3, n): the low and the high corner of each shape, placed by its matrix."""
+        linear = matrices[:, :3, :3]
+        known, reach = self._last
+        turned = np.unique(np.flatnonzero(linear != known) // 9)
+        if len(turned):
+            reach = reach.copy()
+            turned = turned[np.argsort(self._part[turned])]
+            for rows in np.split(turned, np.flatnonzero(np.diff(self._part[turned])) + 1):
+                reach[:, :, rows] = _reach(self._points[self._part[rows[0]]], linear[rows])
+            self._last = linear, reach
+        return reach + matrices[:, :3, 3].T
+
+
+def _coordinates(mesh: Tessellation) -> NDArray[np.float64]:
+    """(3, p). A shape with no points counts as its origin."""
+    return np.ascontiguousarray(mesh.points.T) if len(mesh.points) else np.zeros((3, 1))
+
+
+def _reach(points: NDArray[np.float64], linear: NDArray[np.float64]) -> NDArray[np.float64]:
+    """(2, 3, n): the least and the greatest of `points` along each row of each map."""
+    axes = linear.reshape(-1, 3)
+    which: NDArray[np.intp] | slice = slice(None)
+    if len(axes) * points.shape[1] > BATCH:  # many instances are turned alike
+        axes, which = np.unique(axes, axis=0, return_inverse=True)
+    reach = np.empty((2, len(axes)))
+    step = max(1, BATCH // points.shape[1])
+    for start in range(0, len(axes), step):
+        # Not a matrix product, whose rounding would depend on the library and the batch.
+        x, y, z = axes[start : start + step].T[:, :, None]
+        along = x * points[0] + y * points[1] + z * points[2]
+        reach[:, start : start + step] = along.min(axis=1), along.max(axis=1)
+    return reach[:, which].reshape(2, -1, 3).transpose(0, 2, 1)

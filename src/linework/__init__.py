@@ -1,0 +1,67 @@
+"""Line drawings of 3D models, with the hidden lines removed.
+
+>>> import linework as lw
+>>> from linework import brep
+>>> drawing = lw.draw(brep.box(40, 30, 20), view="iso", hidden=True)
+>>> len(drawing.edge_segments), len(drawing.hidden_segments)
+(9, 3)
+>>> drawing.save("box.svg")
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from linework.errors import LineworkError, LineworkWarning
+
+__all__ = [
+    "Camera",
+    "Drawing",
+    "LineworkError",
+    "LineworkWarning",
+    "Renderer",
+    "Scene",
+    "Section",
+    "draw",
+    "load",
+    "load_drawing",
+    "view",
+]
+
+if TYPE_CHECKING:
+    from linework.api import draw, load_drawing, view
+    from linework.drawing.drawing import Drawing
+    from linework.pipeline.renderer import Renderer
+    from linework.readers import load
+    from linework.scene import Camera, Scene, Section
+
+    __version__: str
+else:
+    # Each name is imported when it is first used, so that `linework --help` answers at once.
+    _HOMES = {
+        "Camera": "scene",
+        "Drawing": "drawing.drawing",
+        "Renderer": "pipeline.renderer",
+        "Scene": "scene",
+        "Section": "scene",
+        "draw": "api",
+        "load": "readers",
+        "load_drawing": "api",
+        "view": "api",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            value = import_module("importlib.metadata").version("linework")
+        elif name == "brep":
+            value = import_module("linework.brep")
+        elif name in _HOMES:
+            value = getattr(import_module(f"linework.{_HOMES[name]}"), name)
+        else:
+            raise AttributeError(f"module 'linework' has no attribute {name!r}")
+        globals()[name] = value
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "brep", "__version__"]

@@ -1,0 +1,125 @@
+"""The short ways in: draw, view, and read a drawing back."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from linework.drawing.drawing import Drawing
+from linework.errors import LineworkError
+from linework.readers import load
+from linework.scene import Camera, Scene, Section, merge_options
+from linework.settings import Settings, chosen_bodies, draw_once, render_keywords
+
+
+def draw(
+    *models: object,
+    view: str | None = None,
+    direction: Sequence[float] | None = None,
+    eye: Sequence[float] | None = None,
+    target: Sequence[float] | None = None,
+    up: Sequence[float] | None = None,
+    near: float | None = None,
+    perspective: float | bool | None = None,
+    window: Sequence[float] | None = None,
+    camera: Camera | None = None,
+    only: str | Iterable[str] | None = None,
+    skip: str | Iterable[str] | None = None,
+    hidden: bool | None = None,
+    facets: bool | None = None,
+    tangent: bool | None = None,
+    wires: bool | None = None,
+    section: str | Section | None = None,
+    uncut: str | Iterable[str] | None = None,
+    time: float | None = None,
+    explode: float | None = None,
+    backend: str | None = None,
+    **load_options: Any,
+) -> Drawing:
+    """Draw one view of a scene, or of anything that `load` takes.
+
+    The keywords are the options of `linework draw`, with `direction` for `--from`; any others go
+    to `load`. One that is left out comes from the scene file's [camera] table, or else has the
+    command's default. For many views of one scene, a `Renderer` is faster.
+
+    >>> import linework as lw
+    >>> from linework import brep
+    >>> drawing = lw.draw(brep.cylinder(10, 30), view="front", section="y=0")
+    >>> [facet.section for facet in drawing.facets]
+    [True]
+    """
+    given = {
+        **{"view": view, "direction": direction, "eye": eye, "target": target, "up": up},
+        **{"near": near, "perspective": perspective, "window": window, "camera": camera},
+        **{"only": only, "skip": skip, "section": section, "uncut": uncut},
+        **{"hidden": hidden, "facets": facets, "tangent": tangent, "wires": wires},
+        **{"time": time, "explode": explode, "backend": backend},
+    }
+    return draw_once(*_set_up(_scene_of(models, load_options), given))
+
+
+def view(*models: object, output: str | os.PathLike[str] | None = None, **options: Any) -> None:
+    """Open the interactive window, and return when it is closed.
+
+    Takes what `draw` takes. The key E writes the current view to `output`.
+    """
+    from linework import viewer
+
+    given = {key: options.pop(key, None) for key in draw.__kwdefaults__ or ()}
+    scene, camera, settings = _set_up(_scene_of(models, options), given)
+    viewer.view(
+        scene,
+        camera=camera,
+        output=output,
+        backend=settings.get("backend") or "auto",
+        **render_keywords(scene, camera, settings),
+    )
+
+
+def load_drawing(source: str | os.PathLike[str] | Mapping[str, Any]) -> Drawing:
+    """Read a drawing from its .json file, or from what `Drawing.to_dict` returned.
+
+    It needs no model, and can be saved in any format.
+
+    >>> import linework as lw
+    >>> from linework import brep
+    >>> lw.draw(brep.box(40, 30, 20)).save("box.json")
+    >>> len(lw.load_drawing("box.json").edge_segments)
+    9
+    """
+    from linework.drawing.from_json import from_dict
+
+    if isinstance(source, Mapping):
+        return from_dict(source, "the dictionary")
+    path = Path(source)
+    try:
+        document = json.loads(path.read_bytes())
+    except OSError as error:
+        raise LineworkError(f"{path}: {error.strerror}; give the path of a .json drawing") from None
+    except (ValueError, RecursionError) as error:
+        raise LineworkError(f"{path} is not JSON ({error}); save the drawing again") from None
+    return from_dict(document, str(path))
+
+
+def _scene_of(models: Sequence[object], load_options: Mapping[str, Any]) -> Scene:
+    if len(models) != 1 or not isinstance(models[0], Scene):
+        return load(*models, **load_options)
+    if load_options:
+        raise LineworkError(
+            f"{next(iter(load_options))}= is no option of a drawing, and the scene is loaded "
+            "already; options of the model go to load(), and those of the page to save()"
+        )
+    return models[0]
+
+
+def _set_up(scene: Scene, given: dict[str, Any]) -> tuple[Scene, Camera, Settings]:
+    camera = given.pop("camera")
+    given["from"] = given.pop("direction")
+    aim = ("view", "from", "eye", "target", "up", "near", "perspective", "window")
+    if camera is not None and any(given[key] is not None for key in aim):
+        raise LineworkError("camera= sets the whole view; put the other view options in the Camera")
+    settings = merge_options(scene.camera, given)
+    return chosen_bodies(scene, settings), camera or Camera.from_options(settings), settings

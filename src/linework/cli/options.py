@@ -1,0 +1,152 @@
+"""The options that commands share, and what they come to.
+
+Every default is None, so that a scene file's [camera] table can fill in what was not given.
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from linework.cli import progress as bars
+from linework.cli.values import count, number, numbers, positive
+from linework.limits import LIMITS, Limits
+
+if TYPE_CHECKING:
+    from linework.scene import Camera, Scene
+
+_READER_OPTIONS = ("tolerance", "crease", "units", "y_up", "cache", "allow_outside")
+
+
+def add_model_arguments(parser: ArgumentParser, nargs: str | int = "+") -> None:
+    parser.add_argument(
+        "models",
+        nargs=nargs,
+        metavar="MODEL",
+        help="STEP, IGES, BREP, glTF, STL, OBJ, PLY, 3MF, or a .toml scene",
+    )
+    add = parser.add_argument_group("model").add_argument
+    add("--only", action="append", metavar="GLOB", help="only the bodies of this name; may repeat")
+    add("--skip", action="append", metavar="GLOB", help="not the bodies of this name; may repeat")
+    add(
+        "--tolerance",
+        type=positive,
+        metavar="MM",
+        help="how far a drawn curve may lie from the true one (default: 2e-4 of the diagonal)",
+    )
+    add("--crease", type=number, metavar="DEG", help="the fold at which a mesh has an edge (30)")
+    add("--units", metavar="UNIT", help="of STL, OBJ and PLY: um, mm (default), cm, m, in or ft")
+    add("--y-up", action="store_const", const=True, help="STL, OBJ and PLY files have Y up")
+    add("--no-cache", dest="cache", action="store_const", const=False, help="read CAD files anew")
+
+    add = parser.add_argument_group("limits").add_argument
+    add(
+        "--allow-outside",
+        action="store_const",
+        const=True,
+        help="let a model refer to files outside its own folder",
+    )
+    for limit, what in LIMITS.items():
+        most = getattr(Limits, limit)
+        add(f"--max-{limit}", type=count, metavar="N", help=f"most {what} ({most:,})")
+
+
+def add_view_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("view")
+
+    def vector(option: str, text: str, pattern: str = "X,Y,Z") -> None:
+        group.add_argument(option, type=numbers(pattern), metavar=pattern, help=text)
+
+    group.add_argument(
+        "--view",
+        metavar="NAME",
+        help="iso (default), front, back, right, left, top, bottom, dimetric or trimetric",
+    )
+    vector("--from", "any direction, from the target toward the eye")
+    vector("--up", "the direction that is up in the picture (default: +Z)")
+    vector("--target", "the point looked at (default: the centre of the scene)")
+    vector("--eye", "perspective from this point")
+    group.add_argument(
+        "--perspective",
+        nargs="?",
+        type=number,
+        const=True,
+        metavar="FOV",
+        help="perspective from an eye that fits the scene in this angle (30)",
+    )
+    group.add_argument("--near", type=positive, metavar="D", help="from the eye to the near plane")
+    vector("--window", "crop to this rectangle of the picture, in mm", "X0,Y0,X1,Y1")
+
+
+def add_line_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("lines").add_argument
+    switch = BooleanOptionalAction
+    add("--hidden", action=switch, help="also draw hidden lines")
+    add("--facets", action=switch, help="fill the visible regions in each body's colour")
+    add("--tangent", action=switch, help="draw edges where faces join smoothly (default)")
+    add("--wires", action=switch, help="draw edges that bound no face (default)")
+    add(
+        "--section",
+        metavar="PLANE",
+        help="y=0 cuts away the half nearer the eye; X,Y,Z:NX,NY,NZ the side the normal is on",
+    )
+    add("--no-section", dest="section", action="store_const", const="", help="ignore the scene's")
+    add("--uncut", action="append", metavar="GLOB", help="bodies that a section leaves whole")
+    add("--time", type=number, metavar="SECONDS", help="the moment in a moving scene")
+    add("--explode", type=number, metavar="FACTOR", help="move the bodies apart")
+
+
+def add_backend_argument(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--backend",
+        choices=("auto", "cuda", "cpu"),
+        help="auto (default) takes a working CUDA device, else the CPU",
+    )
+
+
+def reader_options(args: Namespace) -> dict[str, Any]:
+    """The keywords of `linework.load` that were given."""
+    keys = (*_READER_OPTIONS, *(f"max_{limit}" for limit in LIMITS))
+    return {key: value for key in keys if (value := getattr(args, key)) is not None}
+
+
+def load_scene(
+    args: Namespace, progress: Callable[[str, float | None], None] | None = None
+) -> Scene:
+    """The chosen bodies of the models. Fills in `args` from the scene's [camera] table.
+
+    Shows a progress bar, unless there is a `progress` to report to.
+    """
+    from linework.readers import load
+
+    if progress is None:
+        with bars.progress("Reading") as bar:
+            return load_scene(args, lambda text, _: bar.describe(text))
+    return apply_defaults(args, load(*args.models, progress=progress, **reader_options(args)))
+
+
+def apply_defaults(args: Namespace, scene: Scene) -> Scene:
+    """Fill in `args` from the scene's [camera] table, and return the bodies that they choose."""
+    from linework.scene import merge_options
+    from linework.settings import chosen_bodies
+
+    given = vars(args)
+    settings = merge_options(scene.camera, given)
+    given.update({key: settings.get(key) for key in given})
+    if "backend" in given:
+        args.backend = args.backend or "auto"
+    return chosen_bodies(scene, settings)
+
+
+def camera_from(args: Namespace, scene: Scene) -> Camera:
+    from linework.scene import Camera
+
+    return Camera.from_options(vars(args) if "view" in args else scene.camera)
+
+
+def render_options(args: Namespace, scene: Scene) -> dict[str, Any]:
+    """The keywords of `Renderer.render`."""
+    from linework.settings import render_keywords
+
+    return render_keywords(scene, camera_from(args, scene), vars(args))

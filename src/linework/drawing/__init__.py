@@ -1,0 +1,1 @@
+"""The result of a frame: arrays, with keys and segments made on demand."""

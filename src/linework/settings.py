@@ -1,0 +1,51 @@
+"""From options to a frame, alike for the command line, `linework.draw` and a [camera] table.
+
+Settings are a mapping with the keys of that table, in which None means that nothing was said.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from linework.scene import Camera, Scene, Section
+
+if TYPE_CHECKING:
+    from linework.drawing.drawing import Drawing
+
+Settings = Mapping[str, Any]
+
+_DEFAULTS = {
+    "hidden": False,
+    "facets": False,
+    "tangent": True,
+    "wires": True,
+    "time": 0.0,
+    "explode": 0.0,
+}
+
+
+def chosen_bodies(scene: Scene, settings: Settings) -> Scene:
+    return scene.select(settings.get("only") or (), settings.get("skip") or ())
+
+
+def render_keywords(scene: Scene, camera: Camera, settings: Settings) -> dict[str, Any]:
+    """The keywords of `Renderer.render`. The camera decides which half `y=0` removes."""
+    keywords: dict[str, Any] = {
+        key: default if settings.get(key) is None else settings[key]
+        for key, default in _DEFAULTS.items()
+    }
+    section, uncut = settings.get("section") or None, settings.get("uncut") or ()
+    if isinstance(section, str):
+        viewpoint = camera.resolve(scene.bounds(keywords["time"], keywords["explode"]))
+        section = Section.parse(section, viewpoint, uncut)
+    elif section and uncut and not section.uncut:
+        section = Section(section.point, section.normal, uncut)
+    return keywords | {"section": section}
+
+
+def draw_once(scene: Scene, camera: Camera, settings: Settings) -> Drawing:
+    from linework.pipeline.renderer import Renderer
+
+    keywords = render_keywords(scene, camera, settings)
+    return Renderer(scene, backend=settings.get("backend") or "auto").render(camera, **keywords)

@@ -76,7 +76,7 @@ class Record:
         self.name = name
         self.fields = fields
         self.dtype: DType = np.dtype([(key, t.dtype) for key, t in fields.items()], align=True)
-        places = self.dtype.fields or {}
+        places: Mapping[str, tuple[Any, ...]] = self.dtype.fields or {}
         self.offsets = {key: places[key][1] for key in fields}
         self._scalar = uniform_scalar(self.dtype)
         self._packers = [field.pack for field in fields.values()]

@@ -21,14 +21,14 @@ using i64 = long long;
 // A kernel is a function of one index. `grain` is the fewest indices worth a CPU task.
 #define KERNEL(grain) INLINE
 
-// NVRTC has no offsetof. Its layouts follow the host's rules, and sizes are checked on both.
 #ifdef __CUDACC_RTC__
+constexpr double INFINITE = 1.0 / 0.0;
+// NVRTC has no offsetof. Its layouts follow the host's rules, and sizes are checked on both.
 #define AT_OFFSET(Type, field, offset) true
 #else
+constexpr double INFINITE = __builtin_huge_val();
 #define AT_OFFSET(Type, field, offset) (__builtin_offsetof(Type, field) == offset)
 #endif
-
-constexpr double INFINITE = __builtin_huge_val();
 
 template <class T>
 struct Span {
@@ -41,7 +41,7 @@ struct Span {
 #endif
         return data[index];
     }
-    INLINE operator Span<const T>() const { return {data, size}; }
+    template <class U> INLINE operator Span<const U>() const { return {data, size}; }
 };
 
 // A tie, or a NaN on either side, gives b.

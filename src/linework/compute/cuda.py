@@ -1,0 +1,173 @@
+"""The CUDA back end, through CuPy. All work is queued on CuPy's current stream."""
+
+from __future__ import annotations
+
+import ctypes
+import importlib
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from linework.compute import nvrtc
+from linework.compute.buffer import Buffer
+from linework.compute.device import Bytes, Device, Timer
+from linework.compute.layout import DType
+from linework.compute.program import Program
+from linework.compute.unit import CUDA_BLOCK
+from linework.errors import LineworkError
+
+_OUT_OF_MEMORY = 2  # the status in both the driver's and the runtime's interface
+_DRIVER_TOO_OLD = 35
+
+
+class CudaMissing(LineworkError):
+    """This machine has no GPU or no CuPy, which is no fault."""
+
+
+class CudaDevice(Device):
+    name = "cuda"
+
+    def __init__(self, program: Program, cupy: Any = None) -> None:
+        super().__init__(program)
+        self._cupy = cupy = cupy or import_cupy()
+        self._runtime = runtime = cupy.cuda.runtime
+        with self._explained():
+            number = runtime.getDevice()
+            properties = runtime.getDeviceProperties(number)
+            capability = 10 * properties["major"] + properties["minor"]
+            target = nvrtc.choose_target(cupy.cuda.nvrtc, capability)
+            self._entries = _load(cupy, program, target, number)
+        gigabytes = properties["totalGlobalMem"] / 2**30
+        self.description = f"{properties['name'].decode()}, {gigabytes:.0f} GB, {target}"
+
+    def clear(self, buffer: Buffer, byte: int = 0) -> None:
+        if buffer.size:
+            with self._explained():
+                self._runtime.memsetAsync(buffer.address, byte, buffer.nbytes, self._stream().ptr)
+
+    def timer(self) -> Timer:
+        return Timer(self._record_event, self._seconds_between)
+
+    def reserved_bytes(self) -> int:
+        """What CuPy's pool holds. It gives nothing back unasked, so this is also the peak."""
+        return int(self._cupy.get_default_memory_pool().total_bytes())
+
+    def _launch(self, name: str, count: int, packed: bytes) -> None:
+        # CuPy passes a numpy array of one element by value.
+        arguments = np.frombuffer(packed, self.program.kernels[name].parameters.dtype)
+        blocks = (int(count) - 1) // CUDA_BLOCK + 1
+        with self._explained():
+            self._entries[name]((blocks,), (CUDA_BLOCK,), (arguments, np.int32(count)))
+
+    def _allocate(self, size: int, dtype: DType) -> Buffer:
+        with self._explained():
+            memory = self._cupy.cuda.alloc(size * dtype.itemsize)
+        return Buffer(memory, 0, memory.ptr, size, dtype)
+
+    def _upload(self, data: Bytes, dtype: DType) -> Buffer:
+        buffer = self.empty(len(data) // dtype.itemsize, dtype)
+        self._write(buffer, data)
+        return buffer
+
+    def _write(self, buffer: Buffer, data: Bytes) -> None:
+        # From pageable memory, the call returns only once it has no more need of `data`.
+        self._copy(buffer.address, data.ctypes.data, len(data), self._runtime.memcpyHostToDevice)
+
+    def _read(self, buffer: Buffer) -> Bytes:
+        data = np.empty(buffer.nbytes, np.uint8)
+        self._copy(data.ctypes.data, buffer.address, len(data), self._runtime.memcpyDeviceToHost)
+        with self._explained():
+            self._stream().synchronize()
+        return data
+
+    def _sort(self, keys: Buffer) -> None:
+        self.counters.syncs += 1  # Thrust waits for its result
+        with self._explained():
+            self._array(keys).sort()
+
+    def _scan(self, values: Buffer) -> None:
+        with self._explained():
+            array = self._array(values)
+            self._cupy.cumsum(array, dtype=values.dtype, out=array)
+
+    def _array(self, buffer: Buffer) -> Any:
+        return self._cupy.ndarray((buffer.size,), buffer.dtype, buffer.memory + buffer.offset)
+
+    def _copy(self, target: int, source: int, nbytes: int, direction: int) -> None:
+        if nbytes:
+            with self._explained():
+                self._runtime.memcpyAsync(target, source, nbytes, direction, self._stream().ptr)
+
+    def _stream(self) -> Any:
+        return self._cupy.cuda.get_current_stream()
+
+    def _record_event(self) -> Any:
+        with self._explained():
+            event = self._cupy.cuda.Event()
+            event.record()
+        return event
+
+    def _seconds_between(self, start: Any, end: Any) -> float:
+        with self._explained():
+            end.synchronize()
+            return float(self._cupy.cuda.get_elapsed_time(start, end)) / 1000
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        cuda = self._cupy.cuda
+        try:
+            yield
+        except (MemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+            if isinstance(error, MemoryError) or error.status == _OUT_OF_MEMORY:
+                raise LineworkError(
+                    f"the GPU is out of memory ({error}); pass --backend cpu, or raise --tolerance"
+                ) from error
+            raise LineworkError(f"CUDA failed ({error}); pass --backend cpu") from error
+
+
+def driver_version() -> int | None:
+    """The newest CUDA that the driver supports, as 13020 for 13.2. None without a driver."""
+    try:
+        driver = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return None
+    version = ctypes.c_int()
+    return None if driver.cuDriverGetVersion(ctypes.byref(version)) else version.value
+
+
+def import_cupy() -> Any:
+    """CuPy, if it has a device to work on and a compiler."""
+    version = driver_version()  # first, since CuPy is slow to import
+    if version is None:
+        raise CudaMissing("there is no NVIDIA driver")
+    extra = "cuda13" if version >= 13000 else "cuda12"
+    cure = f"in linework's folder, run: pip install '.[{extra}]'"
+    try:
+        cupy = importlib.import_module("cupy")
+    except ImportError as error:
+        if error.name == "cupy":
+            raise CudaMissing(f"CuPy is not installed; {cure}") from error
+        raise LineworkError(f"CuPy does not load ({error}); {cure}") from error
+    try:
+        cupy.cuda.runtime.getDeviceCount()
+    except cupy.cuda.runtime.CUDARuntimeError as error:
+        if error.status == _DRIVER_TOO_OLD:
+            raise LineworkError(f"the driver is too old for this CuPy; {cure}") from error
+        raise CudaMissing(f"the driver offers no device ({error})") from error
+    try:
+        cupy.cuda.nvrtc.getVersion()
+    except (RuntimeError, OSError) as error:
+        raise LineworkError(f"NVRTC does not load ({error}); {cure}") from error
+    return cupy
+
+
+@cache
+def _load(cupy: Any, program: Program, target: str, device_number: int) -> dict[str, Any]:
+    """The kernels' entry points, which belong to the device that is current."""
+    module = cupy.cuda.Module()
+    module.load(nvrtc.cached_image(cupy.cuda.nvrtc, program, target))
+    return {name: module.get_function(f"launch_{name}") for name in program.kernels}

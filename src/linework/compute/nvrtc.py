@@ -1,0 +1,72 @@
+"""Compiling a program for a GPU. This needs CuPy and NVRTC, but no device.
+
+NVRTC is called directly because CuPy's RawModule always flushes tiny floats to zero, which the CPU
+does not.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from linework.compute.program import Program
+from linework.compute.unit import cuda_unit
+from linework.errors import LineworkError
+from linework.files import write_atomically
+
+OPTIONS = (
+    "--std=c++17",
+    "--device-as-default-execution-space",
+    "--fmad=false",  # a fused multiply-add rounds once, and so gives other bits
+    "--ftz=false",
+    "--ptxas-options=-v",
+)
+_OLDEST = 70  # the first with __grid_constant__
+_DIGEST_BYTES = hashlib.sha256().digest_size
+
+
+def choose_target(nvrtc: Any, capability: int) -> str:
+    """Machine code if NVRTC knows the device, else the nearest PTX, which the driver finishes."""
+    known = [arch for arch in nvrtc.getSupportedArchs() if arch >= _OLDEST]
+    if capability in known:
+        return f"sm_{capability}"
+    if capability < min(known):
+        raise LineworkError(
+            f"the GPU has compute capability {capability / 10}, and the kernels need "
+            f"{min(known) / 10} (7.0 with the extra [cuda12], 7.5 with [cuda13])"
+        )
+    return f"compute_{max(arch for arch in known if arch < capability)}"
+
+
+def compile_for(nvrtc: Any, program: Program, target: str) -> tuple[bytes, str]:
+    """The cubin (for sm_NN) or PTX (for compute_NN), and the log of registers and spills."""
+    handle = nvrtc.createProgram(cuda_unit(program), "kernels.cu", (), ())
+    try:
+        nvrtc.compileProgram(handle, (*OPTIONS, f"--gpu-architecture={target}"))
+        image = nvrtc.getCUBIN(handle) if target.startswith("sm_") else nvrtc.getPTX(handle)
+        return image, nvrtc.getProgramLog(handle)
+    except nvrtc.NVRTCError as error:
+        log = nvrtc.getProgramLog(handle) or error
+        raise LineworkError(f"the kernels did not compile for {target}:\n{log}") from error
+    finally:
+        nvrtc.destroyProgram(handle)
+
+
+def cached_image(nvrtc: Any, program: Program, target: str) -> bytes:
+    """What `compile_for` gives, kept between runs in CuPy's own cache folder."""
+    key = repr((cuda_unit(program), OPTIONS, nvrtc.getVersion())).encode()
+    folder = Path(os.environ.get("CUPY_CACHE_DIR") or os.path.expanduser("~/.cupy/kernel_cache"))
+    path = folder / f"linework-{hashlib.sha256(key).hexdigest()[:32]}.{target}"
+    with suppress(OSError):
+        stored = path.read_bytes()
+        digest, image = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+        if hashlib.sha256(image).digest() == digest:  # the driver trusts what it is given
+            return image
+    image, _ = compile_for(nvrtc, program, target)
+    with suppress(OSError, LineworkError):  # without a cache it is only slower
+        folder.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, hashlib.sha256(image).digest() + image)
+    return image

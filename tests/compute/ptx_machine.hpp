@@ -1,0 +1,116 @@
+// What translated PTX runs on: registers, checked memory, and the less obvious instructions.
+//
+// Device memory has an address space of its own, so a host pointer that reaches a kernel is caught,
+// as is any access that is misaligned or outside its allocation.
+using u8 = unsigned char;
+using u16 = unsigned short;
+using u32 = unsigned int;
+using u64 = unsigned long long;
+using u128 = unsigned __int128;
+using s8 = signed char;
+using s16 = short;
+using s32 = int;
+using s64 = long long;
+using s128 = __int128;
+using f32 = float;
+using f64 = double;
+
+union Register {
+    ::u64 u64; ::s64 s64; ::f64 f64;
+    ::u32 u32; ::s32 s32; ::f32 f32;
+    ::u16 u16; ::s16 s16; ::u8 u8; ::s8 s8;
+    bool pred;
+};
+
+struct Allocation { u8* memory; u64 size; };
+
+// A device address is DEVICE | allocation << 32 | offset. A generic address of anything else (a
+// local, a parameter, a constant table) is OWN | its address on the host.
+constexpr u64 DEVICE = 1ULL << 61, OWN = 1ULL << 62;
+
+static thread_local const Allocation* allocations;
+static thread_local u32 block_index, thread_index, block_size;
+
+static void* direct(u64 address, u64 size) {
+    if (address % size) throw "a misaligned access";
+    return reinterpret_cast<void*>(address);
+}
+
+static void* checked(u64 address, u64 size) {
+    if (address & OWN) return direct(address ^ OWN, size);
+    if (!(address & DEVICE)) throw "an address that is not on the device";
+    const Allocation& allocation = allocations[(address ^ DEVICE) >> 32];
+    if (u32(address) + size > allocation.size) throw "an access outside any allocation";
+    if (address % size) throw "a misaligned access";
+    return allocation.memory + u32(address);
+}
+
+template <class T> T shift_left(T a, u32 n) { return n < 8 * sizeof a ? a << n : 0; }
+template <class T> T shift_right(T a, u32 n) { return n < 8 * sizeof a ? a >> n : a < 0 ? -1 : 0; }
+
+template <class T> T nonzero(T divisor) {
+    if (!divisor) throw "an integer division by zero";
+    return divisor;
+}
+
+// A NaN loses, and -0 is below 0.
+template <class T> T lesser(T a, T b) {
+    return a != a ? b : b != b ? a : a == b ? (__builtin_signbit(f64(a)) ? a : b) : a < b ? a : b;
+}
+template <class T> T greater(T a, T b) {
+    return a != a ? b : b != b ? a : a == b ? (__builtin_signbit(f64(a)) ? b : a) : a > b ? a : b;
+}
+
+template <class T> T saturate(f64 whole) {
+    const T low = T(-1) < 0 ? T(1) << (8 * sizeof(T) - 1) : 0, high = ~low;
+    return whole != whole ? 0 : whole <= f64(low) ? low : whole >= f64(high) ? high : T(whole);
+}
+
+template <class T> T reverse_bits(T a) {
+    T out = 0;
+    for (u32 i = 0; i < 8 * sizeof a; i++) out = out << 1 | (a >> i & 1);
+    return out;
+}
+
+template <class T> u32 leading_zeros(T a) {
+    return a ? __builtin_clzll(a) - (64 - 8 * sizeof a) : 8 * sizeof a;
+}
+
+template <class T> T extract_field(T a, u32 start, u32 length) {
+    const u32 width = 8 * sizeof a;
+    if (!length) return 0;
+    if (start + length >= width) return shift_right(a, start);
+    return T(a << (width - start - length)) >> (width - length);
+}
+
+template <class T> T insert_field(T field, T into, u32 start, u32 length) {
+    const T mask = shift_left(T(shift_left(T(1), length) - 1), start);
+    return (into & ~mask) | (shift_left(field, start) & mask);
+}
+
+static u32 permute(u32 a, u32 b, u32 selectors) {
+    u32 out = 0;
+    for (int i = 0; i < 4; i++) {
+        const u32 selector = selectors >> 4 * i;
+        const s8 byte = (u64(b) << 32 | a) >> 8 * (selector & 7);
+        out |= u32(u8(selector & 8 ? byte >> 7 : byte)) << 8 * i;
+    }
+    return out;
+}
+
+// Runs the threads one after another, in the order given. Returns what went wrong, if anything did.
+extern "C" const char* run(void (*kernel)(u8**), u8** parameters, const Allocation* memory,
+                           const u32* order, u32 count, u32 threads_a_block) {
+    allocations = memory;
+    block_size = threads_a_block;
+    try {
+        for (u32 i = 0; i < count; i++) {
+            block_index = order[i] / block_size;
+            thread_index = order[i] % block_size;
+            kernel(parameters);
+        }
+    } catch (const char* fault) {
+        return fault;
+    }
+    return nullptr;
+}

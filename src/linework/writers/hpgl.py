@@ -1,0 +1,55 @@
+"""HP-GL, for pen plotters and vinyl cutters: only IN, SP, PA, PU, PD, AA and CI."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from linework.writers.options import PageOptions
+from linework.writers.page import Page
+from linework.writers.paths import FLATNESS, LONGEST_CHORD, MAJOR, MINOR, SWEEP, Paths
+
+UNITS_PER_MM = 40
+PENS = 8  # The usual carousel; further pens start again at the first.
+# mm: rounding the centre of a smaller arc to whole units would bend it visibly.
+SMALLEST_ARC = 0.25
+FINEST_CHORD = 0.5  # degrees; plotters take no less
+POINTS_PER_COMMAND = 32  # Old plotters have small buffers.
+
+
+def encode(page: Page, options: PageOptions) -> bytes:
+    lines = ["IN;PA;"]
+    for strokes in page.strokes:
+        lines.append(f"SP{((strokes.pen or 1) - 1) % PENS + 1};")
+        lines += _paths(strokes.paths)
+    return "\n".join([*lines, "PU;SP0;", ""]).encode("ascii")
+
+
+def _paths(paths: Paths) -> Iterator[str]:
+    arc = paths.arc
+    paths = paths.flattened((arc[:, MAJOR] != arc[:, MINOR]) | (arc[:, MAJOR] < SMALLEST_ARC))
+    points = [f"{x},{y}" for x, y in np.rint(paths.xy * UNITS_PER_MM).astype(np.int64).tolist()]
+    is_arc, is_circle = (paths.arc[:, SWEEP] != 0).tolist(), paths.is_whole_ellipse.tolist()
+    for row, (first, end) in enumerate(pairwise(paths.start.tolist())):
+        commands, pending = [f"PU{points[first]};"], []
+        for point in range(first + 1, end):
+            if is_arc[point]:
+                x, y, radius, _, _, _, sweep = paths.arc[point].tolist()
+                center = f"{round(x * UNITS_PER_MM)},{round(y * UNITS_PER_MM)}"
+                angle = min(math.sqrt(8 * FLATNESS / radius), LONGEST_CHORD)
+                chord = f"{max(math.degrees(angle), FINEST_CHORD):.1f}"
+                if is_circle[row]:
+                    commands = [f"PU{center};CI{round(radius * UNITS_PER_MM)},{chord};"]
+                    break
+                commands.append(
+                    f"PD{','.join(pending)};AA{center},{math.degrees(sweep):.3f},{chord};"
+                )
+                pending = []
+            pending.append(points[point])  # After an arc too, so that no rounding adds up.
+            if len(pending) == POINTS_PER_COMMAND or point == end - 1:
+                commands.append(f"PD{','.join(pending)};")
+                pending = []
+        yield "".join(commands)

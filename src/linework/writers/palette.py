@@ -1,0 +1,79 @@
+"""The width and the colour of each stroke: by its body if that is named, else by its kind."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from linework.drawing.ragged import Floats, Ints
+from linework.errors import LineworkWarning
+from linework.scene.ids import aliases, glob_pattern
+from linework.writers.dashes import SOLID, Pattern
+from linework.writers.layers import LARGE_SHEET_FACTOR, LAYERS, THICK, VISIBLE_KINDS
+from linework.writers.options import PageOptions, parse_color
+from linework.writers.page import Strokes
+from linework.writers.paper import PAPERS
+from linework.writers.paths import Paths
+
+if TYPE_CHECKING:
+    from linework.drawing.drawing import Labelled
+
+BLACK = 0x000000
+UNPAINTED = 0xE4E4E4  # The fill of a body that has no colour.
+T = TypeVar("T")
+
+
+class Palette:
+    def __init__(self, options: PageOptions, bodies: Sequence[Labelled]) -> None:
+        self._options = options
+        is_large = options.paper is not None and min(options.paper) >= min(PAPERS["ANSI-D"])
+        self._factor = LARGE_SHEET_FACTOR if is_large else 1.0
+        self._own = [parse_color(body.color) if body.color else None for body in bodies]
+        self._body_width = np.full(len(bodies), np.nan)
+        self._body_color = np.full(len(bodies), -1)
+        for row, width in _matches(options.body_width, bodies):
+            self._body_width[row] = width
+        for row, color in _matches(options.body_color, bodies):
+            self._body_color[row] = (self._own[row] or BLACK) if color is None else color
+
+    def width(self, kind: str) -> float:
+        """`all` gives the width of a visible line, and the others keep their proportion to it."""
+        given, layer = self._options.width, "visible" if kind in VISIBLE_KINDS else kind
+        factor = given["all"] / THICK if "all" in given else self._factor
+        return given.get(kind, given.get(layer, round(LAYERS[layer].width * factor, 4)))
+
+    def color(self, kind: str) -> int:
+        given, layer = self._options.color, "visible" if kind in VISIBLE_KINDS else kind
+        return given.get(kind, given.get(layer, given.get("all", BLACK)))
+
+    def fill(self, body: int) -> int:
+        own = self._own[body]
+        return UNPAINTED if own is None else own
+
+    def looks(self, kinds: Sequence[str], kind: Ints, body: Ints) -> tuple[Floats, Ints]:
+        """The width and colour of strokes, given each one's row of `kinds` and its body."""
+        width = np.array([self.width(name) for name in kinds])[kind]
+        color = np.array([self.color(name) for name in kinds])[kind]
+        # A body's width is that of its visible lines; its thin ones stay thin in proportion.
+        factor = self._body_width[body] / self.width("visible")
+        width = np.where(np.isnan(factor), width, np.round(width * factor, 4))
+        return width, np.where(self._body_color[body] < 0, color, self._body_color[body])
+
+    def strokes(self, layer: str, paths: Paths, pattern: Pattern = SOLID) -> Strokes:
+        """Paths that belong to no body, in their layer's look."""
+        return Strokes.plain(layer, paths, self.width(layer), self.color(layer), pattern)
+
+
+def _matches(table: Mapping[str, T], bodies: Sequence[Labelled]) -> list[tuple[int, T]]:
+    """Each glob's bodies, with its value. As with --only, naming an assembly names its parts."""
+    found = []
+    for glob, value in table.items():
+        match = glob_pattern(glob).match
+        rows = [row for row, body in enumerate(bodies) if any(map(match, aliases(body.id)))]
+        if not rows:
+            warnings.warn(f"no body is named {glob!r}", LineworkWarning, stacklevel=2)
+        found += [(row, value) for row in rows]
+    return found

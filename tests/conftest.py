@@ -5,6 +5,22 @@ from pathlib import Path
 import pytest
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--forbid-skips", action="store_true", help="fail if a test not marked gpu is skipped"
+    )
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if not (reporter and session.config.getoption("--forbid-skips")):
+        return
+    for report in reporter.stats.get("skipped", []):
+        if "gpu" not in getattr(report, "keywords", ()):
+            reporter.write_line(f"{report.nodeid} did not run: {report.longrepr[-1]}", red=True)
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
 def pytest_configure(config):
     """No test reads or fills the user's own cache, nor does any program that a test starts."""
     folder = tempfile.TemporaryDirectory(prefix="linework-cache-", ignore_cleanup_errors=True)

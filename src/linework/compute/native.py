@@ -88,6 +88,8 @@ def choose_variant() -> str:
 def system_compiler() -> list[str] | None:
     if chosen := os.environ.get("CXX"):
         return shlex.split(chosen, posix=os.name == "posix")
+    if sys.platform == "win32":  # MinGW's g++ does not align the stack for AVX
+        return None
     for name in ("c++", "g++", "clang++"):
         # macOS has a c++ that only offers to install the real one.
         if (path := shutil.which(name)) and _run([path, "--version"]).returncode == 0:

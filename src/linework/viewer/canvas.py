@@ -28,12 +28,15 @@ class Canvas:
         self._triangle = context.vertex_array(self._page, [])
         self._make_layers()
 
-    def resize(self, size: tuple[int, int], density: float) -> None:
-        if (size, density) != (self.size, self.density):
-            self.size, self.density = size, density
-            for layer in (self._ink_target, self._ink, self._paper):
-                layer.release()
-            self._make_layers()
+    def resize(self, size: tuple[int, int], density: float) -> bool:
+        """Says whether that has wiped the layers."""
+        if (size, density) == (self.size, self.density):
+            return False
+        self.size, self.density = size, density
+        for layer in (self._ink_target, self._ink, self._paper):
+            layer.release()
+        self._make_layers()
+        return True
 
     def _make_layers(self) -> None:
         self._paper = self._context.texture(self.size, 4)
@@ -45,6 +48,9 @@ class Canvas:
 
     def set_paper(self, pixels: NDArray[np.uint8]) -> None:
         self._paper.write(pixels)
+
+    def clear_paper(self, color: Color) -> None:
+        self._paper.write(bytes((*color[:3], 0)) * (self.size[0] * self.size[1]))
 
     def set_ink(self, lines: NDArray[np.void], marks: NDArray[np.void]) -> None:
         self._ink_target.use()

@@ -1,0 +1,62 @@
+"""Look at models in a window, which reloads them when they change on disk.
+
+Drag to orbit, and press F1 for the keys. E writes the current view as `linework draw` would.
+
+Examples:
+  linework view gearbox.step
+  linework view bracket.step --hidden --paper A4 -o bracket.pdf
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from linework.cli import options
+from linework.cli.page_options import add_page_arguments, page_options
+
+if TYPE_CHECKING:
+    from linework.viewer.model import Progress
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT",
+        help="the .svg, .json, .dxf, .pdf, .png or .hpgl file that E writes (default: a new .svg)",
+    )
+    options.add_model_arguments(parser)
+    options.add_view_arguments(parser)
+    options.add_line_arguments(parser)
+    add_page_arguments(parser)
+    options.add_backend_argument(parser)
+
+
+def run(args: Namespace) -> int:
+    from linework import writers
+    from linework.viewer.model import Model
+    from linework.viewer.opening import show
+    from linework.viewer.staging import Staging
+
+    writers.check(args.output or "drawing.svg", **page_options(args))
+    models = [Path(model).expanduser() for model in args.models]
+
+    def open_model(paths: Sequence[Path], progress: Progress) -> Model:
+        # A copy, since loading fills it in from a [camera] table that may yet change.
+        given = Namespace(**vars(args) | {"models": paths})
+        if list(paths) != models:  # a dropped file has other bodies, in another place
+            vars(given).update(dict.fromkeys(_OF_ONE_MODEL))
+        scene = options.load_scene(given, progress)
+        camera = options.camera_from(given, scene)
+        staging = Staging(**options.render_options(given, scene))
+        return Model(scene, camera, staging, page_options(given), given.backend)
+
+    show(open_model, models, args.output)
+    return 0
+
+
+_OF_ONE_MODEL = ("only", "skip", "uncut", "section", "eye", "target", "near", "window")

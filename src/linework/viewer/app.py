@@ -1,0 +1,145 @@
+"""The window's loop: take events, update the session, and draw if anything has changed."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import moderngl
+
+from linework.viewer import overlays, widgets
+from linework.viewer.canvas import Canvas
+from linework.viewer.controls import Controls
+from linework.viewer.events import Event, KeyEvent, Motion, Text
+from linework.viewer.fills import Borders
+from linework.viewer.gui import Gui
+from linework.viewer.model import Opener
+from linework.viewer.panel import Panel
+from linework.viewer.picture import NO_STROKES, Picture
+from linework.viewer.session import Session
+from linework.viewer.window import Window
+
+SHORTEST_REST = 1 / 240  # seconds between redraws, where no vertical sync holds them back
+# While a drawing is pending, moving the old one may take this share of the time at most. That is
+# no limit with a graphics card, and keeps a software rasteriser from starving the renderer.
+INTERIM_SHARE = 1 / 5
+
+
+class App:
+    def __init__(self, opener: Opener, paths: Sequence[Path], output: Path | None) -> None:
+        with ExitStack() as closing:
+            self.window = Window("linework")
+            closing.callback(self.window.close)
+            self._context = moderngl.create_context()
+            closing.callback(self._context.release)
+            self._canvas = Canvas(self._context, self.window.pixels, self.window.density)
+            self._gui = Gui(self._context)
+            closing.callback(self._gui.close)
+            self.session = Session(opener, self.window.wake, output)
+            closing.callback(self.session.close)
+            self._closing = closing.pop_all()
+
+        self._controls, self._panel = Controls(self.session), Panel(self.session)
+        self.shown: Picture | None = None  # what is on the screen
+        self._paper: object = None  # what the canvas's paper was made from
+        self._title = ""
+        self._is_stale = True
+        self._laid_out = self._drawn = time.monotonic()
+        self._cost = 0.0  # seconds that the last redraw took
+        self._measure()
+        self.session.document.open(paths)
+
+    def run(self) -> None:
+        """Returns when the window is closed. Raises if the first model cannot be loaded."""
+        try:
+            while not (self.window.should_close or self.session.state.wants_quit):
+                self.step()
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        self._closing.close()
+
+    def step(self) -> None:
+        session = self.session
+        rest = self._due() - time.monotonic()
+        self.window.wait(min(rest, session.patience) if self._is_stale else session.patience)
+        session.state.now = time.monotonic()
+        self._measure()
+        while self.window.events:
+            self._take(self.window.events.popleft())
+        self._is_stale |= session.update(time.monotonic())
+        if session.first_error:
+            raise session.first_error
+        if self._is_stale and time.monotonic() >= self._due():
+            self._redraw()
+
+    def _due(self) -> float:
+        session = self.session
+        is_interim = session.is_pending and self.shown and self.shown.frame is session.frame
+        rest = self._cost * (1 / INTERIM_SHARE - 1) if is_interim else 0
+        return self._drawn + max(rest, SHORTEST_REST)
+
+    def _measure(self) -> None:
+        self.session.state.size, self.session.state.density = self.window.size, self.window.density
+
+    def _take(self, event: Event) -> None:
+        self._is_stale = True
+        is_typed = self._gui.is_typing and isinstance(event, KeyEvent | Text)
+        self._gui.feed(event)
+        if not is_typed:
+            self._controls.handle(event)
+        # The next event may depend on what this one does to the panel, as typing does on a click.
+        if not isinstance(event, Motion):
+            self._settle_layout()
+
+    def _settle_layout(self) -> None:
+        """Dear ImGui learns sizes and focus in one pass, and acts on them in the next."""
+        for _ in range(3):
+            self._lay_out()
+
+    def _lay_out(self) -> None:
+        state, now = self.session.state, time.monotonic()
+        widgets.apply_style(state.theme)
+        with self._gui.layout(state.size, state.density, now - self._laid_out):
+            if state.shows_panel:
+                self._panel.lay_out()
+            overlays.lay_out(self.session, self._controls)
+        self._laid_out = now
+
+    def _redraw(self) -> None:
+        session, began = self.session, time.monotonic()
+        self._lay_out()
+        session.update(began)  # a slider may have moved
+        self._lay_out()
+        self._paint(session.picture, session.hover.face if session.hover else None)
+        highlights = session.picture.highlights(session.hover) if session.picture else NO_STROKES
+        self._canvas.show(highlights, session.state.theme.ink)
+        self._gui.draw()
+        self._context.finish()  # so that the cost holds the rasteriser's work, and not the sync
+        self._cost = time.monotonic() - began
+        self.window.swap()
+        self._drawn, self._is_stale = time.monotonic(), False
+
+        name = session.document.name
+        if (title := f"linework - {name}" if name else "linework") != self._title:
+            self.window.set_title(title)
+            self._title = title
+
+    def _paint(self, picture: Picture | None, face: Borders | None) -> None:
+        """Brings the canvas's layers up to date."""
+        canvas, theme = self._canvas, self.session.state.theme
+        is_blank = canvas.resize(self.window.pixels, self.window.density)
+        if is_blank or picture is None or picture is not self.shown:
+            canvas.set_ink(*(picture.ink() if picture else (NO_STROKES, NO_STROKES)))
+            self.shown = picture
+
+        filled = picture if picture and (picture.frame.has_fills or face) else None
+        if is_blank or (filled, face, theme) != self._paper:
+            self._paper = filled, face, theme
+            if filled:
+                canvas.set_paper(filled.paper(canvas.size, face))
+            else:
+                canvas.clear_paper(theme.paper)

@@ -1,0 +1,105 @@
+"""A drawing, with the depths that let it follow the camera until the next one is ready."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.drawing.arrays import SegmentArrays
+from linework.drawing.drawing import Drawing
+from linework.viewer.fills import Borders, find_borders
+from linework.viewer.model import Model
+from linework.viewer.orbit import Orbit, Pose
+from linework.viewer.space import Floats, Viewport, transform
+from linework.viewer.staging import Staging
+from linework.viewer.strokes import Polylines
+
+
+@dataclass(frozen=True)
+class Request:
+    """Equal requests give equal drawings."""
+
+    model: Model
+    staging: Staging
+    pose: Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Its segments are numbered through the visible ones, and then the hidden ones."""
+
+    request: Request
+    drawing: Drawing
+    boxes: Floats  # (bodies, 2, 3) in the world
+    backend: str
+    timings: Mapping[str, float]  # seconds for each phase
+
+    def to_screen(self, orbit: Orbit, viewport: Viewport) -> Floats:
+        """From this frame's page, whichever way the orbit now looks."""
+        matrix: Floats = orbit.to_screen(viewport) @ np.linalg.inv(self.request.pose.to_page)
+        return matrix
+
+    def rows_of(self, bodies: frozenset[str]) -> NDArray[np.bool_]:
+        """(bodies + 1,); the last is false, and stands for the row -1 of no body."""
+        return np.array([*(body.id in bodies for body in self.drawing.body_list), False])
+
+    def column(self, name: str) -> NDArray[Any]:
+        """One field of SegmentArrays, for all segments."""
+        return np.concatenate([getattr(part, name) for part in self._parts])
+
+    @property
+    def visible_count(self) -> int:
+        return len(self.drawing.visible_arrays.kind)
+
+    @property
+    def has_fills(self) -> bool:
+        return self.request.staging.facets or self.request.staging.section is not None
+
+    @cached_property
+    def lines(self) -> Polylines:
+        sizes = np.concatenate([np.diff(part.start) for part in self._parts])
+        page = np.concatenate([self._on_page(part.xy, part.xyz) for part in self._parts])
+        return Polylines(page, np.repeat(np.arange(len(sizes)), sizes))
+
+    @cached_property
+    def endpoints(self) -> Floats:
+        """(n, 3) on the page."""
+        return self._on_page(self.drawing.endpoint_arrays.xy, self.drawing.endpoint_arrays.xyz)
+
+    @cached_property
+    def borders(self) -> Borders:
+        """A facet's corner lies as deep as the line through it, so fills stay between lines."""
+        facets = self.drawing.facet_arrays
+        page = self.lines.page[: len(self.drawing.visible_arrays.xy)]
+        if not len(page):
+            return find_borders(facets, np.zeros(len(facets.xy)))
+        codes = _hash(page)
+        order = np.argsort(codes)
+        wanted = _hash(facets.xy)
+        found = order[np.searchsorted(codes[order], wanted).clip(max=len(order) - 1)]
+        # A corner without ink borrows from the last one that has some.
+        inked = np.maximum.accumulate(np.arange(len(found)) * (codes[found] == wanted))
+        return find_borders(facets, page[found[inked], 2])
+
+    @property
+    def _parts(self) -> list[SegmentArrays]:
+        parts = self.drawing.visible_arrays, self.drawing.hidden_arrays
+        return [part for part in parts if part is not None]
+
+    def _on_page(self, xy: Floats, xyz: Floats) -> Floats:
+        """Only the depth comes from `xyz`, so what is shown is exactly the drawing's `xy`."""
+        page = transform(self.request.pose.to_page, xyz)
+        page[:, :2] = xy
+        return page
+
+
+def _hash(xy: Floats) -> NDArray[np.uint64]:
+    """Equal for equal points. The odd multiplier is Fibonacci hashing's 2^64 / phi."""
+    x, y = (xy.T[:2] + 0.0).view(np.uint64)  # adding zero turns -0.0 into 0.0
+    codes: NDArray[np.uint64] = (x ^ x >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15) ^ y
+    return codes

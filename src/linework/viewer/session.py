@@ -1,0 +1,260 @@
+"""Keeps the picture in step with the state, doing all slow work on other threads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from linework.viewer.document import WATCH_INTERVAL, Document, describe
+from linework.viewer.frame import Frame, Request
+from linework.viewer.hover import Hover, find_hover
+from linework.viewer.model import Model, Opener
+from linework.viewer.orbit import Orbit, first_orbit
+from linework.viewer.picture import Picture
+from linework.viewer.space import Floats, Point, transform
+from linework.viewer.stage import PickedFace, Stage
+from linework.viewer.state import State
+from linework.viewer.worker import Worker
+
+TICK = 1 / 60  # seconds between the steps of a glide or of time
+NOTICE_TIME = 4.0  # seconds
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    until: float
+
+
+class Session:
+    """Belongs to the window's thread. `wake` is called, from any thread, when there is news."""
+
+    def __init__(self, opener: Opener, wake: Callable[[], None], output: Path | None) -> None:
+        self.state = State()
+        self.document = Document(opener, self._opened, wake)
+        self.model: Model | None = None
+        self.frame: Frame | None = None
+        self.picture: Picture | None = None
+        self.hover: Hover | None = None
+        self.notice: Notice | None = None
+        self.error: Exception | None = None  # of drawing or writing
+        self._output = output
+        self._stage, self._worker = Stage(), Worker(wake)
+        self._asked: Request | None = None
+        self._answered: Request | None = None
+        self._hovered: tuple[Picture, Point] | None = None
+        self._has_drawn = False
+        self._played = 0.0  # when time last stepped
+        self._promised: set[Path] = set()  # files that are written or about to be
+
+    @property
+    def is_pending(self) -> bool:
+        """Whether the frame that the state calls for is still to come."""
+        return self._asked != self._answered
+
+    @property
+    def is_settled(self) -> bool:
+        is_idle = self._worker.is_idle and self.document.worker.is_idle
+        return is_idle and not self.is_pending and not self.state.is_gliding
+
+    @property
+    def patience(self) -> float:
+        """Seconds until `update` has work to do even if nothing happens."""
+        return TICK if self.state.is_gliding or self.state.is_playing else WATCH_INTERVAL
+
+    def update(self, now: float) -> bool:
+        """Takes in finished work and asks for more. Says whether the window has news to show."""
+        state = self.state
+        state.now = now
+        before = self.picture, self.hover, self.notice
+        has_news = self.document.worker.deliver() | self._worker.deliver()
+        self.document.watch(now)
+        self._play(now)
+        if self.notice and now > self.notice.until:
+            self.notice = None
+
+        orbit = state.shown_orbit
+        if self.model and (request := self._request(self.model, orbit)) != self._asked:
+            self._ask(request)
+        self._compose(orbit)
+        self._find_hover()
+        is_loading = self.document.progress is not None or (self.is_pending and not self.frame)
+        return has_news or is_loading or before != (self.picture, self.hover, self.notice)
+
+    def close(self) -> None:
+        """Lets files that were asked for be written first."""
+        self.document.worker.close()
+        self._worker.wait()
+        self._worker.close()
+
+    def say(self, text: str) -> None:
+        self.notice = Notice(text, self.state.now + NOTICE_TIME)
+
+    def fitted(self, orbit: Orbit, bodies: Collection[str] = ()) -> Orbit:
+        """Framing these bodies, or else all that are shown."""
+        if self.model is None:
+            return orbit
+        staging = self.state.staging
+        bodies = bodies or self.model.ids - staging.omitted or self.model.ids
+        corners = self.model.corners(staging, orbit.pose.axes, bodies)
+        return orbit.fitted(corners, self.state.viewport)
+
+    def place_near(self, point: Point) -> Floats:
+        """The place under a point of the screen, as deep as the nearest visible line."""
+        state, frame = self.state, self.frame
+        place = np.array(state.orbit.pose.target, float)
+        if frame is not None:
+            xyz = frame.drawing.visible_arrays.xyz
+            seen = transform(state.orbit.to_screen(state.viewport), xyz)
+            reach = np.hypot(*(seen[:, :2] - point).T)
+            if np.isfinite(reach).any():
+                place = xyz[np.nanargmin(reach)]
+        return state.orbit.to_world(state.viewport, point, place)
+
+    def select_at(self, point: Point, *, is_added: bool = False) -> None:
+        if (picture := self.picture) is None:
+            return
+        line = find_hover(picture.frame, picture.links, picture.to_screen, point)
+
+        def picked(face: PickedFace | None) -> None:
+            # A wire, or the rim of a body, is hit by its line alone.
+            hit = face or line
+            bodies = frozenset([hit.body] if hit else [])
+            self.state.selection = self.state.selection ^ bodies if is_added else bodies
+            self.state.picked_normal = face.normal if face else None
+
+        request = self._request(picture.frame.request.model, self.state.orbit)
+        xy = self._on_page(point)
+        self._worker.submit(lambda: self._stage.pick(request, xy), picked, self._failed)
+
+    def export(self) -> None:
+        self._write(self._stage.export, self._output or self._free_path("", ".svg"))
+
+    def save(self) -> None:
+        self._write(self._stage.save, self._free_path("-view", ".toml"))
+
+    def _write(self, write: Callable[[Request, Path], None], path: Path) -> None:
+        if self.model is None:
+            return
+        state = self.state
+        request = self._request(self.model, state.orbit)
+        if state.crops_export:
+            pose = replace(request.pose, window=state.orbit.window(state.viewport))
+            request = replace(request, pose=pose)
+        self._promised.add(path)
+        self.say(f"Writing {path}")
+
+        def done(_: None) -> None:
+            self.error = None
+            self.say(f"Wrote {path}")
+
+        self._worker.submit(lambda: write(request, path), done, self._failed)
+
+    def _free_path(self, tag: str, suffix: str) -> Path:
+        """In the working folder, named after the model, and never a file that is there."""
+        stem = self.document.paths[0].stem if self.document.paths else "scene"
+        paths = (Path(f"{stem}{tag}{f'-{n}' if n > 1 else ''}{suffix}") for n in count(1))
+        return next(path for path in paths if not path.exists() and path not in self._promised)
+
+    def _opened(self, model: Model, is_new: bool) -> None:
+        state = self.state
+        self.model = model
+        state.selection &= model.ids
+        if is_new:
+            staging = state.staging = model.staging
+            state.selection, state.picked_normal, state.is_playing = frozenset(), None, False
+            bounds = model.scene.bounds(staging.time, staging.explode)
+            corners = model.corners(staging, model.camera.resolve(bounds).axes, model.ids)
+            state.orbit = first_orbit(model.camera, bounds, corners, state.viewport)
+            self.frame = None
+        else:
+            self.say(f"Reloaded {self.document.name}")
+
+    def _request(self, model: Model, orbit: Orbit) -> Request:
+        return Request(model, self.state.staging, orbit.pose)
+
+    def _ask(self, request: Request) -> None:
+        def drawn(frame: Frame) -> None:
+            self.frame, self._answered, self.error = frame, request, None
+            self._has_drawn = True
+
+        def failed(error: Exception) -> None:
+            self._answered, self.state.is_playing = request, False
+            self._failed(error)
+
+        self._asked = request
+        self._worker.submit(lambda: self._stage.draw(request), drawn, failed, slot="frame")
+
+    def _failed(self, error: Exception) -> None:
+        self.error, self.notice = error, None
+
+    @property
+    def first_error(self) -> Exception | None:
+        """What kept the first picture from being made: there is then nothing to stay open for."""
+        return None if self._has_drawn else self.document.error or self.error
+
+    @property
+    def complaint(self) -> str | None:
+        error = self.document.error or self.error
+        return describe(error) if error else None
+
+    def _play(self, now: float) -> None:
+        if not self.state.is_playing:
+            self._played = now
+        elif not self.is_pending and now - self._played >= TICK:
+            self.state.stage(time=self.state.staging.time + now - self._played)
+            self._played = now
+
+    def _compose(self, orbit: Orbit) -> None:
+        state = self.state
+        picture = self.frame and Picture(
+            self.frame,
+            orbit,
+            state.viewport,
+            state.density,
+            state.theme,
+            state.selection,
+            state.shows_graph,
+        )
+        if picture != self.picture:  # else keep the old one, and the links that it has made
+            self.picture = picture
+
+    def _on_page(self, point: Point) -> Point:
+        orbit, viewport = self.state.orbit, self.state.viewport
+        (x, y), scale = viewport.middle, orbit.scale(viewport)
+        return orbit.centre[0] + (point[0] - x) / scale, orbit.centre[1] - (point[1] - y) / scale
+
+    def _find_hover(self) -> None:
+        picture, pointer = self.picture, self.state.pointer
+        if picture is None or pointer is None or self.is_pending or self.state.is_playing:
+            self.hover = self._hovered = None
+            return
+        last, self._hovered = self._hovered, (picture, pointer)
+        if last == self._hovered:
+            return
+        if hover := find_hover(picture.frame, picture.links, picture.to_screen, pointer):
+            self.hover = hover
+            return
+        # A face stays lit until the answer comes, or it would flicker as the pointer crossed it.
+        if not (last and last[0].frame is picture.frame and self.hover and self.hover.face):
+            self.hover = None
+        request, xy, previous = picture.frame.request, self._on_page(pointer), self.hover
+
+        def find() -> Hover | None:
+            if (face := self._stage.pick(request, xy)) is None:
+                return None
+            name = f"{face.body}.f{face.face}"
+            if previous and previous.name == name:
+                return previous
+            return Hover(name, "face", face.body, face=self._stage.outline(request, face))
+
+        def found(hover: Hover | None) -> None:
+            is_same_frame = self._hovered is not None and self._hovered[0].frame is picture.frame
+            if is_same_frame and (self.hover is None or self.hover.face):
+                self.hover = hover
+
+        self._worker.submit(find, found, self._failed, slot="hover")

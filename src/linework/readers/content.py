@@ -28,7 +28,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WEB_PAGE = re.compile(r"(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body)", re.I | re.S)
+_WEB_PAGE = re.compile(
+    r"(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body)", re.I | re.S
+)
 
 
 def format_suffix(path: Path) -> str:
@@ -103,7 +105,9 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _read_within_limit(stream: IO[bytes] | BufferedIOBase, options: ReadOptions, path: Path) -> bytes:
+def _read_within_limit(
+    stream: IO[bytes] | BufferedIOBase, options: ReadOptions, path: Path
+) -> bytes:
     # Measured first and kept second, so that a small bomb takes no memory.
     size = 0
     while chunk := stream.read(CHUNK):
@@ -120,7 +124,9 @@ def _reading(path: Path) -> Iterator[None]:
     except FileNotFoundError:
         raise LineworkError(f"{path}: there is no such file; {_nearest_file(path)}") from None
     except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise LineworkError(f"{path}: the gzip data is cut short or damaged; get it again") from None
+        raise LineworkError(
+            f"{path}: the gzip data is cut short or damaged; get it again"
+        ) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise LineworkError(f"{path}: cannot be read ({reason}); check the path") from None

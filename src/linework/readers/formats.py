@@ -14,10 +14,10 @@ from linework.scene import Node
 READERS = {
     **dict.fromkeys((".step", ".stp", ".p21", ".iges", ".igs", ".brep", ".brp"), "occt"),
     **dict.fromkeys((".gltf", ".glb"), "gltf"),
-    ".stl": "stl",
-    ".obj": "obj",
-    ".ply": "ply",
-    ".3mf": "threemf",
+    ".stl": "mesh.stl",
+    ".obj": "mesh.obj",
+    ".ply": "mesh.ply",
+    ".3mf": "mesh.threemf",
 }
 SCENE_SUFFIX = ".toml"
 SUFFIXES = (SCENE_SUFFIX, *READERS, ".stpz")

@@ -102,6 +102,6 @@ def _descendants(parent: Node, prefix: str, outer: _Context) -> Iterator[Body]:
             path = body.id.removeprefix(below)
             if path in node.moves:
                 move = inner.matrix @ node.moves[path] @ np.linalg.inv(inner.matrix)
-                yield body.moved(move, carried_by=len(inner.motions))
-            elif path not in node.hides:
+                body = body.moved(move, carried_by=len(inner.motions))
+            if path not in node.hides:
                 yield body

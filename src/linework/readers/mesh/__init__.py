@@ -1,0 +1,1 @@
+"""The formats that hold plain meshes: STL, OBJ, PLY and 3MF."""

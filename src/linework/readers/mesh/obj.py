@@ -1,0 +1,158 @@
+"""Wavefront OBJ: polygons and lines, in objects and groups."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.errors import LineworkError, LineworkWarning
+from linework.readers.content import decode_text, plain_text, read_bytes
+from linework.readers.mesh import bodies
+from linework.readers.mesh.bodies import Group, Indices
+from linework.readers.mesh.mtl import read_colors
+from linework.readers.mesh.polygons import triangulate
+from linework.readers.mesh.rows import Rows
+from linework.readers.options import ReadOptions
+from linework.scene import Node
+
+VERTEX_WIDTHS = (3, 4, 6, 7)  # a weight or a colour may follow x, y and z
+FREE_FORM = (b"curv", b"surf")
+
+_COMMENT = re.compile(rb"#[^\n]*")
+_ALL_BUT_VERTICES = re.compile(rb"/[-+/0-9]*|#[^\n]*")  # of "f 1/2/3 ..."
+_CONTINUED = re.compile(rb"^[ \t]*[vfl][ \t](?:[^\n#]*\\[ \t]*\n)+[^\n]*", re.MULTILINE)
+# Such as "v1 2 3" or "v,1,2,3". To pass over one vertex would renumber all that follow.
+_MANGLED = re.compile(rb"[^a-z#]*[vfl]([^a-z]\S*)?")
+
+
+class _Statements:
+    """The file's lines by keyword. Their numbers tell what was in force at each."""
+
+    def __init__(self, path: Path, text: bytes) -> None:
+        self.path = path
+        self._found: dict[bytes, tuple[list[bytes], list[int]]] = defaultdict(lambda: ([], []))
+        if b"\\" in text:
+            text = _CONTINUED.sub(_on_one_line, text)
+        for number, line in enumerate(text.replace(b"\t", b" ").split(b"\n"), 1):
+            keyword, _, rest = line.lstrip().partition(b" ")
+            texts, lines = self._found[keyword.lower()]
+            texts.append(rest)
+            lines.append(number)
+        for keyword in self._found:
+            if len(keyword) > 1 and _MANGLED.fullmatch(keyword):
+                word = decode_text(keyword[:40])
+                message = f"{word!r} is no statement; write v, f or l, and then a space"
+                raise self.rows(keyword).fault(0, message)
+
+    def rows(self, keyword: bytes) -> Rows:
+        texts, lines = self._found.get(keyword, ([], []))
+        return Rows(self.path, texts, lines.__getitem__)
+
+    def lines(self, keyword: bytes) -> NDArray[np.intp]:
+        return np.array(self._found[keyword][1], np.intp)
+
+    def names(self, keyword: bytes) -> list[str]:
+        """An empty name for what comes before the first such statement, then the name of each."""
+        return ["", *(decode_text(text).strip() for text in self.rows(keyword).texts)]
+
+    def latest(self, keyword: bytes, lines: NDArray[np.intp]) -> NDArray[np.intp]:
+        """How many such statements come before each of `lines`."""
+        return np.searchsorted(self.lines(keyword), lines)
+
+
+def read(path: Path, options: ReadOptions) -> list[Node]:
+    statements = _Statements(path, plain_text(read_bytes(path, options)))
+    points = bodies.in_world(statements.rows(b"v").points(VERTEX_WIDTHS, _COMMENT), options)
+    corners, sizes = _elements(statements, b"f", "face", 3)
+    options.limits.check("triangles", int((sizes - 2).sum()), path)
+    triangles, face = triangulate(points, corners, sizes, path)
+    stops, lengths = _elements(statements, b"l", "line", 2)
+    _check_content(statements, len(points), has_elements=len(sizes) + len(lengths) > 0)
+
+    wire = np.repeat(np.arange(len(lengths)), lengths)
+    continues = wire[1:] == wire[:-1]
+    pairs = np.column_stack([stops[:-1], stops[1:]])[continues]
+
+    # Triangles and then pairs, so that both are sorted into objects and groups at once.
+    lines = np.concatenate(
+        [statements.lines(b"f")[face], statements.lines(b"l")[wire[1:][continues]]]
+    )
+    labels, groups = _groups(statements, lines, options)
+    objects, names = statements.latest(b"o", lines), statements.names(b"o")
+    nodes = []
+    for rows in bodies.rows_by_value(objects):
+        solid, free = rows[rows < len(triangles)], rows[rows >= len(triangles)]
+        parts = bodies.grouped_nodes(points, triangles[solid], labels[solid], groups, options)
+        for alike in bodies.rows_by_value(labels[free]):
+            group = groups[labels[free[alike[0]]]]
+            parts += bodies.wire_nodes(points, pairs[free[alike] - len(triangles)], group)
+        nodes += bodies.under(names[objects[rows[0]]], parts)
+    return nodes
+
+
+def _elements(
+    statements: _Statements, keyword: bytes, noun: str, fewest: int
+) -> tuple[Indices, NDArray[np.intp]]:
+    """The vertices of all faces or lines, counted from 0, and how many each has."""
+    rows = statements.rows(keyword)
+    written, sizes = rows.numbers(int, _ALL_BUT_VERTICES)
+    for row in np.flatnonzero(sizes < fewest)[:1]:
+        raise rows.fault(row, f"a {noun} needs {fewest} vertices or more; is the file cut short?")
+    # A negative index counts back from the last vertex so far.
+    so_far = np.repeat(statements.latest(b"v", statements.lines(keyword)), sizes)
+    indices = np.where(written < 0, so_far + written, written - 1)
+    count = len(statements.rows(b"v").texts)
+    for bad in np.flatnonzero((indices < 0) | (indices >= count))[:1]:
+        reason = "they count from 1"
+        if written[bad]:
+            reason = f"there are {count if written[bad] > 0 else so_far[bad]}"
+        raise rows.fault(
+            np.searchsorted(np.cumsum(sizes), bad, "right"),
+            f"the {noun} uses vertex {written[bad]}, but {reason}; export the file again",
+        )
+    return indices, sizes
+
+
+def _groups(
+    statements: _Statements, lines: NDArray[np.intp], options: ReadOptions
+) -> tuple[NDArray[np.intp], list[Group]]:
+    """The group in force at each of `lines`. One may be left and taken up again."""
+    names, materials = statements.names(b"g"), statements.names(b"usemtl")
+    colors = {}
+    if any(materials):
+        colors = read_colors(statements.path, statements.names(b"mtllib"), options)
+    stretch = statements.latest(b"g", lines) * len(materials) + statements.latest(b"usemtl", lines)
+    stretches, which = np.unique(stretch, return_inverse=True)
+    numbers: dict[tuple[str, str], int] = {}
+    labels = [
+        numbers.setdefault((names[group], materials[material]), len(numbers))
+        for group, material in zip(*np.divmod(stretches, len(materials)), strict=True)
+    ]
+    groups = [Group("" if name == "default" else name, colors.get(used)) for name, used in numbers]
+    return np.array(labels, np.intp)[which], groups
+
+
+def _check_content(statements: _Statements, vertices: int, *, has_elements: bool) -> None:
+    path = statements.path
+    if any(statements.rows(keyword).texts for keyword in FREE_FORM):
+        message = f"{path}: OBJ's free-form geometry is not read; export polygons, or STEP"
+        if not has_elements:
+            raise LineworkError(message)
+        warnings.warn(message, LineworkWarning, stacklevel=2)
+    if vertices and not has_elements:
+        raise LineworkError(
+            f"{path}: it has {vertices:,} vertices but no face, so it is cut short or is a "
+            "point cloud; export it again, as a mesh"
+        )
+    if not has_elements:
+        raise LineworkError(f"{path}: it has no vertex or face, so it is not OBJ; export it again")
+
+
+def _on_one_line(statement: re.Match[bytes]) -> bytes:
+    """Blank lines follow, so that later ones keep their numbers."""
+    return re.sub(rb"\\[ \t]*\n", b" ", statement[0]) + b"\n" * statement[0].count(b"\n")

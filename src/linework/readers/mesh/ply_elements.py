@@ -1,0 +1,206 @@
+"""The container of PLY: a header that declares tables, and their rows as text or binary."""
+
+from __future__ import annotations
+
+import re
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.errors import LineworkError
+from linework.readers.content import decode_text, plain_text
+from linework.readers.mesh.rows import Rows
+
+# As both numpy and struct spell them.
+TYPES = {
+    **dict(zip(("char", "uchar", "short", "ushort", "int", "uint"), "bBhHiI", strict=True)),
+    **dict(zip(("int8", "uint8", "int16", "uint16", "int32", "uint32"), "bBhHiI", strict=True)),
+    **{"int64": "q", "uint64": "Q", "float": "f", "float32": "f", "double": "d", "float64": "d"},
+}
+BYTE_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
+AGAIN = "export or download the file again"
+
+
+@dataclass
+class Column:
+    type: str
+    size_type: str | None = None  # of a list's length
+    values: NDArray[Any] = field(default_factory=lambda: np.empty(0))  # lists end to end
+    sizes: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
+
+
+@dataclass
+class Element:
+    name: str
+    count: int
+    columns: dict[str, Column]
+    fault: Callable[[int, str], LineworkError]  # the error for a row
+
+
+def read_elements(data: bytes, path: Path) -> dict[str, Element]:
+    if not re.search(rb"^format\s+binary", data[: data.find(b"end_header")], re.MULTILINE):
+        data = plain_text(data)
+    if not data.lstrip()[:3].lower() == b"ply":
+        raise LineworkError(f"{path}, line 1: this is not PLY, which begins with 'ply'; {AGAIN}")
+    end = re.search(rb"^[ \t]*end_header[ \t]*\r?(\n|\Z)", data, re.MULTILINE)
+    if end is None:
+        raise LineworkError(f"{path}: the header has no end_header, so it is cut short; {AGAIN}")
+    order, elements = _read_header(data[: end.start()], path)
+    if order:
+        offset = end.end()
+        for element in elements:
+            offset = _read_binary(element, data, offset, order)
+    else:
+        first = data.count(b"\n", 0, end.end()) + 1
+        _read_text(elements, data[end.end() :].split(b"\n"), first, path)
+    return {element.name: element for element in elements}
+
+
+def _read_header(header: bytes, path: Path) -> tuple[str, list[Element]]:
+    order = None
+    elements: list[Element] = []
+    for number, line in enumerate(decode_text(header).split("\n"), 1):
+        try:
+            match line.lower().split():
+                case ["format", kind, _]:
+                    order = BYTE_ORDERS[kind]
+                case ["element", name, count] if int(count) >= 0:
+                    elements.append(Element(name, int(count), {}, _row_fault(path, name)))
+                case ["property", "list", size, kind, name] if TYPES[size] not in "fd":
+                    _add_column(elements[-1], name, Column(TYPES[kind], TYPES[size]))
+                case ["property", kind, name]:
+                    _add_column(elements[-1], name, Column(TYPES[kind]))
+                case ["format" | "element" | "property", *_]:
+                    raise ValueError(line)
+        except (LookupError, ValueError):
+            message = f"{line.strip()[:60]!r} is not valid here; {AGAIN}"
+            raise LineworkError(f"{path}, line {number}: {message}") from None
+    if order is None:
+        raise LineworkError(f"{path}: the header states no format; {AGAIN}")
+    return order, [element for element in elements if element.columns and element.count]
+
+
+def _add_column(element: Element, name: str, column: Column) -> None:
+    if element.columns.setdefault(name, column) is not column:
+        raise ValueError(name)
+
+
+def _row_fault(path: Path, name: str) -> Callable[[int, str], LineworkError]:
+    return lambda row, message: LineworkError(f"{path}, {name} {row}: {message}")
+
+
+def _cut_short(element: Element, row: int) -> LineworkError:
+    message = f"the file ends here, though it declares {element.count:,} of them; {AGAIN}"
+    return element.fault(row, message)
+
+
+def _read_text(elements: list[Element], lines: list[bytes], first: int, path: Path) -> None:
+    filled = [number for number, line in enumerate(lines) if line and not line.isspace()]
+    for element in elements:
+        own, filled = filled[: element.count], filled[element.count :]
+        if len(own) < element.count:
+            raise _cut_short(element, len(own))
+        rows = Rows(path, [lines[n] for n in own], [first + n for n in own].__getitem__)
+        element.fault = rows.fault
+        _split_rows(element, *rows.numbers(float))
+    if filled:
+        raise LineworkError(
+            f"{path}, line {first + filled[0]}: there are more rows than the header declares; "
+            "correct its counts"
+        )
+
+
+def _split_rows(element: Element, numbers: NDArray[np.float64], widths: NDArray[np.intp]) -> None:
+    """Take one column at a time, from all rows at once."""
+    ends = np.cumsum(widths)
+    cursor = ends - widths
+
+    def check(is_sound: NDArray[np.bool_]) -> None:
+        if not is_sound.all():
+            message = f"these numbers do not fit the header's {element.name}; {AGAIN}"
+            raise element.fault(int(is_sound.argmin()), message)
+
+    for column in element.columns.values():
+        check(cursor < ends)
+        column.values = numbers[cursor]
+        cursor = cursor + 1
+        if column.size_type:
+            check((column.values >= 0) & (column.values <= ends - cursor))
+            column.sizes = column.values.astype(np.intp)
+            column.values = numbers[_ranges(cursor, column.sizes, 1)]
+            cursor += column.sizes
+    check(cursor == ends)
+
+
+def _read_binary(element: Element, data: bytes, offset: int, order: str) -> int:
+    """Fill the columns from the rows at `offset`, and return where they end."""
+    starts, end = _row_starts(element, data, offset, order)
+
+    def gather(kind: str, positions: NDArray[np.intp]) -> NDArray[Any]:
+        dtype = np.dtype(order + kind)
+        at_every_byte = np.ndarray(len(data) - dtype.itemsize + 1, dtype, data, strides=(1,))
+        return at_every_byte[positions]
+
+    for column in element.columns.values():
+        width = np.dtype(column.type).itemsize
+        if column.size_type:
+            column.sizes = gather(column.size_type, starts).astype(np.intp)
+            starts = starts + np.dtype(column.size_type).itemsize
+            column.values = gather(column.type, _ranges(starts, column.sizes, width))
+            starts += width * column.sizes
+        else:
+            column.values = gather(column.type, starts)
+            starts = starts + width
+    return end
+
+
+def _row_starts(
+    element: Element, data: bytes, offset: int, order: str
+) -> tuple[NDArray[np.intp], int]:
+    layout = [
+        (struct.Struct(order + c.size_type) if c.size_type else None, np.dtype(c.type).itemsize)
+        for c in element.columns.values()
+    ]
+
+    def measure(row: int, position: int, lengths: list[tuple[int, int]]) -> int:
+        """The end of the row at `position`. Notes the bytes that hold each list's length."""
+        for length, width in layout:
+            if length is None:
+                position += width
+                continue
+            size = (
+                length.unpack_from(data, position)[0] if position + length.size <= len(data) else -1
+            )
+            if size < 0:
+                raise _cut_short(element, row)
+            lengths.append((position, length.size))
+            position += length.size + size * width
+        if position > len(data):
+            raise _cut_short(element, row)
+        return position
+
+    # Nearly always each row's lists are as long as the first row's, and no walk is needed.
+    lengths: list[tuple[int, int]] = []
+    stride = measure(0, offset, lengths) - offset
+    count = min(element.count, (len(data) - offset) // stride)
+    table = np.frombuffer(data, np.uint8, count * stride, offset).reshape(count, stride)
+    fields = [table[:, start - offset :][:, :size] for start, size in lengths]
+    if all((column == column[0]).all() for column in fields):
+        if count == element.count:
+            return offset + stride * np.arange(count), offset + stride * count
+        measure(count, offset + stride * count, [])  # cut short, unless the last rows are shorter
+    starts = [offset]
+    for row in range(element.count):
+        starts.append(measure(row, starts[-1], []))
+    return np.array(starts[:-1], np.intp), starts[-1]
+
+
+def _ranges(starts: NDArray[np.intp], sizes: NDArray[np.intp], step: int) -> NDArray[np.intp]:
+    """`sizes[n]` positions from each `starts[n]`, end to end."""
+    before = np.cumsum(sizes) - sizes
+    return np.repeat(starts - step * before, sizes) + step * np.arange(sizes.sum())

@@ -1,0 +1,1 @@
+"""Scene files: TOML that builds, places and names bodies. docs/scenes.md lists the keys."""

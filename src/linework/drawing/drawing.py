@@ -172,9 +172,7 @@ class Drawing:
         """What a notebook shows."""
         from linework import writers
 
-        return writers.to_bytes(
-            self, ".svg", paper="160x120", fit=True, background="white"
-        ).decode()
+        return writers.encode(self, ".svg", paper="160x120", fit=True, background="white").decode()
 
     def __repr__(self) -> str:
         return (

@@ -1,0 +1,102 @@
+"""Lines on the page, read from a drawing's JSON. Shares no code with linework."""
+
+import numpy as np
+import shapely
+
+
+def visible(drawing):
+    return drawing["edge_segments"] + drawing["intersection_segments"]
+
+
+def all_segments(drawing):
+    return visible(drawing) + drawing["hidden_segments"]
+
+
+def line_of(segment):
+    return "+".join(segment["faces"]) if "faces" in segment else segment["edge"]
+
+
+def body_of(name):
+    return name.partition(".")[0]
+
+
+def bodies_of(line):
+    return [body_of(part) for part in line.split("+")]
+
+
+def length(segments):
+    return sum(np.linalg.norm(np.diff(s["xy"], axis=0), axis=1).sum() for s in segments)
+
+
+def pieces(segments, space="xy"):
+    """The straight pieces of segments, (n, 2, 2), or (n, 2, 3) for `xyz`."""
+    polylines = [np.array(segment[space]) for segment in segments]
+    pairs = [np.stack([points[:-1], points[1:]], axis=1) for points in polylines]
+    return np.concatenate(pairs) if pairs else np.empty((0, 2, len(space)))
+
+
+def polygon(facet):
+    return shapely.Polygon(facet["outer"], facet["holes"])
+
+
+def distances(points, lines):
+    """From each of (n, d) points to the nearest of (m, 2, d) straight pieces."""
+    points, lines = np.atleast_2d(points), np.asarray(lines)
+    if not len(lines):
+        return np.full(len(points), np.inf)
+    span = lines[:, 1] - lines[:, 0]
+    offset = points[:, None] - lines[:, 0]
+    along = (offset * span).sum(-1) / np.maximum((span * span).sum(-1), 1e-300)
+    return np.linalg.norm(offset - along.clip(0, 1)[..., None] * span, axis=-1).min(axis=1)
+
+
+def uncovered(wanted, cover, reach):
+    """The stretches of some straight pieces that lie farther than `reach` from all of others."""
+    if not len(wanted):
+        return []
+    near = shapely.union_all(shapely.buffer(shapely.linestrings(cover), reach, quad_segs=2))
+    rest = shapely.difference(shapely.linestrings(wanted), near)
+    return [shapely.to_wkt(line, 6) for line in rest if not line.is_empty]
+
+
+class Lens:
+    """The projection that a drawing's `camera` record defines."""
+
+    def __init__(self, camera):
+        self.back = np.array(camera["direction"])
+        self.right = np.cross(camera["up"], self.back)
+        self.right /= np.linalg.norm(self.right)
+        self.up = np.cross(self.back, self.right)
+        self.target = np.array(camera["target"])
+        self.eye = None if camera["eye"] is None else np.array(camera["eye"])
+        self.near = camera.get("near")
+        self.window = camera.get("window")
+
+    def depth(self, points):
+        """Along the view, from the eye or else from the target."""
+        return ((self.target if self.eye is None else self.eye) - points) @ self.back
+
+    def project(self, points):
+        offset = np.asarray(points) - self.target
+        xy = np.stack([offset @ self.right, offset @ self.up], axis=-1)
+        return xy * self.magnification(points)[..., None]
+
+    def magnification(self, points):
+        depth = self.depth(np.asarray(points))
+        return np.ones_like(depth) if self.eye is None else self.depth(self.target) / depth
+
+    def toward_eye(self, points):
+        """Unit vectors."""
+        ray = (
+            np.broadcast_to(self.back, np.shape(points)) if self.eye is None else self.eye - points
+        )
+        return ray / np.linalg.norm(ray, axis=-1, keepdims=True)
+
+    def ray(self, xy):
+        """The origin and heading through a point of the page; a step along it is one of depth."""
+        xy = np.asarray(xy)
+        on_page = self.target + xy[..., :1] * self.right + xy[..., 1:] * self.up
+        if self.eye is None:
+            return on_page, np.broadcast_to(-self.back, on_page.shape)
+        heading = (on_page - self.eye) / self.depth(self.target)
+        return np.broadcast_to(self.eye, on_page.shape), heading

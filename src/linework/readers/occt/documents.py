@@ -1,0 +1,170 @@
+"""Opens STEP, IGES and BREP files with OpenCascade."""
+
+from __future__ import annotations
+
+import io
+import re
+from pathlib import Path
+
+from OCP.BinTools import BinTools
+from OCP.BRep import BRep_Builder
+from OCP.BRepTools import BRepTools
+from OCP.IFSelect import IFSelect_RetDone
+from OCP.IGESCAFControl import IGESCAFControl_Reader
+from OCP.Message import Message
+from OCP.STEPCAFControl import STEPCAFControl_Reader
+from OCP.TCollection import TCollection_ExtendedString
+from OCP.TDocStd import TDocStd_Document
+from OCP.TopAbs import TopAbs_SOLID
+from OCP.TopoDS import TopoDS_Shape
+from OCP.XCAFDoc import XCAFDoc_ShapeTool
+
+from linework.errors import LineworkError
+from linework.readers import cache
+from linework.readers.content import check_file, format_suffix, read_bytes
+from linework.readers.occt import step
+from linework.readers.occt.assembly import Assembly
+from linework.readers.occt.kernel import Native, compound, explore
+from linework.readers.occt.labels import Labels, Styles, name_of
+from linework.readers.occt.sewing import sew
+from linework.readers.occt.text import Format, clean, find_sibling, is_binary_brep
+from linework.readers.options import ReadOptions
+
+_STAGED = re.compile(r"linework-sibling-\d+")
+
+
+class Documents:
+    """Reads one file, working on copies in a private folder."""
+
+    def __init__(self, folder: Path, options: ReadOptions) -> None:
+        self._folder, self._options = folder, options
+        self._assembly = Assembly()
+        self._staged: dict[Path, str] = {}
+        self._references: dict[str, str] = {}  # as the file wrote them, by staged name
+        # For the cache: the owner (0 is the file, n its nth sibling), reference and digest.
+        self.siblings: list[tuple[int, str, str | None]] = []
+        Message.DefaultMessenger_s().ChangePrinters().Clear()
+
+    def read(self, path: Path, kind: Format, copy: Path) -> Assembly:
+        {"STEP": self._step, "IGES": self._iges, "BREP": self._brep}[kind](path, copy)
+        return self._assembly
+
+    def _brep(self, path: Path, copy: Path) -> None:
+        content, shape = copy.read_bytes(), TopoDS_Shape()
+        if is_binary_brep(content):
+            BinTools.Read_s(shape, io.BytesIO(content))
+        else:
+            BRepTools.Read_s(shape, io.BytesIO(content), BRep_Builder())
+        if shape.IsNull():
+            raise _unreadable(path, "BREP")
+        self._assembly.roots.append(self._assembly.add(self._assembly.product(shape)))
+
+    def _iges(self, path: Path, copy: Path) -> None:
+        reader = IGESCAFControl_Reader()
+        if reader.ReadFile(str(copy)) != IFSelect_RetDone:
+            raise _unreadable(path, "IGES")
+        reader.SetReadVisible(True)
+        document = self._transfer(reader, path)
+        styles, assembly = Styles(document), self._assembly
+        labels = Labels(document, assembly, styles, mend=lambda shape: sew(shape, styles))
+        # The faces of one solid are often separate roots, so all such roots are sewn together.
+        loose = []
+        for label in labels.roots:
+            shape = XCAFDoc_ShapeTool.GetShape_s(label)
+            is_part = XCAFDoc_ShapeTool.IsAssembly_s(label) and name_of(label)
+            if is_part or len(labels.roots) == 1 or any(explore(shape, TopAbs_SOLID)):
+                assembly.roots.append(assembly.add(labels.item(label)))
+            else:
+                loose.append(shape)
+        if loose:
+            item = assembly.product(sew(compound(loose), styles), styles.describe)
+            assembly.roots.append(assembly.add(item))
+
+    def _step(self, path: Path, copy: Path) -> None:
+        reader = self._parse_step(path, copy, 0, (path.resolve(),))
+        document = self._transfer(reader, path)
+        labels = Labels(document, self._assembly, Styles(document), renamed=self._references)
+        self._assembly.roots += [self._assembly.add(labels.item(label)) for label in labels.roots]
+
+    def _parse_step(self, path: Path, copy: Path, number: int, chain: tuple[Path, ...]) -> Native:
+        """A reader that holds this file, with its references turned to checked copies.
+
+        OpenCascade opens whatever a file names, so it may only ever see names made here.
+        """
+        self._options.limits.check("depth", len(chain), path)
+        text = copy.read_bytes()
+        step.check_numbers(text, path)
+        reader = _parsed(path, copy)
+        self._check_damage(reader, text, path, f"in {path.name!r}, " if number else "")
+        if references := step.references(reader):
+            names = {r: self._stage(path, number, step.unescaped(r), chain) for r in references}
+            copy.write_bytes(step.requoted(text, names))
+            reader = _parsed(path, copy)
+            for name in step.references(reader):
+                if not _STAGED.fullmatch(name):
+                    raise LineworkError(
+                        f"{path}: its reference to {name!r} cannot be followed safely; "
+                        "export the assembly as one file"
+                    )
+        return reader
+
+    def _check_damage(self, reader: Native, text: bytes, path: Path, within: str) -> None:
+        complaint, damaged = step.parser_complaint(reader, text), step.damaged_geometry(reader)
+        if complaint and damaged:
+            raise LineworkError(f"{path}, {complaint}; the file is damaged, so export it again")
+        if complaint:
+            self._assembly.warnings.append(f"{within}{complaint}; it is skipped")
+        if damaged:
+            self._assembly.warnings.append(
+                f"{within}{len(damaged)} entities of its geometry are malformed (the first is a "
+                f"{damaged[0]}), so faces may be missing"
+            )
+
+    def _stage(self, owner: Path, number: int, reference: str, chain: tuple[Path, ...]) -> str:
+        """Copy a sibling, and its own siblings, into the folder. Returns the copy's name."""
+        path = find_sibling(owner, reference, self._options)
+        if (real := path.resolve()) in chain:
+            raise LineworkError(f"{owner}: {reference!r} contains itself; break the cycle")
+        content = read_bytes(path, self._options) if path.exists() else None
+        self.siblings.append(
+            (number, reference, None if content is None else cache.digest(content))
+        )
+        if real not in self._staged:
+            name = self._staged[real] = f"linework-sibling-{len(self._staged)}"
+            self._references[name] = reference
+            if content is None:
+                self._assembly.warnings.append(
+                    f"the file {reference!r} that it refers to is missing, and is left out; "
+                    "put it in the same folder"
+                )
+            elif format_suffix(path) in (".step", ".stp", ".p21") or b"ISO-10303-21" in content:
+                self._options.report(f"Reading {path.name}")
+                check_file(path)
+                kind, text = clean(content, path)
+                if kind != "STEP":
+                    raise LineworkError(f"{owner}: {reference!r} is not STEP; export it as that")
+                (self._folder / name).write_bytes(text)
+                self._parse_step(path, self._folder / name, len(self.siblings), (*chain, real))
+            else:
+                self._assembly.warnings.append(f"{reference!r} is not STEP, and is left out")
+        return self._staged[real]
+
+    def _transfer(self, reader: Native, path: Path) -> Native:
+        self._options.report(f"Building the shapes of {path.name}")
+        document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
+        reader.Transfer(document)
+        return document
+
+
+def _parsed(path: Path, copy: Path) -> Native:
+    reader = STEPCAFControl_Reader()
+    for turn_off in (reader.SetGDTMode, reader.SetViewMode, reader.SetPropsMode, reader.SetMatMode):
+        turn_off(False)
+    if reader.ReadFile(str(copy)) != IFSelect_RetDone:
+        complaint = step.parser_complaint(reader, copy.read_bytes())
+        raise _unreadable(f"{path}, {complaint}" if complaint else path, "STEP")
+    return reader
+
+
+def _unreadable(where: object, kind: Format) -> LineworkError:
+    return LineworkError(f"{where}: OpenCascade cannot parse it as {kind}; export it again")

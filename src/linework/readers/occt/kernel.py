@@ -1,0 +1,115 @@
+"""Small conveniences over OCP, and the names that differ between its versions 7 and 8."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.gp import gp_Pnt, gp_Vec
+from OCP.TopExp import TopExp, TopExp_Explorer
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Iterator
+
+try:
+    from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher as ShapeMap
+    from OCP.collections import Sequence_TDF_Label as LabelSequence
+except ImportError:
+    from OCP.TDF import TDF_LabelSequence as LabelSequence
+    from OCP.TopTools import TopTools_IndexedMapOfShape as ShapeMap
+
+__all__ = ["LabelSequence", "ShapeMap"]
+
+Native: TypeAlias = Any  # any object of OpenCascade's; OCP has no type stubs
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+
+as_vertex, as_edge, as_wire, as_face, as_shell = (
+    getattr(TopoDS, f"{kind}_s", None) or getattr(TopoDS, kind)
+    for kind in ("Vertex", "Edge", "Wire", "Face", "Shell")
+)
+
+
+def explore(shape: Native, kind: Native, *outside: Native) -> Iterator[Native]:
+    """Each use of a sub-shape of this kind, but for those within one of the kind `outside`."""
+    explorer = TopExp_Explorer(shape, kind, *outside)
+    while explorer.More():
+        yield explorer.Current()
+        explorer.Next()
+
+
+def children(shape: Native) -> Iterator[Native]:
+    """The shapes directly within a shape, with its location and orientation applied."""
+    iterator = TopoDS_Iterator(shape)
+    while iterator.More():
+        yield iterator.Value()
+        iterator.Next()
+
+
+def numbered(shape: Native, kind: Native) -> Native:
+    """The distinct sub-shapes of a kind, as a map that numbers them from 1."""
+    found = ShapeMap()
+    TopExp.MapShapes_s(shape, kind, found)
+    return found
+
+
+def members(shapes: Native) -> list[Native]:
+    """The contents of a `ShapeMap`, in order."""
+    return [shapes.FindKey(number + 1) for number in range(shapes.Extent())]
+
+
+def compound(shapes: list[Native]) -> Native:
+    builder, whole = BRep_Builder(), TopoDS_Compound()
+    builder.MakeCompound(whole)
+    for shape in shapes:
+        builder.Add(whole, shape)
+    return whole
+
+
+def unplaced(shape: Native) -> Native:
+    return shape.Located(TopLoc_Location())
+
+
+def matrix_of(location: Native) -> Floats:
+    matrix = np.eye(4)
+    if not location.IsIdentity():
+        move = location.Transformation()
+        matrix[:3] = [[move.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)]
+    return matrix
+
+
+def transformed(points: Floats, location: Native) -> Floats:
+    if location.IsIdentity():
+        return points
+    matrix = matrix_of(location)
+    return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def vertex_points(vertices: Native) -> Floats:
+    """Where the vertices of a `ShapeMap` are."""
+    points = [BRep_Tool.Pnt_s(as_vertex(vertex)).Coord() for vertex in members(vertices)]
+    return np.array(points).reshape(-1, 3)
+
+
+def curve_points(curve: Native, parameters: Floats) -> Floats:
+    return np.array([curve.Value(t).Coord() for t in parameters.tolist()])
+
+
+def surface_points(surface: Native, uv: Floats) -> tuple[Floats, Floats]:
+    """Points of a surface, and its unit normals there, which are zero where it is singular."""
+    point, along_u, along_v = gp_Pnt(), gp_Vec(), gp_Vec()
+    rows = []
+    for u, v in uv.tolist():
+        surface.D1(u, v, point, along_u, along_v)
+        rows.append(point.Coord() + along_u.Coord() + along_v.Coord())
+    values = np.array(rows).reshape(-1, 3, 3)
+    normals = np.cross(values[:, 1], values[:, 2])
+    size = np.linalg.norm(normals, axis=1, keepdims=True)
+    regular = size > _SINGULAR * np.square(values[:, 1:]).sum(axis=(1, 2))[:, None]
+    return values[:, 0], np.divide(normals, size, out=np.zeros_like(normals), where=regular)
+
+
+# Tangents this nearly parallel, or this unequal, leave a normal that is mostly rounding.
+_SINGULAR = 1e-9

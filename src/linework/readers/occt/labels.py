@@ -1,0 +1,149 @@
+"""The assembly tree, names and colours of an XCAF document."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+
+from OCP.Quantity import Quantity_Color
+from OCP.TDataStd import TDataStd_Name
+from OCP.TDF import TDF_Label
+from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL
+from OCP.XCAFDoc import (
+    XCAFDoc_ColorGen,
+    XCAFDoc_ColorSurf,
+    XCAFDoc_ColorTool,
+    XCAFDoc_DocumentTool,
+    XCAFDoc_ShapeTool,
+)
+
+from linework.readers.occt.assembly import Assembly, placed
+from linework.readers.occt.kernel import LabelSequence, Native, ShapeMap, explore, unplaced
+from linework.readers.occt.model import Item
+
+# What OpenCascade calls the things that a file left without a name.
+_NO_NAME = re.compile(
+    r"|=>.*|COMPOUND|COMPSOLID|SOLID|SHELL|FACE|WIRE|EDGE|VERTEX|ASSEMBLY|NONE"
+    r"|Open CASCADE \w+ translator.*"
+)
+# What CAD systems call an instance that nobody named. Its product's name says more.
+_NO_INSTANCE_NAME = re.compile(r"(NAUO|\*DIT|#)?\d+|Next assembly relationship", re.IGNORECASE)
+
+
+class Styles:
+    """The names and colours of a document's shapes, wherever they are placed."""
+
+    def __init__(self, document: Native) -> None:
+        self._shapes = ShapeMap()
+        self._styles: dict[int, tuple[str, str | None]] = {}
+        tool = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
+        for label in _listed(tool.GetShapes):
+            for inner in (*_listed(XCAFDoc_ShapeTool.GetSubShapes_s, label), label):
+                shape = XCAFDoc_ShapeTool.GetShape_s(inner)
+                if not shape.IsNull():
+                    self.note(shape, name_of(inner), color_of(inner))
+
+    def note(self, shape: Native, name: str, color: str | None) -> None:
+        number = self._shapes.Add(unplaced(shape))
+        old_name, old_color = self._styles.get(number, ("", None))
+        self._styles[number] = old_name or name, old_color or color
+
+    def describe(self, shape: Native) -> tuple[str, str | None]:
+        """A body's name, and its colour: that of most of its faces."""
+        name, color = self._own(shape)
+        for shell in explore(shape, TopAbs_SHELL):
+            color = color or self._own(shell)[1]
+        votes = Counter(self._own(face)[1] or color for face in explore(shape, TopAbs_FACE))
+        return name, votes.most_common(1)[0][0] if votes else color
+
+    def _own(self, shape: Native) -> tuple[str, str | None]:
+        return self._styles.get(self._shapes.FindIndex(unplaced(shape)), ("", None))
+
+
+class Labels:
+    """Reads a document's products into an assembly, each once however often it is placed."""
+
+    def __init__(
+        self,
+        document: Native,
+        assembly: Assembly,
+        styles: Styles,
+        *,
+        renamed: Mapping[str, str] = {},
+        mend: Callable[[Native], Native] = lambda shape: shape,
+    ) -> None:
+        self._assembly, self._styles, self._renamed, self._mend = assembly, styles, renamed, mend
+        self._shapes = ShapeMap()
+        self._products: dict[tuple[int, int], Item] = {}
+        self.roots = list(_listed(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes))
+
+    def item(self, label: Native) -> Item:
+        """The item, not yet added, for a product or for an instance of one."""
+        product = TDF_Label()
+        if not XCAFDoc_ShapeTool.GetReferredShape_s(label, product):
+            return self._product(label)
+        item = placed(self.item(product), XCAFDoc_ShapeTool.GetLocation_s(label))
+        name = self._name(label)
+        if name and not (item.name and _NO_INSTANCE_NAME.fullmatch(name)):
+            item.name = name
+        item.paint = color_of(label) or item.paint
+        return item
+
+    def _product(self, label: Native) -> Item:
+        shape = XCAFDoc_ShapeTool.GetShape_s(label)
+        if shape.IsNull():
+            return Item()
+        key = label.Tag(), self._shapes.Add(shape)
+        if key not in self._products:
+            components = list(_listed(XCAFDoc_ShapeTool.GetComponents_s, label))
+            if all(map(_is_mere_piece, components)):
+                item = self._assembly.product(self._mend(shape), self._styles.describe)
+            else:
+                item = Item(children=[self._assembly.add(self.item(c)) for c in components])
+            item.name = self._name(label)
+            item.color = item.color or color_of(label)
+            self._products[key] = item
+        return self._products[key]
+
+    def _name(self, label: Native) -> str:
+        name = name_of(label)
+        return self._renamed.get(name, name)
+
+
+def name_of(label: Native) -> str:
+    attribute = TDataStd_Name()
+    # FindAttribute crashes where there is none.
+    if not label.IsAttribute(TDataStd_Name.GetID_s()):
+        return ""
+    label.FindAttribute(TDataStd_Name.GetID_s(), attribute)
+    try:
+        name: str = attribute.Get().ToExtString().strip()
+    except UnicodeError:
+        return ""
+    return "" if _NO_NAME.fullmatch(name) else name
+
+
+def color_of(label: Native) -> str | None:
+    color = Quantity_Color()
+    for kind in (XCAFDoc_ColorSurf, XCAFDoc_ColorGen):
+        if XCAFDoc_ColorTool.GetColor_s(label, kind, color):
+            return str(Quantity_Color.ColorToHex_s(color).ToCString()).lower()
+    return None
+
+
+def _is_mere_piece(component: Native) -> bool:
+    """A product with a solid and curves is read as an assembly of the two, both without names."""
+    product = TDF_Label()
+    XCAFDoc_ShapeTool.GetReferredShape_s(component, product)
+    is_described = name_of(component) or color_of(component) or name_of(product)
+    return not is_described and not XCAFDoc_ShapeTool.IsAssembly_s(product)
+
+
+def _listed(fill: Callable[..., object], *arguments: Native) -> Iterator[Native]:
+    labels = LabelSequence()
+    fill(*arguments, labels)
+    for number in range(labels.Length()):
+        # A copy, since the sequence owns the label that it returns.
+        label = labels.Value(number + 1)
+        yield label.Father().FindChild(label.Tag(), False)

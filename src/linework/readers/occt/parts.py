@@ -1,0 +1,107 @@
+"""Meshes each part of an assembly, and packs the result."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Container
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from OCP.BRep import BRep_Tool
+from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.BRepTools import BRepTools
+from OCP.IMeshTools import IMeshTools_Parameters
+from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED
+from OCP.TopLoc import TopLoc_Location
+
+from linework.brep import Shape, from_triangles, to_arrays
+from linework.errors import LineworkError
+from linework.readers.cache import Bundle
+from linework.readers.occt.accuracy import choose_tolerance
+from linework.readers.occt.assembly import Assembly
+from linework.readers.occt.exact import build_shape
+from linework.readers.occt.kernel import Native, as_face, explore
+from linework.readers.occt.patches import read_triangles
+from linework.readers.occt.tessellate import MAX_TURN, tessellate
+from linework.readers.occt.topology import Topology
+from linework.readers.options import ReadOptions
+
+# Told of each part before work on it starts: its number, a text, and the share that is done.
+Announce = Callable[[int, str, float], None]
+
+
+def bundle_of(
+    assembly: Assembly,
+    where: object,
+    options: ReadOptions,
+    announce: Announce,
+    skipped: Container[int] = (),
+) -> Bundle:
+    """The assembly as plain data. A part that cannot be used has no arrays, and a warning."""
+    options.limits.check("instances", assembly.instance_count(), where)
+    tolerance = choose_tolerance(assembly, where, options)
+    groups: list[dict[str, NDArray[Any]]] = []
+    notes, triangles = list(assembly.warnings), 0
+    for number, (part, name) in enumerate(zip(assembly.parts, assembly.part_names(), strict=True)):
+        announce(number, f"Meshing {name}", number / len(assembly.parts))
+        groups.append({})
+        if number in skipped:
+            notes.append(f"{name!r} is left out, because OpenCascade crashes on it")
+            continue
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                shape = convert_part(part, tolerance, options.crease)
+            notes += [f"{name!r}: {warning.message}" for warning in caught]
+            groups[-1] = to_arrays(shape)
+        except Exception as error:  # OCP's errors share no base
+            notes.append(f"{name!r} is left out: {error or type(error).__name__}")
+            continue
+        triangles += len(shape.tessellation().triangles)
+        options.limits.check("triangles", triangles, where)
+    if notes and not any(groups):
+        raise LineworkError(f"{where}: there is nothing to draw in it: {'; '.join(notes[:3])}")
+    facts = {
+        "items": [asdict(item) for item in assembly.items],
+        "roots": assembly.roots,
+        "warnings": list(dict.fromkeys(notes)),
+        "triangles": triangles,
+    }
+    return Bundle(facts, groups)
+
+
+def convert_part(part: Native, tolerance: float, crease: float) -> Shape:
+    faces = [as_face(face) for face in explore(part, TopAbs_FACE)]
+    _mesh(part, tolerance)
+    if any(BRep_Tool.Surface_s(face) is None for face in faces):
+        return _from_triangles(faces, crease)
+    topology = Topology(part)
+    return build_shape(part, topology, tessellate(topology, tolerance))
+
+
+def _mesh(part: Native, tolerance: float) -> None:
+    BRepTools.Clean_s(part)  # a mesh that came with the file is of unknown quality
+    settings = IMeshTools_Parameters()
+    settings.Deflection = tolerance
+    settings.Angle = MAX_TURN
+    settings.InParallel = True
+    BRepMesh_IncrementalMesh(part, settings)
+
+
+def _from_triangles(faces: list[Native], crease: float) -> Shape:
+    """A part that the file gives only as triangles."""
+    corners = []
+    for face in faces:
+        location = TopLoc_Location()
+        mesh = BRep_Tool.Triangulation_s(face, location)
+        if mesh is not None and mesh.NbTriangles():
+            points, triangles = read_triangles(mesh, location)
+            corners.append(
+                points[triangles[:, :: -1 if face.Orientation() == TopAbs_REVERSED else 1]]
+            )
+    if not corners:
+        raise ValueError("its faces have neither surfaces nor triangles")
+    points = np.concatenate(corners).reshape(-1, 3)
+    return from_triangles(points, np.arange(len(points)).reshape(-1, 3), crease=crease)

@@ -1,0 +1,82 @@
+"""CAD files as text: which format one is in, whether it is whole, and the files that it names."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path, PureWindowsPath
+from typing import Literal
+
+from linework.errors import LineworkError
+from linework.readers.content import decode_text, plain_text
+from linework.readers.options import ReadOptions
+from linework.readers.references import resolve_reference
+
+Format = Literal["STEP", "IGES", "BREP"]
+
+_HEAD = 4096  # bytes within which each format has said what it is
+_CARD = 80  # columns of an IGES line
+_BINARY_BREP = re.compile(rb"\s*Open CASCADE Topology V\d")
+_TEXT_BREP = re.compile(rb"^CASCADE Topology V\d", re.MULTILINE)
+_IGES_START = re.compile(rb"^.{72}[SG][ 0]{6}1", re.MULTILINE)
+_IGES_END = re.compile(rb"S *\d+G *\d+D *(\d+)P *(\d+) *T *\d+\s*\Z")
+_BREP_END = re.compile(rb"\n\s*[-+ie]1 \d+\s*(\s0\s*)?\Z")
+
+
+def clean(content: bytes, path: Path) -> tuple[Format, bytes]:
+    """A file's format, judged by its content, and that content as OpenCascade needs it."""
+    if _BINARY_BREP.match(content):
+        return "BREP", content
+    text = plain_text(content)
+    head = text[:_HEAD]
+    if b"ISO-10303-21" in head:
+        _require_whole(b"END-ISO-10303-21" in text, "END-ISO-10303-21", text, path)
+        # Part 21 allows UTF-8 alone, but many systems write their own code page.
+        return "STEP", text if text.isascii() else decode_text(text).encode()
+    if _TEXT_BREP.search(head):
+        _require_whole(bool(_BREP_END.search(text[-_CARD:])), "its root shape", text, path)
+        return "BREP", text
+    if _IGES_START.search(head):
+        end = _IGES_END.search(text.rstrip()[-2 * _CARD :])
+        _require_whole(bool(end), "its terminate line", text, path)
+        # Columns count, so a character must take one byte.
+        return "IGES", decode_text(text).encode("cp1252", "replace")
+    raise LineworkError(
+        f"{path}, line 1: this does not begin as a STEP, IGES or BREP file does; "
+        "give it the suffix of its real format, or export it again"
+    )
+
+
+def is_binary_brep(content: bytes) -> bool:
+    return bool(_BINARY_BREP.match(content))
+
+
+def find_sibling(owner: Path, reference: str, options: ReadOptions) -> Path:
+    """The file that an assembly means by a reference. It need not exist.
+
+    Assemblies often keep the paths and the letter case of the machine that wrote them, so a file
+    of that name beside the assembly is used where the path itself cannot be.
+    """
+    name = PureWindowsPath(reference).name.casefold()
+    try:
+        path = resolve_reference(owner, reference, options)
+    except LineworkError:
+        if (beside := _beside(owner, name, options)) is None:
+            raise
+        return beside
+    return path if path.exists() else _beside(owner, name, options) or path
+
+
+def _beside(owner: Path, name: str, options: ReadOptions) -> Path | None:
+    for other in sorted(owner.parent.iterdir()):
+        if other.name.casefold() in (name, f"{name}.gz") and other.name != owner.name:
+            return resolve_reference(owner, other.name, options)
+    return None
+
+
+def _require_whole(is_whole: bool, ending: str, text: bytes, path: Path) -> None:
+    if not is_whole:
+        line = text.rstrip().count(b"\n") + 1
+        raise LineworkError(
+            f"{path}, line {line}: the file is cut short, before {ending}; "
+            "export or download it again"
+        )

@@ -12,12 +12,17 @@ NAMES = (
 )
 
 
-def add_page_arguments(parser: argparse.ArgumentParser) -> None:
+def add_page_arguments(parser: argparse.ArgumentParser, paper: str = "a page that fits") -> None:
     """No option has a default here, so that a scene's [camera] table can supply it."""
     flag: dict[str, Any] = {"action": "store_true", "default": None}
     add = parser.add_argument_group("page").add_argument
-    add("--scale", metavar="1:2", help="paper to model (default: true size, or to suit --paper)")
-    add("--paper", metavar="A4", help="A0 to A6, letter, legal, tabloid, ANSI-A to E, or WxH in mm")
+    add(
+        "--scale",
+        metavar="1:2",
+        help="paper to model (default: the largest that fits the paper, or 1:1)",
+    )
+    sizes = "A0 to A6, letter, legal, tabloid, ANSI-A to ANSI-E, or WxH in mm"
+    add("--paper", metavar="A4", help=f"{sizes} (default: {paper})")
     add("--landscape", **flag, help="turn the paper on its side")
     add("--fit", **flag, help="fill the paper, at whatever scale that takes")
     add("--margin", type=float, metavar="MM", help="room around the drawing (default: 10)")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from linework.errors import LineworkError
 from linework.writers import areas
+from linework.writers.extent import extent_of
 from linework.writers.ink import ink
 from linework.writers.options import PageOptions
 from linework.writers.page import Page
@@ -67,10 +68,7 @@ class View:
 
 def compose(drawing: Drawing, options: PageOptions, suffix: str) -> Page:
     """The drawing in the middle of its page."""
-    window = drawing.viewpoint.window
-    x0, y0, x1, y1 = options.extent or map(
-        float, drawing.bounds.ravel() if window is None else window
-    )
+    x0, y0, x1, y1 = options.extent or extent_of(drawing)
     size, scale = _size_and_scale((x0, y0, x1, y1), options, is_picture=suffix == ".png")
     origin = (size[0] - scale * (x0 + x1)) / 2, (size[1] - scale * (y0 + y1)) / 2
     page = Page(size, scale, origin, drawing.tolerance * scale, drawing.body_list)

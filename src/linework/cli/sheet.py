@@ -1,0 +1,106 @@
+"""Draw front, top, side and isometric views on a sheet, with dimensions and a title block.
+
+Examples:
+  linework sheet bracket.step -o bracket.pdf
+  linework sheet bracket.step --hidden --angle third --paper ANSI-B -o bracket.dxf
+  linework sheet gearbox.step --section y=0 --uncut 'shaft*' --title Gearbox -o gearbox.svg
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from linework.cli import options
+from linework.cli.page_options import add_page_arguments, page_options
+from linework.cli.progress import progress
+
+if TYPE_CHECKING:
+    from linework.scene import Scene
+    from linework.writers.sheet import Sheet
+
+# What a scene's [camera] table says about these is meant for its one view, not for a sheet.
+NOT_FROM_SCENE = ("scale", "paper", "landscape", "fit", "margin", "section", "facets", "explode")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        required=True,
+        metavar="OUT",
+        help="a .svg, .dxf, .pdf, .png or .hpgl file; may repeat",
+    )
+    add = parser.add_argument_group("sheet").add_argument
+    add("--angle", choices=("first", "third"), help="the projection (default: first)")
+    add("--side", choices=("left", "right"), help="the side view to show (default: left)")
+    add("--portrait", dest="landscape", action="store_const", const=False, help="upright paper")
+    for name, what in (
+        ("iso", "the isometric view"),
+        ("dimensions", "the overall dimensions"),
+        ("centers", "centre marks and centre lines"),
+    ):
+        add(f"--no-{name}", dest=name, action="store_const", const=False, help=f"leave out {what}")
+    add("--title", metavar="TEXT", help="in the title block (default: the model's file name)")
+    add("--number", metavar="TEXT", help="the drawing's number")
+    add("--author", metavar="TEXT", help="who drew it")
+    add("--date", metavar="TEXT", help="its date (default: none, so that files can be compared)")
+    options.add_model_arguments(parser)
+    options.add_line_arguments(parser)
+    add_page_arguments(parser, paper="A3, on its side")
+    options.add_backend_argument(parser)
+
+
+def run(args: Namespace) -> int:
+    from linework.writers import sheet
+
+    for path in args.output:
+        sheet.check(path, **page_options(args))
+    given = {name: getattr(args, name) for name in NOT_FROM_SCENE}
+    scene = options.load_scene(args)
+    vars(args).update(given)
+    with progress("Drawing") as bar:
+        drawn = _draw(scene, args)
+        for path in args.output:
+            bar.describe(f"Writing {path}")
+            sheet.save(drawn, path, **page_options(args))
+    return 0
+
+
+def _draw(scene: Scene, args: Namespace) -> Sheet:
+    from linework.pipeline.renderer import Renderer
+    from linework.scene import Camera
+    from linework.settings import render_keywords
+    from linework.writers.sheet import Sheet, find_cylinders
+
+    side = args.side or "left"
+    # A plane such as x=0 loses the half that hides it from the front, the top or this side.
+    corner = Camera(direction=(-1 if side == "left" else 1, -1, 1))
+    keywords = render_keywords(scene, corner, vars(args))
+    section = keywords.pop("section")
+    without_hidden = keywords | {"hidden": False}
+
+    renderer = Renderer(scene, backend=args.backend)
+    views = {
+        name: renderer.render(Camera.named(view), **keywords)
+        for name, view in {"front": "front", "top": "top", "side": side}.items()
+    }
+    if args.iso is not False:
+        views["iso"] = renderer.render(Camera.named("iso"), **without_hidden)
+    if section is not None:
+        camera = Camera(direction=section.normal)
+        views["section"] = renderer.render(camera, section=section, **without_hidden)
+
+    matrices = scene.matrices(keywords["time"], keywords["explode"])
+    return Sheet(
+        views,
+        cylinders=None if args.centers is False else find_cylinders(scene, matrices),
+        first_angle=args.angle != "third",
+        dimensions=args.dimensions is not False,
+        title=", ".join(Path(m).stem for m in args.models) if args.title is None else args.title,
+        number=args.number or "",
+        author=args.author or "",
+        date=args.date or "",
+    )

@@ -47,9 +47,13 @@ class App:
         self._title = ""
         self._is_stale = True
         self._laid_out = self._drawn = time.monotonic()
-        self._cost = 0.0  # seconds that the last redraw took
+        self.cost = 0.0  # seconds that the last redraw took
         self._measure()
         self.session.document.open(paths)
+
+    @property
+    def rasteriser(self) -> str:
+        return str(self._context.info["GL_RENDERER"])
 
     def run(self) -> None:
         """Returns when the window is closed. Raises if the first model cannot be loaded."""
@@ -79,7 +83,7 @@ class App:
     def _due(self) -> float:
         session = self.session
         is_interim = session.is_pending and self.shown and self.shown.frame is session.frame
-        rest = self._cost * (1 / INTERIM_SHARE - 1) if is_interim else 0
+        rest = self.cost * (1 / INTERIM_SHARE - 1) if is_interim else 0
         return self._drawn + max(rest, SHORTEST_REST)
 
     def _measure(self) -> None:
@@ -119,7 +123,7 @@ class App:
         self._canvas.show(highlights, session.state.theme.ink)
         self._gui.draw()
         self._context.finish()  # so that the cost holds the rasteriser's work, and not the sync
-        self._cost = time.monotonic() - began
+        self.cost = time.monotonic() - began
         self.window.swap()
         self._drawn, self._is_stale = time.monotonic(), False
 

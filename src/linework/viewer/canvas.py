@@ -56,9 +56,9 @@ class Canvas:
         self._ink_target.use()
         self._ink_target.clear()
         # The round ends of a curve's links overlap. Blending would bead it; the maximum does not.
-        self._context.blend_equation = moderngl.MAX
+        self._context.blend_equation = moderngl.MAX, moderngl.MAX
         self._draw(lines)
-        self._context.blend_equation = moderngl.FUNC_ADD
+        self._context.blend_equation = moderngl.FUNC_ADD, moderngl.FUNC_ADD
         self._draw(marks)
 
     def show(self, highlights: NDArray[np.void], hatch_color: Color) -> None:

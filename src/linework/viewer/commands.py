@@ -16,7 +16,7 @@ from linework.viewer.space import Vector, as_vector
 
 Action = Callable[[Session], None]
 
-NUMBERED_VIEWS = "front back left right top bottom iso dimetric trimetric".split()
+NUMBERED_VIEWS = ["front", "back", "left", "right", "top", "bottom", "iso", "dimetric", "trimetric"]
 ARROW_STEP = math.radians(15)
 ARROWS = {"left": (1, 0), "right": (-1, 0), "up": (0, -1), "down": (0, 1)}  # yaw and pitch
 
@@ -63,7 +63,7 @@ def toggle(flag: str, session: Session) -> None:
 
 def section_axis(section: Section | None) -> int | None:
     """The axis that the plane is square to, if there is one."""
-    axes = np.flatnonzero(section.normal) if section else ()
+    axes = np.flatnonzero(section.normal if section else ())
     return int(axes[0]) if len(axes) == 1 else None
 
 
@@ -199,7 +199,7 @@ COMMANDS = {
         _key("Q", "quit", partial(toggle, "wants_quit")),
     ],
 }
-_ACTIONS = {
+ACTIONS = {
     key: action
     for group in COMMANDS.values()
     for command in group
@@ -216,9 +216,9 @@ def obey(event: Event, session: Session) -> None:
             if is_repeat and name not in ARROWS:
                 return
             key = "ctrl+" * (Modifier.CONTROL in held) + name
-            if Modifier.SHIFT in held and f"shift+{key}" in _ACTIONS:
+            if Modifier.SHIFT in held and f"shift+{key}" in ACTIONS:
                 key = f"shift+{key}"
         case _:
             return
-    if action := _ACTIONS.get(key):
+    if action := ACTIONS.get(key):
         action(session)

@@ -90,7 +90,7 @@ class Gui:
         self._io.display_size = size
         self._io.display_framebuffer_scale = density, density
         self._io.delta_time = max(seconds, 1e-6)  # it must be positive
-        imgui.new_frame()
+        imgui.new_frame()  # type: ignore[no-untyped-call]
         yield
         imgui.render()
 
@@ -101,7 +101,7 @@ class Gui:
             self._update(atlas)
         data.scale_clip_rects(data.framebuffer_scale)
         self._context.enable(moderngl.BLEND)
-        self._context.blend_func = (
+        self._context.blend_func = (  # type: ignore[assignment]  # the stub lacks this form
             *(moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA),
             *(moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA),
         )

@@ -138,7 +138,7 @@ class Orbit:
         return closer._shifted((1 - factor) * np.subtract(anchor, pose.target))
 
     def _shifted(self, offset: Floats) -> Orbit:
-        """Moves the camera. A parallel view keeps its target, and shows another part of the page."""
+        """Moves the camera. A parallel view keeps its target, and shifts on its page."""
         pose = replace(self.pose, window=None)
         if pose.distance is not None:
             return replace(self, pose=replace(pose, target=as_vector(pose.target + offset)))

@@ -22,6 +22,7 @@ ROW_HEIGHT, INDENT = 21.0, 12.0  # points
 MOST_EXPLODE = 2.0
 TIME_STEP = 10.0  # seconds by which the time slider grows when its end is passed
 CUTS = {"Off": None, "X": 0, "Y": 1, "Z": 2}
+FOOTER = {"Hide": "v", "Isolate": "i", "Show all": "a"}, {"Export": "e", "Save": "s", "Keys": "f1"}
 
 
 class Panel:
@@ -57,7 +58,7 @@ class Panel:
     def _switches(self) -> None:
         state, staging = self._state, self._state.staging
         lines, flag = commands.toggle_lines, commands.toggle
-        switches = [
+        switches: list[tuple[str, bool, commands.Action]] = [
             ("Hidden lines", staging.hidden, partial(lines, "hidden")),
             ("Perspective", state.orbit.pose.distance is not None, commands.toggle_perspective),
             ("Facets", staging.facets, partial(lines, "facets")),
@@ -202,20 +203,9 @@ class Panel:
     def _footer(self) -> None:
         session = self._session
         imgui.dummy((0, 0))
-        for row in (
-            {
-                "Hide": commands.hide,
-                "Isolate": commands.isolate,
-                "Show all": partial(commands.omit, frozenset()),
-            },
-            {
-                "Export": Session.export,
-                "Save": Session.save,
-                "Keys": partial(commands.toggle, "shows_help"),
-            },
-        ):
+        for row in FOOTER:
             if pressed := buttons(list(row), self._state.theme):
-                row[pressed](session)
+                commands.ACTIONS[row[pressed]](session)
 
 
 def _slider(name: str, value: float, low: float, high: float, label: str) -> float | None:

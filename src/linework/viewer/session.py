@@ -85,6 +85,11 @@ class Session:
         is_loading = self.document.progress is not None or (self.is_pending and not self.frame)
         return has_news or is_loading or before != (self.picture, self.hover, self.notice)
 
+    def wait(self) -> None:
+        """Until the work that was asked for is ready for `update`."""
+        self.document.worker.wait()
+        self._worker.wait()
+
     def close(self) -> None:
         """Lets files that were asked for be written first."""
         self.document.worker.close()
@@ -171,8 +176,10 @@ class Session:
             corners = model.corners(staging, model.camera.resolve(bounds).axes, model.ids)
             state.orbit = first_orbit(model.camera, bounds, corners, state.viewport)
             self.frame = None
-        else:
-            self.say(f"Reloaded {self.document.name}")
+            return
+        if model.ids <= state.staging.omitted:
+            state.stage(omitted=frozenset())
+        self.say(f"Reloaded {self.document.name}")
 
     def _request(self, model: Model, orbit: Orbit) -> Request:
         return Request(model, self.state.staging, orbit.pose)
@@ -211,7 +218,10 @@ class Session:
 
     def _compose(self, orbit: Orbit) -> None:
         state = self.state
-        picture = self.frame and Picture(
+        if self.frame is None:
+            self.picture = None
+            return
+        picture = Picture(
             self.frame,
             orbit,
             state.viewport,

@@ -8,7 +8,7 @@ screen  points from the window's top left corner, y down; the third coordinate i
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -44,11 +44,11 @@ def as_vector(values: ArrayLike) -> Vector:
 
 
 def unit(vector: ArrayLike) -> Floats:
-    values = np.asarray(vector, dtype=float)
-    return values / float(np.linalg.norm(values))
+    direction: Floats = np.divide(vector, np.linalg.norm(np.asarray(vector, dtype=float)))
+    return direction
 
 
-def transform(matrix: Floats, points: ArrayLike) -> Floats:
+def transform(matrix: NDArray[np.floating[Any]], points: ArrayLike) -> Floats:
     """Points (..., 3) through a projective matrix. Those behind the eye become NaN."""
     rows = np.asarray(points, dtype=float)
     columns = rows.reshape(-1, 3).T

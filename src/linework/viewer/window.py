@@ -33,10 +33,12 @@ BUTTONS = {
     glfw.MOUSE_BUTTON_RIGHT: Button.RIGHT,
     glfw.MOUSE_BUTTON_MIDDLE: Button.MIDDLE,
 }
+ARROWS = ("left", "right", "up", "down")
+UNPRINTED = (*ARROWS, "escape", "enter", "tab", "backspace", "delete", "home", "end", "space", "f1")
 KEY_NAMES = {
-    getattr(glfw, f"KEY_{name.upper()}"): name
-    for name in "escape enter tab backspace delete left right up down home end space f1".split()
-} | {getattr(glfw, f"KEY_{pad}{digit}"): str(digit) for pad in ("", "KP_") for digit in range(10)}
+    **{getattr(glfw, f"KEY_{name.upper()}"): name for name in UNPRINTED},
+    **{first + digit: str(digit) for first in (glfw.KEY_0, glfw.KEY_KP_0) for digit in range(10)},
+}
 
 
 class Window:
@@ -50,12 +52,14 @@ class Window:
         glfw.set_window_size_limits(self._handle, *SMALLEST, glfw.DONT_CARE, glfw.DONT_CARE)
         post = self.events.append
         glfw.set_cursor_pos_callback(self._handle, self._moved)
-        glfw.set_cursor_enter_callback(self._handle, lambda _, inside: inside or post(Leave()))
+        glfw.set_cursor_enter_callback(
+            self._handle, lambda _, is_in: None if is_in else post(Leave())
+        )
         glfw.set_mouse_button_callback(self._handle, self._clicked)
         glfw.set_scroll_callback(self._handle, lambda _, x, y: post(Scroll(y)))
         glfw.set_key_callback(self._handle, self._keyed)
         glfw.set_char_callback(self._handle, lambda _, code: post(Text(chr(code))))
-        glfw.set_drop_callback(self._handle, lambda _, paths: post(Drop(tuple(paths))))
+        glfw.set_drop_callback(self._handle, self._dropped)  # type: ignore[arg-type]  # a wrong stub
         glfw.set_window_refresh_callback(self._handle, lambda _: post(Refresh()))
         glfw.set_framebuffer_size_callback(self._handle, lambda *_: post(Refresh()))
         glfw.set_window_content_scale_callback(self._handle, lambda *_: post(Refresh()))
@@ -106,6 +110,9 @@ class Window:
         if self.events and isinstance(self.events[-1], Motion):
             self.events.pop()
         self.events.append(Motion((x * scale, y * scale)))
+
+    def _dropped(self, _: Any, paths: list[str]) -> None:
+        self.events.append(Drop(tuple(paths)))
 
     def _clicked(self, _: Any, button: int, action: int, held: int) -> None:
         if button in BUTTONS:

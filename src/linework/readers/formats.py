@@ -34,7 +34,12 @@ def read_model(path: Path, options: ReadOptions) -> Node:
         )
     options.sources.append(path)
     options.report(f"Reading {path.name}")
-    nodes: list[Node] = import_module(f"linework.readers.{reader}").read(path, options)
+    try:
+        nodes: list[Node] = import_module(f"linework.readers.{reader}").read(path, options)
+    except LineworkError as error:
+        if path.name in str(error):
+            raise
+        raise LineworkError(f"{path}: {error}") from error
     if not nodes:
         raise LineworkError(f"{path}: there is nothing to draw in it; export it with its geometry")
     return Node(children=nodes)

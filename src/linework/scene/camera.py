@@ -127,12 +127,12 @@ _AIMS = ("view", "from", "eye")
 def merge_options(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """Lay the options that were given (None means absent) over those of a [camera] table.
 
-    A new direction also drops the defaults that only made sense with the old one.
+    A direction that replaces the table's also drops what only made sense with that one.
     """
     chosen = {key: value for key, value in given.items() if value is not None}
     dropped: set[str] = set()
-    if any(key in chosen for key in _AIMS):
-        dropped = {*_AIMS, "up", "window", "near", "perspective"}
+    if chosen.keys() & _AIMS and defaults.keys() & _AIMS:
+        dropped = {*_AIMS, "up", "window", "near"}
     if "scale" in chosen or chosen.get("fit"):
         dropped |= {"scale", "fit"}
     return {key: value for key, value in defaults.items() if key not in dropped} | chosen

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework import brep
+from linework.errors import LineworkError
 from linework.readers.options import ReadOptions, millimetres_in
 from linework.scene import Node
 
@@ -40,13 +41,12 @@ def surface_nodes(
     points: Points, triangles: Indices, group: Group, options: ReadOptions
 ) -> list[Node]:
     """A body for each connected piece, under the group's name."""
-    if not len(triangles):
+    try:
+        pieces = brep.split_components(*_only_used(points, triangles))
+    except LineworkError:  # the readers have checked all else, so no triangle has any area
         return []
-    nodes = [
-        Node(shape=brep.from_triangles(*piece, crease=options.crease), color=group.color)
-        for piece in brep.split_components(*_only_used(points, triangles))
-    ]
-    return under(group.name, nodes)
+    shapes = [brep.from_triangles(*piece, crease=options.crease) for piece in pieces]
+    return under(group.name, [Node(shape=shape, color=group.color) for shape in shapes])
 
 
 def grouped_nodes(

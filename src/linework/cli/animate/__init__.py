@@ -1,0 +1,89 @@
+"""Draw a turntable or a moving scene, as numbered frames, a GIF or an MP4.
+
+All frames share one page and one scale. --explode is reached in the last frame.
+
+Examples:
+  linework animate gearbox.step --turntable --frames 120 -o spin.gif
+  linework animate gearbox.step --explode 1.5 --frames 50 --facets -o apart.mp4
+  linework animate orbit.toml --frames 100 --duration 8 -o 'frames/{frame}.svg'
+"""
+
+from __future__ import annotations
+
+import warnings
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
+
+from linework.cli import options
+from linework.cli.page_options import add_page_arguments, page_options
+from linework.cli.progress import progress
+from linework.cli.values import count, number, positive
+from linework.errors import LineworkWarning
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        required=True,
+        metavar="OUT",
+        help="a .gif, an .mp4, or any drawing's path with {frame} in it; may repeat",
+    )
+    add = parser.add_argument_group("animation").add_argument
+    add("--frames", type=count, required=True, metavar="N", help="how many frames to draw")
+    add("--turntable", action="store_true", help="go once around the scene, about --up or +Z")
+    add("--fps", type=positive, default=25.0, metavar="N", help="frames a second (25)")
+    add(
+        "--duration",
+        type=number,
+        metavar="SECONDS",
+        help="how much of the scene's time the frames cover (default: frames / fps)",
+    )
+    add(
+        "--explode-from",
+        type=number,
+        default=0.0,
+        metavar="FACTOR",
+        help="how far apart the bodies are in the first frame (0)",
+    )
+    options.add_model_arguments(parser)
+    options.add_view_arguments(parser)
+    options.add_line_arguments(parser)
+    add_page_arguments(parser)
+    options.add_backend_argument(parser)
+
+
+def run(args: Namespace) -> int:
+    from linework.cli.animate.outputs import check_output, open_output
+    from linework.cli.animate.timeline import Timeline
+    from linework.pipeline.renderer import Renderer
+
+    for path in args.output:
+        check_output(path, args.fps, page_options(args))
+    scene = options.load_scene(args)
+    keywords = options.render_options(args, scene)
+    start = keywords.pop("time")
+    timeline = Timeline(
+        scene,
+        options.camera_from(args, scene),
+        frames=args.frames,
+        turntable=args.turntable,
+        times=(start, start + (args.frames / args.fps if args.duration is None else args.duration)),
+        explodes=(args.explode_from, keywords.pop("explode")),
+    )
+    if timeline.is_still:
+        cure = "add --turntable or --explode, or give a body a spin or a velocity"
+        warnings.warn(f"nothing moves; {cure}", LineworkWarning, stacklevel=1)
+
+    renderer = Renderer(scene, backend=args.backend)
+    with progress("Measuring", args.frames) as bar:
+        extent = timeline.extent(renderer, keywords, bar.advance)
+    page = page_options(args) | {"extent": extent}
+    with ExitStack() as stack, progress("Drawing", args.frames) as bar:
+        outputs = [stack.enter_context(open_output(path, args.fps, page)) for path in args.output]
+        for frame, drawing in enumerate(timeline.drawings(renderer, keywords)):
+            for write in outputs:
+                write(frame, drawing)
+            bar.advance()
+    return 0

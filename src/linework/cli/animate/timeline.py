@@ -1,0 +1,105 @@
+"""The camera and the moment of each frame."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from linework.scene import Camera, Scene
+
+if TYPE_CHECKING:
+    from linework.drawing.drawing import Drawing
+    from linework.pipeline.renderer import Renderer
+
+Array = NDArray[np.float64]
+
+
+class Timeline:
+    """Time and the turntable stop one step short, so that they loop. Exploding reaches its end."""
+
+    def __init__(
+        self,
+        scene: Scene,
+        camera: Camera,
+        *,
+        frames: int,
+        turntable: bool,
+        times: tuple[float, float],
+        explodes: tuple[float, float],
+    ) -> None:
+        self._frames, self._turntable = frames, turntable
+        self._times, self._explodes = times, explodes
+        moves = scene.is_moving and times[0] != times[1]
+        self.is_still = not (turntable or moves or explodes[0] != explodes[1])
+
+        # The camera is fitted once, to all that will be seen, so that it does not chase the bodies.
+        everything = _enclosing(scene.bounds(**self._moment(frame)) for frame in range(frames))
+        self._camera, self._start = camera, camera.resolve(everything)
+
+    def drawings(self, renderer: Renderer, keywords: Mapping[str, Any]) -> Iterator[Drawing]:
+        for frame in range(self._frames):
+            yield renderer.render(self._camera_at(frame), **keywords, **self._moment(frame))
+
+    def extent(
+        self, renderer: Renderer, keywords: Mapping[str, Any], on_frame: Callable[[], None]
+    ) -> tuple[float, ...] | None:
+        """The rectangle that holds every frame; None if there is no ink.
+
+        Each frame is drawn for this and dropped. That costs little beside writing it, and keeping
+        them would let memory grow with their number.
+        """
+
+        def bounds() -> Iterator[Array]:
+            for drawing in self.drawings(renderer, {**keywords, "hidden": False, "facets": False}):
+                on_frame()
+                if drawing.endpoints:
+                    yield drawing.bounds
+
+        if self._camera.window:
+            return self._camera.window
+        return tuple(_enclosing(bounds()).ravel().tolist()) or None
+
+    def _moment(self, frame: int) -> dict[str, float]:
+        (start, end), (closed, opened) = self._times, self._explodes
+        progress = frame / (self._frames - 1) if self._frames > 1 else 1.0
+        return {
+            "time": start + (end - start) * frame / self._frames,
+            "explode": closed + (opened - closed) * progress,
+        }
+
+    def _camera_at(self, frame: int) -> Camera:
+        start, given = self._start, self._camera
+        # The camera goes clockwise, so that the scene seems to turn as a positive spin would.
+        turn = _rotation(given.up or (0, 0, 1), -frame / self._frames if self._turntable else 0)
+        up, target = turn @ start.up, start.target
+        if start.eye is None:
+            direction = turn @ np.array(given.direction)
+            return Camera(direction, up=up, target=target, window=given.window)
+        eye = target + turn @ (start.eye - target)
+        return Camera(eye=eye, up=up, target=target, near=start.near, window=given.window)
+
+
+def _rotation(axis: ArrayLike, turns: float) -> Array:
+    """Exact at quarter turns, where a hair's difference would make one line into two."""
+    cos, sin = math.cos(math.tau * turns), math.sin(math.tau * turns)
+    if (4 * turns) % 1 == 0:
+        cos, sin = round(cos), round(sin)
+    unit = np.divide(axis, np.linalg.norm(axis))
+    along = np.outer(unit, unit)
+    matrix: Array = along + cos * (np.eye(3) - along) + sin * np.cross(np.eye(3), unit)
+    return matrix
+
+
+def _enclosing(boxes: Iterable[Array]) -> Array:
+    """The box around some boxes, each (2, n); an empty array for none."""
+    whole: Array = np.empty(0)
+    for box in boxes:
+        if whole.size:
+            whole = np.array([np.minimum(whole[0], box[0]), np.maximum(whole[1], box[1])])
+        else:
+            whole = box
+    return whole

@@ -1,0 +1,109 @@
+"""From the command line to jobs whose outputs all differ."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count, product, takewhile
+from pathlib import Path
+
+from linework import writers
+from linework.cli import options, templates
+from linework.cli.batch.job import Job, Output
+from linework.cli.batch.parcel import digest_of
+from linework.cli.page_options import page_options
+from linework.errors import LineworkError
+from linework.readers.formats import model_name
+from linework.scene import Camera
+
+_OF_THE_BATCH = ("models", "output", "views", "jobs", "scheduler", "force", "run")
+
+
+def jobs_of(args: Namespace) -> list[Job]:
+    given = (Path(os.path.expanduser(model)) for model in args.models)
+    models = list({os.path.abspath(model): model for model in given}.values())
+    views = _views(args)
+    for template in args.output:
+        writers.check(template, **page_options(args))
+        used = templates.fields_of(template, ("name", "view"))
+        for field, values in ("name", models), ("view", views):
+            if len(values) > 1 and field not in used:
+                raise LineworkError(
+                    f"{template}: the drawings need names of their own; add {{{field}}}"
+                )
+
+    arguments = {key: value for key, value in vars(args).items() if key not in _OF_THE_BATCH}
+    jobs, owners = [], dict[str, Path]()
+    for model, name in zip(models, distinct_names(models), strict=True):
+        outputs = tuple(
+            Output(templates.fill(template, name=name, view=label), views[label])
+            for label, template in product(views, dict.fromkeys(args.output))
+        )
+        for output in outputs:
+            place = _folded(os.path.abspath(output.path))
+            if place in owners:
+                raise LineworkError(
+                    f"{output.path} would be written twice, for {owners[place]} and for {model}; "
+                    "choose another -o"
+                )
+            owners[place] = model
+        jobs.append(Job(model, arguments, outputs, digest_of(model, options.reader_options(args))))
+    return jobs
+
+
+def distinct_names(models: Sequence[Path]) -> list[str]:
+    """Each model's {name}: its file's, with its folders and then its suffix where those clash."""
+    paths = [Path(os.path.abspath(model)) for model in models]
+    names = [model_name(path) for path in paths]
+    for rows in _clashes(names):
+        folders = [paths[row].parent.parts for row in rows]
+        shared = len(
+            list(takewhile(lambda parts: len(set(parts)) == 1, zip(*folders, strict=False)))
+        )
+        for row, folder in zip(rows, folders, strict=True):
+            names[row] = "-".join([*(part.strip(":\\/") for part in folder[shared:]), names[row]])
+    for rows in _clashes(names):
+        for row in rows:
+            names[row] += paths[row].name.removeprefix(model_name(paths[row])).replace(".", "-")
+    # A name of dots alone would lead out of a folder named by it.
+    names = [name if name.strip(". ") else f"_{name}_" for name in names]
+    taken = set(map(_folded, names))
+    for rows in _clashes(names):
+        for row in sorted(rows, key=paths.__getitem__)[1:]:
+            numbered = (f"{names[row]}~{number}" for number in count(2))
+            names[row] = next(name for name in numbered if _folded(name) not in taken)
+            taken.add(_folded(names[row]))
+    return names
+
+
+def _views(args: Namespace) -> dict[str, str | None]:
+    """The name of each view in a path, and its `Output.view`."""
+    aims = [f"--{key}" for key in ("view", "from", "eye") if vars(args)[key] is not None]
+    if args.views is None:
+        Camera.from_options(vars(args) | ({} if aims else {"near": None, "up": None}))
+        if aims or not any("{view}" in template for template in args.output):
+            return {args.view or "custom": None}
+        return {"iso": "iso"}
+    if aims:
+        raise LineworkError(f"--views and {aims[0]} both set the direction; give only one of them")
+    names = [name.strip().lower() for name in args.views.split(",")]
+    for name in names:
+        Camera.from_options(vars(args) | {"view": name})
+    return {name: name for name in names}
+
+
+def _clashes(names: Sequence[str]) -> list[list[int]]:
+    uses = Counter(map(_folded, names))
+    groups: dict[str, list[int]] = {}
+    for row, name in enumerate(map(_folded, names)):
+        if uses[name] > 1:
+            groups.setdefault(name, []).append(row)
+    return list(groups.values())
+
+
+def _folded(name: str) -> str:
+    """Some file systems ignore case, and how an accent is composed."""
+    return unicodedata.normalize("NFC", name).casefold()

@@ -1,0 +1,1 @@
+"""From plain triangles to a model: repair them, then find their faces and edges."""

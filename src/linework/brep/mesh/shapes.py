@@ -1,0 +1,127 @@
+"""A shape from plain triangles."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from linework.brep.indexing import NONE, components, next_side, pair_sides
+from linework.brep.mesh.chains import chain
+from linework.brep.mesh.cleaning import Soup, area_vectors, checked, clean
+from linework.brep.mesh.shells import enclosures, find_shells, misfits, voids
+from linework.brep.model import Model
+from linework.brep.shape import Shape
+from linework.brep.tessellation import EdgeKind, Tessellation
+from linework.brep.tolerances import DEFAULT_TOLERANCE, FOLD_NOISE
+from linework.errors import LineworkError
+from linework.geometry.vectors import (
+    Bools,
+    Floats,
+    Ints,
+    cross,
+    diagonal,
+    dot,
+    finite,
+    number,
+    positive,
+    unit,
+)
+
+
+def from_triangles(
+    points: ArrayLike,
+    triangles: ArrayLike,
+    *,
+    crease: float = 30.0,
+    normals: ArrayLike | None = None,
+    tolerance: float | None = None,
+) -> Shape:
+    """A repaired mesh, whose faces are the regions between folds of `crease` degrees or more.
+
+    Points are welded, T-junctions closed, and triangles that repeat or have no area dropped.
+    Closed shells are turned outward, and those inside them inward. `normals`, one for each point
+    or (t, 3, 3) for each corner, are those of the smooth surface that the mesh stands for.
+
+    >>> from_triangles([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]])
+    <forward shell>
+    """
+    if not 0 <= number(crease, "the crease angle") <= 180:
+        raise LineworkError(f"the crease angle must be from 0 to 180 degrees, but is {crease:g}")
+    given = checked(points, triangles)
+    soup = _rewound(clean(*given))
+    if tolerance is None:
+        tolerance = DEFAULT_TOLERANCE * diagonal(soup.points)
+    corner_normals = None
+    if normals is not None:
+        normals = finite(normals, "a mesh's normals")
+        if normals.shape == np.shape(points):
+            normals = normals[np.asarray(triangles)]
+        corner_normals = _corner_normals(soup, *given, normals)
+    tolerance = positive(tolerance, "the tolerance")
+    return Shape.of(Model(None, _tessellation(soup, crease, corner_normals, tolerance)))
+
+
+def _rewound(soup: Soup) -> Soup:
+    soup = _turned(soup, misfits(soup.points, soup.triangles, soup.pairing))
+    shells = find_shells(soup.points, soup.triangles, soup.pairing)
+    inward = voids(enclosures(soup.points, soup.triangles, shells))
+    return _turned(soup, (shells.closed & ((shells.volume < 0) != inward))[shells.label])
+
+
+def _turned(soup: Soup, which: Bools) -> Soup:
+    if not which.any():
+        return soup
+    triangles = np.where(which[:, None], soup.triangles[:, ::-1], soup.triangles)
+    return soup._replace(triangles=triangles, pairing=pair_sides(triangles))
+
+
+def _tessellation(
+    soup: Soup, crease: float, normals: NDArray[np.float32] | None, tolerance: float
+) -> Tessellation:
+    points, triangles, _, pairing = soup
+    corners = triangles.ravel()
+    side, twin = pairing.first, pairing.twin[pairing.first]
+    facing = unit(area_vectors(points, triangles))
+    cosine = dot(facing[side // 3], facing[twin // 3])
+    cosine[corners[side] == corners[twin]] *= -1  # where a one-sided shell meets its own back
+    # A fold of exactly the crease angle is drawn, whatever the rounding; a flat one never is.
+    least_fold = max(math.radians(crease) - FOLD_NOISE, FOLD_NOISE)
+    smooth = (twin != NONE) & (cosine > math.cos(least_fold))
+    face, face_count = components(len(triangles), side[smooth] // 3, twin[smooth] // 3)
+
+    drawn = side[~smooth]
+    kind = np.where(pairing.uses[~smooth] == 1, EdgeKind.BOUNDARY, EdgeKind.SHARP)
+    edges = chain(points, np.stack([corners[drawn], corners[next_side(drawn)]], axis=1), kind)
+    return Tessellation(
+        points=points,
+        triangles=triangles,
+        triangle_face=face,
+        normals=normals,
+        face_is_cap=np.zeros(face_count, dtype=bool),
+        edge_start=edges.start,
+        edge_points=edges.points,
+        edge_kind=kind[edges.link].astype(np.uint8),
+        edge_vertices=edges.vertices,
+        edge_is_curved=np.zeros(len(edges.link), dtype=bool),
+        edge_conic=np.full((len(edges.link), 3, 3), np.nan),
+        tolerance=tolerance,
+    )
+
+
+def _corner_normals(
+    soup: Soup, points: Floats, triangles: Ints, normals: Floats
+) -> NDArray[np.float32]:
+    """Interpolate the given triangles' normals at the corners of the repaired ones."""
+    if normals.shape != (len(triangles), 3, 3):
+        raise LineworkError("a mesh needs one normal for each point, or for each corner")
+    before, area = points[triangles[soup.source]], area_vectors(points, triangles[soup.source])
+    outward = area_vectors(soup.points, soup.triangles)
+    result = np.empty((len(before), 3, 3), dtype=np.float32)
+    for corner in range(3):
+        spokes = before - soup.points[soup.triangles[:, corner], None]
+        weights = dot(cross(spokes[:, [1, 2, 0]], spokes[:, [2, 0, 1]]), area[:, None])
+        normal = unit(np.einsum("tk,tkd->td", weights, normals[soup.source]))
+        result[:, corner] = np.where(dot(normal, outward)[:, None] < 0, -normal, normal)
+    return result

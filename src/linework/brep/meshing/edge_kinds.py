@@ -1,0 +1,85 @@
+"""Class each edge as sharp, tangent or seam, from the geometry on its two sides."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.brep.indexing import groups, link_keys, next_side, owners, sides
+from linework.brep.model import Tables
+from linework.brep.tessellation import EdgeKind, Tessellation
+from linework.brep.tolerances import TANGENT_ANGLE
+from linework.geometry import NurbsSurface, Surface
+from linework.geometry.surfaces import Analytic
+from linework.geometry.vectors import Bools, Floats, angle_between, cross, floats, length
+
+# A face lies on another's surface if its normals agree to this many radians, and its points to
+# this share of the tolerance, at the corners of so many of its triangles.
+SAME_NORMAL = 1e-3
+SAME_PLACE = 0.1
+SAMPLES = 16
+
+
+def classify(tables: Tables, mesh: Tessellation) -> NDArray[np.uint8]:
+    """The kind of each edge. The mesh must have normals."""
+    topology, uses = tables.topology, tables.topology.edge_uses
+    kind = np.select([uses == 0, uses == 1], [EdgeKind.WIRE, EdgeKind.BOUNDARY], EdgeKind.SHARP)
+    kind[topology.edge_is_degenerate] = EdgeKind.SEAM
+    face_triangles = groups(mesh.triangle_face, topology.face_count)
+
+    @cache
+    def lies_on(face: int, surface: Surface) -> bool:
+        assert mesh.normals is not None
+        rows = face_triangles[face][:: 1 + len(face_triangles[face]) // SAMPLES]
+        return _fits(
+            surface, mesh.points[mesh.triangles[rows]], floats(mesh.normals[rows]), mesh.tolerance
+        )
+
+    def on_one_surface(a: int, b: int) -> bool:
+        first, second = tables.surfaces[a], tables.surfaces[b]
+        if isinstance(first, NurbsSurface) and isinstance(second, NurbsSurface):
+            return np.array_equal(first.points, second.points)
+        tests = ((a, second), (b, first))
+        return all(lies_on(face, other) for face, other in tests if isinstance(other, Analytic))
+
+    smooth = _is_smooth(mesh)
+    for half in np.flatnonzero(
+        (topology.twin > np.arange(len(topology.twin))) & smooth[topology.edge]
+    ):
+        a, b = topology.face[[half, topology.twin[half]]].tolist()
+        seam = a == b or on_one_surface(a, b)
+        kind[topology.edge[half]] = EdgeKind.SEAM if seam else EdgeKind.TANGENT
+    return kind.astype(np.uint8)
+
+
+def _is_smooth(mesh: Tessellation) -> Bools:
+    """For each edge, whether the normals on its two sides agree all along it."""
+    assert mesh.normals is not None
+    edge = owners(mesh.edge_start)
+    joined = edge[1:] == edge[:-1]
+    links = link_keys(mesh.edge_points[:-1], mesh.edge_points[1:])[joined]
+    edge = edge[1:][joined]
+
+    tail, head = sides(mesh.triangles)
+    keys = link_keys(tail, head)
+    order = np.argsort(keys)
+    low, high = (np.searchsorted(keys[order], links, side=side) for side in ("left", "right"))
+    paired = high - low == 2
+    one, other = order[low[paired]], order[low[paired] + 1]
+    opposed = tail[one] == head[other]
+    normals = mesh.normals.reshape(-1, 3)
+    fold = np.zeros(len(one))
+    for here, there in ((one, next_side(other)), (next_side(one), other)):
+        fold = np.maximum(fold, angle_between(floats(normals[here]), floats(normals[there])))
+
+    count = len(mesh.edge_start) - 1
+    rough = np.bincount(edge[paired][~opposed | (fold > TANGENT_ANGLE)], minlength=count)
+    return (rough == 0) & (np.bincount(edge[paired], minlength=count) > 0)
+
+
+def _fits(surface: Surface, points: Floats, normals: Floats, tolerance: float) -> bool:
+    uv = surface.invert(points)
+    near = length(surface.evaluate(uv) - points) < SAME_PLACE * tolerance
+    return bool((near & (length(cross(surface.normal(uv), normals)) < SAME_NORMAL)).all())

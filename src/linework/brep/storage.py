@@ -1,0 +1,155 @@
+"""A shape as plain named arrays, for caches and for other processes. Nothing is pickled."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework import geometry
+from linework.brep.indexing import NONE, index, starts_of
+from linework.brep.location import Location
+from linework.brep.model import Model, Tables, Trace
+from linework.brep.orientation import Orientation
+from linework.brep.shape import Shape
+from linework.brep.tessellation import Tessellation
+from linework.brep.topology import Topology
+from linework.errors import LineworkError
+from linework.geometry.vectors import floats
+
+Arrays = Mapping[str, NDArray[Any]]
+
+# A stored class is known by its place here, so new ones go at the end.
+CLASSES: tuple[Any, ...] = (
+    geometry.Line,
+    geometry.Circle,
+    geometry.Ellipse,
+    geometry.NurbsCurve,
+    geometry.Plane,
+    geometry.Cylinder,
+    geometry.Cone,
+    geometry.Sphere,
+    geometry.Torus,
+    geometry.NurbsSurface,
+)
+
+TABLE_ARRAYS = ("points", "spans", "face_reversed")
+
+
+def to_arrays(shape: Shape) -> dict[str, NDArray[Any]]:
+    """The shape's placement, model and tessellation. Its parts are flattened into one model."""
+    model = shape.model
+    arrays = {"location": shape.location.matrix, "orientation": np.array(shape.orientation.value)}
+    arrays |= _spread("tessellation", model.tessellation)
+    if not model.is_mesh:
+        tables = model.tables
+        arrays |= _spread("topology", tables.topology)
+        arrays |= {name: getattr(tables, name) for name in TABLE_ARRAYS}
+        arrays |= _pack("curves", tables.curves) | _pack("surfaces", tables.surfaces)
+        arrays |= _pack("traces", [curve for curve, _ in tables.traces.values()])
+        arrays["traces.half_edge"] = index(list(tables.traces))
+        arrays["traces.span"] = floats([span for _, span in tables.traces.values()])
+    return arrays
+
+
+def from_arrays(arrays: Arrays) -> Shape:
+    """The inverse of `to_arrays`. A curve or a surface is unpacked only when it is used."""
+    try:
+        tessellation = Tessellation(**({"normals": None} | _gather("tessellation", arrays)))
+        tables = _tables(arrays) if "points" in arrays else None
+        matrix, orientation = arrays["location"], Orientation(int(arrays["orientation"]))
+    except (KeyError, TypeError, ValueError) as error:
+        raise LineworkError(f"these arrays are not a stored shape: {error}") from None
+    location = Location() if np.array_equal(matrix, np.eye(4)) else Location.from_matrix(matrix)
+    return Shape.of(Model(tables, tessellation)).located(location).oriented(orientation)
+
+
+def _tables(arrays: Arrays) -> Tables:
+    return Tables(
+        topology=Topology(**_gather("topology", arrays)),
+        curves=_Packed("curves", arrays),
+        surfaces=_Packed("surfaces", arrays),
+        traces=_PackedTraces(arrays),
+        **{name: arrays[name] for name in TABLE_ARRAYS},
+    )
+
+
+def _spread(prefix: str, record: Any) -> dict[str, NDArray[Any]]:
+    values = {field.name: getattr(record, field.name) for field in fields(record)}
+    return {f"{prefix}.{name}": np.asarray(v) for name, v in values.items() if v is not None}
+
+
+def _gather(prefix: str, arrays: Arrays) -> dict[str, Any]:
+    found = {name.split(".")[1]: arrays[name] for name in arrays if name.startswith(f"{prefix}.")}
+    return {name: value if value.ndim else value.item() for name, value in found.items()}
+
+
+def _pack(prefix: str, items: Sequence[Any]) -> dict[str, NDArray[Any]]:
+    """Each distinct item is its class, then for each field its rank, its shape and its values."""
+    items = list(items)
+    rows = {item: row for row, item in enumerate(dict.fromkeys(filter(None, items)))}
+    records = []
+    for item in rows:
+        record: list[float] = [CLASSES.index(type(item))]
+        for field in fields(item):
+            value = floats(getattr(item, field.name))
+            record += [value.ndim, *value.shape, *value.ravel().tolist()]
+        records.append(floats(record))
+    return {
+        f"{prefix}.row": index([rows.get(item, NONE) for item in items]),
+        f"{prefix}.start": starts_of([len(record) for record in records]),
+        f"{prefix}.data": np.concatenate([np.empty(0), *records]),
+    }
+
+
+class _Packed(Sequence[Any]):
+    def __init__(self, prefix: str, arrays: Arrays) -> None:
+        self._row, self._start, self._data = (
+            arrays[f"{prefix}.{name}"] for name in ("row", "start", "data")
+        )
+        self._unpacked: dict[int, Any] = {NONE: None}
+
+    def __len__(self) -> int:
+        return len(self._row)
+
+    @overload
+    def __getitem__(self, number: int) -> Any: ...
+    @overload
+    def __getitem__(self, number: slice) -> Sequence[Any]: ...
+    def __getitem__(self, number: int | slice) -> Any:
+        if isinstance(number, slice):
+            return [self[at] for at in range(len(self))[number]]
+        row = int(self._row[number])
+        if row not in self._unpacked:
+            self._unpacked[row] = self._unpack(self._data[self._start[row] : self._start[row + 1]])
+        return self._unpacked[row]
+
+    @staticmethod
+    def _unpack(record: NDArray[np.float64]) -> Any:
+        kind, rest, values = CLASSES[int(record[0])], record[1:], {}
+        for field in fields(kind):
+            rank = int(rest[0])
+            shape = rest[1 : 1 + rank].astype(int)
+            end = 1 + rank + math.prod(shape)
+            values[field.name], rest = rest[1 + rank : end].reshape(shape), rest[end:]
+        return kind(**values)
+
+
+class _PackedTraces(Mapping[int, Trace]):
+    def __init__(self, arrays: Arrays) -> None:
+        self._curves, self._spans = _Packed("traces", arrays), arrays["traces.span"]
+        self._rows = {half: row for row, half in enumerate(arrays["traces.half_edge"].tolist())}
+
+    def __getitem__(self, half_edge: int) -> Trace:
+        row = self._rows[half_edge]
+        return self._curves[row], (float(self._spans[row, 0]), float(self._spans[row, 1]))
+
+    def __iter__(self) -> Any:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)

@@ -1,0 +1,30 @@
+"""Every tolerance of the model, with its unit and its reason."""
+
+import math
+
+# Of the diagonal: a fifth of a pixel where the model is 1,000 pixels across.
+DEFAULT_TOLERANCE = 2e-4
+
+# Radians by which a curve or a normal may turn in one step, so that small holes stay round.
+MAX_TURN = 0.25
+
+# Radians between two faces' normals up to which they join smoothly. Exporters leave fillets
+# a few tenths of a degree off, and the least draft that a designer means is about one degree.
+TANGENT_ANGLE = math.radians(0.75)
+
+# Of the diagonal: mesh points this close are one. Text formats keep six or seven digits, and
+# single precision little more.
+WELD = 1e-6
+
+# Radians by which that rounding can tilt a mesh's triangle of a hundredth of the diagonal.
+FOLD_NOISE = 100 * WELD
+
+# Radians by which a chain of creases must turn to have a vertex. A 12-gon still counts as round.
+CORNER_TURN = math.radians(30) + 100 * FOLD_NOISE
+
+# Of the diagonal: what is smaller has no size. Three digits above the rounding of a double at a
+# thousand diagonals from the origin.
+ZERO_SIZE = 1e-10
+
+# Triangles that the tessellator will make for one shape: some 5 GB at its peak.
+MAX_TRIANGLES = 20_000_000

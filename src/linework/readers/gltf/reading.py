@@ -70,27 +70,23 @@ class _Reader:
         else:
             if item["extensions"][BREP]["brep"]:
                 self._use_oldest_form(item)
-            bodies = self._read_mesh(index)
+            bodies = self._read_mesh(item)
         node = replace(bodies[0], children=[]) if len(bodies) == 1 else Node(children=list(bodies))
         instances = self._hierarchy.instances(index) if bodies else None
         if instances is None:
             return node
         return Node(children=[replace(node, matrix=m) for m in instances if m[:3, :3].any()])
 
-    def _read_mesh(self, index: int) -> list[Node]:
-        item = self._hierarchy.nodes.item(index)
+    def _read_mesh(self, item: Value) -> list[Node]:
         mesh = self._mesh_of(item)
         if not mesh:
             return []
         key = mesh.place, repr(item["weights"].raw), repr(item["skin"].raw)
         if key not in self._mesh_bodies:
             self._options.report(f"Reading {self._document.path.name}")
-            tolerance = self._options.tolerance
-            if tolerance is not None:
-                tolerance /= _magnification([self._hierarchy.world(index)])
             patches = self._patches.read(mesh, item)
             try:
-                self._mesh_bodies[key] = mesh_bodies(patches, self._options, tolerance)
+                self._mesh_bodies[key] = mesh_bodies(patches, self._options)
             except LineworkError as error:
                 raise mesh.error(f"is not sound ({error})") from None
         return self._mesh_bodies[key]

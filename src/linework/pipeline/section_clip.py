@@ -89,7 +89,7 @@ class Clipper:
 
 
 def _facing(triangles: Indices, areas: Floats) -> NDArray[np.bool_]:
-    """Which triangles in the plane face the removed side. One without an area follows a neighbour."""
+    """Which triangles in the plane face the removed side. A sliver follows its neighbours."""
     keys = side_keys(sides_of(triangles))
     order = np.argsort(keys)
     pairs = np.flatnonzero(np.diff(keys[order]) == 0)

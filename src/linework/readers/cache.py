@@ -53,14 +53,14 @@ class Bundle:
             layouts.append(layout)
         header = _padded(json.dumps([self.facts, layouts]).encode())
         body = b"".join([header, *blocks])
-        return _PREFIX.pack(_MAGIC, zlib.crc32(body), len(header)) + body
+        return _PREFIX.pack(_MAGIC, zlib.crc32(body, len(header)), len(header)) + body
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Bundle:
         """The arrays are read-only views of `data`. Raises ValueError if that is damaged."""
         magic, checksum, length = _PREFIX.unpack_from(data.ljust(_PREFIX.size))
         body = memoryview(data)[_PREFIX.size :]
-        if magic != _MAGIC or checksum != zlib.crc32(body) or not 0 < length <= len(body):
+        if magic != _MAGIC or checksum != zlib.crc32(body, length):
             raise ValueError("the data is damaged")
         facts, layouts = json.loads(bytes(body[:length]))
         groups = [

@@ -97,7 +97,7 @@ class Documents:
         reader = _parsed(path, copy)
         self._check_damage(reader, text, path, f"in {path.name!r}, " if number else "")
         if references := step.references(reader):
-            names = {r: self._stage(path, number, step.unescaped(r), chain) for r in references}
+            names = {r: self._stage(path, number, r, chain) for r in references}
             copy.write_bytes(step.requoted(text, names))
             reader = _parsed(path, copy)
             for name in step.references(reader):

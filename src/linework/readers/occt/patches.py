@@ -70,7 +70,7 @@ def is_flat(face: Face) -> bool:
 
 
 def finish(patch: Patch, face: Face, topology: Topology, tolerance: float) -> Floats:
-    """Close the patch's poles and refine it, in place. Returns its surface's normal at each node."""
+    """Close a patch's poles and refine it, in place. Returns the surface's normal at each node."""
     free = _close_poles(patch, topology)
     if is_flat(face):
         normal = surface_points(face.surface, patch.uv[:1])[1]
@@ -151,7 +151,7 @@ def _bisect(triangles: Indices, middles: Indices, points: Floats) -> Indices:
 
 
 def _limit_normal(patch: Patch, face: Face, free: NDArray[np.bool_], node: int) -> Floats:
-    """The normal that the surface tends to at a singular node, or zero if that depends on the way."""
+    """The normal that the surface tends to at a singular node; zero if that depends on the way."""
     around = np.setdiff1d(patch.triangles[(patch.triangles == node).any(axis=1)], node)
     near = _between(patch.uv, free, np.full_like(around, node), around, _NUDGE)
     normals = surface_points(face.surface, near)[1]

@@ -10,6 +10,7 @@ from OCP.STEPConstruct import STEPConstruct_ExternRefs
 
 from linework.errors import LineworkError
 from linework.readers.occt.kernel import Native
+from linework.readers.occt.text import unescaped
 
 _TEXT = rb"'(?:[^']|'')*'"
 _STRING_OR_COMMENT = re.compile(_TEXT + rb"|/\*.*?\*/", re.DOTALL)
@@ -28,7 +29,7 @@ _MISREAD = (
 )
 _SYNTAX = re.compile(r"Line (\d+): (.*)")
 _UNRESOLVED = re.compile(r"Unresolved Reference, Ent\.Id\.(#\d+).*\(Id\.(#\d+)\)")
-_GEOMETRY = ("StepGeom_", "StepShape_")
+_GEOMETRY = re.compile(r"Step(Geom|Shape)_(?!.*Representation).*")  # those also hold annotations
 
 
 def check_numbers(text: bytes, path: Path) -> None:
@@ -59,7 +60,7 @@ def damaged_geometry(reader: Native) -> list[str]:
     for number in filter(model.IsErrorEntity, range(1, model.NbEntities() + 1)):
         kind, check = model.Value(number).DynamicType().Name(), model.Check(number, True)
         faults = (check.CFail(n + 1) for n in range(check.NbFails()))
-        if kind.startswith(_GEOMETRY) and any("(name)" not in fault for fault in faults):
+        if _GEOMETRY.fullmatch(kind) and any("(name)" not in fault for fault in faults):
             damaged.append(kind.partition("_")[2])
     return damaged
 
@@ -74,33 +75,13 @@ def references(reader: Native) -> list[str]:
 
 def requoted(text: bytes, replacements: Mapping[str, str]) -> bytes:
     """The file with each of these strings replaced, wherever it stands."""
-    quoted = {old.encode(): f"'{new}'".encode() for old, new in replacements.items()}
 
     def replaced(found: re.Match[bytes]) -> bytes:
-        string = found[0][1:-1].replace(b"\n", b"")
-        return quoted.get(string) or quoted.get(string.replace(b"''", b"'")) or found[0]
+        string = found[0][1:-1].replace(b"\n", b"").decode()
+        new = replacements.get(unescaped(string)) or replacements.get(string)
+        return f"'{new}'".encode() if new else found[0]
 
     return _STRING_OR_COMMENT.sub(replaced, text)
-
-
-def unescaped(string: str) -> str:
-    """A string of Part 21 as plain text. Many systems write a path's backslashes singly."""
-
-    def decoded(found: re.Match[str]) -> str:
-        wide, wider, byte, shifted = found.groups()
-        if wide or wider:
-            return bytes.fromhex(wide or wider).decode(
-                "utf-16-be" if wide else "utf-32-be", "replace"
-            )
-        return chr(int(byte, 16)) if byte else chr(ord(shifted) + 128) if shifted else found[0][0]
-
-    return _ESCAPE.sub(decoded, string)
-
-
-_ESCAPE = re.compile(
-    r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X4\\((?:[0-9A-F]{8})+)\\X0\\|\\X\\([0-9A-F]{2})|\\S\\(.)"
-    r"|(?<=.)\\\\|''"
-)
 
 
 def _line_at(text: bytes, position: int) -> int:

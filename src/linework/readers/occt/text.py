@@ -20,6 +20,10 @@ _TEXT_BREP = re.compile(rb"^CASCADE Topology V\d", re.MULTILINE)
 _IGES_START = re.compile(rb"^.{72}[SG][ 0]{6}1", re.MULTILINE)
 _IGES_END = re.compile(rb"S *\d+G *\d+D *(\d+)P *(\d+) *T *\d+\s*\Z")
 _BREP_END = re.compile(rb"\n\s*[-+ie]1 \d+\s*(\s0\s*)?\Z")
+_ESCAPE = re.compile(
+    r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X4\\((?:[0-9A-F]{8})+)\\X0\\|\\X\\([0-9A-F]{2})|\\S\\(.)"
+    r"|\\\\|''"
+)
 
 
 def clean(content: bytes, path: Path) -> tuple[Format, bytes]:
@@ -48,6 +52,20 @@ def clean(content: bytes, path: Path) -> tuple[Format, bytes]:
 
 def is_binary_brep(content: bytes) -> bool:
     return bool(_BINARY_BREP.match(content))
+
+
+def unescaped(string: str) -> str:
+    """A string of Part 21 as plain text. Many systems write a path's backslashes singly."""
+
+    def decoded(found: re.Match[str]) -> str:
+        wide, wider, byte, shifted = found.groups()
+        if wide or wider:
+            return bytes.fromhex(wide or wider).decode(
+                "utf-16-be" if wide else "utf-32-be", "replace"
+            )
+        return chr(int(byte, 16)) if byte else chr(ord(shifted) + 128) if shifted else found[0][0]
+
+    return _ESCAPE.sub(decoded, string)
 
 
 def find_sibling(owner: Path, reference: str, options: ReadOptions) -> Path:

@@ -29,7 +29,7 @@ def main(folder: Path) -> None:
         os.write(channel, f"{json.dumps(message)}\n".encode())
 
     try:
-        _convert(folder, request, send)
+        convert(folder, request, send)
         send(done=True)
     except LineworkError as error:
         send(error=str(error))
@@ -45,7 +45,7 @@ def main(folder: Path) -> None:
         )
 
 
-def _convert(folder: Path, request: dict[str, Any], send: Callable[..., None]) -> None:
+def convert(folder: Path, request: dict[str, Any], send: Callable[..., None]) -> None:
     path = Path(request["path"])
     send(step=f"Reading {path.name}")
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Literal
 
@@ -21,9 +24,9 @@ LIMITS: dict[Limit, str] = {
 
 @dataclass(frozen=True)
 class Limits:
-    """Each default is over ten times what large real models need."""
+    """The defaults are far above what real models need."""
 
-    triangles: int = 50_000_000
+    triangles: int = 20_000_000  # tessellating this many takes some 5 GB
     instances: int = 1_000_000
     depth: int = 100
     unpacked: int = 2**31
@@ -43,3 +46,20 @@ class Limits:
                 f"{where}: {count:,.0f} {LIMITS[limit]} are more than the limit of {allowed:,}; "
                 f"raise it with --max-{limit} (max_{limit}= in Python)"
             )
+
+    @contextmanager
+    def in_force(self) -> Iterator[None]:
+        """Apply these limits to the tessellator too, which shapes call on when they need it."""
+        token = _IN_FORCE.set(self)
+        try:
+            yield
+        finally:
+            _IN_FORCE.reset(token)
+
+
+_IN_FORCE: ContextVar[Limits] = ContextVar("limits")
+
+
+def limits_in_force() -> Limits:
+    """Those of the load that is under way, or else the defaults."""
+    return _IN_FORCE.get(None) or Limits()

@@ -91,6 +91,13 @@ def test_closed_groups_stay_apart_and_open_ones_join(tmp_path):
     assert ids(scene) == ["box"]
 
 
+def test_obj_objects_join_only_to_close_a_shell(tmp_path):
+    *box, lid = obj().splitlines(keepends=True)
+    assert_is_the_block(load(written(tmp_path, "a.obj", f"o box\n{''.join(box)}o lid\n{lid}")))
+    walls = f"o box\n{''.join(box[:-1])}o lid\n{lid}"
+    assert ids(load(written(tmp_path, "b.obj", walls))) == ["box", "lid"]
+
+
 def test_the_crease_angle_decides_which_folds_are_edges(tmp_path):
     (body,) = load(written(tmp_path, "a.obj", obj()), crease=91).bodies
     assert len(body.shape.tessellation().edge_kind) == 0

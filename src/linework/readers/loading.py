@@ -71,11 +71,11 @@ def load(
     paths = [item for item in items if isinstance(item, Path)]
     where = ", ".join(map(str, paths)) or "the model"
     library = Library()
-    models = [_read(item, library, options) for item in items]
-    root = models[0].root if len(models) == 1 else _side_by_side(items, models)
-
-    bodies = expand(root.children, limits, where)
-    _check_bodies(bodies, options, where)
+    with limits.in_force():
+        models = [_read(item, library, options) for item in items]
+        root = models[0].root if len(models) == 1 else _side_by_side(items, models)
+        bodies = expand(root.children, limits, where)
+        _check_bodies(bodies, options, where)
     scene = Scene(
         bodies,
         camera=next((model.camera for model in models if model.camera), {}),

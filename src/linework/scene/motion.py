@@ -30,7 +30,7 @@ class Motions:
         # Motion 0 stands still, and pads the shorter chains.
         index = {Motion(IDENTITY, (0, 0, 0), (0, 0, 0)): 0}
         self._chains = np.zeros((len(self.rows), max(map(len, chains), default=0)), np.intp)
-        for links, row in zip(self._chains, self.rows, strict=True):
+        for links, row in zip(self._chains, self.rows.tolist(), strict=True):
             links[: len(chains[row])] = [index.setdefault(m, len(index)) for m in chains[row]]
         frames = np.array([motion.frame for motion in index])
         self._axes, self._origins = frames[:, :3, :3], frames[:, :3, 3:]

@@ -56,20 +56,12 @@ def grouped_nodes(
     groups: Sequence[Group],
     options: ReadOptions,
 ) -> list[Node]:
-    """Like `surface_nodes`, where each triangle has the number of its group in `labels`.
-
-    Some files give each part a group, and some each face. So a closed group stands alone, even
-    where it touches another, and open groups that share a border are one, named as the largest.
-    """
-    if not len(triangles):
-        return []
-    if (labels == labels[0]).all():
-        return surface_nodes(points, triangles, groups[labels[0]], options)
-    nodes = []
-    for rows in rows_by_value(_joined(points, triangles, labels)[labels]):
-        present, sizes = np.unique(labels[rows], return_counts=True)
-        nodes += surface_nodes(points, triangles[rows], groups[present[sizes.argmax()]], options)
-    return nodes
+    """The bodies of each group in turn. `labels` holds each triangle's row of `groups`."""
+    return [
+        node
+        for rows in rows_by_value(labels)
+        for node in surface_nodes(points, triangles[rows], groups[labels[rows[0]]], options)
+    ]
 
 
 def wire_nodes(points: Points, pairs: Indices, group: Group) -> list[Node]:
@@ -106,27 +98,3 @@ def _only_used(points: Points, triangles: Indices) -> tuple[Points, Indices]:
         return points, triangles
     used, renumbered = np.unique(triangles, return_inverse=True)
     return points[used], renumbered.reshape(-1, 3)
-
-
-def _joined(points: Points, triangles: Indices, labels: NDArray[np.intp]) -> NDArray[np.intp]:
-    """For each label, a number that it shares with those that continue its surface."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    points, triangles = _only_used(points, triangles)
-    order = np.lexsort(points.T)
-    place = np.empty(len(points), np.int64)
-    place[order] = np.cumsum(np.diff(points[order], axis=0, prepend=np.inf).any(axis=1))
-    start, end = place[triangles].ravel(), place[triangles[:, [1, 2, 0]]].ravel()
-    side = (np.minimum(start, end) * (len(points) + 1) + np.maximum(start, end))[start != end]
-    label = np.repeat(labels, 3)[start != end]
-
-    # A side lies on a group's border if the group uses it an odd number of times.
-    order = np.lexsort((label, side))
-    side, label = side[order], label[order]
-    runs = np.flatnonzero(np.diff(side, prepend=-1) | np.diff(label, prepend=-1))
-    border = runs[np.diff(runs, append=len(side)) % 2 == 1]
-    meets = side[border[1:]] == side[border[:-1]]
-    pairs = label[border[1:][meets]], label[border[:-1][meets]]
-    links = coo_array((np.ones(meets.sum()), pairs), shape=(labels.max() + 1,) * 2)
-    return np.asarray(connected_components(links, directed=False)[1], np.intp)

@@ -14,6 +14,7 @@ from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text, plain_text, read_bytes
 from linework.readers.mesh import bodies
 from linework.readers.mesh.bodies import Group, Indices
+from linework.readers.mesh.groups import join_groups
 from linework.readers.mesh.mtl import read_colors
 from linework.readers.mesh.polygons import triangulate
 from linework.readers.mesh.rows import Rows
@@ -82,8 +83,9 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
     lines = np.concatenate(
         [statements.lines(b"f")[face], statements.lines(b"l")[wire[1:][continues]]]
     )
-    labels, groups = _groups(statements, lines, options)
-    objects, names = statements.latest(b"o", lines), statements.names(b"o")
+    labels, groups, owners = _groups(statements, lines, options)
+    labels[: len(triangles)] = join_groups(points, triangles, labels[: len(triangles)], owners)
+    objects, names = owners[labels], statements.names(b"o")
     nodes = []
     for rows in bodies.rows_by_value(objects):
         solid, free = rows[rows < len(triangles)], rows[rows >= len(triangles)]
@@ -120,21 +122,24 @@ def _elements(
 
 def _groups(
     statements: _Statements, lines: NDArray[np.intp], options: ReadOptions
-) -> tuple[NDArray[np.intp], list[Group]]:
-    """The group in force at each of `lines`. One may be left and taken up again."""
+) -> tuple[NDArray[np.intp], list[Group], NDArray[np.intp]]:
+    """The group in force at each of `lines`, the groups, and the object that each is in."""
     names, materials = statements.names(b"g"), statements.names(b"usemtl")
     colors = {}
     if any(materials):
         colors = read_colors(statements.path, statements.names(b"mtllib"), options)
-    stretch = statements.latest(b"g", lines) * len(materials) + statements.latest(b"usemtl", lines)
-    stretches, which = np.unique(stretch, return_inverse=True)
-    numbers: dict[tuple[str, str], int] = {}
+    keywords = (b"o", b"g", b"usemtl")
+    changes = np.sort(np.concatenate([[0], *map(statements.lines, keywords)]))
+    used, stretch = np.unique(np.searchsorted(changes, lines) - 1, return_inverse=True)
+    in_force = [statements.latest(keyword, changes[used] + 1).tolist() for keyword in keywords]
+    numbers: dict[tuple[int, str, str], int] = {}  # a group may be left and taken up again
     labels = [
-        numbers.setdefault((names[group], materials[material]), len(numbers))
-        for group, material in zip(*np.divmod(stretches, len(materials)), strict=True)
+        numbers.setdefault((owner, names[group], materials[material]), len(numbers))
+        for owner, group, material in zip(*in_force, strict=True)
     ]
-    groups = [Group("" if name == "default" else name, colors.get(used)) for name, used in numbers]
-    return np.array(labels, np.intp)[which], groups
+    groups = [Group("" if name == "default" else name, colors.get(m)) for _, name, m in numbers]
+    owners = np.array([owner for owner, _, _ in numbers], np.intp)
+    return np.array(labels, np.intp)[stretch], groups, owners
 
 
 def _check_content(statements: _Statements, vertices: int, *, has_elements: bool) -> None:

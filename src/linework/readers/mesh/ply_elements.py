@@ -203,4 +203,4 @@ def _row_starts(
 def _ranges(starts: NDArray[np.intp], sizes: NDArray[np.intp], step: int) -> NDArray[np.intp]:
     """`sizes[n]` positions from each `starts[n]`, end to end."""
     before = np.cumsum(sizes) - sizes
-    return np.repeat(starts - step * before, sizes) + step * np.arange(sizes.sum())
+    return np.add(np.repeat(starts - step * before, sizes), step * np.arange(sizes.sum()))

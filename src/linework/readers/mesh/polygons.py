@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.brep.meshing import delaunay
 from linework.errors import LineworkWarning
 
 Indices = NDArray[np.int64]
@@ -69,23 +70,13 @@ def _survey(rings: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np
 
 def _constrained(ring: NDArray[np.float64], normal: NDArray[np.float64]) -> Indices | None:
     """Rows of `ring` for its constrained Delaunay triangles, or None if it crosses itself."""
-    import pythoncdt as cdt
-
     if not normal.any():
         return _fan(len(ring))
     along = int(np.abs(normal).argmax())
     plane = [(along + 1) % 3, (along + 2) % 3][:: 1 if normal[along] > 0 else -1]
-    flat = (ring - ring[0])[:, plane]
-    places, first, place = np.unique(flat @ (1, 1j), return_index=True, return_inverse=True)
-    sides = np.column_stack([place, np.roll(place, -1)]).astype(np.uint32)
-    mesh = cdt.Triangulation(
-        cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
-    )
+    corner = np.arange(len(ring))
+    sides = np.column_stack([corner, np.roll(corner, -1)])
     try:
-        mesh.insert_vertices(np.column_stack([places.real, places.imag]))
-        mesh.insert_edges(sides[sides[:, 0] != sides[:, 1]])
-        mesh.erase_outer_triangles_and_holes()
-    except RuntimeError:
+        return delaunay.triangulate((ring - ring[0])[:, plane], sides).triangles.astype(np.int64)
+    except delaunay.CrossingError:
         return None
-    found = np.array([triangle.vertices for triangle in mesh.triangles_iter()], np.int64)
-    return first[found.reshape(-1, 3)].astype(np.int64)

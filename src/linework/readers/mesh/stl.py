@@ -11,6 +11,7 @@ import numpy as np
 from linework.errors import LineworkError
 from linework.readers.content import decode_text, plain_text, read_bytes
 from linework.readers.mesh.bodies import Group, Points, grouped_nodes, hex_color, in_world
+from linework.readers.mesh.groups import join_groups
 from linework.readers.mesh.rows import Rows, check_points
 from linework.readers.options import ReadOptions
 from linework.scene import Node
@@ -32,6 +33,7 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
     del data
     triangles = np.arange(len(corners), dtype=np.int64).reshape(-1, 3)
     labels = np.repeat(np.arange(len(solids)), [count for _, count in solids])
+    labels = join_groups(corners, triangles, labels)
     groups = [group for group, _ in solids]
     return grouped_nodes(in_world(corners, options), triangles, labels, groups, options)
 

@@ -1,0 +1,62 @@
+"""Which of a file's groups of triangles make up one surface.
+
+Some files give each part a group, and some each face. So a closed group stands alone, even where
+it touches another, while open groups that share a border are one.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.brep.indexing import components
+
+Labels = NDArray[np.intp]
+
+
+def join_groups(
+    points: NDArray[np.float64],
+    triangles: NDArray[np.int64],
+    labels: Labels,
+    owners: Labels | None = None,
+) -> Labels:
+    """Give each triangle the label of the largest of the groups that are one with its own.
+
+    `owners` holds each group's object. Groups of two objects are joined only to close a shell.
+    """
+    if not len(labels) or (labels == labels[0]).all():
+        return labels
+    sizes = np.bincount(labels)
+    side, label = _borders(points, triangles, labels)
+    meets = side[1:] == side[:-1]
+    one, other = label[1:][meets], label[:-1][meets]
+    surface, count = components(len(sizes), one, other)
+    if owners is not None:
+        is_open = np.zeros(count, np.bool_)
+        is_open[surface[label[_odd_runs(side)]]] = True
+        stands = (owners[one] == owners[other]) | ~is_open[surface[one]]
+        surface, count = components(len(sizes), one[stands], other[stands])
+    by_size = np.argsort(-sizes, kind="stable")
+    largest = by_size[np.unique(surface[by_size], return_index=True)[1]]
+    return largest[surface[labels]]
+
+
+def _borders(
+    points: NDArray[np.float64], triangles: NDArray[np.int64], labels: Labels
+) -> tuple[NDArray[np.int64], Labels]:
+    """The sides that a group uses an odd number of times, named by their places, and its label."""
+    order = np.lexsort(points.T)
+    place = np.empty(len(points), np.int64)
+    place[order] = np.cumsum(np.diff(points[order], axis=0, prepend=np.inf).any(axis=1))
+    start, end = place[triangles].ravel(), place[triangles[:, [1, 2, 0]]].ravel()
+    side = (np.minimum(start, end) * (len(points) + 1) + np.maximum(start, end))[start != end]
+    label = np.repeat(labels, 3)[start != end]
+    order = np.lexsort((label, side))
+    border = order[_odd_runs(side[order], label[order])]
+    return side[border], label[border]
+
+
+def _odd_runs(*columns: NDArray[np.integer]) -> Labels:
+    """Where each run of equal rows starts, if its length is odd. No value is negative."""
+    starts = np.flatnonzero(np.diff(columns, prepend=-1).any(axis=0))
+    return starts[np.diff(starts, append=len(columns[0])) % 2 == 1]

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from linework.drawing.arrays import FacetArrays
-from linework.viewer.fills import fill, find_borders
+from linework.viewer.fills import FALLING, RISING, fill, find_borders, hatch
 from linework.viewer.space import Viewport
 from linework.viewer.strokes import FLATNESS, MARGIN, Polylines, find_links
 
@@ -72,10 +72,8 @@ def facets_of(*polygons):
 
 def filled(facets, colors):
     borders = find_borders(facets, np.zeros(len(facets.xy)))
-    flip = np.diag([1.0, -1, 1, 1])
-    flip[1, 3] = 100
     steps = (np.reshape(colors, (-1, 4)) - WHITE).astype(np.int16)
-    return fill([(borders, steps)], flip, (200, 100), WHITE)
+    return fill([(borders, steps)], np.eye(4), (200, 100), WHITE)
 
 
 @pytest.mark.parametrize("hole_turn", [1, -1])
@@ -85,7 +83,7 @@ def test_fills_take_exactly_the_pixels_whose_middles_they_hold(hole_turn):
     colors = (200, 10, 30, 0), (0, 90, 250, 1)
     pixels = filled(facets_of([concave, hole[::hole_turn]], [hole]), colors)
 
-    x, y = np.meshgrid(np.arange(200) + 0.5, 99.5 - np.arange(100))
+    x, y = np.meshgrid(np.arange(200) + 0.5, np.arange(100) + 0.5)
     expected = np.tile(WHITE, (100, 200, 1))
     for ring, color in zip((concave, hole), colors, strict=True):
         expected[shapely.contains_xy(shapely.Polygon(ring), x, y)] = color
@@ -94,3 +92,13 @@ def test_fills_take_exactly_the_pixels_whose_middles_they_hold(hole_turn):
 
 def test_no_facets_leave_the_paper_blank():
     assert (filled(facets_of(), []) == WHITE).all()
+
+
+def test_hatching_runs_both_ways_and_only_where_it_is_asked_for():
+    pixels = np.full((24, 24, 4), 255, np.uint8)
+    pixels[:8, :, 3], pixels[16:, :, 3] = RISING, FALLING
+    hatch(pixels, (0, 0, 0), 6, 1)
+    y, x = np.mgrid[:24, :24]
+    expected = (y < 8) & ((x - y) % 6 == 0) | (y >= 16) & ((x + y) % 6 == 0)
+    assert np.array_equal(pixels[:, :, 0] < 255, expected)
+    assert (pixels[:, :, 3] == 255).all()

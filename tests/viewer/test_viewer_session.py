@@ -174,10 +174,9 @@ def test_hovering_names_lines_and_faces(hand):
         assert hand.hover(np.mean(segment.xyz, axis=0)).name == segment.edge
     assert hand.hover((0, -10, 10)).name.startswith("A.e")
 
-    before = hand.session.picture.paper((1280, 800), None)
     top = hand.hover(ON_A)
     assert top.name in {facet.face for facet in hand.drawing.facets if facet.body == "A"}
-    is_lit = (hand.session.picture.paper((1280, 800), top.face) != before).any(axis=2)
+    is_lit = (hand.session.picture.paper((1280, 800), top.face) != 255).any(axis=2)
     scale = hand.state.orbit.scale(hand.state.viewport)
     assert is_lit.sum() == pytest.approx(400 / np.sqrt(3) * scale**2, rel=0.01)
 

@@ -43,7 +43,7 @@ class App:
 
         self._controls, self._panel = Controls(self.session), Panel(self.session)
         self.shown: Picture | None = None  # what is on the screen
-        self._paper: object = None  # what the canvas's paper was made from
+        self._lit_face: Borders | None = None
         self._title = ""
         self._is_stale = True
         self._laid_out = self._drawn = time.monotonic()
@@ -120,7 +120,7 @@ class App:
         self._lay_out()
         self._paint(session.picture, session.hover.face if session.hover else None)
         highlights = session.picture.highlights(session.hover) if session.picture else NO_STROKES
-        self._canvas.show(highlights, session.state.theme.ink)
+        self._canvas.show(session.state.theme, session.state.viewport, highlights)
         self._gui.draw()
         self._context.finish()  # so that the cost holds the rasteriser's work, and not the sync
         self.cost = time.monotonic() - began
@@ -133,17 +133,10 @@ class App:
             self._title = title
 
     def _paint(self, picture: Picture | None, face: Borders | None) -> None:
-        """Brings the canvas's layers up to date."""
         canvas, theme = self._canvas, self.session.state.theme
-        is_blank = canvas.resize(self.window.pixels, self.window.density)
-        if is_blank or picture is None or picture is not self.shown:
-            canvas.set_ink(*(picture.ink() if picture else (NO_STROKES, NO_STROKES)))
-            self.shown = picture
-
-        filled = picture if picture and (picture.frame.has_fills or face) else None
-        if is_blank or (filled, face, theme) != self._paper:
-            self._paper = filled, face, theme
-            if filled:
-                canvas.set_paper(filled.paper(canvas.size, face))
-            else:
-                canvas.clear_paper(theme.paper)
+        is_wiped = canvas.resize(self.window.pixels, self.window.density)
+        if picture is None:
+            canvas.paint(theme, None, NO_STROKES, NO_STROKES)
+        elif is_wiped or picture is not self.shown or face is not self._lit_face:
+            canvas.paint(theme, picture.paper(canvas.size, face), *picture.ink())
+        self.shown, self._lit_face = picture, face

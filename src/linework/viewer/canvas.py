@@ -1,4 +1,8 @@
-"""Puts a picture on the screen with OpenGL."""
+"""Puts a picture on the screen with OpenGL.
+
+No shader runs over the whole window, which alone would take a software rasteriser a frame's time:
+large areas are cleared or copied.
+"""
 
 from __future__ import annotations
 
@@ -7,82 +11,87 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework.viewer.programs import load_program, set_uniforms
-from linework.viewer.theme import DASHES, HATCH, Color
+from linework.viewer.space import Viewport
+from linework.viewer.theme import DASHES, Color, Theme
 
-QUAD = np.array([0, 1, 2, 2, 1, 3], np.uint32)
-PREMULTIPLIED = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+CORNERS = 3  # of the triangle that holds a link
 
 
 class Canvas:
-    """Keeps the paper and the ink in textures, so that a tooltip or a panel redraws neither."""
+    """Keeps the inked page in a texture, so that a tooltip or a panel does not redraw it."""
 
     def __init__(self, context: moderngl.Context, size: tuple[int, int], density: float) -> None:
         self.size, self.density = size, density
         self._context = context
-        self._stroke = load_program(context, "stroke")
-        self._page = load_program(context, "page")
+        self._program = load_program(context, "stroke")
         self._corners = context.buffer(reserve=4, dynamic=True)
-        self._indices = context.buffer(QUAD, dynamic=True)
         layout = (self._corners, "4f 4f1 f f", "in_ends", "in_color", "in_width", "in_dash")
-        self._quads = context.vertex_array(self._stroke, [layout], self._indices)
-        self._triangle = context.vertex_array(self._page, [])
+        self._triangles = context.vertex_array(self._program, [layout])
         self._make_layers()
 
     def resize(self, size: tuple[int, int], density: float) -> bool:
-        """Says whether that has wiped the layers."""
+        """Says whether that has wiped the page."""
         if (size, density) == (self.size, self.density):
             return False
         self.size, self.density = size, density
-        for layer in (self._ink_target, self._ink, self._paper):
+        for layer in (self._paper_buffer, self._page_buffer, self._paper, self._page):
             layer.release()
         self._make_layers()
         return True
 
     def _make_layers(self) -> None:
-        self._paper = self._context.texture(self.size, 4)
-        self._ink = self._context.texture(self.size, 4)
-        self._ink_target = self._context.framebuffer([self._ink])
-        dashes, hatch = (tuple(self.density * x for x in pair) for pair in (DASHES, HATCH))
-        set_uniforms(self._stroke, window=self.size, density=self.density, dashes=dashes)
-        set_uniforms(self._page, paper=0, ink=1, last_row=self.size[1] - 1, hatch=hatch)
+        self._paper, self._page = (self._context.texture(self.size, 4) for _ in range(2))
+        self._paper_buffer = self._context.framebuffer([self._paper])
+        self._page_buffer = self._context.framebuffer([self._page])
+        dashes = tuple(self.density * length for length in DASHES)
+        set_uniforms(self._program, window=self.size, density=self.density, dashes=dashes, paper=0)
 
-    def set_paper(self, pixels: NDArray[np.uint8]) -> None:
-        self._paper.write(pixels)
+    def paint(
+        self,
+        theme: Theme,
+        paper: NDArray[np.uint8] | None,
+        lines: NDArray[np.void],
+        marks: NDArray[np.void],
+    ) -> None:
+        """`paper` is the pixels under the ink, bottom row first, or None if it is blank."""
+        if paper is None:
+            self._paper_buffer.clear(color=_shares(theme.paper))
+        else:
+            self._paper.write(paper)
+        self._page_buffer.use()
+        self._context.copy_framebuffer(self._page_buffer, self._paper_buffer)
+        # The round ends of a curve's links overlap. Blending them would bead the curve, so each
+        # pixel keeps its strongest stroke: the darkest, or on dark paper the lightest.
+        self._draw(lines, moderngl.MIN if theme.ink < theme.paper else moderngl.MAX)
+        self._draw(marks, moderngl.FUNC_ADD)
 
-    def clear_paper(self, color: Color) -> None:
-        self._paper.write(bytes((*color[:3], 0)) * (self.size[0] * self.size[1]))
-
-    def set_ink(self, lines: NDArray[np.void], marks: NDArray[np.void]) -> None:
-        self._ink_target.use()
-        self._ink_target.clear()
-        # The round ends of a curve's links overlap. Blending would bead it; the maximum does not.
-        self._context.blend_equation = moderngl.MAX, moderngl.MAX
-        self._draw(lines)
-        self._context.blend_equation = moderngl.FUNC_ADD, moderngl.FUNC_ADD
-        self._draw(marks)
-
-    def show(self, highlights: NDArray[np.void], hatch_color: Color) -> None:
-        screen = self._context.screen
+    def show(self, theme: Theme, viewport: Viewport, highlights: NDArray[np.void]) -> None:
+        """The page, and around the viewport the ground of the panels."""
+        screen, (width, height) = self._context.screen, self.size
         screen.use()
-        screen.viewport = screen.scissor = (0, 0, *self.size)
-        self._context.disable(moderngl.BLEND)
-        self._paper.use(0)
-        self._ink.use(1)
-        set_uniforms(self._page, hatch_color=tuple(x / 255 for x in hatch_color[:3]))
-        self._triangle.render(vertices=3)
-        self._draw(highlights)
+        screen.viewport = screen.scissor = 0, 0, width, height
+        self._context.copy_framebuffer(screen, self._page_buffer)
+        self._draw(highlights, moderngl.FUNC_ADD)
+        left, bottom = (round(self.density * x) for x in (viewport.left, viewport.height))
+        for side in (0, 0, left, height), (0, 0, width, max(height - bottom, 0)):
+            screen.clear(color=_shares(theme.panel), viewport=side)
 
-    def _draw(self, strokes: NDArray[np.void]) -> None:
+    def _draw(self, strokes: NDArray[np.void], equation: int) -> None:
         if not len(strokes):
             return
-        if self._indices.size < len(strokes) * QUAD.nbytes:
-            indices = 4 * np.arange(2 * len(strokes), dtype=np.uint32)[:, None] + QUAD
-            self._indices.orphan(indices.nbytes)
-            self._indices.write(indices)
-        # Four copies of each link, since a software rasteriser pays dearly for each instance.
-        corners = np.repeat(strokes.view(np.uint8).reshape(len(strokes), -1), 4, axis=0)
+        # Copies of each link, since a software rasteriser pays dearly for each instance.
+        corners = np.repeat(strokes.view(np.uint8).reshape(len(strokes), -1), CORNERS, axis=0)
         self._corners.orphan(corners.nbytes)
         self._corners.write(corners)
+        self._paper.use(0)
+        set_uniforms(self._program, is_on_paper=equation != moderngl.FUNC_ADD)
         self._context.enable(moderngl.BLEND)
-        self._context.blend_func = PREMULTIPLIED
-        self._quads.render(vertices=len(strokes) * len(QUAD))
+        self._context.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+        self._context.blend_equation = equation, equation
+        self._triangles.render(vertices=len(corners))
+        self._context.blend_equation = moderngl.FUNC_ADD, moderngl.FUNC_ADD
+
+
+def _shares(color: Color) -> tuple[float, float, float, float]:
+    red, green, blue, alpha = (channel / 255 for channel in color)
+    return red, green, blue, alpha

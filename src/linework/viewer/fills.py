@@ -8,12 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linework.drawing.arrays import FacetArrays
 from linework.viewer.space import Floats, transform
+
+RISING, FALLING = 253, 254  # alphas by which a fill asks to be hatched
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,10 @@ def fill(
     size: tuple[int, int],
     background: tuple[int, int, int, int],
 ) -> NDArray[np.uint8]:
-    """(height, width, 4): the background, plus each layer's (facets, 4) colours where they lie."""
+    """(height, width, 4): the background, plus each layer's (facets, 4) colours where they lie.
+
+    `to_pixels` has y up, as the page has, so the bottom row comes first.
+    """
     width, height = size
     places, steps = [np.zeros(1, np.intp)], [np.array([background], np.int16)]
     for borders, colors in layers:
@@ -74,6 +80,17 @@ def fill(
     words = np.clip(totals, 0, 255).astype(np.uint8).view(np.uint32).ravel()
     runs = np.diff(packed >> 32, append=width * height)
     return np.repeat(words, runs).view(np.uint8).reshape(height, width, 4)
+
+
+def hatch(pixels: NDArray[np.uint8], ink: tuple[int, ...], pitch: int, weight: int) -> None:
+    """Rules diagonals, `pitch` pixels apart along a row, over the fills that ask for them."""
+    alpha = pixels[:, :, 3]
+    for mark, slope in (RISING, 1), (FALLING, -1):
+        for row, stroke in product(range(pitch), range(weight)):
+            lattice = np.s_[row::pitch, (slope * row + stroke) % pitch :: pitch]
+            ruled, chosen = pixels[lattice], alpha[lattice] == mark
+            ruled[chosen, :3] = (ruled[chosen, :3] + np.array(ink[:3])) // 2
+    alpha[:] = 255
 
 
 def _crossings(
@@ -93,5 +110,5 @@ def _crossings(
     start, end = borders.start[border], borders.end[border]
     share = (rows + 0.5 - y[start]) / (y[end] - y[start])
     columns = np.clip(np.ceil(x[start] + share * (x[end] - x[start]) - 0.5), 0, width)
-    sign = np.sign(last - first).astype(np.int16)[border]
+    sign = np.sign(first - last).astype(np.int16)[border]
     return rows * width + columns.astype(np.intp), border, sign

@@ -25,8 +25,12 @@ def lay_out(session: Session, controls: Controls) -> None:
     state = session.state
     _status(session)
     if session.picture is not None:
+        left, top, width, height = state.viewport
+        pen = imgui.get_background_draw_list()
+        pen.push_clip_rect((left, top), (left + width, top + height))
         _triad(state)
         _handles(state, controls)
+        pen.pop_clip_rect()
         if state.crops_export:
             _crop_marks(state)
         if state.shows_graph:
@@ -86,7 +90,9 @@ def _handles(state: State, controls: Controls) -> None:
         is_active = active and (active.axis, active.is_ring) == (handle.axis, handle.is_ring)
         color = packed(state.theme.hover if is_active else AXES[handle.axis])
         path = [_point(place) for place in handle.path]
-        pen.add_polyline(path, color, imgui.DrawFlags.NONE, 2.0 if handle.is_ring else 3.0)
+        width, halo = 2.0 if handle.is_ring else 3.0, packed(faded(state.theme.paper, 0.8))
+        pen.add_polyline(path, halo, imgui.DrawFlags.NONE, width + 2)
+        pen.add_polyline(path, color, imgui.DrawFlags.NONE, width)
         if not handle.is_ring:
             tip, along = handle.path[1], unit(handle.path[1] - handle.path[0])
             base, across = tip - 10 * along, 5.5 * np.array([-along[1], along[0]])

@@ -10,18 +10,18 @@ from numpy.typing import NDArray
 
 from linework.drawing.arrays import Event, Kind
 from linework.viewer import theme
-from linework.viewer.fills import Borders, fill
+from linework.viewer.fills import FALLING, RISING, Borders, fill, hatch
 from linework.viewer.frame import Frame
 from linework.viewer.hover import Hover
 from linework.viewer.orbit import Orbit
-from linework.viewer.space import Floats, Viewport, transform
+from linework.viewer.space import Floats, Viewport, transform, translation
 from linework.viewer.strokes import SOLID, STROKE, Links, dots, find_links, strokes
-from linework.viewer.theme import Theme
+from linework.viewer.theme import HATCH_PITCH, Theme
 
 NO_STROKES = np.zeros(0, STROKE)
 EMPHASIS = 0.7  # points added to the width of a line that is selected or coloured by the overlay
 HOVER_WIDTH, HOVER_DOT, MARK_DOT = 2.6, 10.0, 6.0  # points
-SELECTION_TINT, HOVER_TINT = 0.3, 0.16  # how far a fill goes toward that colour
+HOVER_TINT = 0.55  # how far the fill of a face goes toward the colour of a hovered one
 DARKEST_SHADE = 0.72  # of a face that is turned from the light
 CURVED_SHADE = 0.88  # a curved face has no one normal, and gets a middle tone
 LIGHT = np.array([-0.35, 0.6, 0.72])  # of unit length: right, up, toward the eye
@@ -103,32 +103,35 @@ class Picture:
             parts.append(dots(place, self.theme.paper, HOVER_DOT / 2))
         return np.concatenate(parts)
 
-    def paper(self, size: tuple[int, int], hovered: Borders | None) -> NDArray[np.uint8]:
-        """The texture that shaders/page.frag calls so."""
-        background = np.array((*self.theme.paper[:3], 0))
-        layers = []
-        if self.frame.has_fills or hovered is not None:
-            colors = self._facet_colors()
-            if self.frame.has_fills:
-                layers.append((self.frame.borders, (colors - background).astype(np.int16)))
-            if hovered is not None:
-                tint = HOVER_TINT * (self.theme.hover - colors) * (1, 1, 1, 0)
-                layers.append((hovered, tint.astype(np.int16)))
-        to_pixels = np.diag([self.density, self.density, 1, 1]) @ self.to_screen
-        return fill(layers, to_pixels, size, (*self.theme.paper[:3], 0))
+    def paper(self, size: tuple[int, int], hovered: Borders | None) -> NDArray[np.uint8] | None:
+        """(height, width, 4): the pixels under the ink, bottom row first; None if blank."""
+        frame = self.frame
+        if not frame.has_fills and hovered is None:
+            return None
+        colors, layers = self._facet_colors(), []
+        if frame.has_fills:
+            layers.append((frame.borders, (colors - self.theme.paper).astype(np.int16)))
+        if hovered is not None:
+            tint = HOVER_TINT * (self.theme.hovered_face - colors) * (1, 1, 1, 0)
+            layers.append((hovered, tint.astype(np.int16)))
+        upward = translation((0, size[1], 0)) @ np.diag([self.density, -self.density, 1, 1])
+        pixels = fill(layers, upward @ self.to_screen, size, self.theme.paper)
+        if frame.request.staging.section is not None:
+            hatch(pixels, self.theme.ink, round(HATCH_PITCH * self.density), round(self.density))
+        return pixels
 
     def _facet_colors(self) -> Floats:
-        """(facets, 4): red, green and blue, and the slope of the hatching."""
+        """(facets, 4): red, green, blue, and the alpha that asks for hatching."""
         frame, paper = self.frame, np.array(self.theme.paper[:3])
         facets = frame.drawing.facet_arrays
         colors = np.tile(paper.astype(float), (len(facets.body), 1))
         if frame.request.staging.facets:
             own = [body.color for body in frame.drawing.body_list]
             palette = np.array([theme.color(c) if c else self.theme.plain_body for c in own])
+            palette[frame.rows_of(self.selection)[:-1]] = self.theme.selected_body
             lit = np.clip(facets.normal @ (LIGHT @ frame.request.pose.axes), 0, 1)
             shade = np.nan_to_num(DARKEST_SHADE + (1 - DARKEST_SHADE) * lit, nan=CURVED_SHADE)
             colors += self.theme.fill_strength * (palette[facets.body, :3] * shade[:, None] - paper)
-            is_selected = frame.rows_of(self.selection)[facets.body, None]
-            colors += SELECTION_TINT * is_selected * (self.theme.selection[:3] - colors)
         # Neighbours in the list are often neighbours in the model, and are hatched across.
-        return np.column_stack([colors, facets.is_section * (1 + facets.body % 2)])
+        slope = np.where(facets.body % 2, RISING, FALLING)
+        return np.column_stack([colors, np.where(facets.is_section, slope, 255)])

@@ -18,9 +18,9 @@ WEIGHTS = {
     Kind.INTERSECTION: (1.4, 1.0),
     Kind.TANGENT: (1.0, 0.5),
 }
-HIDDEN_WEIGHT = (1.0, 0.45)
+HIDDEN_WEIGHT = (1.0, 0.55)
 DASHES = (6.0, 10.0)  # a dash, and from one to the next
-HATCH = (9.0, 1.0)  # from one line to the next along a row, and a line's width
+HATCH_PITCH = 8.0  # from one line to the next, along a row
 
 
 def color(code: str, opacity: float = 1.0) -> Color:
@@ -49,6 +49,8 @@ class Theme:
     paper: Color
     ink: Color
     plain_body: Color  # the fill of a body that has no colour
+    selected_body: Color
+    hovered_face: Color
     fill_strength: float  # how much of a fill is the body's colour; the rest is paper
     selection: Color
     hover: Color
@@ -64,6 +66,8 @@ LIGHT = Theme(
     paper=color("#ffffff"),
     ink=color("#16181d"),
     plain_body=color("#d5d9e0"),
+    selected_body=color("#a9ccff"),
+    hovered_face=color("#ffdcb8"),
     fill_strength=1.0,
     selection=color("#1a66f0"),
     hover=color("#f76b15"),
@@ -78,6 +82,8 @@ DARK = Theme(
     paper=color("#16181d"),
     ink=color("#e8eaee"),
     plain_body=color("#7d8594"),
+    selected_body=color("#2f6fe0"),
+    hovered_face=color("#6b4526"),
     fill_strength=0.5,
     selection=color("#5b9dff"),
     hover=color("#ffa057"),

@@ -42,15 +42,15 @@ def apply_style(theme: Theme) -> None:
 
 @contextmanager
 def bar(name: str, corner: Point, size: Point, padding: Point = (12, 10)) -> Iterator[None]:
-    """A square-cornered panel along a side of the window."""
+    """A panel along a side of the window. The canvas has laid its ground."""
     imgui.set_next_window_pos(corner)
     imgui.set_next_window_size(size)
-    imgui.push_style_var(imgui.StyleVar.WINDOW_ROUNDING, 0)
     imgui.push_style_var(imgui.StyleVar.WINDOW_BORDER_SIZE, 0)
     imgui.push_style_var(imgui.StyleVar.WINDOW_MIN_SIZE, (1, 1))
     imgui.push_style_var(imgui.StyleVar.WINDOW_PADDING, padding)
-    imgui.begin(name, flags=_FIXED | imgui.WindowFlags.NO_BRING_TO_FRONT_ON_FOCUS)
-    imgui.pop_style_var(4)
+    flags = imgui.WindowFlags
+    imgui.begin(name, flags=_FIXED | flags.NO_BACKGROUND | flags.NO_BRING_TO_FRONT_ON_FOCUS)
+    imgui.pop_style_var(3)
     yield
     imgui.end()
 

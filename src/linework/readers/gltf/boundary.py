@@ -81,6 +81,7 @@ class Face:
     reversed: bool  # outward is minus the surface's normal
     loops: list[Loop]
     place: str  # in the document
+    is_surface_reversed: bool  # as the face itself says, whatever its shell says of it
 
     def turn_over(self) -> None:
         """Keep the region, and swap inside and outside."""

@@ -15,9 +15,10 @@ def mesh_bodies(patches: list[Patch], options: ReadOptions) -> list[Node]:
     """Primitives are welded, since exporters split one solid by material or by face."""
     bodies = []
     if surfaces := [patch for patch in patches if patch.cells.shape[1] == 3]:
-        labels = {color: n for n, color in enumerate(dict.fromkeys(p.color for p in surfaces))}
-        label = np.repeat([labels[p.color] for p in surfaces], [len(p.cells) for p in surfaces])
-        groups = [Group(color=color) for color in labels]
+        groups = [Group(color=patch.color) for patch in surfaces]
+        label = np.repeat(np.arange(len(groups)), [len(patch.cells) for patch in surfaces])
+        if len(set(groups)) == 1:  # as one group, a solid keeps the primitives of its cavities
+            label[:] = 0
         bodies += grouped_nodes(*_joined(surfaces), label, groups, options)
     if lines := [patch for patch in patches if patch.cells.shape[1] == 2]:
         bodies += wire_nodes(*_joined(lines), Group(color=lines[0].color))

@@ -24,6 +24,7 @@ Item = TypeVar("Item", Face, Loop)
 def make_consistent(shell: Shell) -> set[Face]:
     """Turn loops and normals round where they contradict the rest. Returns the faces changed."""
     senses = {face: _senses(face) for face in shell}
+    _follow_convention(shell, senses)
     loops = _Agreement[Loop]()
     for known in senses.values():
         for loop in known:
@@ -62,6 +63,24 @@ def is_closed(shell: Shell) -> bool:
 def _has_no_border(face: Face) -> bool:
     ends = Counter(pole.axis for pole in face.surface.poles)
     return all(period or ends[axis] == 2 for axis, period in enumerate(face.surface.periods))
+
+
+def _follow_convention(shell: Shell, senses: dict[Face, dict[Loop, bool]]) -> None:
+    """Zoo's earlier files wind loops about the surface's own normal, and not the face's.
+
+    Nothing in a file says which, so the reading with fewer contradictions is taken.
+    """
+    gain = 0
+    for (face, _, use), (other, _, other_use) in _neighbours(shell):
+        if face.is_surface_reversed != other.is_surface_reversed:
+            gain += 1 if use.forward == other_use.forward else -1
+    affected = [face for face in shell if face.is_surface_reversed]
+    gain += sum(1 if s == face.reversed else -1 for face in affected for s in senses[face].values())
+    if gain > 0:
+        for face in affected:
+            senses[face] = {loop: not sense for loop, sense in senses[face].items()}
+            for loop in face.loops:
+                loop.reverse()
 
 
 def _match_normals(shell: Shell, certain: set[Face], is_faulty: bool) -> None:

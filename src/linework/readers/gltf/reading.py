@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from linework.brep.meshing.edges import TooFineError
 from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.errors import LineworkError
 from linework.geometry.vectors import Floats, diagonal, transform
@@ -118,6 +119,8 @@ class _Reader:
             own_tolerance = tolerance / _magnification(placements[solid])
             try:
                 shape = build_solid(boundary, own_tolerance, strict=self._has_mesh(users[solid]))
+            except TooFineError as error:
+                raise LineworkError(f"{self._document.path}, solids[{solid}]: {error}") from None
             except LineworkError as error:
                 self._stand_in(solid, users[solid], str(error))
                 continue

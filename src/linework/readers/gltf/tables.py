@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -50,20 +51,17 @@ class _Walk:
         self._vertex, self._curve = cache(self._read_vertex), cache(self._read_curve)
         self._surface = cache(self._read_surface)
         self._edges: dict[int, Edge] = {}
+        self._anchors: dict[int, Vertex] = {}
         self._repaired: set[Face] = set()
 
     def solid(self, solid: Value) -> Boundary:
-        shells, seen = [], set()
-        for shell, is_outward in self._members(solid, "shells", "outerShell", "innerShells"):
-            faces = []
-            for item, is_forward in self._members(shell, "faces"):
-                if (shell.place, item.place, is_forward) not in seen:
-                    seen.add((shell.place, item.place, is_forward))
-                    faces.append(self._face(item))
-                    if is_forward != is_outward:
-                        faces[-1].turn_over()
-            if faces:
-                shells.append(faces)
+        listed = [
+            [(item, is_forward == is_outward) for item, is_forward in self._members(shell, "faces")]
+            for shell, is_outward in self._members(solid, "shells", "outerShell", "innerShells")
+        ]
+        for item, _ in chain.from_iterable(listed):
+            self._find_anchors(item)
+        shells = [[self._face(*member) for member in members] for members in listed if members]
         if not shells:
             raise solid.error("has no faces")
 
@@ -84,49 +82,59 @@ class _Walk:
             references = [owner[outer], *owner[inner]]
         table = self._tables[name]
         self._document.reserve(USE_BYTES * len(references), owner)
-        for reference in references:
-            index, is_forward = oriented(reference, table)
+        for index, is_forward in dict.fromkeys(oriented(item, table) for item in references):
             yield table.item(index), is_forward
 
-    def _face(self, item: Value) -> Face:
+    def _face(self, item: Value, is_as_stored: bool) -> Face:
         index, is_forward = oriented(item["surface"], self._tables["surfaces"])
-        face = Face(self._surface(index), not is_forward, [], item.place)
+        face = Face(self._surface(index), not is_forward, [], item.place, not is_forward)
         for loop, is_forward in self._members(item, "loops", "outerLoop", "innerLoops"):
             uses = self._uses(loop, face.surface)
-            chains = _chains(uses, loop)
-            if [use for chain in chains for use in chain.uses] != uses:
+            cycles = _cycles(uses, loop)
+            if [use for cycle in cycles for use in cycle.uses] != uses:
                 self._repaired.add(face)
-            for chain in chains:
+            for cycle in cycles:
                 if not is_forward:
-                    chain.reverse()
-                face.loops.append(chain)
+                    cycle.reverse()
+                face.loops.append(cycle)
+        if not is_as_stored:
+            face.turn_over()
         return face
 
-    def _uses(self, loop: Value, surface: Surface) -> list[Use]:
-        references, traces = loop["edges"].required(), loop["traces"]
+    def _steps(self, loop: Value) -> dict[int, tuple[int, bool]]:
+        """A loop's references by their positions. A null runs along a pole, and is no edge."""
+        references, edges = loop["edges"].required(), self._tables["edges"]
         self._document.reserve(USE_BYTES * len(references), loop)
+        return {slot: oriented(item, edges) for slot, item in enumerate(references) if item}
+
+    def _find_anchors(self, face: Value) -> None:
+        """A closed edge need name no vertex, but must start where a seam leads to it."""
+        for loop, _ in self._members(face, "loops", "outerLoop", "innerLoops"):
+            steps = list(self._steps(loop).values())
+            for before, (index, _) in zip(steps[-1:] + steps, steps, strict=False):
+                if (vertex := self._head(*before)) is not None:
+                    self._anchors.setdefault(index, vertex)
+
+    def _uses(self, loop: Value, surface: Surface) -> list[Use]:
         uses: list[Use] = []
-        # A null stands where the trace runs along a pole, and there is no edge.
-        slots = [slot for slot, reference in enumerate(references) if reference]
-        steps = [oriented(references.item(slot), self._tables["edges"]) for slot in slots]
-        for position, (slot, (index, is_forward)) in enumerate(zip(slots, steps, strict=True)):
+        traces = loop["traces"]
+        for slot, (index, is_forward) in self._steps(loop).items():
             if index not in self._edges:
-                self._edges[index] = self._edge(index, self._head(*steps[position - 1]))
+                near = self._anchors.get(index, uses[-1].head if uses else None)
+                self._edges[index] = self._edge(index, near)
             edge, trace = self._edges[index], None
-            if len(traces) == len(references) and (item := traces.item(slot))["curve"]:
+            if len(traces) == len(loop["edges"]) and (item := traces.item(slot))["curve"]:
                 number, _ = oriented(item["curve"], self._tables["curves2D"])
                 trace = fitted_trace(self._tables["curves2D"].item(number), item, edge, surface)
-            if np.ptp(edge.samples, axis=0).any():
+            if edge.start is not edge.end or edge.curve is not None:
                 uses.append(Use(edge, is_forward, trace))
-            elif edge.start is not edge.end:
-                uses.append(Use(edge, is_forward))
         return uses
 
     def _head(self, index: int, is_forward: bool) -> Vertex | None:
         reference = self._tables["edges"].item(index)["end" if is_forward else "start"]
         return self._vertex(reference.index_in(self._tables["vertices"])) if reference else None
 
-    def _edge(self, index: int, previous: Vertex | None) -> Edge:
+    def _edge(self, index: int, near: Vertex | None) -> Edge:
         item = self._tables["edges"].item(index)
         number, follows_curve = oriented(item["curve"], self._curves)
         curve = self._curve(number)
@@ -134,7 +142,7 @@ class _Walk:
         start, end = self._head(index, is_forward=False), self._head(index, is_forward=True)
         if start is not None and end is not None:
             return edge_between(start, end, curve, span, follows_curve)
-        edge = closed_edge(start or end or previous, curve, span, follows_curve)
+        edge = closed_edge(start or end or near, curve, span, follows_curve)
         if edge is None:
             raise item.error("lacks a vertex, though its curve is not closed")
         return edge
@@ -155,25 +163,23 @@ class _Walk:
         return read_surface(self._tables["surfaces"].item(index))
 
 
-def _chains(uses: list[Use], loop: Value) -> list[Loop]:
+def _cycles(uses: list[Use], loop: Value) -> list[Loop]:
     """The uses joined head to tail. Their order and directions are kept where they fit."""
-    left, chains = list(uses), []
+    given, left, cycles = set(uses), list(uses), []
     while left:
-        chain = [left.pop(0)]
-        while chain[-1].head is not chain[0].tail or (left and left[0].tail is chain[-1].head):
-            head = chain[-1].head
+        walk = [left.pop(0)]
+        while (head := walk[-1].head) is not walk[0].tail or (left and left[0].tail is head):
             slot = next((n for n, use in enumerate(left) if use.tail is head), None)
             if slot is None:
                 slot = next((n for n, use in enumerate(left) if use.head is head), None)
             if slot is None:
                 raise loop.error("does not close")
             use = left.pop(slot)
-            chain.append(use if use.tail is head else use.reversed())
-        chains.append(Loop(chain))
-        given = set(uses)
-        if 2 * sum(use in given for use in chain) < len(chain):  # the first was the odd one out
-            chains[-1].reverse()
-    return chains
+            walk.append(use if use.tail is head else use.reversed())
+        cycles.append(Loop(walk))
+        if 2 * len(given.intersection(walk)) < len(set(walk)):  # the first was the odd one out
+            cycles[-1].reverse()
+    return cycles
 
 
 def _extent(face: Face) -> Floats:

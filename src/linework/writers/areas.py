@@ -107,7 +107,7 @@ def _patterns(rings: Paths, area: Ints, total: int) -> tuple[Floats, Floats]:
     at_point = defaultdict(set)
     for point, row in zip(map(tuple, a.tolist()), owner.tolist(), strict=True):
         at_point[point].add(row)
-    neighbours = defaultdict(set)
+    neighbours: dict[int, set[int]] = defaultdict(set)
     for rows in {frozenset(rows) for rows in at_point.values()}:
         for row in rows:
             neighbours[row] |= rows

@@ -85,7 +85,8 @@ def _size_and_scale(extent: Extent, options: PageOptions, is_picture: bool) -> t
         side = max(pixels) * MM_PER_INCH / options.dpi if options.dpi else PICTURE_SIDE
         paper, fit = (side * pixels[0] / max(pixels), side * pixels[-1] / max(pixels)), True
         if len(pixels) == 1:
-            paper, scale = None, _finite(largest_scale(extent, paper, margin))
+            scale = _finite(largest_scale(extent, paper, margin))
+            paper = None
 
     x0, y0, x1, y1 = extent
     if paper is None:

@@ -34,7 +34,8 @@ def _paths(paths: Paths) -> Iterator[str]:
     points = [f"{x},{y}" for x, y in np.rint(paths.xy * UNITS_PER_MM).astype(np.int64).tolist()]
     is_arc, is_circle = (paths.arc[:, SWEEP] != 0).tolist(), paths.is_whole_ellipse.tolist()
     for row, (first, end) in enumerate(pairwise(paths.start.tolist())):
-        commands, pending = [f"PU{points[first]};"], []
+        commands = [f"PU{points[first]};"]
+        pending: list[str] = []
         for point in range(first + 1, end):
             if is_arc[point]:
                 x, y, radius, _, _, _, sweep = paths.arc[point].tolist()

@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 from typing import TYPE_CHECKING
+from urllib.parse import quote
 
 import numpy as np
 
 from linework.drawing.arcs import ArcArrays, measure
-from linework.drawing.arrays import Event, Kind, SegmentArrays
+from linework.drawing.arrays import NAME, Event, Kind, SegmentArrays
+from linework.drawing.keys import line_name
 from linework.drawing.ragged import Floats, Ints, Mask, changes, gather, owners, starts
 from linework.writers.chains import chain
 from linework.writers.dashes import DASHED, SOLID
@@ -124,16 +126,13 @@ def _shortened(
 
 
 def _edges(drawing: Drawing, segments: SegmentArrays, start: Ints, members: Ints) -> list[str]:
-    """For each chain, the names of its lines. White space in a name is percent-escaped."""
-    lines = segments.line[members]
-    is_new = changes(lines)
-    is_new[start[:-1]] = True
-    names = drawing.line_names(lines[is_new])
-    if any(re.search(r"\s", body.id) for body in drawing.body_list):
-        from urllib.parse import quote
-
-        spaces = {ord(c): quote(c) for b in drawing.body_list for c in re.findall(r"\s", b.id)}
-        for code, escaped in spaces.items():
-            names = [name.replace(chr(code), escaped) for name in names]
+    """For each chain, the names of its lines, with a space between and none within."""
+    ids = [re.sub(r"\s", lambda space: quote(space[0]), body.id) for body in drawing.body_list]
+    columns = [segments.line[field][members] for field in NAME.names or ()]
+    is_new = changes(owners(start), *columns)
+    lines = zip(*(column[is_new].tolist() for column in columns), strict=True)
+    names = [line_name(ids, line) for line in lines]
     bounds = starts(is_new.astype(int))[start].tolist()
-    return [" ".join(dict.fromkeys(names[a:b])) for a, b in pairwise(bounds)]
+    return [
+        names[a] if b - a == 1 else " ".join(dict.fromkeys(names[a:b])) for a, b in pairwise(bounds)
+    ]

@@ -83,7 +83,7 @@ class Paths:
         """Scaled about the origin, then moved."""
         arc = self.arc.copy()
         arc[:, :ROTATION] *= scale
-        arc[:, CENTER] += shift
+        arc[:, CENTER] += np.asarray(shift)
         return Paths(self.start, self.xy * scale + np.asarray(shift), arc)
 
     def take(self, rows: Ints, reverse: Mask | None = None) -> Paths:

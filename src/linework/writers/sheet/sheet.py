@@ -81,7 +81,9 @@ def check(path: str | os.PathLike[str], **page_options: Any) -> str:
 
 def save(sheet: Sheet, path: str | os.PathLike[str], **page_options: Any) -> None:
     suffix = check(path, **page_options)
-    options = parse_options(**{"paper": DEFAULT_PAPER, "landscape": True} | page_options)
+    page_options.setdefault("paper", DEFAULT_PAPER)
+    page_options.setdefault("landscape", True)
+    options = parse_options(**page_options)
     write_atomically(path, writers.encode_page(compose(sheet, options, suffix), suffix, options))
 
 

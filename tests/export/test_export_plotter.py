@@ -1,0 +1,84 @@
+"""Files for a pen, as vpype reads them."""
+
+import re
+
+import numpy as np
+import pytest
+import read_back
+import vpype
+from read_back import PLATE
+
+import linework as lw
+
+MM = 96 / 25.4
+
+
+def plot(path):
+    return vpype.read_multilayer_svg(str(path), quantization=0.1)
+
+
+def test_dashes_and_hatch_are_real_strokes_on_numbered_layers(bracket, saved):
+    drawing = lw.draw(bracket, hidden=True, facets=True, section="x=20")
+    path = saved(drawing, ".svg", plotter=True, background="red")
+    assert not re.search(r'dasharray|fill="#|<rect|clip|mask', path.read_text())
+    document = plot(path)
+    names = {number: layer.property("vp_name") for number, layer in document.layers.items()}
+    assert names == {1: "1 visible", 2: "2 hidden", 3: "3 tangent", 5: "5 section", 6: "6 hatch"}
+    solid = sum(document.layers[number].length() for number in (1, 3, 5)) / MM
+    assert solid == pytest.approx(read_back.length(read_back.ink(drawing.edge_segments)), rel=2e-3)
+    hidden = read_back.length(read_back.ink(drawing.hidden_segments))
+    assert 0.8 < document.layers[2].length() / MM / hidden < 0.87  # Twelve parts in fifteen.
+
+
+def test_travel_is_as_short_as_vpypes_own_sort_makes_it(bracket, saved):
+    import vpype_cli
+
+    path = saved(lw.draw(bracket, hidden=True), ".svg", plotter=True, shade=True, scale=2)
+    ours, theirs = plot(path), vpype_cli.execute("linesort", plot(path))
+    assert ours.pen_up_length() < 1.1 * theirs.pen_up_length()
+
+
+def test_outlines_are_closed_for_a_cutter(bracket, saved):
+    [layer] = plot(saved(lw.draw(bracket, view="top"), ".svg", plotter=True)).layers.values()
+    assert [abs(line[0] - line[-1]) < 1e-6 for line in layer] == [True] * 5
+
+
+def test_a_pen_for_each_body(model, saved):
+    path = model('name = "M6 nut"\nbox = [9, 9, 9]\ncolor = "#ff0000"', PLATE)
+    drawing = lw.draw(path, hidden=True)
+    layers = plot(saved(drawing, ".svg", plotter=True, pens="body")).layers
+    assert {
+        n: (x.property("vp_name"), x.property("vp_color").as_hex()) for n, x in layers.items()
+    } == {
+        1: ("1 M6 nut", "#ff0000"),
+        2: ("2 plate", "#000000"),
+    }
+    assert re.findall(r"SP(\d)", saved(drawing, ".hpgl", pens="body").read_text()) == [
+        "1",
+        "2",
+        "0",
+    ]
+
+
+def test_highlighted_body_gets_a_pen_of_its_own(model, saved):
+    drawing = lw.draw(model('name = "nut"\nbox = [9, 9, 9]\nat = [-20, 0, 0]', PLATE), view="top")
+    layers = plot(saved(drawing, ".svg", plotter=True, body_color={"nut": "red"})).layers
+    assert {number: x.property("vp_color").as_hex() for number, x in layers.items()} == {
+        1: "#000000",
+        9: "#ff0000",
+    }
+    assert layers[9].length() / MM == pytest.approx(36, abs=0.01)
+
+
+def test_detail_finer_than_the_pen_is_left_out_on_request(model, saved):
+    speck = "box = [0.2, 0.2, 1]\nat = [70, 30, 9]"
+    ledge = "box = [99.8, 59.8, 1]\nat = [50, 30, 6]"
+    post = "box = [2, 2, 1]\nat = [80, 30, 9]"
+    drawing = lw.draw(model("box = [100, 60, 1]\nat = [50, 30, 0]", speck, ledge, post), view="top")
+    [everything], [coarse] = (
+        plot(saved(drawing, ".svg", plotter=True, min_detail=detail)).layers.values()
+        for detail in (0, 0.5)
+    )
+    assert len(everything) == 4
+    lengths = sorted(np.abs(np.diff(line)).sum() / MM for line in coarse)
+    assert lengths == pytest.approx([8, 320], abs=0.01)

@@ -1,0 +1,122 @@
+"""Make docs/gallery.md and its pictures, and the README's, from scenes/.
+
+Each picture is made by the very command that the gallery shows beside it.
+Run: python tools/gallery.py [FOLDER], where FOLDER defaults to docs/.
+"""
+
+from __future__ import annotations
+
+import shlex
+import sys
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from PIL import Image
+
+from linework.cli.main import main as linework
+
+ROOT = Path(__file__).resolve().parents[1]
+# Line art needs few colours, and a palette makes its file several times smaller.
+COLORS = 96
+
+
+class Picture(NamedTuple):
+    name: str
+    heading: str
+    caption: str
+    command: str
+
+
+PICTURES = [
+    Picture(
+        "intersections",
+        "Bodies through each other",
+        "Intersection lines in red, and hidden lines dashed.",
+        "draw scenes/cubes.toml --hidden --color intersection=crimson --width 0.9 --size 700",
+    ),
+    Picture(
+        "outline",
+        "Outlines and halos",
+        "A heavier line around each body, and a gap where a line goes behind another.",
+        "draw scenes/gearbox.toml --outline --halo 1.6 --size 1000",
+    ),
+    Picture(
+        "highlight",
+        "One part highlighted",
+        "Widths and colours by kind of line and by body, on an exploded view.",
+        "draw scenes/gearbox.toml --explode 0.5 --color gray --body-color pinion=orangered "
+        "--body-width pinion=0.8 --size 1000",
+    ),
+    Picture(
+        "section",
+        "A section",
+        "Cuts are capped and hatched, each body differently from those it touches.",
+        "draw scenes/gearbox.toml --section x=35 --facets --size 1000",
+    ),
+    Picture(
+        "plotter",
+        "For a pen plotter",
+        "Perspective, with shading as real strokes. Write `.svg` or `.hpgl` to plot it.",
+        "draw scenes/pavilion.toml --plotter --shade --min-detail 0.3 --size 1000",
+    ),
+    Picture(
+        "facets",
+        "Curved bodies",
+        "Silhouettes, curved intersection lines, and each visible region in its body's colour.",
+        "draw scenes/orbit.toml --facets --width 0.7 --size 800",
+    ),
+    Picture(
+        "sheet",
+        "A sheet",
+        "Aligned views in first angle, with a section, centre lines and overall dimensions.",
+        "sheet scenes/bracket.toml --hidden --section x=18 --title Bracket --size 1400",
+    ),
+]
+# The README's picture is these, side by side.
+HERO = [
+    "draw scenes/gearbox.toml --facets --outline --width 0.6 --size 800x640",
+    "draw scenes/gearbox.toml --section x=35 --halo --width 0.6 --size 800x640",
+]
+
+
+def draw(command: str) -> Image.Image:
+    with TemporaryDirectory() as folder, chdir(ROOT):
+        path = Path(folder, "picture.png")
+        if linework([*shlex.split(command), "-o", str(path)]):
+            raise SystemExit(f"failed: linework {command}")
+        with Image.open(path) as picture:
+            return picture.convert("RGB")
+
+
+def side_by_side(pictures: list[Image.Image]) -> Image.Image:
+    width, height = pictures[0].size
+    row = Image.new("RGB", (width * len(pictures), height))
+    for place, picture in enumerate(pictures):
+        row.paste(picture, (place * width, 0))
+    return row
+
+
+def save(picture: Image.Image, path: Path) -> None:
+    picture.quantize(COLORS, dither=Image.Dither.NONE).save(path, optimize=True)
+
+
+def main(docs: Path) -> None:
+    images = docs / "images"
+    images.mkdir(parents=True, exist_ok=True)
+    page = [
+        "# Gallery",
+        "`python tools/gallery.py` makes this page from `scenes/`. "
+        "[export.md](export.md) explains the options.",
+    ]
+    for name, heading, caption, command in PICTURES:
+        save(draw(command), images / f"{name}.png")
+        page += [f"## {heading}", caption, f"```sh\nlinework {command} -o {name}.png\n```"]
+        page.append(f"![{heading}](images/{name}.png)")
+    (docs / "gallery.md").write_text("\n\n".join(page) + "\n", encoding="utf-8")
+    save(side_by_side([draw(command) for command in HERO]), images / "hero.png")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else ROOT / "docs")

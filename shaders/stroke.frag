@@ -3,9 +3,10 @@
 // The words are those of stroke.vert.
 
 uniform vec2 dashes;  // pixels: the length of a dash, and from one dash to the next
-// Set where the shader mixes the stroke with the paper itself; otherwise blending does.
-uniform bool is_on_paper;
-uniform sampler2D paper;
+// What the stroke is mixed with: the fills, or else the ground, which may be clear.
+uniform bool is_filled;
+uniform sampler2D fills;
+uniform vec4 ground;
 
 noperspective in vec2 place;
 flat in vec3 shape;
@@ -21,6 +22,6 @@ void main() {
     float dash = clamp(0.5 * dashes.x + 0.5 - from_middle * dashes.y, 0.0, 1.0);
     coverage *= color.a * (shape.z < 0.0 ? 1.0 : dash);
 
-    vec4 under = is_on_paper ? texelFetch(paper, ivec2(gl_FragCoord.xy), 0) : vec4(0.0);
+    vec4 under = is_filled ? texelFetch(fills, ivec2(gl_FragCoord.xy), 0) : ground;
     fragment = mix(under, vec4(color.rgb, 1.0), coverage);
 }

@@ -15,6 +15,7 @@ from linework.viewer.controls import Controls
 from linework.viewer.events import Event, KeyEvent, Motion, Text
 from linework.viewer.fills import Borders
 from linework.viewer.gui import Gui
+from linework.viewer.hover import Hover
 from linework.viewer.model import Opener
 from linework.viewer.panel import Panel
 from linework.viewer.picture import NO_STROKES, Picture
@@ -34,7 +35,7 @@ class App:
             closing.callback(self.window.close)
             self._context = moderngl.create_context()
             closing.callback(self._context.release)
-            self._canvas = Canvas(self._context, self.window.pixels, self.window.density)
+            self._canvas = Canvas(self._context)
             self._gui = Gui(self._context)
             closing.callback(self._gui.close)
             self.session = Session(opener, self.window.wake, output)
@@ -87,7 +88,9 @@ class App:
         return self._drawn + max(rest, SHORTEST_REST)
 
     def _measure(self) -> None:
-        self.session.state.size, self.session.state.density = self.window.size, self.window.density
+        state = self.session.state
+        self._pixels, state.density = self.window.pixels, self.window.density
+        state.size = self._pixels[0] / state.density, self._pixels[1] / state.density
 
     def _take(self, event: Event) -> None:
         self._is_stale = True
@@ -118,9 +121,7 @@ class App:
         self._lay_out()
         session.update(began)  # a slider may have moved
         self._lay_out()
-        self._paint(session.picture, session.hover.face if session.hover else None)
-        highlights = session.picture.highlights(session.hover) if session.picture else NO_STROKES
-        self._canvas.show(session.state.theme, session.state.viewport, highlights)
+        self._paint(session.picture, session.hover)
         self._gui.draw()
         self._context.finish()  # so that the cost holds the rasteriser's work, and not the sync
         self.cost = time.monotonic() - began
@@ -132,11 +133,16 @@ class App:
             self.window.set_title(title)
             self._title = title
 
-    def _paint(self, picture: Picture | None, face: Borders | None) -> None:
-        canvas, theme = self._canvas, self.session.state.theme
-        is_wiped = canvas.resize(self.window.pixels, self.window.density)
-        if picture is None:
-            canvas.paint(theme, None, NO_STROKES, NO_STROKES)
-        elif is_wiped or picture is not self.shown or face is not self._lit_face:
-            canvas.paint(theme, picture.paper(canvas.size, face), *picture.ink())
+    def _paint(self, picture: Picture | None, hover: Hover | None) -> None:
+        """Uploads what has changed, and draws all."""
+        canvas, state = self._canvas, self.session.state
+        if picture is not self.shown:
+            lines, marks = picture.ink() if picture else (NO_STROKES, NO_STROKES)
+            canvas.lines.set(lines)
+            canvas.marks.set(marks)
+        face = hover.face if hover else None
+        if picture is not self.shown or face is not self._lit_face:
+            canvas.set_paper(picture.paper(self._pixels, face) if picture else None)
+        canvas.highlights.set(picture.highlights(hover) if picture else NO_STROKES)
+        canvas.draw(state.theme, state.viewport, self._pixels, state.density)
         self.shown, self._lit_face = picture, face

@@ -1,7 +1,7 @@
 """Puts a picture on the screen with OpenGL.
 
-No shader runs over the whole window, which alone would take a software rasteriser a frame's time:
-large areas are cleared or copied.
+Blank paper and the ground of the panels are cleared, not drawn: one shader over the whole window
+would take a software rasteriser as long as all the lines.
 """
 
 from __future__ import annotations
@@ -17,79 +17,76 @@ from linework.viewer.theme import DASHES, Color, Theme
 CORNERS = 3  # of the triangle that holds a link
 
 
-class Canvas:
-    """Keeps the inked page in a texture, so that a tooltip or a panel does not redraw it."""
+class Layer:
+    """Strokes that stay on the graphics card until they are replaced."""
 
-    def __init__(self, context: moderngl.Context, size: tuple[int, int], density: float) -> None:
-        self.size, self.density = size, density
-        self._context = context
-        self._program = load_program(context, "stroke")
+    def __init__(self, context: moderngl.Context, program: moderngl.Program) -> None:
         self._corners = context.buffer(reserve=4, dynamic=True)
         layout = (self._corners, "4f 4f1 f f", "in_ends", "in_color", "in_width", "in_dash")
-        self._triangles = context.vertex_array(self._program, [layout])
-        self._make_layers()
+        self._triangles = context.vertex_array(program, [layout])
+        self._count = 0
 
-    def resize(self, size: tuple[int, int], density: float) -> bool:
-        """Says whether that has wiped the page."""
-        if (size, density) == (self.size, self.density):
-            return False
-        self.size, self.density = size, density
-        for layer in (self._paper_buffer, self._page_buffer, self._paper, self._page):
-            layer.release()
-        self._make_layers()
-        return True
+    def set(self, strokes: NDArray[np.void]) -> None:
+        self._count = len(strokes)
+        if self._count:
+            # Copies of each link, since a software rasteriser pays dearly for each instance.
+            corners = np.repeat(strokes.view(np.uint8).reshape(self._count, -1), CORNERS, axis=0)
+            self._corners.orphan(corners.nbytes)
+            self._corners.write(corners)
 
-    def _make_layers(self) -> None:
-        self._paper, self._page = (self._context.texture(self.size, 4) for _ in range(2))
-        self._paper_buffer = self._context.framebuffer([self._paper])
-        self._page_buffer = self._context.framebuffer([self._page])
-        dashes = tuple(self.density * length for length in DASHES)
-        set_uniforms(self._program, window=self.size, density=self.density, dashes=dashes, paper=0)
+    def draw(self) -> None:
+        if self._count:
+            self._triangles.render(vertices=CORNERS * self._count)
 
-    def paint(
-        self,
-        theme: Theme,
-        paper: NDArray[np.uint8] | None,
-        lines: NDArray[np.void],
-        marks: NDArray[np.void],
-    ) -> None:
-        """`paper` is the pixels under the ink, bottom row first, or None if it is blank."""
-        if paper is None:
-            self._paper_buffer.clear(color=_shares(theme.paper))
-        else:
-            self._paper.write(paper)
-        self._page_buffer.use()
-        self._context.copy_framebuffer(self._page_buffer, self._paper_buffer)
-        # The round ends of a curve's links overlap. Blending them would bead the curve, so each
-        # pixel keeps its strongest stroke: the darkest, or on dark paper the lightest.
-        self._draw(lines, moderngl.MIN if theme.ink < theme.paper else moderngl.MAX)
-        self._draw(marks, moderngl.FUNC_ADD)
 
-    def show(self, theme: Theme, viewport: Viewport, highlights: NDArray[np.void]) -> None:
-        """The page, and around the viewport the ground of the panels."""
-        screen, (width, height) = self._context.screen, self.size
+class Canvas:
+    def __init__(self, context: moderngl.Context) -> None:
+        self._context = context
+        self._program = load_program(context, "stroke")
+        self.lines, self.marks, self.highlights = (Layer(context, self._program) for _ in range(3))
+        self._paper: tuple[moderngl.Texture, moderngl.Framebuffer] | None = None
+
+    def set_paper(self, pixels: NDArray[np.uint8] | None) -> None:
+        """What lies under the ink, bottom row first, or None if the paper is blank."""
+        size = None if pixels is None else (pixels.shape[1], pixels.shape[0])
+        if self._paper and self._paper[0].size != size:
+            for part in self._paper:
+                part.release()
+            self._paper = None
+        if size and not self._paper:
+            texture = self._context.texture(size, 4)
+            self._paper = texture, self._context.framebuffer([texture])
+        if self._paper:
+            self._paper[0].write(pixels)
+
+    def draw(self, theme: Theme, viewport: Viewport, size: tuple[int, int], density: float) -> None:
+        context, screen, (width, height) = self._context, self._context.screen, size
         screen.use()
         screen.viewport = screen.scissor = 0, 0, width, height
-        self._context.copy_framebuffer(screen, self._page_buffer)
-        self._draw(highlights, moderngl.FUNC_ADD)
-        left, bottom = (round(self.density * x) for x in (viewport.left, viewport.height))
+        if self._paper:
+            context.copy_framebuffer(screen, self._paper[1])
+            self._paper[0].use(0)
+        else:
+            screen.clear(color=_shares(theme.paper))
+
+        dashes = tuple(density * length for length in DASHES)
+        set_uniforms(self._program, window=size, density=density, dashes=dashes)
+        context.enable(moderngl.BLEND)
+        context.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+        # The round ends of a curve's links overlap. Blending them would bead the curve, so each
+        # pixel keeps its strongest stroke: the darkest, or on dark paper the lightest.
+        strongest = moderngl.MIN if theme.ink < theme.paper else moderngl.MAX
+        context.blend_equation = strongest, strongest
+        set_uniforms(self._program, ground=_shares(theme.paper), is_filled=bool(self._paper))
+        self.lines.draw()
+        context.blend_equation = moderngl.FUNC_ADD, moderngl.FUNC_ADD
+        set_uniforms(self._program, ground=(0, 0, 0, 0), is_filled=False)
+        self.marks.draw()
+        self.highlights.draw()
+
+        left, bottom = (round(density * length) for length in (viewport.left, viewport.height))
         for side in (0, 0, left, height), (0, 0, width, max(height - bottom, 0)):
             screen.clear(color=_shares(theme.panel), viewport=side)
-
-    def _draw(self, strokes: NDArray[np.void], equation: int) -> None:
-        if not len(strokes):
-            return
-        # Copies of each link, since a software rasteriser pays dearly for each instance.
-        corners = np.repeat(strokes.view(np.uint8).reshape(len(strokes), -1), CORNERS, axis=0)
-        self._corners.orphan(corners.nbytes)
-        self._corners.write(corners)
-        self._paper.use(0)
-        set_uniforms(self._program, is_on_paper=equation != moderngl.FUNC_ADD)
-        self._context.enable(moderngl.BLEND)
-        self._context.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
-        self._context.blend_equation = equation, equation
-        self._triangles.render(vertices=len(corners))
-        self._context.blend_equation = moderngl.FUNC_ADD, moderngl.FUNC_ADD
 
 
 def _shares(color: Color) -> tuple[float, float, float, float]:

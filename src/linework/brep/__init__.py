@@ -24,19 +24,26 @@ from linework.brep.storage import to_arrays as to_arrays
 from linework.brep.sweeps import extrude, revolve
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.brep.topology import Topology
+from linework.brep.validation.euler import check_topology
+from linework.brep.validation.faults import Fault
+from linework.brep.validation.report import Report, check
 
 __all__ = [
     "Builder",
     "EdgeKind",
+    "Fault",
     "Flags",
     "Kind",
     "Location",
     "Orientation",
+    "Report",
     "Shape",
     "ShapeMap",
     "Tessellation",
     "Topology",
     "box",
+    "check",
+    "check_topology",
     "compound",
     "cone",
     "cube",

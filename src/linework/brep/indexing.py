@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,7 @@ def groups(labels: Ints, count: int) -> list[Ints]:
     """For each label from 0 to count, the rows that have it, ascending."""
     order = np.argsort(labels, kind="stable")
     bounds = np.searchsorted(labels[order], np.arange(count + 1)).tolist()
-    return [order[low:high] for low, high in zip(bounds, bounds[1:], strict=False)]
+    return [order[low:high] for low, high in pairwise(bounds)]
 
 
 def first_rows(labels: Ints, count: int) -> Index:

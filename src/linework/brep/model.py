@@ -11,7 +11,7 @@ import numpy as np
 from linework.brep.tessellation import Tessellation
 from linework.brep.topology import Topology
 from linework.geometry import Curve, Surface
-from linework.geometry.vectors import Bools, Floats
+from linework.geometry.vectors import Bools, Floats, Ints
 
 # A curve in a surface's parameters, and its own parameter at the edge's first and last vertex.
 Trace = tuple[Curve, tuple[float, float]]
@@ -41,9 +41,11 @@ class Model:
         tables: Tables | None,
         tessellation: Tessellation | None = None,
         tolerance: float | None = None,
+        repairs: Mapping[str, Ints] | None = None,
     ) -> None:
         self.is_mesh = tables is None
         self.tolerance = tolerance
+        self.repairs = repairs or {}  # for each name of a fault, the given triangles that had it
         if tables is not None:
             self.tables = tables
         if tessellation is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -96,7 +97,7 @@ def polyline(points: ArrayLike) -> Shape:
     builder = Builder()
     corners = list(map(tuple, points.tolist()))
     vertices = {corner: builder.vertex(corner) for corner in dict.fromkeys(corners)}
-    for start, end in zip(corners, corners[1:], strict=False):
+    for start, end in pairwise(corners):
         if start != end:
             builder.line(vertices[start], vertices[end])
     return builder.build()

@@ -164,6 +164,18 @@ class Shape:
         """In the payload's coordinates: one object for all instances, until the payload changes."""
         return self.model.tessellation
 
+    def is_structurally_valid(self) -> bool:
+        """As for a Topology. `check` names the faults, and also tests the geometry."""
+        from linework.brep.validation.report import topology_report
+
+        return topology_report(self.model).is_structurally_valid
+
+    def is_valid(self) -> bool:
+        """As for a Topology. `check` names the faults, and also tests the geometry."""
+        from linework.brep.validation.report import topology_report
+
+        return topology_report(self.model).is_valid
+
     @property
     def point(self) -> Floats:
         """Where a vertex is, with its location applied."""

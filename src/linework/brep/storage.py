@@ -45,6 +45,7 @@ def to_arrays(shape: Shape) -> dict[str, NDArray[Any]]:
     model = shape.model
     arrays = {"location": shape.location.matrix, "orientation": np.array(shape.orientation.value)}
     arrays |= _spread("tessellation", model.tessellation)
+    arrays |= {f"repairs.{name}": rows for name, rows in model.repairs.items()}
     if not model.is_mesh:
         tables = model.tables
         arrays |= _spread("topology", tables.topology)
@@ -65,7 +66,8 @@ def from_arrays(arrays: Arrays) -> Shape:
     except (KeyError, TypeError, ValueError) as error:
         raise LineworkError(f"these arrays are not a stored shape: {error}") from None
     location = Location() if np.array_equal(matrix, np.eye(4)) else Location.from_matrix(matrix)
-    return Shape.of(Model(tables, tessellation)).located(location).oriented(orientation)
+    model = Model(tables, tessellation, repairs=_gather("repairs", arrays))
+    return Shape.of(model).located(location).oriented(orientation)
 
 
 def _tables(arrays: Arrays) -> Tables:

@@ -28,7 +28,7 @@ from linework.geometry.vectors import Bools, Ints
 class Topology:
     """A half-edge is one face's use of an edge, with the face on its left as seen from outside.
 
-    An index of -1 means "none". Nothing here is assumed sound: `check_topology` finds the faults.
+    An index of -1 means "none". Nothing here is assumed sound: `check_topology` names the faults.
     """
 
     vertex_count: int
@@ -151,6 +151,18 @@ class Topology:
         some_face = np.zeros(self.edge_count, dtype=np.int32)
         some_face[self.edge] = self.face
         return components(self.face_count, self.face, some_face[self.edge])
+
+    def is_structurally_valid(self) -> bool:
+        """Whether the half-edges agree with each other and form closed, two-sided surfaces."""
+        from linework.brep.validation.structure import structural_faults
+
+        return not structural_faults(self)
+
+    def is_valid(self) -> bool:
+        """Whether it is structurally valid, and each component has a whole genus of 0 or more."""
+        from linework.brep.validation.euler import check_topology
+
+        return not check_topology(self).faults
 
     def _with_shells(self) -> Topology:
         face_shell, count = self.face_components()

@@ -23,7 +23,7 @@ from linework.brep.indexing import (
 )
 from linework.brep.tolerances import WELD
 from linework.errors import LineworkError
-from linework.geometry.vectors import Floats, Ints, cross, diagonal, dot, length
+from linework.geometry.vectors import Bools, Floats, Ints, cross, diagonal, dot, length
 
 # Each round splits one side of a triangle at all its junctions, and a triangle has three.
 STITCH_ROUNDS = 3
@@ -60,10 +60,17 @@ def checked(points: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
     return points, triangles
 
 
-def clean(points: Floats, triangles: Ints, *, keep_backs: bool = False) -> Soup:
-    """With `keep_backs`, a triangle and its reverse both stay: they may be two bodies' faces."""
+def weld(points: Floats, triangles: Ints) -> tuple[Floats, Index]:
+    """Make equal points one."""
+    return compacted(points, _first_equal(points)[triangles])
+
+
+def clean(points: Floats, triangles: Index, *, keep_backs: bool = False) -> Soup:
+    """Repair a welded mesh. Its points stay as they are, though some may fall out of use.
+
+    With `keep_backs`, a triangle and its reverse both stay: they may be two bodies' faces.
+    """
     reach = WELD * diagonal(points)
-    points, triangles = compacted(points, _first_equal(points)[triangles])
     soup = _sound(points, triangles, index(np.arange(len(triangles))), reach, keep_backs)
     # Only borders are welded by distance, so that a closed mesh keeps its finest detail.
     if (welded := _weld_borders(soup, reach)) is not None:
@@ -72,8 +79,15 @@ def clean(points: Floats, triangles: Ints, *, keep_backs: bool = False) -> Soup:
         if (stitched := _stitch(soup, reach)) is None:
             break
         soup = _sound(points, *stitched, reach, keep_backs)
-    points, triangles = compacted(points, soup.triangles)
-    return soup._replace(points=points, triangles=triangles)
+    return soup
+
+
+def is_sliver(points: Floats, triangles: Ints, reach: float) -> Bools:
+    """Which triangles are no wider than `reach`."""
+    longest = np.zeros(len(triangles))
+    for k in range(3):
+        longest = np.maximum(longest, length(points[triangles[:, k]] - points[triangles[:, k - 1]]))
+    return length(area_vectors(points, triangles)) <= reach * longest
 
 
 def area_vectors(points: Floats, triangles: Ints) -> Floats:
@@ -98,11 +112,8 @@ def _first_equal(rows: NDArray[Any]) -> Index:
 
 
 def _sound(points: Floats, triangles: Index, source: Index, reach: float, keep_backs: bool) -> Soup:
-    """Without the triangles that are no wider than `reach`, and those that repeat another."""
-    longest = np.zeros(len(triangles))
-    for k in range(3):
-        longest = np.maximum(longest, length(points[triangles[:, k]] - points[triangles[:, k - 1]]))
-    keep = length(area_vectors(points, triangles)) > reach * longest
+    """Without slivers, and without the triangles that repeat another."""
+    keep = ~is_sliver(points, triangles, reach)
     if keep_backs:
         turned = (triangles.argmin(axis=1)[:, None] + np.arange(3)) % 3
         names = np.take_along_axis(triangles, turned, axis=1)

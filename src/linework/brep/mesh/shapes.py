@@ -7,14 +7,14 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from linework.brep.indexing import NONE, components, next_side, pair_sides
+from linework.brep.indexing import NONE, compacted, components, next_side, pair_sides
 from linework.brep.mesh.chains import chain
-from linework.brep.mesh.cleaning import Soup, area_vectors, checked, clean
+from linework.brep.mesh.cleaning import Soup, area_vectors, checked, clean, is_sliver, weld
 from linework.brep.mesh.shells import enclosures, find_shells, misfits, voids
 from linework.brep.model import Model
 from linework.brep.shape import Shape
 from linework.brep.tessellation import EdgeKind, Tessellation
-from linework.brep.tolerances import DEFAULT_TOLERANCE, FOLD_NOISE
+from linework.brep.tolerances import DEFAULT_TOLERANCE, FOLD_NOISE, WELD
 from linework.errors import LineworkError
 from linework.geometry.vectors import (
     Bools,
@@ -50,7 +50,10 @@ def from_triangles(
     if not 0 <= number(crease, "the crease angle") <= 180:
         raise LineworkError(f"the crease angle must be from 0 to 180 degrees, but is {crease:g}")
     given = checked(points, triangles)
-    soup = _rewound(clean(*given))
+    soup, flipped = _rewound(clean(*weld(*given)))
+    repairs = _repairs(*given, soup.source, flipped)
+    used, renumbered = compacted(soup.points, soup.triangles)
+    soup = soup._replace(points=used, triangles=renumbered)
     if tolerance is None:
         tolerance = DEFAULT_TOLERANCE * diagonal(soup.points)
     corner_normals = None
@@ -60,14 +63,32 @@ def from_triangles(
             normals = normals[np.asarray(triangles)]
         corner_normals = _corner_normals(soup, *given, normals)
     tolerance = positive(tolerance, "the tolerance")
-    return Shape.of(Model(None, _tessellation(soup, crease, corner_normals, tolerance)))
+    return Shape.of(
+        Model(None, _tessellation(soup, crease, corner_normals, tolerance), repairs=repairs)
+    )
 
 
-def _rewound(soup: Soup) -> Soup:
-    soup = _turned(soup, misfits(soup.points, soup.triangles, soup.pairing))
+def _rewound(soup: Soup) -> tuple[Soup, Bools]:
+    """The soup facing outward, and which of its triangles had to be turned over."""
+    odd = misfits(soup.points, soup.triangles, soup.pairing)
+    soup = _turned(soup, odd)
     shells = find_shells(soup.points, soup.triangles, soup.pairing)
     inward = voids(enclosures(soup.points, soup.triangles, shells))
-    return _turned(soup, (shells.closed & ((shells.volume < 0) != inward))[shells.label])
+    inside_out = (shells.closed & ((shells.volume < 0) != inward))[shells.label]
+    return _turned(soup, inside_out), odd != inside_out
+
+
+def _repairs(points: Floats, triangles: Ints, source: Ints, flipped: Bools) -> dict[str, Ints]:
+    pieces = np.bincount(source, minlength=len(triangles))
+    dropped = np.flatnonzero(pieces == 0)
+    thin = is_sliver(points, triangles[dropped], 2 * WELD * diagonal(points))
+    found = {
+        "flipped_triangle": np.unique(source[flipped]),
+        "degenerate_triangle": dropped[thin],
+        "doubled_triangle": dropped[~thin],
+        "t_junction": np.flatnonzero(pieces > 1),
+    }
+    return {name: rows for name, rows in found.items() if len(rows)}
 
 
 def _turned(soup: Soup, which: Bools) -> Soup:

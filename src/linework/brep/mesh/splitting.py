@@ -15,7 +15,7 @@ from linework.brep.indexing import (
     next_side,
     run_heads,
 )
-from linework.brep.mesh.cleaning import Soup, area_vectors, checked, clean
+from linework.brep.mesh.cleaning import Soup, area_vectors, checked, clean, weld
 from linework.brep.mesh.shells import enclosures, joined_sides, measure, misfits, voids, volumes
 from linework.brep.tolerances import FOLD_NOISE
 from linework.geometry.vectors import TURN, Floats, Ints, cross, dot, unit
@@ -27,13 +27,24 @@ def split_components(points: ArrayLike, triangles: ArrayLike) -> list[tuple[Floa
     Solids that only touch are separate bodies. A shell inside another and wound against it is a
     void, and stays with it.
     """
-    soup = clean(*checked(points, triangles), keep_backs=True)
+    points, triangles = weld(*checked(points, triangles))
+    soup = clean(points, triangles, keep_backs=True)
+    body, count = _bodies(soup)
+    # The triangles are handed on unrepaired, so that each body can tell what was wrong with it.
+    point_body = np.zeros(len(points), dtype=np.int32)
+    point_body[soup.triangles] = body[:, None]
+    given_body = point_body[triangles[:, 0]]
+    given_body[soup.source] = body
+    return [compacted(points, triangles[rows]) for rows in groups(given_body, count) if len(rows)]
+
+
+def _bodies(soup: Soup) -> tuple[Index, int]:
     points, triangles, _, pairing = soup
     crowded = np.flatnonzero(pairing.uses[pairing.edge] > 2)
     side, twin = np.concatenate([joined_sides(pairing), _wedges(soup, crowded)], axis=1)
     label, count = components(len(triangles), side // 3, twin // 3)
     if count == 1:
-        return [(points, triangles)]
+        return label, count
 
     shells = measure(points, triangles, pairing, label, count)
     wound = np.where(misfits(points, triangles, pairing)[:, None], triangles[:, ::-1], triangles)
@@ -50,7 +61,7 @@ def split_components(points: ArrayLike, triangles: ArrayLike) -> list[tuple[Floa
         np.append(cavities, label[crowded // 3]),
         np.append(around[cavities], some_piece[pairing.edge[crowded]]),
     )
-    return [compacted(points, triangles[rows]) for rows in groups(body[label], count)]
+    return body[label], count
 
 
 def _wedges(soup: Soup, side: Ints) -> tuple[Ints, Ints]:

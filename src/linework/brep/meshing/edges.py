@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -117,10 +118,7 @@ class Division:
         total = np.concatenate([[0], np.cumsum(pieces)])
         require_room(total[-1], self.tolerance)
         marks = np.interp(self._corners, t, total)
-        shares = [
-            np.linspace(a, b, math.ceil(b - a) + 1)[1:-1]
-            for a, b in zip(marks, marks[1:], strict=False)
-        ]
+        shares = [np.linspace(a, b, math.ceil(b - a) + 1)[1:-1] for a, b in pairwise(marks)]
         self.t = np.union1d(self._corners, np.interp(np.concatenate(shares), total, t))
         self._halve_until_fine()
 

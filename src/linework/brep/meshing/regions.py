@@ -13,7 +13,7 @@ from linework.brep.meshing.rings import FaceError, Ring
 from linework.geometry import NurbsSurface, Surface
 from linework.geometry.vectors import Floats, Ints, cross_2d, floats, length, signed_area
 
-# Turns the chart by a quarter, so that a face that wraps in v can be treated as one that wraps in u.
+# Turns the chart by a quarter, so that a face that wraps in v is treated as one that wraps in u.
 QUARTER = floats([[0, -1], [1, 0]])
 
 

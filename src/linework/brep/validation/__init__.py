@@ -1,0 +1,1 @@
+"""What is wrong with a model: first its structure, then its genus, then its geometry."""

@@ -69,6 +69,12 @@ def test_arithmetic_is_correctly_rounded_and_keeps_tiny_floats(device, random):
     assert_same_bits(device.download(out).reshape(300, 10), expected)
 
 
+def test_min_and_max_give_the_second_on_a_tie(device):
+    out = device.empty(16, "double")
+    device.launch("against_zero", 2, device.upload(np.array([-0.0, np.nan])), out)
+    assert_same_bits(device.download(out), np.array([0.0, -0.0] * 4 + [0.0, np.nan] * 4))
+
+
 def test_lanes_agree_on_ties_and_the_sign_of_zero(device, random):
     nodes = np.zeros(400, SAMPLES.dtype("Node"))
     values = np.array([-2.5, -0.0, 0.0, 0.3, 1.7], "f4")

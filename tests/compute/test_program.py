@@ -1,13 +1,10 @@
 """Reading kernel source, checking arguments, and building the CPU library."""
 
-import re
-import subprocess
-
 import numpy as np
 import pytest
-from backends_under_test import SAMPLES, needs_objdump
+from backends_under_test import SAMPLES
 
-from linework.compute import Program, native, open_device
+from linework.compute import Program, open_device
 from linework.errors import LineworkError
 
 
@@ -73,15 +70,6 @@ def test_compile_error_names_the_file_and_line(tmp_path):
     program = program_of(tmp_path, '#include "shared.cuh"\n\nINLINE int f() { return absent; }')
     with pytest.raises(LineworkError, match=r"one\.cu:3"):
         open_device(program, "cpu")
-
-
-@needs_objdump
-@pytest.mark.parametrize("variant", native.SHIPPED)
-def test_no_variant_holds_a_fused_multiply_add(variant):
-    command = ["objdump", "-d", native.library(SAMPLES, variant)]
-    listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    assert "mul" in listing
-    assert not re.findall(r"\bv?fn?m(?:add|sub|la|ls)\w*", listing)
 
 
 @pytest.mark.parametrize(

@@ -143,9 +143,9 @@ def import_cupy() -> Any:
     """CuPy, if it has a device to work on and a compiler."""
     version = driver_version()  # first, since CuPy is slow to import
     if version is None:
-        raise CudaMissing("there is no NVIDIA driver")
+        raise CudaMissing("there is no NVIDIA driver; with one, install 'linework[cuda13]'")
     extra = "cuda13" if version >= 13000 else "cuda12"
-    cure = f"in linework's folder, run: pip install '.[{extra}]'"
+    cure = f"run: pip install 'linework[{extra}]'"
     try:
         cupy = importlib.import_module("cupy")
     except ImportError as error:

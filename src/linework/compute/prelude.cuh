@@ -53,6 +53,19 @@ INLINE i64 abs(i64 x) { return x < 0 ? -x : x; }
 
 #ifdef __CUDACC_RTC__
 
+// Given the plain C++, NVRTC turns min(x, 0.0) into its own instruction, for which -0 is below 0.
+#define CHOOSE(name, Type, instructions, kind)                                        \
+    INLINE Type name(Type a, Type b) {                                                \
+        Type out;                                                                     \
+        asm("{ .reg .pred p; " instructions " }" : "=" kind(out) : kind(a), kind(b)); \
+        return out;                                                                   \
+    }
+CHOOSE(min, float, "setp.lt.f32 p, %1, %2; selp.f32 %0, %1, %2, p;", "f")
+CHOOSE(max, float, "setp.gt.f32 p, %1, %2; selp.f32 %0, %1, %2, p;", "f")
+CHOOSE(min, double, "setp.lt.f64 p, %1, %2; selp.f64 %0, %1, %2, p;", "d")
+CHOOSE(max, double, "setp.gt.f64 p, %1, %2; selp.f64 %0, %1, %2, p;", "d")
+#undef CHOOSE
+
 INLINE float abs(float x) { return ::fabsf(x); }
 INLINE double abs(double x) { return ::fabs(x); }
 INLINE float sqrt(float x) { return ::__fsqrt_rn(x); }

@@ -29,6 +29,15 @@ KERNEL(64) void arithmetic(int index, Span<const double> x, Span<double> out) {
     for (int i = 0; i < 10; i++) out[index * 10 + i] = results[i];
 }
 
+// A compiler that sees the constant may reach for an instruction with another rule for ties.
+KERNEL(64) void against_zero(int index, Span<const double> x, Span<double> out) {
+    const double a = x[index];
+    const float f = float(a);
+    const double results[8] = {min(a, 0.0),  min(0.0, a),  max(a, 0.0),  max(0.0, a),
+                               min(f, 0.0f), min(0.0f, f), max(f, 0.0f), max(0.0f, f)};
+    for (int i = 0; i < 8; i++) out[index * 8 + i] = results[i];
+}
+
 KERNEL(64) void test_lanes(int index, Span<const Node> nodes, Span<Node> out, float x) {
     const Lanes &low = nodes[index].low, &high = nodes[index].high;
     Node& result = out[index];

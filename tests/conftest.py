@@ -25,8 +25,8 @@ def pytest_configure(config):
     """No test reads or fills the user's own cache, nor does any program that a test starts."""
     folder = tempfile.TemporaryDirectory(prefix="linework-cache-", ignore_cleanup_errors=True)
     patch = pytest.MonkeyPatch()
-    for name in ("LINEWORK_CACHE_DIR", "CUPY_CACHE_DIR"):
-        patch.setenv(name, str(Path(folder.name, name.lower())))
+    patch.setenv("LINEWORK_CACHE_DIR", str(Path(folder.name, "linework")))
+    patch.setenv("CUPY_CACHE_DIR", str(config.rootpath / ".pytest_cache" / "cupy"))  # slow to fill
     patch.setenv("XDG_CACHE_HOME", folder.name)
     config.add_cleanup(folder.cleanup)
     config.add_cleanup(patch.undo)

@@ -1,0 +1,1 @@
+"""Measures linework, and OpenCascade beside it. Every measurement has a process of its own."""

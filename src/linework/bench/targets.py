@@ -1,0 +1,106 @@
+"""The speed that linework holds itself to, on the CPU. Nearly all are ratios within one run."""
+
+from __future__ import annotations
+
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
+
+from linework.bench.cases import Case
+from linework.bench.isolation import PYTHON, Result, call, child_environment
+from linework.bench.run import Run
+from linework.errors import LineworkError
+
+_FIELD = Case("instances", 10_000)
+_COMMAND_RUNS = 5
+
+
+def measure_targets(run: Run, cases: Sequence[Case], report: Result) -> list[Result]:
+    """The first two are over all cases, and most others are on the one with most triangles."""
+    rows = [
+        (case, ours, peer)
+        for case, entry in zip(cases, report["cases"], strict=True)
+        if "frame" in (ours := entry["linework"]["cpu"])
+        if "frame" in (peer := entry["opencascade"].get("polygonal", {}))
+    ]
+    if not rows:
+        raise LineworkError(
+            "--targets compares with OpenCascade's polygonal mode, which drew none of the models; "
+            "install the extra [step], give STEP files, or raise --time-limit"
+        )
+    targets = []
+    for key, text, least in [("frame", "a frame", 15), ("hidden_frame", "with hidden lines", 5)]:
+        ratio = geometric_mean(_seconds(peer) / _seconds(ours, key) for _, ours, peer in rows)
+        text = f"{text}, times as fast as the polygonal mode, over {len(rows)} models"
+        targets.append(_target(text, ratio, least=least))
+
+    case, ours, peer = max(rows, key=lambda row: row[1]["triangles"])
+    view = peer["frame"]["views"]["iso"]["median"]
+    text = f"{case.name}: Renderer and first frame, in polygonal views"
+    targets.append(_target(text, ours["set_up_seconds"] / view, most=1))
+    if case.size is None:
+        run.announce(f"{case.name}: linework draw")
+        text = f"{case.name}: a second `linework draw`, in polygonal views"
+        targets.append(_target(text, _command_seconds(case) / view, most=1.5))
+    return [*targets, *_scaling(run, case)]
+
+
+def _scaling(run: Run, case: Case) -> Iterator[Result]:
+    def measure(label: str, case: Case, function: str = "frames", **keywords: Any) -> Result:
+        run.announce(f"{case.name}: {label}")
+        result = call(f"measure.{function}", case, rounds=run.rounds, **keywords)
+        if "error" in result:
+            raise LineworkError(f"{case.name}, {label}: {result['error']}")
+        return result
+
+    one = measure("moves", case, "frames_with_moves")
+    ten = measure("ten copies", replace(case, copies=10))
+    yield _target(f"{case.name}: ten copies, in frames", _seconds(ten) / _seconds(one), most=12)
+    field = measure("memory", _FIELD)
+    for text, result, most in [
+        (f"{case.name}: ten copies, GB", ten, 1.5),
+        (f"{_FIELD.size:,} instances, {field['triangles']:,} triangles, GB", field, 4),
+    ]:
+        if result["peak_bytes"]:
+            yield _target(text, result["peak_bytes"] / 1e9, most=most)
+    for key, text in [("any_body", "a random body"), ("largest_body", "the largest body")]:
+        ratio = _seconds(one, key) / _seconds(one)
+        yield _target(f"{case.name}: after moving {text}, in frames", ratio, most=2)
+
+    alone, pair = (measure("threads", case, settings={"LINEWORK_THREADS": n}) for n in "12")
+    ratio = _seconds(alone) / _seconds(pair)
+    yield _target(f"{case.name}: two threads, times as fast as one", ratio, least=1.6)
+    yield _target("a cube, ms", 1000 * _seconds(measure("frames", Case("cube", 1))), most=1)
+
+
+def _target(
+    text: str, value: float, *, least: float | None = None, most: float | None = None
+) -> Result:
+    met = (least is None or value >= least) and (most is None or value <= most)
+    return {"target": text, "value": value, "at_least": least, "at_most": most, "met": met}
+
+
+def _seconds(result: Result, key: str = "frame") -> float:
+    return float(result[key]["seconds"])
+
+
+def _command_seconds(case: Case) -> float:
+    """From start to finish, with the model in the cache."""
+    samples = []
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*PYTHON, "linework", "draw", "--backend=cpu", "-o", str(Path(folder, "a.svg"))]
+        if tolerance := case.options.get("tolerance"):
+            command.append(f"--tolerance={tolerance!r}")
+        command.append(str(Path(case.source).absolute()))
+        for _ in range(1 + _COMMAND_RUNS):
+            start = time.perf_counter()
+            done = subprocess.run(command, env=child_environment(), capture_output=True, text=True)
+            samples.append(time.perf_counter() - start)
+            if done.returncode:
+                raise LineworkError(done.stderr.strip())
+    return median(samples[1:])

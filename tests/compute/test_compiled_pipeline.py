@@ -1,0 +1,75 @@
+"""What the compilers make of the real kernels."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from backends_under_test import needs_compiler, needs_nvrtc, needs_objdump
+from ptx_translator import parameter_sizes
+
+from linework.compute import native, nvrtc
+from linework.pipeline.kernels import PROGRAM
+
+TESTS = Path(__file__).parents[1]
+
+
+@pytest.fixture
+def compiler():
+    import cupy
+
+    return cupy.cuda.nvrtc
+
+
+@needs_nvrtc
+@pytest.mark.parametrize("architecture", ["75", "newest"])
+def test_every_kernel_compiles_and_spills_no_register(compiler, architecture):
+    number = max(compiler.getSupportedArchs()) if architecture == "newest" else architecture
+    _, log = nvrtc.compile_for(compiler, PROGRAM, f"sm_{number}")
+    spills = re.findall(r"properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes", log)
+    assert {name for name, *_ in spills} >= {f"launch_{name}" for name in PROGRAM.kernels}
+    assert [name for name, *sizes in spills if sizes != ["0", "0"]] == []
+
+
+@needs_nvrtc
+def test_arguments_match_the_parameters_of_the_ptx(compiler):
+    ptx = nvrtc.cached_image(compiler, PROGRAM, "compute_75").decode()
+    packed = {f"launch_{k.name}": k.parameters.dtype.itemsize for k in PROGRAM.kernels.values()}
+    assert parameter_sizes(ptx) == {name: [size, 4] for name, size in packed.items()}
+    assert max(packed.values()) + 4 <= 4096  # all that an older driver takes
+
+
+@needs_objdump
+@pytest.mark.parametrize("variant", native.SHIPPED)
+def test_no_variant_holds_a_fused_multiply_add(variant):
+    command = ["objdump", "-d", native.library(PROGRAM, variant)]
+    listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "mul" in listing
+    assert not re.findall(r"\bv?fn?m(?:add|sub|la|ls)\w*", listing)
+
+
+@needs_compiler
+@pytest.mark.skipif(sys.platform != "linux", reason="preloads GCC's sanitizer library")
+def test_kernels_pass_their_tests_under_the_sanitizers():
+    def library(name):
+        command = [*native.find_compiler(), f"-print-file-name={name}"]
+        path = Path(subprocess.check_output(command, text=True).strip())
+        return str(path) if path.is_absolute() else pytest.skip(f"the compiler has no {name}")
+
+    settings = {
+        "LINEWORK_CPU": "sanitized",
+        # The sanitizer wraps C++'s throw, so it has to find that at the start.
+        "LD_PRELOAD": f"{library('libasan.so')} {library('libstdc++.so')}",
+        "ASAN_OPTIONS": "detect_leaks=0",  # Python keeps much until it exits
+        "LINEWORK_CORPUS": "",
+    }
+    native.library(PROGRAM, "sanitized")  # now, or the compiler would run under the sanitizer too
+    tests = ["compute/test_pool.py", "compute/test_whole_frames.py", "pipeline"]
+    selection = ["-k", "not (ptx or gpu or avx or baseline or memory)"]
+    command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", *selection, *tests]
+    done = subprocess.run(
+        command, cwd=TESTS, env=os.environ | settings, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[:6000]

@@ -1,0 +1,183 @@
+"""Whole frames on every back end, and a renderer's conduct over many of them."""
+
+import gc
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from backends_under_test import BACKENDS, needs_compiler, needs_nvrtc, open_backend
+
+import linework as lw
+from linework.bench.cases import Case
+from linework.bench.measure import digest
+from linework.compute.cpu import CpuDevice
+from linework.compute.cuda import CudaDevice
+from linework.pipeline.kernels import PROGRAM
+from linework.scene.transforms import placement
+
+CASES = Path(__file__).parents[1] / "cases"
+SCENES = Path(__file__).parents[2] / "scenes"
+
+MODELS = {
+    "flat": lambda: lw.load(SCENES / "cubes.toml"),
+    "open": lambda: lw.load(CASES / "sheet_over_cube.toml"),
+    "touching": lambda: lw.load(CASES / "pin_in_bore.toml"),
+    "curved": lambda: lw.load(CASES / "rod_through_ball.toml"),
+    "moving": Case("moving", 12).scene,
+    "bars": Case("bars", 9).scene,
+    "assembly": lambda: lw.load(SCENES / "gearbox.toml", tolerance=0.3),
+}
+
+
+def shots(scene):
+    """Between them they take every path: both projections, clipping, cuts, motion and facets."""
+    low, high = scene.bounds()
+    middle, size = (low + high) / 2, float(np.linalg.norm(high - low))
+    window = (-0.2 * size, -0.1 * size, 0.1 * size, 0.3 * size)
+    yield lw.Camera.named("iso"), {"hidden": True, "facets": True}
+    yield lw.Camera.named("front"), {"hidden": True, "tangent": False}
+    yield lw.Camera((3, -5, 2), window=window), {"time": 0.4, "facets": True}
+    yield lw.Camera(eye=middle + size * np.array([0.3, -0.5, 0.2]), near=0.5 * size), {}
+    yield lw.Camera((1, -2, 1), perspective=40), {"section": lw.Section(middle, (0, -1, 0))}
+
+
+def results(model, device):
+    renderer = lw.Renderer(MODELS[model](), backend=device)
+    found = []
+    for camera, options in shots(renderer.scene):
+        drawing = renderer.render(camera, **options)
+        assert len(drawing.edge_segments) > 0
+        found.append((digest(drawing), drawing.to_dict(), repr(renderer.pick((0.1, 0.2)))))
+    return found, renderer.intersecting_bodies()
+
+
+@cache
+def results_on_one_thread(model):
+    return results(model, CpuDevice(PROGRAM, threads=1))
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("model", MODELS)
+def test_every_back_end_gives_the_same_bits(model, backend):
+    assert results(model, open_backend(PROGRAM, backend)) == results_on_one_thread(model)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_thread_count_changes_no_bit(model):
+    assert results(model, CpuDevice(PROGRAM, threads=4)) == results_on_one_thread(model)
+
+
+def work_of(renderer, camera, **options):
+    before = asdict(renderer.device.counters)
+    renderer.render(camera, **options)
+    return {key: n - before[key] for key, n in asdict(renderer.device.counters).items()}
+
+
+@pytest.mark.parametrize("backend", [b for b in BACKENDS if not isinstance(b, str)][::2])
+def test_steady_frame_uploads_nothing_and_waits_a_fixed_number_of_times(backend):
+    """The camera travels in the launches' arguments."""
+    cameras = [lw.Camera((3, -5, 2)), lw.Camera((-2, 1, 4))]
+    for model in ("flat", "bars", "assembly"):
+        renderer = lw.Renderer(MODELS[model](), backend=open_backend(PROGRAM, backend))
+        for camera in cameras:
+            renderer.render(camera)
+        for camera in cameras:
+            work = work_of(renderer, camera)
+            assert (work["uploaded_bytes"], work["allocations"]) == (0, 0)
+            assert work["syncs"] <= 8
+
+
+@needs_nvrtc
+@needs_compiler
+def test_moving_a_body_uploads_no_geometry_to_ptx():
+    def uploaded_after_a_move(tolerance):
+        scene = lw.load(CASES / "spheres.toml", tolerance=tolerance)
+        scene.move(scene.bodies[0].id, placement(at=(0, 0, 500)))
+        renderer = lw.Renderer(scene, backend=open_backend(PROGRAM, "ptx"))
+        renderer.render()
+        scene.move(scene.bodies[0].id, placement(at=(0, 0, 1)))
+        return work_of(renderer, None)["uploaded_bytes"]
+
+    assert 0 < uploaded_after_a_move(0.5) == uploaded_after_a_move(0.02) < 2000
+
+
+@needs_nvrtc
+@needs_compiler
+def test_counters_agree_with_what_the_ptx_stand_in_saw():
+    from strict_cupy import StrictCupy
+
+    gpu = StrictCupy()
+    device = CudaDevice(PROGRAM, gpu)
+    lw.Renderer(MODELS["flat"](), backend=device).render()
+    counters = device.counters
+    assert (counters.syncs, counters.uploaded_bytes, counters.launches) == (
+        gpu.calls["sync"],
+        gpu.calls["uploaded bytes"],
+        gpu.launched.total(),
+    )
+
+
+@needs_nvrtc
+@needs_compiler
+def test_model_too_large_for_the_ptx_device_names_the_cpu_back_end():
+    from strict_cupy import StrictCupy
+
+    device = CudaDevice(PROGRAM, StrictCupy(memory_limit=20_000))
+    with pytest.raises(lw.LineworkError, match=r"out of memory.*--backend cpu"):
+        lw.Renderer(MODELS["curved"](), backend=device).render()
+
+
+def orbit(renderer, frames=12):
+    cameras = (lw.Camera((np.cos(turn), np.sin(turn), 0.6)) for turn in range(frames))
+    return [digest(renderer.render(camera, hidden=True)) for camera in cameras]
+
+
+def test_renderers_of_one_scene_work_from_several_threads():
+    expected = orbit(lw.Renderer(MODELS["curved"](), backend="cpu"))
+    scene = MODELS["curved"]()  # not yet meshed or prepared, so the threads race for that too
+    with ThreadPoolExecutor(4) as executor:
+        found = executor.map(lambda _: orbit(lw.Renderer(scene, backend="cpu")), range(4))
+        assert list(found) == [expected] * 4
+
+
+def test_one_renderer_can_be_shared_by_threads():
+    renderer = lw.Renderer(MODELS["curved"](), backend="cpu")
+    expected = orbit(renderer)
+    with ThreadPoolExecutor(3) as executor:
+        assert list(executor.map(orbit, [renderer] * 3)) == [expected] * 3
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_renderer_works_after_a_fork():
+    renderer = lw.Renderer(MODELS["curved"](), backend=CpuDevice(PROGRAM, threads=3))
+    expected = orbit(renderer)
+
+    def draw_again():
+        assert orbit(renderer) == orbit(lw.Renderer(renderer.scene, backend="cpu")) == expected
+
+    child = multiprocessing.get_context("fork").Process(target=draw_again, daemon=True)
+    child.start()
+    child.join(120)
+    assert child.exitcode == 0
+
+
+def test_memory_stays_flat_over_ten_thousand_frames():
+    renderer = lw.Renderer(Case("moving", 3).scene(), backend="cpu")
+
+    def memory_after(frames):
+        for frame in frames:
+            camera = lw.Camera((np.cos(frame), np.sin(frame), 0.6))
+            renderer.render(camera, hidden=frame % 2 == 0, time=frame // 10 / 7)
+        gc.collect()
+        return psutil.Process().memory_info().rss, len(gc.get_objects())
+
+    before = memory_after(range(1000))
+    after = memory_after(range(1000, 11_000))
+    assert after[0] - before[0] < 1e6  # 100 bytes a frame
+    assert after[1] - before[1] < 500

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from linework.drawing.drawing import Drawing
 from linework.errors import LineworkError
 from linework.readers import load
 from linework.scene import Camera, Scene, Section, merge_options
+from linework.scene.values import suggestion
 from linework.settings import Settings, chosen_bodies, draw_once, render_keywords
 
 
@@ -68,7 +69,7 @@ def view(*models: object, output: str | os.PathLike[str] | None = None, **option
     """
     from linework import viewer
 
-    given = {key: options.pop(key, None) for key in draw.__kwdefaults__ or ()}
+    given = {key: options.pop(key, None) for key in _keywords_of(draw)}
     scene, camera, settings = _set_up(_scene_of(models, options), given)
     viewer.view(
         scene,
@@ -105,20 +106,26 @@ def load_drawing(source: str | os.PathLike[str] | Mapping[str, Any]) -> Drawing:
 
 
 def _scene_of(models: Sequence[object], load_options: Mapping[str, Any]) -> Scene:
-    if len(models) != 1 or not isinstance(models[0], Scene):
-        return load(*models, **load_options)
-    if load_options:
-        raise LineworkError(
-            f"{next(iter(load_options))}= is no option of a drawing, and the scene is loaded "
-            "already; options of the model go to load(), and those of the page to save()"
-        )
-    return models[0]
+    is_loaded = len(models) == 1 and isinstance(models[0], Scene)
+    for key in load_options:
+        if key not in _keywords_of(load):
+            cure = suggestion(key, _keywords_of(draw) + _keywords_of(load))
+            raise LineworkError(f"there is no option {key!r} (the page's go to save()); {cure}")
+        if is_loaded:
+            raise LineworkError(f"the scene is loaded already; give {key}= to load() instead")
+    return cast(Scene, models[0]) if is_loaded else load(*models, **load_options)
+
+
+def _keywords_of(function: Callable[..., object]) -> list[str]:
+    return list(function.__kwdefaults__ or ())
 
 
 def _set_up(scene: Scene, given: dict[str, Any]) -> tuple[Scene, Camera, Settings]:
     camera = given.pop("camera")
     given["from"] = given.pop("direction")
     aim = ("view", "from", "eye", "target", "up", "near", "perspective", "window")
+    if not isinstance(camera, Camera | None):
+        raise LineworkError(f"camera= takes a Camera, not {camera!r}; for a name, use view=")
     if camera is not None and any(given[key] is not None for key in aim):
         raise LineworkError("camera= sets the whole view; put the other view options in the Camera")
     settings = merge_options(scene.camera, given)

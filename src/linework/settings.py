@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from linework.errors import LineworkError
 from linework.scene import Camera, Scene, Section
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ def render_keywords(scene: Scene, camera: Camera, settings: Settings) -> dict[st
     if isinstance(section, str):
         viewpoint = camera.resolve(scene.bounds(keywords["time"], keywords["explode"]))
         section = Section.parse(section, viewpoint, uncut)
+    elif not isinstance(section, Section | None):
+        raise LineworkError(f"the section {section!r} is not a plane; give a Section, or 'y=0'")
     elif section and uncut and not section.uncut:
         section = Section(section.point, section.normal, uncut)
     return keywords | {"section": section}

@@ -10,6 +10,7 @@ Examples:
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
 
 from linework.cli import options
 from linework.cli.page_options import add_page_arguments, page_options
@@ -34,6 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from linework import writers
+    from linework.files import replacing
     from linework.scene import Camera
     from linework.settings import draw_once
 
@@ -46,7 +48,10 @@ def run(args: Namespace) -> int:
     scene = options.load_scene(args)
     with progress("Drawing") as bar:
         drawing = draw_once(scene, options.camera_from(args, scene), vars(args))
-        for path in args.output:
-            bar.describe(f"Writing {path}")
-            drawing.save(path, **page_options(args))
+        # No file is replaced until all of them have been written.
+        with ExitStack() as files:
+            for path in args.output:
+                bar.describe(f"Writing {path}")
+                content = writers.encode(drawing, writers.check(path), **page_options(args))
+                files.enter_context(replacing(path)).write_bytes(content)
     return 0

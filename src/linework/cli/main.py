@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import argparse
 import importlib
 import os
-import re
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
 
 import linework
 from linework.cli.console import report
+from linework.cli.parser import Parser, hint
 from linework.errors import LineworkError, LineworkWarning
 
 BAD_INPUT = 2
@@ -44,35 +42,6 @@ Examples:
   linework view gearbox.step
   linework draw --help
 """
-_NEGATIVE = re.compile(r"-\.?\d")
-
-
-class Parser(argparse.ArgumentParser):
-    """Takes its help from a docstring, and reports bad usage like any other bad input."""
-
-    def __init__(self, prog: str, text: str, usage: str | None = None) -> None:
-        description, heading, examples = text.partition("Examples:")
-        super().__init__(
-            prog=prog,
-            usage=usage,
-            description=description,
-            epilog=heading.lower() + examples,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,  # or every new option would break somebody's abbreviation
-        )
-
-    def error(self, message: str) -> NoReturn:
-        raise LineworkError(f"{message}; see `{self.prog} --help`")
-
-    def parse(self, words: Sequence[str]) -> argparse.Namespace:
-        words = _attach_negative_values(words)
-        for word in words[: words.index("--")] if "--" in words else words:
-            option = word.partition("=")[0]
-            if option.startswith("--") and option not in self._option_string_actions:
-                self.error(
-                    f"unknown option {option}{_hint(option, [*self._option_string_actions])}"
-                )
-        return self.parse_intermixed_args(words)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -107,7 +76,7 @@ def command_parser(name: str) -> Parser:
     module = importlib.import_module(f"linework.cli.{name}")
     parser = Parser(f"linework {name}", module.__doc__ or COMMANDS[name])
     module.add_arguments(parser)
-    parser.usage = _short_usage(parser)
+    parser.shorten_usage()
     parser.set_defaults(run=module.run)
     return parser
 
@@ -117,41 +86,16 @@ def _run(words: Sequence[str]) -> int:
         args = command_parser(words[0]).parse(words[1:])
         return int(args.run(args))
     listing = "\n".join(f"  {name:9}{summary}" for name, summary in COMMANDS.items())
-    parser = Parser("linework", _OVERVIEW.format(commands=listing), "%(prog)s COMMAND ...")
+    parser = Parser("linework", _OVERVIEW.format(commands=listing))
+    parser.usage = "%(prog)s COMMAND ..."
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     if words and not words[0].startswith("-"):
-        parser.error(f"unknown command {words[0]!r}{_hint(words[0], [*COMMANDS])}")
+        parser.error(f"unknown command {words[0]!r}{hint(words[0], COMMANDS)}")
     if not parser.parse(words).version:
         parser.print_help(sys.stderr)
         return BAD_INPUT
     print(f"linework {linework.__version__}")
     return 0
-
-
-def _short_usage(parser: Parser) -> str:
-    """Only what is required: the options are listed right below."""
-    parser_formatter = parser._get_formatter()
-    required = [a for a in parser._actions if a.required or not a.option_strings]
-    parser_formatter.add_usage(None, required, [], prefix="")
-    return parser_formatter.format_help().strip().replace("%", "%%") + " [options]"
-
-
-def _attach_negative_values(words: Sequence[str]) -> list[str]:
-    """Make `--from -1,2,3` into `--from=-1,2,3`, which argparse does not take for two options."""
-    joined: list[str] = []
-    for word in words:
-        if _NEGATIVE.match(word) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
-            joined[-1] += f"={word}"
-        else:
-            joined.append(word)
-    return joined
-
-
-def _hint(word: str, known: Sequence[str]) -> str:
-    import difflib
-
-    nearest = difflib.get_close_matches(word, known, n=1, cutoff=0.7)
-    return f" (did you mean {nearest[0]}?)" if nearest else ""
 
 
 def _show_warnings_as_notices() -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,9 @@ from linework.drawing.drawing import Drawing
 from linework.drawing.elements import KIND_NAMES
 from linework.drawing.to_json import FORMAT, SIDES, Record
 from linework.errors import LineworkError
-from linework.scene import Camera, Section, Viewpoint
+from linework.scene import Camera, Section, Viewpoint, values
+
+_CURVED = (np.nan,) * 3
 
 
 @dataclass(frozen=True)
@@ -70,22 +72,22 @@ def from_dict(document: object, source: str) -> Drawing:
         }
     with reading("the visible segments"):
         visible_arrays = _segments(visible, rows, body_rows, behind)
-        visible_arcs = ArcArrays.from_dicts([segment.get("arc") for segment in visible])
+        visible_arcs = _arcs(visible)
     with reading("hidden_segments"):
         hidden = document.get("hidden_segments", [])
         with_hidden = hidden or document.get("options", {}).get("hidden")
         hidden_arrays = _segments(hidden, rows, body_rows, {}) if with_hidden else None
-        hidden_arcs = ArcArrays.from_dicts([segment.get("arc") for segment in hidden])
+        hidden_arcs = _arcs(hidden)
     with reading("facets"):
         with_facets = bool(document.get("facets") or document.get("options", {}).get("facets"))
         facets = _facets(document.get("facets") or document.get("section_facets", []), body_rows)
     with reading("camera"):
         camera = document["camera"]
-        viewpoint, time = _viewpoint(camera), float(camera.get("time", 0.0))
+        viewpoint, time = _viewpoint(camera), values.number(camera.get("time", 0.0), "time")
         cut = camera.get("section")
         section = Section(cut["point"], cut["normal"], tuple(cut.get("uncut", ()))) if cut else None
     with reading("tolerance"):
-        tolerance = _floats([document["tolerance"]], 1).item()
+        tolerance = values.number(document["tolerance"], "it")
 
     drawing = Drawing(
         viewpoint=viewpoint,
@@ -109,7 +111,7 @@ def from_dict(document: object, source: str) -> Drawing:
 
 def _viewpoint(camera: Record) -> Viewpoint:
     eye, target = camera.get("eye"), camera["target"]
-    return Camera(
+    viewpoint = Camera(
         direction=camera["direction"] if eye is None else None,
         eye=eye,
         target=target,
@@ -117,6 +119,8 @@ def _viewpoint(camera: Record) -> Viewpoint:
         near=camera.get("near"),
         window=camera.get("window"),
     ).resolve(np.array([target, target], dtype=np.float64))
+    # Made a unit vector a second time, it could differ from the stored one in its last bit.
+    return replace(viewpoint, direction=np.array(values.vector(camera["direction"], "direction")))
 
 
 def _endpoints(
@@ -162,11 +166,20 @@ def _segments(
     )
 
 
+def _arcs(records: Sequence[Record]) -> ArcArrays:
+    arcs = ArcArrays.from_dicts([record.get("arc") for record in records])
+    if not np.isfinite(np.column_stack([arcs.ellipse, arcs.start, arcs.sweep])).all():
+        raise ValueError("a number of an arc is not finite")
+    return arcs
+
+
 def _facets(records: Sequence[Record], bodies: Mapping[str, int]) -> FacetArrays:
     rings = [ring for r in records for ring in (r["outer"], *r["holes"])]
     if any(len(ring) < 3 for ring in rings):
         raise ValueError("a ring needs three or more points")
-    normals = [r.get("normal") or [np.nan] * 3 for r in records]
+    normals = [
+        values.vector(r["normal"], "a normal") if r.get("normal") else _CURVED for r in records
+    ]
     return FacetArrays(
         ring=_starts([1 + len(r["holes"]) for r in records]),
         start=_starts([len(ring) for ring in rings]),

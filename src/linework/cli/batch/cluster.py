@@ -101,7 +101,7 @@ def _client(scheduler: str | None, processes: int) -> Iterator[Any]:
         stack.enter_context(_quiet())
         place = scheduler or stack.enter_context(_local_cluster(processes))
         try:
-            client = _dask().Client(place, timeout=CONNECTING, set_as_default=False)
+            client = _dask().Client(place, timeout=CONNECTING)
         except (OSError, ValueError, ImportError):
             raise LineworkError(
                 f"no Dask scheduler answers at {scheduler}; give the address that "

@@ -17,7 +17,8 @@ from linework.cli.batch.parcel import digest_of
 from linework.cli.page_options import page_options
 from linework.errors import LineworkError
 from linework.readers.formats import model_name
-from linework.scene import Camera
+from linework.readers.options import ReadOptions
+from linework.scene import Camera, Section
 
 _OF_THE_BATCH = ("models", "output", "views", "jobs", "scheduler", "force", "run")
 
@@ -26,6 +27,10 @@ def jobs_of(args: Namespace) -> list[Job]:
     given = (Path(os.path.expanduser(model)) for model in args.models)
     models = list({os.path.abspath(model): model for model in given}.values())
     views = _views(args)
+    # A slip in an option is one message, and not one for each model.
+    ReadOptions().choose(vars(args))
+    if args.section:
+        Section.parse(args.section)
     for template in args.output:
         writers.check(template, **page_options(args))
         used = templates.fields_of(template, ("name", "view"))

@@ -7,9 +7,9 @@ import threading
 
 import numpy as np
 import pytest
+from linework.pipeline.renderer import Renderer
 
 import linework as lw
-from linework.pipeline.renderer import Renderer
 from linework.viewer.controls import Controls
 from linework.viewer.document import WATCH_INTERVAL
 from linework.viewer.events import Button, ButtonEvent, Drop, KeyEvent, Modifier, Motion, Scroll
@@ -272,7 +272,12 @@ def test_saving_overwrites_no_file(hand, tmp_path):
 def test_an_export_that_fails_is_shown(hand, tmp_path):
     (tmp_path / "out.json").mkdir()
     hand.press("e")
+    hand.press("1")
     assert "out.json" in hand.session.complaint
+
+    hand.controls.handle(KeyEvent("e"))
+    with pytest.raises(lw.LineworkError, match=r"out\.json"):
+        hand.session.close()
 
 
 def test_a_reload_keeps_the_camera_the_moves_and_what_is_hidden(hand):
@@ -300,7 +305,7 @@ def test_a_reload_that_leaves_only_hidden_bodies_shows_them(hand):
 def test_a_broken_or_missing_file_keeps_the_picture_until_it_is_mended(hand):
     frame = hand.session.frame
     for harm in (lambda: hand.path.write_text("[[body"), hand.path.unlink):
-        hand.session.document.error = None
+        hand.press("escape")
         harm()
         hand.notice_change()
         assert "scene.toml" in hand.session.complaint

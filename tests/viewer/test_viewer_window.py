@@ -11,7 +11,8 @@ import pytest
 from viewer_desktop import MIDDLE, RIGHT, WHEEL_UP, Desktop, Viewer, near
 
 from linework.cli.main import main
-from linework.viewer.theme import DARK, INTERSECTION, LIGHT
+from linework.drawing.arrays import Kind
+from linework.viewer.theme import DARK, INTERSECTION, LIGHT, WEIGHTS
 
 # From the front, two squares side by side.
 PAIR = """
@@ -26,6 +27,7 @@ name = "RIGHT"
 box = [20, 16, 12]
 at = [20, 0, 0]
 """
+VIEW_PAIR = "-m", "linework", "view", "pair.toml", "-o", "out.json"
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +44,7 @@ def start(desktop, tmp_path):
     (tmp_path / "pair.toml").write_text(PAIR)
     viewers = []
 
-    def start(*options, program=("-m", "linework", "view", "pair.toml", "-o", "out.json")):
+    def start(*options, program=VIEW_PAIR):
         viewers.append(viewer := Viewer(desktop, tmp_path, [*program, *options]))
         viewer.wait_for_picture()
         return viewer
@@ -146,6 +148,11 @@ def test_a_changed_file_is_reloaded_and_a_broken_one_keeps_the_picture(start, tm
     after = viewer.export_what_is_shown()
     assert bodies_in(after) == {"BALL", "LEFT", "RIGHT"}
     assert after["camera"] == before["camera"]
+
+    (tmp_path / "röd 100%.toml").write_text('[[body]]\nname = "ROD"\nbox = [2, 2, 9]')
+    viewer.drop(tmp_path / "röd 100%.toml")
+    viewer.until(lambda: "100%" in viewer.title, "the dropped file")
+    assert bodies_in(viewer.export_what_is_shown()) == {"ROD"}
     viewer.quit()
 
 
@@ -181,7 +188,19 @@ def test_fills_dashes_themes_and_the_panel(start):
     viewer.press("d")
     viewer.until(lambda: near(viewer.pixels()[5, -5], DARK.paper), "the dark theme")
     viewer.press("question")
-    viewer.until(lambda: near(viewer.pixels(), DARK.selection).sum() > 500, "the help")
+    viewer.until(lambda: (viewer.pixels() == DARK.panel[:3]).all(axis=2).mean() > 0.3, "the help")
+    viewer.quit()
+
+
+def test_a_dense_screen_gets_lines_of_twice_the_pixels(desktop, start):
+    with desktop.density(2):
+        viewer = start("--view", "front")
+    row = viewer.pixels()[viewer.height // 2, 8:, 0]
+    darkness = (LIGHT.paper[0] - row.astype(float)) / (LIGHT.paper[0] - LIGHT.ink[0])
+    assert darkness.sum() == pytest.approx(4 * 2 * WEIGHTS[Kind.SHARP][0], rel=0.03)  # four edges
+    assert np.count_nonzero(darkness) <= 4 * 4  # each blurred over no more than a pixel
+    viewer.click(np.flatnonzero(darkness)[0] + 30, viewer.height // 2)
+    viewer.until(lambda: near(viewer.pixels(), LIGHT.selection).sum() > 500, "a pick")
     viewer.quit()
 
 

@@ -5,9 +5,13 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import closing, contextmanager
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageGrab
+from Xlib import X, Xatom
+from Xlib.display import Display
+from Xlib.protocol import event
 
 from linework.viewer.state import PANEL_WIDTH, STATUS_HEIGHT
 
@@ -16,7 +20,7 @@ LEFT, MIDDLE, RIGHT, WHEEL_UP = 1, 2, 3, 4
 
 
 class Desktop:
-    def __init__(self, size=(1000, 700)):
+    def __init__(self, size=(1100, 720)):
         read, write = os.pipe()
         screen = f"{size[0]}x{size[1]}x24"
         self._server = subprocess.Popen(
@@ -29,6 +33,7 @@ class Desktop:
             number = ready.readline().strip()
         assert number, "Xvfb did not start"
         self.display = f":{number}"
+        self.scale = 1
         self.environment = {**os.environ, "DISPLAY": self.display}
         for name in ("WAYLAND_DISPLAY", "XDG_SESSION_TYPE"):
             self.environment.pop(name, None)
@@ -37,6 +42,21 @@ class Desktop:
         command = ["xdotool", *map(str, words)]
         done = subprocess.run(command, env=self.environment, capture_output=True, text=True)
         return done.stdout.strip()
+
+    @contextmanager
+    def density(self, scale):
+        """For the windows that open meanwhile, set as a desktop's own settings would."""
+        with closing(Display(self.display)) as server:
+            root, setting = server.screen().root, f"Xft.dpi: {96 * scale}\n".encode()
+            root.change_property(Xatom.RESOURCE_MANAGER, Xatom.STRING, 8, setting)
+            server.sync()
+            self.scale = scale
+            try:
+                yield
+            finally:
+                self.scale = 1
+                root.delete_property(Xatom.RESOURCE_MANAGER)
+                server.sync()
 
     def close(self):
         self._server.terminate()
@@ -66,9 +86,9 @@ class Viewer:
     def measure(self):
         lines = self.desktop.xdotool("getwindowgeometry", "--shell", self.window).split()
         place = {key: int(value) for key, value in (line.split("=") for line in lines)}
-        self.left, self.top = place["X"] + int(PANEL_WIDTH), place["Y"]
-        self.width = place["WIDTH"] - int(PANEL_WIDTH)
-        self.height = place["HEIGHT"] - int(STATUS_HEIGHT)
+        panel, status = (int(side * self.desktop.scale) for side in (PANEL_WIDTH, STATUS_HEIGHT))
+        self.left, self.top = place["X"] + panel, place["Y"]
+        self.width, self.height = place["WIDTH"] - panel, place["HEIGHT"] - status
 
     @property
     def title(self):
@@ -106,6 +126,37 @@ class Viewer:
 
     def press(self, *keys):
         self.desktop.xdotool("key", *keys)
+
+    def drop(self, path):
+        """Plays a file manager's part in the XDND protocol."""
+        with closing(Display(self.desktop.display)) as server:
+            atom = server.intern_atom
+            source = server.screen().root.create_window(0, 0, 1, 1, 0, X.CopyFromParent)
+            source.set_selection_owner(atom("XdndSelection"), X.CurrentTime)
+            target = server.create_resource_object("window", int(self.window))
+
+            def tell(name, *words):
+                data = 32, [source.id, *words, 0, 0, 0, 0][:5]
+                target.send_event(
+                    event.ClientMessage(window=target, client_type=atom(name), data=data)
+                )
+
+            def hear(kind):
+                def heard():
+                    return server.pending_events() and (e := server.next_event()).type == kind and e
+
+                server.flush()
+                return self.until(heard, "the window to take the drop")
+
+            tell("XdndEnter", 5 << 24, atom("text/uri-list"))  # version 5
+            tell("XdndDrop")
+            ask = hear(X.SelectionRequest)
+            ask.requestor.change_property(
+                ask.property, ask.target, 8, f"{path.as_uri()}\r\n".encode()
+            )
+            echoed = ("time", "requestor", "selection", "target", "property")
+            ask.requestor.send_event(event.SelectionNotify(**{k: getattr(ask, k) for k in echoed}))
+            hear(X.ClientMessage)  # XdndFinished
 
     def export(self):
         """Needs `-o out.json`."""

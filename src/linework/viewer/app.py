@@ -40,6 +40,7 @@ class App:
             closing.callback(self._gui.close)
             self.session = Session(opener, self.window.wake, output)
             closing.callback(self.session.close)
+            closing.callback(self.window.hide)  # at once, though the session may have work to end
             self._closing = closing.pop_all()
 
         self._controls, self._panel = Controls(self.session), Panel(self.session)

@@ -133,7 +133,7 @@ def dismiss(session: Session) -> None:
     if state.shows_help:
         state.shows_help = False
     elif session.complaint:
-        session.error = session.document.error = None
+        session.dismiss_complaint()
     else:
         state.selection, state.picked_normal = frozenset(), None
 

@@ -74,7 +74,7 @@ class Controls:
                 self._drag(event.point)
             case Leave() if self._press is None:
                 self._pointer = None
-            case ButtonEvent(is_down=True) if state.shows_help:
+            case ButtonEvent(is_down=True) if point and state.shows_help:
                 state.shows_help = False
             case ButtonEvent(button, True, held) if point and self._press is None:
                 handle = self.active_handle if button == Button.LEFT else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +39,8 @@ def view(
         if tuple(paths) != scene.origin.models:  # dropped on the window
             dropped = readers.load(*paths, progress=progress)
             return model_of(chosen_bodies(dropped, dropped.camera), backend)
-        again = readers.load(*paths, progress=progress, **scene.origin.options)
+        limits = {f"max_{name}": most for name, most in asdict(scene.limits).items()}
+        again = readers.load(*paths, progress=progress, **scene.origin.options, **limits)
         return replace(first, scene=_as_arranged(again, scene))
 
     show(open_model, scene.origin.models, None if output is None else Path(output))

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linework.scene import Camera, Viewpoint
+from linework.scene import Camera
 from linework.viewer.space import (
     Floats,
     Point,
@@ -42,16 +42,21 @@ class Pose:
     window: Window | None = None
 
     @staticmethod
-    def of(view: Viewpoint) -> Pose:
-        direction, up, target = map(as_vector, (view.direction, view.up, view.target))
-        return Pose(direction, up, target, view.distance, window=view.window)
+    def of(camera: Camera, bounds: Floats) -> Pose:
+        """The direction is left at the length it was given, so that no digit of it changes."""
+        view = camera.resolve(bounds)
+        toward = camera.direction or view.direction
+        direction = as_vector(toward if view.eye is None else view.eye - view.target)
+        up, target = as_vector(view.up), as_vector(view.target)
+        return Pose(direction, up, target, view.distance, camera.near, view.window)
 
     def camera(self) -> Camera:
         if self.distance is None:
             return Camera(
                 direction=self.direction, up=self.up, target=self.target, window=self.window
             )
-        eye = as_vector(self.target + self.distance * self.axes[2])
+        back = np.multiply(self.direction, self.distance / math.hypot(*self.direction))
+        eye = as_vector(self.target + back)
         return Camera(eye=eye, up=self.up, target=self.target, near=self.near, window=self.window)
 
     @cached_property
@@ -203,8 +208,7 @@ class Orbit:
 
 def first_orbit(camera: Camera, bounds: Floats, places: Floats, viewport: Viewport) -> Orbit:
     """Has exactly the camera's pose, and frames its window, or else the (n, 3) places."""
-    view = camera.resolve(bounds)
-    pose = replace(Pose.of(view), near=camera.near)
+    pose = Pose.of(camera, bounds)
     pole = Orbit(pose).looking_from(pose.direction, pose.up).pole
     if pose.window is not None:
         page, share = np.reshape(pose.window, (2, 2)), 1.0

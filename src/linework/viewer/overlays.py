@@ -135,9 +135,8 @@ def _messages(session: Session) -> None:
         imgui.pop_style_color()
 
     bottom = middle, viewport.height - INSET
-    progress = session.document.progress
-    if progress or (session.frame is None and session.is_pending):
-        text, fraction = progress or ("Drawing", None)
+    if progress := session.progress:
+        text, fraction = progress
         with card("progress", bottom if session.picture else viewport.middle, (0.5, 1)):
             write(text, theme.text, width=width)
             # A negative fraction makes the bar sweep.

@@ -21,6 +21,7 @@ from linework.viewer.state import State
 from linework.viewer.worker import Worker
 
 TICK = 1 / 60  # seconds between the steps of a glide or of time
+PROGRESS_INTERVAL = 0.1  # seconds between redraws of the progress bar
 NOTICE_TIME = 4.0  # seconds
 
 
@@ -41,7 +42,8 @@ class Session:
         self.picture: Picture | None = None
         self.hover: Hover | None = None
         self.notice: Notice | None = None
-        self.error: Exception | None = None  # of drawing or writing
+        self._draw_error: Exception | None = None
+        self._write_error: Exception | None = None
         self._output = output
         self._stage, self._worker = Stage(), Worker(wake)
         self._asked: Request | None = None
@@ -64,7 +66,15 @@ class Session:
     @property
     def patience(self) -> float:
         """Seconds until `update` has work to do even if nothing happens."""
-        return TICK if self.state.is_gliding or self.state.is_playing else WATCH_INTERVAL
+        if self.state.is_gliding or self.state.is_playing:
+            return TICK
+        return WATCH_INTERVAL if self.progress is None else PROGRESS_INTERVAL
+
+    @property
+    def progress(self) -> tuple[str, float | None] | None:
+        """What is being waited for, and the share of it that is done, if that is known."""
+        is_blank = self.frame is None and self.is_pending
+        return self.document.progress or (("Drawing", None) if is_blank else None)
 
     def update(self, now: float) -> bool:
         """Takes in finished work and asks for more. Says whether the window has news to show."""
@@ -82,8 +92,8 @@ class Session:
             self._ask(request)
         self._compose(orbit)
         self._find_hover()
-        is_loading = self.document.progress is not None or (self.is_pending and not self.frame)
-        return has_news or is_loading or before != (self.picture, self.hover, self.notice)
+        has_news |= self.progress is not None
+        return has_news or before != (self.picture, self.hover, self.notice)
 
     def wait(self) -> None:
         """Until the work that was asked for is ready for `update`."""
@@ -91,10 +101,14 @@ class Session:
         self._worker.wait()
 
     def close(self) -> None:
-        """Lets files that were asked for be written first."""
+        """Lets files that were asked for be written first, and raises if one could not be."""
         self.document.worker.close()
         self._worker.wait()
         self._worker.close()
+        self._write_error = None
+        self._worker.deliver()
+        if self._write_error:
+            raise self._write_error
 
     def say(self, text: str) -> None:
         self.notice = Notice(text, self.state.now + NOTICE_TIME)
@@ -154,10 +168,13 @@ class Session:
         self.say(f"Writing {path}")
 
         def done(_: None) -> None:
-            self.error = None
+            self._write_error = None
             self.say(f"Wrote {path}")
 
-        self._worker.submit(lambda: write(request, path), done, self._failed)
+        def failed(error: Exception) -> None:
+            self._write_error, self.notice = error, None
+
+        self._worker.submit(lambda: write(request, path), done, failed)
 
     def _free_path(self, tag: str, suffix: str) -> Path:
         """In the working folder, named after the model, and never a file that is there."""
@@ -186,7 +203,7 @@ class Session:
 
     def _ask(self, request: Request) -> None:
         def drawn(frame: Frame) -> None:
-            self.frame, self._answered, self.error = frame, request, None
+            self.frame, self._answered, self._draw_error = frame, request, None
             self._has_drawn = True
 
         def failed(error: Exception) -> None:
@@ -197,17 +214,20 @@ class Session:
         self._worker.submit(lambda: self._stage.draw(request), drawn, failed, slot="frame")
 
     def _failed(self, error: Exception) -> None:
-        self.error, self.notice = error, None
+        self._draw_error = error
 
     @property
     def first_error(self) -> Exception | None:
         """What kept the first picture from being made: there is then nothing to stay open for."""
-        return None if self._has_drawn else self.document.error or self.error
+        return None if self._has_drawn else self.document.error or self._draw_error
 
     @property
     def complaint(self) -> str | None:
-        error = self.document.error or self.error
+        error = self._write_error or self.document.error or self._draw_error
         return describe(error) if error else None
+
+    def dismiss_complaint(self) -> None:
+        self._write_error = self.document.error = self._draw_error = None
 
     def _play(self, now: float) -> None:
         if not self.state.is_playing:

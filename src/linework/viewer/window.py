@@ -100,6 +100,9 @@ class Window:
     def swap(self) -> None:
         glfw.swap_buffers(self._handle)
 
+    def hide(self) -> None:
+        glfw.hide_window(self._handle)
+
     def close(self) -> None:
         glfw.destroy_window(self._handle)
         glfw.terminate()

@@ -76,7 +76,7 @@ class Hand:
 
     def hover(self, xyz):
         self.do(Motion(self.place(xyz)))
-        return self.session.hover
+        return self.session.probe.hover
 
     def click(self, xyz, held=Modifier.NONE):
         self.drag(self.place(xyz), (1, 1), held)

@@ -14,8 +14,11 @@ from Xlib.display import Display
 from Xlib.protocol import event
 
 from linework.viewer.state import PANEL_WIDTH, STATUS_HEIGHT
+from linework.viewer.theme import AXES
 
 PATIENCE = 120  # seconds; only a failing test waits this long
+PARKED = -20, 4  # on the panel, where the pointer lights nothing up
+TRIAD = 110  # points; it lies within this of the bottom left corner
 LEFT, MIDDLE, RIGHT, WHEEL_UP = 1, 2, 3, 4
 
 
@@ -79,9 +82,10 @@ class Viewer:
         self.window = self.until(lambda: self.desktop.xdotool(*search), "a window")
         self.measure()
         self.desktop.xdotool("windowfocus", self.window)
-        self.point_at(2, 2)
+        self.point_at(*PARKED)
         # The triad's red is the last thing to come, and no progress bar or blank window has it.
-        self.until(lambda: near(self.pixels()[-110:, :110], "#e5484d").any(), "the first picture")
+        side = TRIAD * self.desktop.scale
+        self.until(lambda: near(self.pixels()[-side:, :side], AXES[0]).any(), "the first picture")
 
     def measure(self):
         lines = self.desktop.xdotool("getwindowgeometry", "--shell", self.window).split()
@@ -168,14 +172,14 @@ class Viewer:
 
     def export_what_is_shown(self):
         """The drawing, cropped to the window, once the screen has the same lines and no others."""
-        self.point_at(2, 2)
+        self.point_at(*PARKED)
         self.press("k")
         drawing = self.export()
         self.press("k")
         core, around = self._stroked(drawing, 1), self._stroked(drawing, 7)
         free = np.zeros_like(core)
         free[8:-60, 8:-8] = True  # not the borders, the notice or the triad
-        free[-110:, :110] = False
+        free[-TRIAD:, :TRIAD] = False
         assert (core & free).sum() > 100
 
         def agrees():

@@ -122,7 +122,7 @@ class App:
         self._lay_out()
         session.update(began)  # a slider may have moved
         self._lay_out()
-        self._paint(session.picture, session.hover)
+        self._paint(session.picture, session.probe.hover)
         self._gui.draw()
         self._context.finish()  # so that the cost holds the rasteriser's work, and not the sync
         self.cost = time.monotonic() - began

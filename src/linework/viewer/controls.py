@@ -81,8 +81,9 @@ class Controls:
                 self._press = Press(button, held, point, handle)
             case ButtonEvent(button, False) if self._press and self._press.button == button:
                 press, self._press = self._press, None
-                if press.follow is None and button == Button.LEFT and press.handle is None:
-                    self._session.select_at(press.start, is_added=bool(press.held))
+                is_click = press.follow is None and button == Button.LEFT and press.handle is None
+                if is_click and (picture := self._session.picture):
+                    self._session.probe.select_at(picture, press.start, is_added=bool(press.held))
             case Scroll(notches) if point and self._press is None:
                 self._zoom(point, ZOOM_STEP**-notches)
             case KeyEvent(is_down=True) | Text() if self._press is None:

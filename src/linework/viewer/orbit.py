@@ -107,6 +107,10 @@ class Orbit:
         depth = np.nan_to_num(transform(to_screen, depth_of)[2])
         return transform(np.linalg.inv(to_screen), (*point, depth))
 
+    def to_page(self, viewport: Viewport, point: Point) -> Point:
+        (x, y), scale = viewport.middle, self.scale(viewport)
+        return self.centre[0] + (point[0] - x) / scale, self.centre[1] - (point[1] - y) / scale
+
     def window(self, viewport: Viewport) -> Window:
         """The rectangle of the page that is on the screen."""
         x, y = self.centre

@@ -75,9 +75,11 @@ def _triad(state: State) -> None:
     origin = np.array([viewport.left + TRIAD_INSET, viewport.height - TRIAD_INSET])
     right, up, toward = state.shown_orbit.pose.axes
     imgui.push_font(None, SMALL_FONT)
+    tips = origin + TRIAD_LENGTH * np.column_stack([right, -up])
+    for tip, color in zip(tips, AXES, strict=True):
+        pen.add_line(_point(origin), _point(tip), packed(color), 2)
     for axis in np.argsort(toward):
-        tip = origin + TRIAD_LENGTH * np.array([right[axis], -up[axis]])
-        pen.add_line(_point(origin), _point(tip), packed(AXES[axis]), 2)
+        tip = tips[axis]
         pen.add_circle_filled(_point(tip), 9, packed(AXES[axis]))
         corner = np.round(tip - np.divide(imgui.calc_text_size("XYZ"[axis]), 2))
         pen.add_text(_point(corner), imgui.COL32_WHITE, "XYZ"[axis])
@@ -149,7 +151,7 @@ def _messages(session: Session) -> None:
 
 
 def _tooltip(session: Session) -> None:
-    state, hover = session.state, session.hover
+    state, hover = session.state, session.probe.hover
     if hover is None or state.pointer is None:
         return
     # It opens away from the nearer sides of the window.

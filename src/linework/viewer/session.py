@@ -11,12 +11,12 @@ import numpy as np
 
 from linework.viewer.document import WATCH_INTERVAL, Document, describe
 from linework.viewer.frame import Frame, Request
-from linework.viewer.hover import Hover, find_hover
 from linework.viewer.model import Model, Opener
 from linework.viewer.orbit import Orbit, first_orbit
 from linework.viewer.picture import Picture
+from linework.viewer.probe import Probe
 from linework.viewer.space import Floats, Point, transform
-from linework.viewer.stage import PickedFace, Stage
+from linework.viewer.stage import Stage
 from linework.viewer.state import State
 from linework.viewer.worker import Worker
 
@@ -40,15 +40,14 @@ class Session:
         self.model: Model | None = None
         self.frame: Frame | None = None
         self.picture: Picture | None = None
-        self.hover: Hover | None = None
         self.notice: Notice | None = None
         self._draw_error: Exception | None = None
         self._write_error: Exception | None = None
         self._output = output
         self._stage, self._worker = Stage(), Worker(wake)
+        self.probe = Probe(self.state, self._stage, self._worker, self._failed)
         self._asked: Request | None = None
         self._answered: Request | None = None
-        self._hovered: tuple[Picture, Point] | None = None
         self._has_drawn = False
         self._played = 0.0  # when time last stepped
         self._promised: set[Path] = set()  # files that are written or about to be
@@ -76,11 +75,24 @@ class Session:
         is_blank = self.frame is None and self.is_pending
         return self.document.progress or (("Drawing", None) if is_blank else None)
 
+    @property
+    def first_error(self) -> Exception | None:
+        """What kept the first picture from being made: there is then nothing to stay open for."""
+        return None if self._has_drawn else self.document.error or self._draw_error
+
+    @property
+    def complaint(self) -> str | None:
+        error = self._write_error or self.document.error or self._draw_error
+        return describe(error) if error else None
+
+    def dismiss_complaint(self) -> None:
+        self._write_error = self.document.error = self._draw_error = None
+
     def update(self, now: float) -> bool:
         """Takes in finished work and asks for more. Says whether the window has news to show."""
         state = self.state
         state.now = now
-        before = self.picture, self.hover, self.notice
+        before = self.picture, self.probe.hover, self.notice
         has_news = self.document.worker.deliver() | self._worker.deliver()
         self.document.watch(now)
         self._play(now)
@@ -91,9 +103,12 @@ class Session:
         if self.model and (request := self._request(self.model, orbit)) != self._asked:
             self._ask(request)
         self._compose(orbit)
-        self._find_hover()
+        if self.picture and state.pointer and not (self.is_pending or state.is_playing):
+            self.probe.hover_at(self.picture, state.pointer)
+        else:
+            self.probe.clear()
         has_news |= self.progress is not None
-        return has_news or before != (self.picture, self.hover, self.notice)
+        return has_news or before != (self.picture, self.probe.hover, self.notice)
 
     def wait(self) -> None:
         """Until the work that was asked for is ready for `update`."""
@@ -133,22 +148,6 @@ class Session:
             if np.isfinite(reach).any():
                 place = xyz[np.nanargmin(reach)]
         return state.orbit.to_world(state.viewport, point, place)
-
-    def select_at(self, point: Point, *, is_added: bool = False) -> None:
-        if (picture := self.picture) is None:
-            return
-        line = find_hover(picture.frame, picture.links, picture.to_screen, point)
-
-        def picked(face: PickedFace | None) -> None:
-            # A wire, or the rim of a body, is hit by its line alone.
-            hit = face or line
-            bodies = frozenset([hit.body] if hit else [])
-            self.state.selection = self.state.selection ^ bodies if is_added else bodies
-            self.state.picked_normal = face.normal if face else None
-
-        request = self._request(picture.frame.request.model, self.state.orbit)
-        xy = self._on_page(point)
-        self._worker.submit(lambda: self._stage.pick(request, xy), picked, self._failed)
 
     def export(self) -> None:
         self._write(self._stage.export, self._output or self._free_path("", ".svg"))
@@ -216,19 +215,6 @@ class Session:
     def _failed(self, error: Exception) -> None:
         self._draw_error = error
 
-    @property
-    def first_error(self) -> Exception | None:
-        """What kept the first picture from being made: there is then nothing to stay open for."""
-        return None if self._has_drawn else self.document.error or self._draw_error
-
-    @property
-    def complaint(self) -> str | None:
-        error = self._write_error or self.document.error or self._draw_error
-        return describe(error) if error else None
-
-    def dismiss_complaint(self) -> None:
-        self._write_error = self.document.error = self._draw_error = None
-
     def _play(self, now: float) -> None:
         if not self.state.is_playing:
             self._played = now
@@ -252,39 +238,3 @@ class Session:
         )
         if picture != self.picture:  # else keep the old one, and the links that it has made
             self.picture = picture
-
-    def _on_page(self, point: Point) -> Point:
-        orbit, viewport = self.state.orbit, self.state.viewport
-        (x, y), scale = viewport.middle, orbit.scale(viewport)
-        return orbit.centre[0] + (point[0] - x) / scale, orbit.centre[1] - (point[1] - y) / scale
-
-    def _find_hover(self) -> None:
-        picture, pointer = self.picture, self.state.pointer
-        if picture is None or pointer is None or self.is_pending or self.state.is_playing:
-            self.hover = self._hovered = None
-            return
-        last, self._hovered = self._hovered, (picture, pointer)
-        if last == self._hovered:
-            return
-        if hover := find_hover(picture.frame, picture.links, picture.to_screen, pointer):
-            self.hover = hover
-            return
-        # A face stays lit until the answer comes, or it would flicker as the pointer crossed it.
-        if not (last and last[0].frame is picture.frame and self.hover and self.hover.face):
-            self.hover = None
-        request, xy, previous = picture.frame.request, self._on_page(pointer), self.hover
-
-        def find() -> Hover | None:
-            if (face := self._stage.pick(request, xy)) is None:
-                return None
-            name = f"{face.body}.f{face.face}"
-            if previous and previous.name == name:
-                return previous
-            return Hover(name, "face", face.body, face=self._stage.outline(request, face))
-
-        def found(hover: Hover | None) -> None:
-            is_same_frame = self._hovered is not None and self._hovered[0].frame is picture.frame
-            if is_same_frame and (self.hover is None or self.hover.face):
-                self.hover = hover
-
-        self._worker.submit(find, found, self._failed, slot="hover")

@@ -1,0 +1,163 @@
+// From a line in camera space to its visible and hidden pieces.
+#pragma once
+#include "occlusion.cuh"
+
+// Below this fraction of View::merge, a line's picture is a point: it is seen end-on.
+constexpr double END_ON = 1e-3;
+
+struct Line {
+    Piece whole;   // its ends are in camera space, and it has no blur or reach yet
+    Vec3 lift[2];  // it is visible where it would be if its ends were moved by this much
+    Vec3 bulge;    // these three are as a Link's
+    double doubt;
+    double error;
+    bool is_hidden;  // known to be, by the faces that it lies on
+};
+
+struct Clipping {
+    Scenery scenery;
+    Outbox visible;
+    Outbox hidden;  // without counts if hidden lines are not wanted
+    u32 kinds;      // a bit for each Kind that is drawn
+};
+
+// Clips the lines of one thread.
+class Clipper {
+    const Clipping& job;
+    const View& view;
+    Sender visible, hidden;
+
+public:
+    int hint;
+
+    INLINE Clipper(const Clipping& job_, int source, int hint_)
+        : job(job_), view(job_.scenery.view), visible{job_.visible, source, 0},
+          hidden{job_.hidden, source, 0}, hint(hint_) {}
+
+    INLINE bool wants_hidden(int kind) const { return job.hidden.counts.size && kind != TANGENT; }
+
+    INLINE void finish() const {
+        visible.finish();
+        if (job.hidden.counts.size) hidden.finish();
+    }
+
+    INLINE void clip(Line& line) {
+        if (view.closeness && !keep_beyond_near_plane(line)) return;
+        Piece& whole = line.whole;
+        Probe probe = {{}, line.bulge, line.doubt};
+        for (int i = 0; i < 2; i++) {
+            const Vec3 lifted = whole.end[i] + line.lift[i];
+            probe.end[i] = view.spot(view.weight(lifted) > view.near_weight ? lifted : whole.end[i]);
+            whole.end[i] = view.spot(whole.end[i]);
+        }
+        if (view.has_window && !keep_in_window(whole, probe)) return;
+        const double size = length(xy(whole.end[1] - whole.end[0]));
+        const double probe_size = length(xy(probe.end[1] - probe.end[0]));
+        if (!(min(size, probe_size) > view.merge * END_ON)) return;
+
+        const double enlargement = 1 + view.closeness * max(whole.end[0].z, whole.end[1].z);
+        whole.blur = float(min(blur_of(line, size), view.tolerance) * enlargement);
+        const auto set_reach = [&](Piece& piece, double other_error) {
+            // Its own error and the other line's, and as much again for a slanting approach.
+            piece.reach = float(2 * (view.merge + min(line.error + other_error, view.tolerance) * enlargement));
+        };
+        if (line.is_hidden) {
+            set_reach(whole, 0);
+            hidden.send(whole);
+            return;
+        }
+
+        const auto send = [&](Sender& sender, const Visibility::End& from, const Visibility::End& to) {
+            Piece piece = whole.stretch(view, from.u, to.u);
+            if (from.mark.is_cut()) piece.cause[0] = {OCCLUSION, from.mark.body, from.mark.face};
+            if (to.mark.is_cut()) piece.cause[1] = {OCCLUSION, to.mark.body, to.mark.face};
+            set_reach(piece, max(from.mark.error, to.mark.error));
+            sender.send(piece);
+        };
+        const Visibility::End first = {0, Occluder::uncut()}, last = {1, Occluder::uncut()};
+        const double speck = view.merge / size;
+        Visibility left;
+        left.start(first, speck / 8);
+        Visibility::End shown = first;  // how far the line has been dealt with
+        Occlusion occlusion(job.scenery, probe, left);
+        do {
+            occlusion.run(hint);
+            for (int i = 0; i < left.count; i++) {
+                Visibility::End from = left.items[i].low, to = left.items[i].high;
+                if (to.u - from.u < min(speck, 1.0)) continue;
+                if (from.u < speck && shown.u == 0) from = first;
+                if (to.u > 1 - speck && i == left.count - 1 && !left.has_more) to = last;
+                if (from.u > shown.u + speck && wants_hidden(whole.kind)) send(hidden, shown, from);
+                send(visible, from, to);
+                shown = to;
+            }
+        } while (left.resume());
+        if (shown.u < 1 && wants_hidden(whole.kind)) send(hidden, shown, last);
+    }
+
+private:
+    // Only the part of the bulge that is square to the line's picture shows.
+    INLINE double blur_of(const Line& line, double size) const {
+        const Vec2 start = xy(line.whole.end[0]), span = xy(line.whole.end[1]) - start;
+        const Vec2 bulge = xy(line.bulge) + start * (view.closeness * line.bulge.z);
+        return abs(cross(span, bulge)) / size + line.doubt + length(line.lift[0]);
+    }
+
+    INLINE bool keep_beyond_near_plane(Line& line) const {
+        Piece& whole = line.whole;
+        const Vec3 a = whole.end[0], b = whole.end[1];
+        const double t_a = whole.t[0], t_b = whole.t[1];
+        double keep[2];
+        if (!view.beyond_near_plane(a, b, keep[0], keep[1])) return false;
+        for (int i = 0; i < 2; i++) {
+            if (keep[i] == i) continue;
+            whole.end[i] = lerp(a, b, keep[i]);
+            whole.t[i] = lerp(t_a, t_b, keep[i]);
+            whole.cause[i] = {NEAR_PLANE, NONE, NONE};
+        }
+        return true;
+    }
+
+    // A line along the window's border is kept.
+    INLINE bool keep_in_window(Piece& whole, Probe& probe) const {
+        double from = 0, to = 1;
+        const auto keep_positive = [&](double at_start, double at_end) {
+            if (min(at_start, at_end) >= -view.touch) return;
+            const double u = at_start / (at_start - at_end);
+            if (max(at_start, at_end) <= 0) to = -1;
+            else if (at_start < 0) from = max(from, u);
+            else to = min(to, u);
+        };
+        const Vec3 a = whole.end[0], b = whole.end[1];
+        keep_positive(a.x - view.window[0].x, b.x - view.window[0].x);
+        keep_positive(a.y - view.window[0].y, b.y - view.window[0].y);
+        keep_positive(view.window[1].x - a.x, view.window[1].x - b.x);
+        keep_positive(view.window[1].y - a.y, view.window[1].y - b.y);
+        if (from >= to) return false;
+        whole = whole.stretch(view, from, to);
+        if (from > 0) whole.cause[0] = {WINDOW, NONE, NONE};
+        if (to < 1) whole.cause[1] = {WINDOW, NONE, NONE};
+        const Vec3 start = probe.end[0];
+        probe.end[0] = lerp(start, probe.end[1], from);
+        probe.end[1] = lerp(start, probe.end[1], to);
+        return true;
+    }
+};
+
+// A face whose normal is this near to square with the view is edge-on. Normals are 32-bit floats,
+// and those of fitted surfaces are a little worse than that.
+constexpr double EDGE_ON = 1e-5;
+
+// Positive where the surface at p faces the eye; exactly zero where it is edge-on.
+INLINE double facing(const View& view, const Pose& pose, Vec3 p, Float3 normal) {
+    const double cosine = dot(widen(normal), pose.toward_eye(view, p));
+    return abs(cosine) > EDGE_ON ? cosine : 0.0;
+}
+
+// Where the link's left (0) or right (1) face turns from the eye, or NONE. A silhouette and the
+// edge that it ends on both take their common point from here.
+INLINE double turning_point(const View& view, const Pose& pose, const Link& link, int hand) {
+    const double start = facing(view, pose, link.end[0], link.normal[2 * hand]);
+    const double end = facing(view, pose, link.end[1], link.normal[2 * hand + 1]);
+    return start * end < 0 ? start / (start - end) : NONE;
+}

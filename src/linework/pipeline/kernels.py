@@ -1,0 +1,48 @@
+"""The pipeline's kernels, and the CPU that runs those which prepare a model."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.compute import Device, Program, open_device
+
+PROGRAM = Program(Path(__file__).parent)
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Records = NDArray[np.void]
+
+
+def open_host() -> Device:
+    return open_device(PROGRAM, "cpu")
+
+
+def records(name: str, count: int, /, **fields: Any) -> Records:
+    """An array of one of the kernels' structs. Fields that are not given are zero."""
+    rows = np.zeros(count, PROGRAM.dtype(name))
+    for key, value in fields.items():
+        numbers(rows, key)[...] = value
+    return rows
+
+
+def numbers(rows: Records, key: str) -> NDArray[Any]:
+    """A view of one field, in which a vector is one more axis."""
+    field: NDArray[Any] = rows[key]
+    names = field.dtype.names
+    if names and names[0] == "x":
+        return field.view((field.dtype[0], (len(names),)))
+    return field
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For groups of these sizes laid end to end: each member's group, and its place in it."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - starts(counts)[group]
+
+
+def starts(counts: Ints) -> Ints:
+    return np.cumsum(counts) - counts

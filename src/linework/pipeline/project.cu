@@ -1,0 +1,87 @@
+// Carries the model into camera space, and refits its tree on the page.
+#include "view.cuh"
+
+KERNEL(512) void pose_bodies(int row, const Scenery& scenery, Span<const Transform> transforms,
+                             Span<Pose> poses) {
+    const View& view = scenery.view;
+    const Body& body = scenery.model.bodies[row];
+    const Transform& world = transforms[row];
+    const Vec3 from_origin = world.shift - view.origin;
+    Transform camera;
+    for (int axis = 0; axis < 3; axis++) camera.rows[axis] = world.turn_back(view.axes[axis]);
+    camera.shift = {dot(view.axes[0], from_origin), dot(view.axes[1], from_origin),
+                    dot(view.axes[2], from_origin)};
+    const bool is_whole = view.weight(camera.shift) - view.closeness * body.radius > view.near_weight;
+    poses[row] = {camera, camera.turn_back(view.toward_eye(camera.shift)),
+                  body.is_closed && is_whole};
+}
+
+KERNEL(256) void project_points(int row, const Scenery& scenery, Span<const Run> runs,
+                                Span<SeenPoint> points) {
+    const Run run = runs[row];
+    const Body& body = scenery.model.bodies[run.body];
+    const Transform to_camera = scenery.poses[run.body].to_camera;
+    const View& view = scenery.view;
+    for (int i = run.first; i < run.first + run.count; i++) {
+        const Vec3 at = to_camera.apply(scenery.model.points[body.point + i]);
+        const bool is_seen = view.weight(at) >= view.near_weight;
+        points[body.seen_point + i] = {at, is_seen ? narrow(view.spot(at)) : Float3{0, 0, FAR_OFF}};
+    }
+}
+
+INLINE Lanes least(const Lanes* three) { return min(min(three[0], three[1]), three[2]); }
+INLINE Lanes most(const Lanes* three) { return max(max(three[0], three[1]), three[2]); }
+
+// Only those that face away by more than rounding could explain.
+INLINE u32 back_faces(const SeenLeaf& leaf, float margin) {
+    const Lanes ux = leaf.x[1] - leaf.x[0], uy = leaf.y[1] - leaf.y[0];
+    const Lanes vx = leaf.x[2] - leaf.x[0], vy = leaf.y[2] - leaf.y[0];
+    return uy * vx - ux * vy > (abs(ux) + abs(uy) + abs(vx) + abs(vy)) * margin;
+}
+
+INLINE Octagon bounds_of(const SeenLeaf& leaf) {
+    const Lanes far_off = Lanes::all(FAR_OFF);
+    Octagon bounds;
+    const auto bound = [&](int slab, const Lanes* along) {
+        bounds.low[slab] = leaf.unbound ? -FAR_OFF : smallest(select(leaf.tested, least(along), far_off));
+        bounds.high[slab] = leaf.unbound ? FAR_OFF : largest(select(leaf.tested, most(along), -far_off));
+    };
+    Lanes sums[3], differences[3];
+    for (int i = 0; i < 3; i++) {
+        sums[i] = leaf.x[i] + leaf.y[i];
+        differences[i] = leaf.x[i] - leaf.y[i];
+    }
+    bound(0, leaf.x), bound(1, leaf.y), bound(2, sums), bound(3, differences);
+    bounds.nearest = largest(select(leaf.tested | leaf.unbound, most(leaf.z), -far_off));
+    return bounds;
+}
+
+KERNEL(128) void refit_leaves(int row, const Scenery& scenery, Span<const LeafPlace> places,
+                              Span<SeenLeaf> leaves, Span<Node> nodes) {
+    const LeafPlace place = places[row];
+    const Body& body = scenery.model.bodies[place.body];
+    const int count = scenery.model.leaves[place.leaf].count;
+    SeenLeaf& leaf = leaves[row];
+    leaf.body = place.body;
+    leaf.first = body.triangle + scenery.model.leaves[place.leaf].first;
+    for (int lane = 0; lane < FAN; lane++) {
+        const Triangle triangle = scenery.model.triangles[leaf.first + min(lane, count - 1)];
+        for (int i = 0; i < 3; i++) {
+            const Float3 spot = scenery.points[body.seen_point + triangle.point[i]].spot;
+            leaf.x[i].set(lane, spot.x), leaf.y[i].set(lane, spot.y), leaf.z[i].set(lane, spot.z);
+        }
+    }
+    const u32 used = (1 << count) - 1, cut = most(leaf.z) >= FAR_OFF;
+    leaf.unbound = used & cut & (least(leaf.z) < FAR_OFF);
+    leaf.tested = used & ~cut;
+    if (scenery.poses[place.body].is_solid) leaf.tested &= ~back_faces(leaf, scenery.view.margin);
+    nodes[place.slot / FAN].set(place.slot % FAN, bounds_of(leaf), ~row);
+}
+
+// One level of the tree, from `first` on, gives its bounds to the level above.
+KERNEL(512) void refit_nodes(int index, int first, Span<const int> slots, Span<Node> nodes) {
+    const int row = first + index;
+    nodes[slots[row] / FAN].set(slots[row] % FAN, nodes[row].bounds(), row);
+}
+
+KERNEL(1024) void empty_nodes(int row, Span<Node> nodes) { nodes[row].clear(); }

@@ -70,7 +70,9 @@ def compute_crossings(
 
 def _merge(frame: Frame, layer: Layer, pieces: Buffer, visible: Graph | None) -> Buffer:
     device, page, count = frame.device, frame.page, len(pieces)
-    tree = piece_tree(device, "merging", pieces, by_reach=False, pad=page.merge / 2, extent=page.extent)
+    tree = piece_tree(
+        device, "merging", pieces, by_reach=False, pad=page.merge / 2, extent=page.extent
+    )
     sure = device.scratch("sure ink", count, "Vec2")
     job = device.struct("Merging", view=frame.view, own=tree, sure=sure)
     if visible:
@@ -101,7 +103,9 @@ class _Paths:
         layer.neighbour_room = max(layer.neighbour_room, usual + usual // 2 + 1024)
         layer.stop_room = max(layer.stop_room, 4 * count + 1024)
         pad = drift * page.merge
-        self.tree = piece_tree(device, layer.name, pieces, by_reach=is_planar, pad=pad, extent=page.extent)
+        self.tree = piece_tree(
+            device, layer.name, pieces, by_reach=is_planar, pad=pad, extent=page.extent
+        )
         self._paths, self._next = scratch("paths", count, "Range"), scratch("next", count, "Range")
         self._counts = scratch("counts", 3 * count, "int")
         self.graph = device.struct(
@@ -163,4 +167,12 @@ class _Paths:
         self.graph.set(paths=self._paths)
 
 
-_TALLIES = ("STOPS_USED", "NEIGHBOURS_USED", "HAS_STRAYED", "IS_UNSETTLED", "ENDPOINTS", "SEGMENTS", "POINTS")
+_TALLIES = (
+    "STOPS_USED",
+    "NEIGHBOURS_USED",
+    "HAS_STRAYED",
+    "IS_UNSETTLED",
+    "ENDPOINTS",
+    "SEGMENTS",
+    "POINTS",
+)

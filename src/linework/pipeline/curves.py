@@ -35,7 +35,9 @@ def string_cuts(cuts: Records, pairs: Records, touch: float, tolerance: float) -
 
     by_start = np.argsort(places[:, 0], kind="stable")
     found = by_start[np.searchsorted(places[by_start, 0], places[:, 1]) % len(cuts)]
-    following = np.where((places[found, 0] == places[:, 1]) & (crossing[found] == crossing), found, -1)
+    following = np.where(
+        (places[found, 0] == places[:, 1]) & (crossing[found] == crossing), found, -1
+    )
     state = np.full(len(cuts), _CONSTANTS["STARTS_LINE"], np.int32)
     state[following[following >= 0]] = _CONSTANTS["FOLLOWS"]
 
@@ -62,7 +64,11 @@ def _crossings(cuts: Records, pairs: Records, crossing: Ints) -> Records:
     first = np.flatnonzero(np.diff(crossing, prepend=-1))
     pair = pairs.take(cuts["pair"][first])
     rows = records(
-        "Crossing", len(first), frame=pair["host"], first=first, count=np.diff(first, append=len(cuts))
+        "Crossing",
+        len(first),
+        frame=pair["host"],
+        first=first,
+        count=np.diff(first, append=len(cuts)),
     )
     name = rows["name"]
     name["type"] = LineType.INTERSECTION

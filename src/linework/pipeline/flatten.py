@@ -85,7 +85,9 @@ class Model:
         if len(tables) == 1:
             return tables[0]
         # As bytes, since numpy joins records field by field.
-        joined = np.concatenate([np.ascontiguousarray(t).reshape(-1).view(np.uint8) for t in tables])
+        joined = np.concatenate(
+            [np.ascontiguousarray(t).reshape(-1).view(np.uint8) for t in tables]
+        )
         return joined.view(tables[0].dtype).reshape(-1, *tables[0].shape[1:])
 
     def _upload(self, table: Callable[[Part], NDArray[Any]], dtype: str) -> Buffer:

@@ -82,7 +82,9 @@ class Intersections:
         while True:
             cuts = device.scratch("cuts", self._room, "Cut")
             device.clear(total)
-            device.launch("cut_triangles", int(tasks.sum()), model.tables, table, touch, cuts, total)
+            device.launch(
+                "cut_triangles", int(tasks.sum()), model.tables, table, touch, cuts, total
+            )
             count = int(device.download(total)[0])
             if count <= self._room:
                 return device.download(cuts[:count])

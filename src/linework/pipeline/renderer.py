@@ -39,7 +39,9 @@ class Renderer:
 
     def __init__(self, scene: Scene, *, backend: str | Device = "auto") -> None:
         if not isinstance(scene, Scene):
-            raise LineworkError(f"a Renderer needs a scene, not a {type(scene).__name__}; use linework.load")
+            raise LineworkError(
+                f"a Renderer needs a scene, not a {type(scene).__name__}; use linework.load"
+            )
         if not scene.bodies:
             raise LineworkError("the scene has no body to draw")
         self.scene = scene
@@ -71,7 +73,9 @@ class Renderer:
         explode: float = 0.0,
     ) -> Drawing:
         """The scene as the camera sees it; isometric if there is none."""
-        omit = [kind for kind, is_drawn in ((Kind.TANGENT, tangent), (Kind.WIRE, wires)) if not is_drawn]
+        omit = [
+            kind for kind, is_drawn in ((Kind.TANGENT, tangent), (Kind.WIRE, wires)) if not is_drawn
+        ]
         with self._lock:
             timer = self.device.timer() if self.timed else None
             lap = timer.lap if timer else _no_lap
@@ -81,7 +85,9 @@ class Renderer:
             lap("project")
             intersections = stage.intersections.update(stage.placements, page.touch)
             lap("compute_intersections")
-            compute_edges(frame, intersections, self._visible, self._hidden if hidden else None, omit=omit)
+            compute_edges(
+                frame, intersections, self._visible, self._hidden if hidden else None, omit=omit
+            )
             lap("compute_edges")
             pieces = filter_occluded_endpoints(self._visible.clipped)
             hidden_pieces = filter_occluded_endpoints(self._hidden.clipped) if hidden else None
@@ -108,7 +114,13 @@ class Renderer:
                 endpoints=endpoints,
                 visible=segments[0],
                 hidden=segments[1] if hidden else None,
-                facets=partial(self._facets, stage, page, segments[0] if is_closed else None, set(omit) - {Kind.TANGENT}),
+                facets=partial(
+                    self._facets,
+                    stage,
+                    page,
+                    segments[0] if is_closed else None,
+                    set(omit) - {Kind.TANGENT},
+                ),
                 with_facets=facets,
                 conics=stage.conics,
                 section=section,

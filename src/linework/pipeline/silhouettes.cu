@@ -79,18 +79,19 @@ struct Contour {
             signs[i] = sign(facings[i], 0);
         }
         // Going around the triangle, it starts where the facing falls, and ends where that rises.
-        Point from, to;
+        Point ends[2];
         int count = 0;
         for (int i = 0; i < 3; i++) {
             const int j = after(i), k = before(i);
             if (signs[i] * signs[j] < 0) {
-                (signs[i] > 0 ? from : to) = crossing(triangle, patch, facings, i), count++;
+                ends[signs[i] < 0] = crossing(triangle, patch, facings, i), count++;
             } else if (!signs[i] && signs[j] != signs[k]) {
-                (signs[k] > signs[j] ? from : to) = {corner(triangle, i), widen(patch.normal[i])}, count++;
+                ends[signs[k] < signs[j]] = {corner(triangle, i), widen(patch.normal[i])}, count++;
             }
         }
         if (count != 2) return false;
 
+        const Point from = ends[0], to = ends[1];
         const Face& face = scenery.model.faces[body.face + triangle.face];
         const Vec3 normal = unit(from.normal + to.normal), span = to.at - from.at;
         const Vec3 to_eye = unit(pose.toward_eye(scenery.view, from.at));

@@ -95,7 +95,11 @@ class Stager:
             cuts = self._cuts.setdefault(mesh, {})
             if key not in cuts:
                 known = earlier.get(mesh, {})
-                cuts[key] = known[key] if key in known else cut(mesh, point, facing / np.linalg.norm(facing))
+                cuts[key] = (
+                    known[key]
+                    if key in known
+                    else cut(mesh, point, facing / np.linalg.norm(facing))
+                )
             remains[row] = cuts[key] or _NOTHING
         return remains
 

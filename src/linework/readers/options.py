@@ -10,6 +10,7 @@ from typing import Any
 from linework.errors import LineworkError
 from linework.limits import Limits
 from linework.scene import values
+from linework.scene.transforms import FARTHEST
 
 Progress = Callable[[str, float | None], None]
 
@@ -41,8 +42,8 @@ class ReadOptions:
     sources: list[Path] = field(default_factory=list, compare=False)  # the files read so far
 
     def __post_init__(self) -> None:
-        if self.tolerance is not None:
-            values.positive(self.tolerance, "the tolerance")
+        if self.tolerance is not None and values.positive(self.tolerance, "tolerance") > FARTHEST:
+            raise LineworkError(f"a tolerance of {self.tolerance:g} mm exceeds any model; lower it")
         if not 0 <= values.number(self.crease, "the crease angle") <= 180:
             raise LineworkError(f"the crease angle is from 0 to 180 degrees, not {self.crease:g}")
         if self.units is not None:

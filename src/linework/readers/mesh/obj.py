@@ -86,6 +86,7 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
     labels, groups, owners = _groups(statements, lines, options)
     labels[: len(triangles)] = join_groups(points, triangles, labels[: len(triangles)], owners)
     objects, names = owners[labels], statements.names(b"o")
+    del statements  # building the bodies needs the memory
     nodes = []
     for rows in bodies.rows_by_value(objects):
         solid, free = rows[rows < len(triangles)], rows[rows >= len(triangles)]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -19,6 +21,7 @@ from linework.scene import Node
 TITLE = 80  # bytes
 HEADER = TITLE + 4  # with the count of triangles
 TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+STRETCH = 2**22  # bytes of text taken at once, which bounds the memory for its lines
 
 _VERTEX = re.compile(rb"vertex([^\n]*)")
 _KEYWORD = re.compile(rb"vertex|endfacet")
@@ -27,10 +30,11 @@ _KEYWORD = re.compile(rb"vertex|endfacet")
 def read(path: Path, options: ReadOptions) -> list[Node]:
     data = read_bytes(path, options)
     if _is_text(data):
-        corners, solids = _read_text(plain_text(data), path, options)
+        data = plain_text(data)
+        corners, solids = _read_text(data, path, options)
     else:
         corners, solids = _read_binary(data, path, options)
-    del data
+    del data  # building the bodies needs the memory
     triangles = np.arange(len(corners), dtype=np.int64).reshape(-1, 3)
     labels = np.repeat(np.arange(len(solids)), [count for _, count in solids])
     labels = join_groups(corners, triangles, labels)
@@ -81,15 +85,22 @@ def _read_text(
     for name, start, end in _solids(text, path):
         count = text.count(b"endfacet", start, end)
         options.limits.check("triangles", count, path)
-
-        def line_of(row: int, start: int = start) -> int:
-            return _line(text, next(islice(_VERTEX.finditer(text, start), row, None)).start())
-
-        corners.append(Rows(path, _VERTEX.findall(text, start, end), line_of).points())
-        if len(corners[-1]) != 3 * count:
+        points = np.concatenate([rows.points() for rows in _vertices(text, start, end, path)])
+        if len(points) != 3 * count:
             raise _uneven_facet(text, start, end, path)
+        corners.append(points)
         solids.append((Group(decode_text(data[name]).strip()), count))
     return np.concatenate(corners), solids
+
+
+def _vertices(text: bytes, start: int, end: int, path: Path) -> Iterator[Rows]:
+    def line_of(first: int, row: int) -> int:
+        return _line(text, next(islice(_VERTEX.finditer(text, first), row, None)).start())
+
+    while start < end:
+        stop = text.find(b"\n", start + STRETCH, end) + 1 or end
+        yield Rows(path, _VERTEX.findall(text, start, stop), partial(line_of, start))
+        start = stop
 
 
 def _solids(text: bytes, path: Path) -> list[tuple[slice, int, int]]:

@@ -20,7 +20,7 @@ from linework.readers.scene_file import shapes
 from linework.readers.scene_file.camera_table import read_camera
 from linework.readers.scene_file.document import Document, checked_table, flag, text, texts
 from linework.scene import Node, values
-from linework.scene.transforms import IDENTITY, affine, placement
+from linework.scene.transforms import FARTHEST, IDENTITY, affine, placement
 from linework.scene.tree import expand
 
 TOP_KEYS = ("body", "camera", "include", "hide", "move")
@@ -141,7 +141,8 @@ def _for_scale(options: ReadOptions, scale: float) -> ReadOptions:
     """The tolerance is in the world. Rounding the scale up lets like sizes share a payload."""
     if options.tolerance is None:
         return options
-    return replace(options, tolerance=options.tolerance / 2.0 ** math.ceil(math.log2(scale)))
+    tolerance = options.tolerance / 2.0 ** math.ceil(math.log2(scale))
+    return replace(options, tolerance=min(tolerance, FARTHEST))
 
 
 def _with_changes(root: Node, document: Document, options: ReadOptions) -> Node:

@@ -22,7 +22,7 @@ def test_a_part_from_algebra_or_from_a_builder():
 
 def test_an_assembly_keeps_labels_colours_places_and_shared_parts():
     pin = bd.Cylinder(3, 10).solid()
-    left, right = (copy.copy(pin).locate(bd.Pos(x, 0, 0)) for x in (-8, 8))
+    left, right = (copy.copy(pin).move(bd.Pos(x, 0, 0)) for x in (-8, 8))
     left.label, right.label, right.color = "left", "right", bd.Color("red")
     pins = bd.Compound(label="pins", children=[left, right]).locate(bd.Pos(0, 0, 7))
     pins.color = bd.Color(0.2, 0.4, 0.6)

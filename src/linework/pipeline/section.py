@@ -8,17 +8,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from linework.brep.indexing import pair_sides
 from linework.brep.tessellation import Tessellation
+from linework.geometry.vectors import Floats
 from linework.pipeline.section_caps import fill
-from linework.pipeline.section_clip import (
-    Clipper,
-    Floats,
-    Indices,
-    components,
-    side_keys,
-    sides_of,
-    unmatched,
-)
+from linework.pipeline.section_clip import Clipper, Indices, joined, side_keys, unmatched
 from linework.pipeline.section_edges import Rim, cut_edges
 
 # A point this near the plane, as a share of the shape's diagonal, lies in it. That is well above
@@ -112,15 +106,9 @@ def _survey(tessellation: Tessellation) -> _Survey:
 
 
 def _closed_triangles(tessellation: Tessellation) -> NDArray[np.bool_]:
-    triangles = tessellation.triangles
-    keys = side_keys(sides_of(triangles))
-    order = np.argsort(keys)
-    _, first, uses = np.unique(keys[order], return_index=True, return_counts=True)
-    on_border = order[first[uses == 1]] // 3
+    pairing = pair_sides(tessellation.triangles)
+    on_border = pairing.first[pairing.uses == 1] // 3
     if not len(on_border):
-        return np.ones(len(triangles), bool)
-
-    # Only a side of exactly two triangles joins them, so a fin does not open the solid it is on.
-    pairs = first[uses == 2]
-    shell = components(len(triangles), order[pairs] // 3, order[pairs + 1] // 3)
+        return np.ones(len(tessellation.triangles), bool)
+    shell = joined(tessellation.triangles)  # so a fin does not open the solid that it stands on
     return ~np.isin(shell, shell[on_border])

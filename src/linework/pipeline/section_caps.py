@@ -8,7 +8,8 @@ import numpy as np
 import pythoncdt
 
 from linework.errors import LineworkWarning
-from linework.pipeline.section_clip import Floats, Indices, components, side_keys, sides_of
+from linework.geometry.vectors import Floats
+from linework.pipeline.section_clip import Indices, joined
 
 _FRAME = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 _PAIRS_AT_ONCE = 2**20  # of regions and sides, which bounds the memory of the winding test
@@ -63,12 +64,7 @@ def _triangulate(xy: Floats, sides: Indices) -> tuple[Floats, Indices]:
     walls = sides
     if len(every_xy) > len(xy) + len(frame) or mesher.piece_to_originals_count():
         walls = np.array([(wall.v1, wall.v2) for wall in mesher.fixed_edges_iter()])
-    keys = side_keys(sides_of(triangles))
-    order = np.argsort(keys)
-    pairs = np.flatnonzero(
-        (np.diff(keys[order]) == 0) & ~np.isin(keys[order[1:]], side_keys(walls))
-    )
-    region = components(len(triangles), order[pairs] // 3, order[pairs + 1] // 3)
+    region = joined(triangles, walls)
 
     # A region is judged in its largest triangle, far from rounding.
     corners = every_xy[triangles]

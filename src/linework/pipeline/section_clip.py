@@ -7,9 +7,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.brep.indexing import components, link_keys, owners, pair_by, sides
 from linework.brep.tessellation import Tessellation
+from linework.geometry.vectors import Floats, unit
 
-Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 
 
@@ -26,7 +27,7 @@ class Clipper:
         )
         self._straddling = np.flatnonzero(self._is_behind & self._is_beyond)
 
-        edge = np.repeat(np.arange(len(tessellation.edge_kind)), np.diff(tessellation.edge_start))
+        edge = owners(tessellation.edge_start).astype(np.intp)
         first = np.flatnonzero(edge[:-1] == edge[1:])
         self._piece_edge = edge[first]
         self._pieces = tessellation.edge_points[first[:, None] + (0, 1)].astype(np.intp)
@@ -51,7 +52,8 @@ class Clipper:
         in_plane = np.flatnonzero(stays & ~self._is_behind & is_closed)
         a, b, c = old.points[old.triangles[in_plane].T]
         areas = np.cross(b - a, c - a) @ direction
-        stays[in_plane] = _facing(old.triangles[in_plane].astype(np.intp), areas)
+        sheet = joined(old.triangles[in_plane])  # judged as a whole, since slivers face any way
+        stays[in_plane] = np.bincount(sheet, areas)[sheet] > 0
         whole = np.flatnonzero(stays)
 
         # Around a straddling triangle are six places: each corner, and the side after it.
@@ -88,25 +90,24 @@ class Clipper:
         return len(self.tessellation.points) + np.searchsorted(self._keys, side_keys(ends))
 
 
-def _facing(triangles: Indices, areas: Floats) -> NDArray[np.bool_]:
-    """Which triangles in the plane face the removed side. A sliver follows its neighbours."""
-    keys = side_keys(sides_of(triangles))
-    order = np.argsort(keys)
-    pairs = np.flatnonzero(np.diff(keys[order]) == 0)
-    if not len(pairs):
-        return areas > 0
-    sheet = components(len(triangles), order[pairs] // 3, order[pairs + 1] // 3)
-    return np.asarray(np.bincount(sheet, areas)[sheet] > 0)
+def joined(triangles: NDArray[np.integer], walls: Indices | None = None) -> NDArray[np.int32]:
+    """Labels that triangles share across each side of exactly two, but for the (n, 2) `walls`."""
+    keys = link_keys(*sides(triangles))
+    twin = pair_by(keys).twin
+    side = np.flatnonzero(twin > np.arange(len(twin)))
+    if walls is not None:
+        side = side[~np.isin(keys[side], side_keys(walls))]
+    return components(len(triangles), side // 3, twin[side] // 3)[0]
 
 
 def sides_of(triangles: NDArray[np.integer]) -> Indices:
     """(3t, 2): the side after each corner."""
-    return np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2).reshape(-1, 2).astype(int)
+    return np.column_stack(sides(triangles)).astype(np.intp)
 
 
 def side_keys(ends: Indices) -> Indices:
     """One number for each pair of points, the same in both directions."""
-    return np.minimum(ends[:, 0], ends[:, 1]) << 32 | np.maximum(ends[:, 0], ends[:, 1])
+    return np.asarray(link_keys(ends[:, 0], ends[:, 1]), np.intp)
 
 
 def unmatched(ends: Indices) -> Indices:
@@ -115,20 +116,3 @@ def unmatched(ends: Indices) -> Indices:
     way = np.sign(ends[:, 1] - ends[:, 0])
     surplus = np.flatnonzero(np.bincount(pair, way)[pair] * way > 0)
     return surplus[np.unique(pair[surplus], return_index=True)[1]]
-
-
-def components(count: int, a: Indices, b: Indices) -> Indices:
-    """For each of `count` nodes, the lowest that links between `a` and `b` lead to."""
-    lowest = np.arange(count)
-    while (apart := lowest[a] != lowest[b]).any():
-        a, b = lowest[a[apart]], lowest[b[apart]]
-        np.minimum.at(lowest, np.maximum(a, b), np.minimum(a, b))
-        while ((further := lowest[lowest]) != lowest).any():
-            lowest = further
-    return lowest
-
-
-def unit(vectors: NDArray[np.floating]) -> Floats:
-    """Vectors of length one, but for those of length zero."""
-    length = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    return np.asarray(vectors / np.where(length > 0, length, 1), float)

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from linework.brep.tessellation import EdgeKind
 from linework.geometry.fitting import fit_conic
-from linework.pipeline.section_clip import Clipper, Floats, Indices, side_keys, unit
+from linework.geometry.vectors import Floats, unit
+from linework.pipeline.section_clip import Clipper, Indices, side_keys
 
 _CONIC_FIT = 0.25  # share of the tolerance within which a cut through a curved face is a conic
 _FLAT = 1e-5  # the normals of a flat triangle differ by less: a hundred roundings of a float

@@ -13,6 +13,7 @@ from OCP.gp import gp_Trsf
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_VERTEX
 from OCP.TopLoc import TopLoc_Location
 
+from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.errors import LineworkError
 from linework.readers.occt.assembly import Assembly
 from linework.readers.occt.kernel import (
@@ -28,8 +29,6 @@ from linework.readers.occt.kernel import (
 )
 from linework.readers.options import ReadOptions
 
-RELATIVE_TOLERANCE = 2e-4  # of the model's diagonal
-
 # Ten times the distance in mm at which OpenCascade takes two points for one.
 _FINEST = 1e-6
 # A face that could grow the model's box by less than this share of it is not measured exactly.
@@ -38,7 +37,7 @@ _GRID = 9  # samples along u and v from which a face's triangles are estimated
 
 
 def choose_tolerance(assembly: Assembly, where: object, options: ReadOptions) -> float:
-    default = max(RELATIVE_TOLERANCE * _diagonal(assembly), _FINEST)
+    default = max(DEFAULT_TOLERANCE * _diagonal(assembly), _FINEST)
     if options.tolerance is None:
         return default
     if options.tolerance < default:

@@ -19,12 +19,11 @@ from OCP.gp import gp_Pnt
 from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 
 from linework.brep.tessellation import EdgeKind
+from linework.brep.tolerances import TANGENT_ANGLE
 from linework.readers.occt.kernel import Floats, Native, surface_points
 from linework.readers.occt.topology import Face
 
-# Angles are in radians. Blends are approximations, which CAD systems call tangent up to about
-# one degree. Between planes nothing is approximated, and the slightest draft is an edge.
-_SMOOTH = np.radians(1.0)
+# Radians. Between planes nothing is approximated, so the slightest draft is an edge.
 _COPLANAR = 1e-4
 # Two surfaces are one if they agree to this share of their size, and to this angle.
 _SAME_PLACE = 1e-5
@@ -71,7 +70,7 @@ def classify(a: Sheet, b: Sheet, normals_a: Floats, normals_b: Floats) -> EdgeKi
     angle = np.linalg.norm(normals_a - normals_b, axis=1)[known].max(initial=0.0)
     if a.is_flat and b.is_flat:
         return EdgeKind.SEAM if angle <= _COPLANAR else EdgeKind.SHARP
-    if angle > _SMOOTH:
+    if angle > TANGENT_ANGLE:
         return EdgeKind.SHARP
     return EdgeKind.SEAM if a is b or _same_surface(a, b) else EdgeKind.TANGENT
 

@@ -27,13 +27,14 @@ from linework import geometry
 from linework.brep import Builder, Shape
 from linework.brep.tessellation import Tessellation
 from linework.readers.occt.kernel import Floats, Native, explore
+from linework.readers.occt.remesh import remesh
 from linework.readers.occt.topology import Face, Topology
 
 Span = tuple[float, float]
 
 
 def build_shape(part: Native, topology: Topology, tessellation: Tessellation) -> Shape:
-    """A shape with the part's numbering. Building it meshes the faces that have no triangles."""
+    """A shape with the part's numbering, and the tessellation with its doubtful faces redone."""
     builder = Builder()
     for point in topology.vertices:
         builder.vertex(point)
@@ -58,6 +59,7 @@ def build_shape(part: Native, topology: Topology, tessellation: Tessellation) ->
         builder.solid([builder.shell(faces) for faces in shells if faces])
     for shell in explore(part, TopAbs_SHELL, TopAbs_SOLID):
         builder.shell(topology.faces_of(shell))
+    tessellation = remesh(builder.tables(tessellation), tessellation)
     return builder.build(tolerance=tessellation.tolerance, tessellation=tessellation)
 
 

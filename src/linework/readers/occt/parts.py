@@ -17,6 +17,8 @@ from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 
 from linework.brep import Shape, from_triangles, to_arrays
+from linework.brep.indexing import pair_sides
+from linework.brep.tolerances import MAX_TURN
 from linework.errors import LineworkError
 from linework.readers.cache import Bundle
 from linework.readers.occt.accuracy import choose_tolerance
@@ -24,7 +26,7 @@ from linework.readers.occt.assembly import Assembly
 from linework.readers.occt.exact import build_shape
 from linework.readers.occt.kernel import Native, as_face, explore
 from linework.readers.occt.patches import read_triangles
-from linework.readers.occt.tessellate import MAX_TURN, tessellate
+from linework.readers.occt.tessellate import tessellate
 from linework.readers.occt.topology import Topology
 from linework.readers.options import ReadOptions
 
@@ -54,7 +56,8 @@ def bundle_of(
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
                 shape = convert_part(part, tolerance, options.crease)
-            notes += [f"{name!r}: {warning.message}" for warning in caught]
+            if caught and not _is_watertight(shape):  # else the face that was lost had no area
+                notes += [f"{name!r}: {warning.message}" for warning in caught]
             groups[-1] = to_arrays(shape)
         except Exception as error:  # OCP's errors share no base
             notes.append(f"{name!r} is left out: {error or type(error).__name__}")
@@ -81,11 +84,17 @@ def convert_part(part: Native, tolerance: float, crease: float) -> Shape:
     return build_shape(part, topology, tessellate(topology, tolerance))
 
 
+def _is_watertight(shape: Shape) -> bool:
+    uses = pair_sides(shape.tessellation().triangles).uses
+    return len(uses) > 0 and not (uses % 2).any()
+
+
 def _mesh(part: Native, tolerance: float) -> None:
     BRepTools.Clean_s(part)  # a mesh that came with the file is of unknown quality
     settings = IMeshTools_Parameters()
     settings.Deflection = tolerance
-    settings.Angle = MAX_TURN
+    # OpenCascade halves its angle on edges, from which the faces take their steps.
+    settings.Angle = settings.AngleInterior = 2 * MAX_TURN
     settings.InParallel = True
     BRepMesh_IncrementalMesh(part, settings)
 

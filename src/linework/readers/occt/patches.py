@@ -11,6 +11,7 @@ from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.GeomAbs import GeomAbs_Plane
 from OCP.TopLoc import TopLoc_Location
 
+from linework.brep.indexing import link_keys
 from linework.readers.occt.kernel import Floats, Indices, Native, surface_points, transformed
 from linework.readers.occt.topology import Face, Topology, Use
 
@@ -130,9 +131,8 @@ def _between(uv: Floats, free: NDArray[np.bool_], a: Indices, b: Indices, share:
 
 def _sides(triangles: Indices) -> tuple[Indices, Indices, Indices]:
     """The distinct sides (lower node first), the side after each corner, and each side's uses."""
-    following = np.roll(triangles, -1, axis=1)
-    keys = np.minimum(triangles, following) << 32 | np.maximum(triangles, following)
-    distinct, rows, uses = np.unique(keys.ravel(), return_inverse=True, return_counts=True)
+    keys = link_keys(triangles.ravel(), np.roll(triangles, -1, axis=1).ravel())
+    distinct, rows, uses = np.unique(keys, return_inverse=True, return_counts=True)
     return np.column_stack(np.divmod(distinct, 1 << 32)), rows.reshape(-1, 3), uses
 
 

@@ -8,13 +8,12 @@ from OCP.GCPnts import GCPnts_TangentialDeflection
 from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_CN, GeomAbs_Ellipse, GeomAbs_Line
 
 from linework.brep.tessellation import EdgeKind, Tessellation
+from linework.brep.tolerances import MAX_TURN
 from linework.geometry.fitting import fit_conic, is_straight
 from linework.readers.occt.continuity import Sheet, classify
 from linework.readers.occt.kernel import Floats, Indices, Native, curve_points, surface_points
 from linework.readers.occt.patches import Border, Patch, finish, has_three_corners, read_patch
 from linework.readers.occt.topology import Face, Topology, Use
-
-MAX_TURN = 0.25  # radians between one piece of a curve and the next
 
 # A spline is taken for a line or a conic if it is this near one, as a share of the tolerance.
 _RECOGNISED = 0.02

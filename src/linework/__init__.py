@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 from linework.errors import LineworkError, LineworkWarning
 
+__version__ = "0.1.0"
 __all__ = [
     "Camera",
     "Drawing",
@@ -35,8 +36,6 @@ if TYPE_CHECKING:
     from linework.pipeline.renderer import Renderer
     from linework.readers import load
     from linework.scene import Camera, Scene, Section
-
-    __version__: str
 else:
     # Each name is imported when it is first used, so that `linework --help` answers at once.
     _HOMES = {
@@ -52,9 +51,7 @@ else:
     }
 
     def __getattr__(name: str) -> object:
-        if name == "__version__":
-            value = import_module("importlib.metadata").version("linework")
-        elif name == "brep":
+        if name == "brep":
             value = import_module("linework.brep")
         elif name in _HOMES:
             value = getattr(import_module(f"linework.{_HOMES[name]}"), name)

@@ -32,9 +32,9 @@ class Timeline:
         explodes: tuple[float, float],
     ) -> None:
         self._frames, self._turntable = frames, turntable
-        self._times, self._explodes = times, explodes
-        moves = scene.is_moving and times[0] != times[1]
-        self.is_still = not (turntable or moves or explodes[0] != explodes[1])
+        self._times = times = times if scene.is_moving else (times[0], times[0])
+        self._explodes = explodes
+        self.is_still = not turntable and times[0] == times[1] and explodes[0] == explodes[1]
 
         # The camera is fitted once, to all that will be seen, so that it does not chase the bodies.
         everything = _enclosing(scene.bounds(**self._moment(frame)) for frame in range(frames))

@@ -36,6 +36,7 @@ at = [0, 30, 0]
 spin = [0, 0, 30]
 """
 ON_A, ON_B = (0, 0, 10), (22, 0, 3)
+BLANK = 280, 10  # in the viewport, and on no body
 
 
 class Hand:
@@ -181,7 +182,8 @@ def test_hovering_names_lines_and_faces(hand):
     assert is_lit.sum() == pytest.approx(400 / np.sqrt(3) * scale**2, rel=0.01)
 
     assert hand.hover((0, -10, 0)).name not in (top.name, None)
-    assert hand.hover((-25, -25, 0)) is None
+    hand.do(Motion(BLANK))
+    assert hand.session.probe.hover is None
 
 
 def test_clicks_select_add_and_clear(hand):
@@ -191,7 +193,7 @@ def test_clicks_select_add_and_clear(hand):
     assert hand.state.selection == {"A", "B"}
     hand.click(ON_A, Modifier.CONTROL)
     assert hand.state.selection == {"B"}
-    hand.click((-25, -25, 0))
+    hand.drag(BLANK, (0, 0))
     assert hand.state.selection == set()
 
 
@@ -244,7 +246,7 @@ def test_time_plays_and_pauses(hand):
     assert np.ptp(hand.box("C")[:, 0]) > np.ptp(still[:, 0])
 
 
-@pytest.mark.parametrize("keys", [(), ("p",), ("5", "k"), ("p", "k", "t", "shift+x")])
+@pytest.mark.parametrize("keys", [(), ("p",), ("1", "k"), ("shift+x", "2", "p", "k", "t")])
 def test_a_saved_scene_draws_what_is_exported(hand, tmp_path, keys):
     hand.click((0, 30, 4))
     hand.press("v")

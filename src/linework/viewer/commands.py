@@ -69,14 +69,14 @@ def section_axis(section: Section | None) -> int | None:
 
 def cut_across(axis: int | None, session: Session) -> None:
     """Through the middle of the model, taking away the half nearer the eye."""
-    state, model = session.state, session.model
-    if axis is None or model is None:
+    state, frame = session.state, session.frame
+    if axis is None or frame is None:
         state.stage(section=None)
         return
-    middle = model.scene.bounds(state.staging.time, state.staging.explode).mean(axis=0)
+    middle = frame.bounds.mean(axis=0)
     normal = np.zeros(3)
     normal[axis] = math.copysign(1, state.orbit.pose.direction[axis])
-    last = state.staging.section or model.staging.section
+    last = state.staging.section or frame.request.model.staging.section
     state.stage(section=Section(middle, normal, last.uncut if last else ()))
 
 

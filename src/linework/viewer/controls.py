@@ -157,10 +157,10 @@ class Controls:
     def _pivot(self, start: Point) -> Floats:
         """The middle of the model while all of it is in sight, and else what was grabbed."""
         state, picture = self._state, self._session.picture
-        if picture is not None and len(boxes := picture.frame.boxes):
+        if picture is not None:
             seen = transform(picture.to_screen, picture.frame.lines.page)[:, :2]
             if (np.abs(seen - state.viewport.middle) <= np.divide(state.viewport[2:], 2)).all():
-                return _centre(boxes)
+                return np.asarray(picture.frame.bounds.mean(axis=0))
         return self._session.place_near(start)
 
     def _zoom(self, point: Point, factor: float) -> None:
@@ -172,12 +172,4 @@ class Controls:
 
     def _selection_centre(self) -> Floats | None:
         frame, selection = self._session.frame, self._state.selection
-        if frame is None or not selection:
-            return None
-        boxes = frame.boxes[frame.rows_of(selection)[:-1]]
-        return _centre(boxes) if len(boxes) else None
-
-
-def _centre(boxes: Floats) -> Floats:
-    centre: Floats = (boxes[:, 0].min(axis=0) + boxes[:, 1].max(axis=0)) / 2
-    return centre
+        return frame.centre_of(selection) if frame and selection else None

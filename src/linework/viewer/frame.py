@@ -44,6 +44,15 @@ class Frame:
         matrix: Floats = orbit.to_screen(viewport) @ np.linalg.inv(self.request.pose.to_page)
         return matrix
 
+    @cached_property
+    def bounds(self) -> Floats:
+        """(2, 3) around all its bodies, as they were before any section."""
+        return _enclosing(self.boxes)
+
+    def centre_of(self, bodies: frozenset[str]) -> Floats | None:
+        boxes = self.boxes[self.rows_of(bodies)[:-1]]
+        return _enclosing(boxes).mean(axis=0) if len(boxes) else None
+
     def rows_of(self, bodies: frozenset[str]) -> NDArray[np.bool_]:
         """(bodies + 1,); the last is false, and stands for the row -1 of no body."""
         return np.array([*(body.id in bodies for body in self.drawing.body_list), False])
@@ -96,6 +105,10 @@ class Frame:
         page = transform(self.request.pose.to_page, xyz)
         page[:, :2] = xy
         return page
+
+
+def _enclosing(boxes: Floats) -> Floats:
+    return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
 
 
 def _hash(xy: Floats) -> NDArray[np.uint64]:

@@ -49,11 +49,15 @@ def status_text(frame: Frame) -> tuple[str, str]:
         counts["hidden"] = len(drawing.hidden_segments)
     if staging.facets:
         counts["facets"] = len(drawing.facets)
-    phases = (f"{phase} {1e3 * seconds:.1f}" for phase, seconds in frame.timings.items())
+    phases = (f"{_short(phase)} {1e3 * seconds:.1f}" for phase, seconds in frame.timings.items())
     return (
         "  ·  ".join([frame.backend.upper(), *(f"{n:,} {name}" for name, n in counts.items())]),
-        "  ·  ".join(phases) + " ms",
+        f"{1e3 * sum(frame.timings.values()):.1f} ms:  " + "  ·  ".join(phases),
     )
+
+
+def _short(phase: str) -> str:
+    return phase.removeprefix("compute_").removeprefix("apply_").partition("_")[0]
 
 
 def _status(session: Session) -> None:

@@ -39,7 +39,7 @@ class Panel:
                 return
             self._views()
             self._switches()
-            self._section(model)
+            self._section()
             self._motion(model)
             self._bodies(model)
             self._footer()
@@ -77,7 +77,7 @@ class Panel:
                 toggle(self._session)
         imgui.pop_style_var()
 
-    def _section(self, model: Model) -> None:
+    def _section(self) -> None:
         state, section = self._state, self._state.staging.section
         heading("Section", state.theme)
         axis = commands.section_axis(section)
@@ -86,9 +86,9 @@ class Panel:
             commands.flip_section(self._session)
         elif pressed:
             commands.cut_across(CUTS[pressed], self._session)
-        elif section is not None:
+        elif section is not None and (frame := self._session.frame):
             along = unit(section.normal if axis is None else np.abs(section.normal))
-            reach = along * model.scene.bounds(state.staging.time, state.staging.explode)
+            reach = along * frame.bounds
             offset, low, high = along @ section.point, reach.min(0).sum(), reach.max(0).sum()
             # The slider holds a float32, which has too few digits for a small model far away.
             label = f"{'offset' if axis is None else 'xyz'[axis]} = {offset:.6g} mm"

@@ -11,6 +11,7 @@ struct Line {
     Vec3 bulge;    // these three are as a Link's
     double doubt;
     double error;
+    double share;    // of the link that has the bulge; negative if that tells no curvature
     bool is_hidden;  // known to be, by the faces that it lies on
 };
 
@@ -56,7 +57,9 @@ public:
         if (!(min(size, probe_size) > view.merge * END_ON)) return;
 
         const double enlargement = 1 + view.closeness * max(whole.end[0].z, whole.end[1].z);
-        whole.blur = float(min(blur_of(line, size), view.tolerance) * enlargement);
+        const double bulge = bulge_on_page(line, size), chord = size / line.share;
+        whole.blur = float(min(bulge + line.doubt + length(line.lift[0]), view.tolerance) * enlargement);
+        whole.bend = line.share < 0 ? -1.0f : float(8 * bulge * enlargement * view.diagonal / (chord * chord));
         const auto set_reach = [&](Piece& piece, double other_error) {
             // Its own error and the other line's, and as much again for a slanting approach.
             piece.reach = float(2 * (view.merge + min(line.error + other_error, view.tolerance) * enlargement));
@@ -97,10 +100,10 @@ public:
 
 private:
     // Only the part of the bulge that is square to the line's picture shows.
-    INLINE double blur_of(const Line& line, double size) const {
+    INLINE double bulge_on_page(const Line& line, double size) const {
         const Vec2 start = xy(line.whole.end[0]), span = xy(line.whole.end[1]) - start;
         const Vec2 bulge = xy(line.bulge) + start * (view.closeness * line.bulge.z);
-        return abs(cross(span, bulge)) / size + line.doubt + length(line.lift[0]);
+        return abs(cross(span, bulge)) / size;
     }
 
     INLINE bool keep_beyond_near_plane(Line& line) const {

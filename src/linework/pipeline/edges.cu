@@ -52,6 +52,7 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
         line.bulge = pose.to_camera.turn(widen(link.bulge));
         line.doubt = link.doubt;
         line.error = link.error;
+        line.share = link.doubt > length(line.bulge) ? -1.0 : to - from;
         line.is_hidden = own != NONE;
         clipper.clip(line);
     }

@@ -9,6 +9,10 @@
 
 constexpr double MOST_SLANT = 0.5;  // the sine of an angle at which two pieces cross, however short
 
+// Curves that bend this much differently only touch, as a fillet does the line that it leaves.
+constexpr float BEND_RATIO = 10;
+constexpr float STRAIGHT = 0.05f;  // a bend whose radius is 20 times the scene's size
+
 struct Merging {
     View view;
     PieceTree own;
@@ -35,8 +39,8 @@ struct Overlap {
 };
 
 // Whether b stays within the two pieces' blur of a, for all the way that they lie side by side.
-INLINE bool runs_along(const View& view, const Stroke& a, double blur_a, const Stroke& b,
-                       double blur_b, Overlap& overlap) {
+INLINE bool runs_along(const View& view, const Stroke& a, const Piece& piece_a, const Stroke& b,
+                       const Piece& piece_b, Overlap& overlap) {
     const double cosine = dot(a.heading, b.heading), sine = cross(a.heading, b.heading);
     if (abs(sine) > MOST_SLANT) return false;
     const Vec2 start = a.local(b.start);
@@ -46,10 +50,15 @@ INLINE bool runs_along(const View& view, const Stroke& a, double blur_a, const S
 
     const double run_from = (from - start.x) / cosine, run_to = (to - start.x) / cosine;
     const double apart = max(abs(start.y + run_from * sine), abs(start.y + run_to * sine));
-    if (apart > view.merge + max(blur_a, blur_b) + min(blur_a, blur_b) / 2) return false;
-    // A chord leaves its curve at a slope of 4 sagittas over its length.
-    const double play = 4 * (blur_a / a.length + blur_b / b.length) + view.merge / max(a.length, b.length);
-    if (abs(sine) > play && apart > view.merge) return false;
+    if (apart > view.merge) {
+        const double blur_a = piece_a.blur, blur_b = piece_b.blur;
+        if (apart > view.merge + max(blur_a, blur_b) + min(blur_a, blur_b) / 2) return false;
+        // A chord leaves its curve at a slope of 4 sagittas over its length.
+        const double play = 4 * (blur_a / a.length + blur_b / b.length);
+        if (abs(sine) > play + view.merge / max(a.length, b.length)) return false;
+        const float gentle = min(piece_a.bend, piece_b.bend), tight = max(piece_a.bend, piece_b.bend);
+        if (gentle >= 0 && tight > BEND_RATIO * gentle + STRAIGHT) return false;
+    }
     overlap = {from / a.length, to / a.length, run_from / b.length, run_to / b.length, apart};
     return true;
 }
@@ -87,7 +96,6 @@ template <class Visit>
 INLINE void each_along(const Merging& job, int row, const PieceTree& tree, const Remainder& left,
                        Visit visit) {
     const Stroke stroke = job.own.strokes[row];
-    const float blur = job.own.pieces[row].blur;
     const bool is_own = &tree == &job.own;
     if (!left.count) return;
     tree.each_near(job.view, stroke, [&](int other) {
@@ -95,9 +103,8 @@ INLINE void each_along(const Merging& job, int row, const PieceTree& tree, const
         const Stroke& beside = tree.strokes[other];
         if (abs(cross(stroke.heading, beside.heading)) > MOST_SLANT) return true;
         Overlap overlap;
-        const float other_blur = tree.pieces[other].blur;
-        if (runs_along(job.view, stroke, blur, beside, other_blur, overlap)) {
-            visit(other, overlap, other_blur);
+        if (runs_along(job.view, stroke, job.own.pieces[row], beside, tree.pieces[other], overlap)) {
+            visit(other, overlap, tree.pieces[other].blur);
         }
         return left.count > 0;
     });

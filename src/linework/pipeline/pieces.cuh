@@ -15,6 +15,7 @@ struct Piece {
     int kind;
     int is_curved;
     float blur;   // how far the picture of the true line may lie from it
+    float bend;   // the curvature of that picture times the scene's diagonal; negative if unknown
     float reach;  // how far an end of it may lie from the line that it should end on
     int source;   // the thread that made it, and how many that had made before: its place in order
     int serial;

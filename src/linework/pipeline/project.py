@@ -60,6 +60,7 @@ class Page:
             origin=self.origin,
             closeness=self.closeness,
             near_weight=self.near_weight,
+            diagonal=self.diagonal,
             touch=self.touch,
             merge=self.merge,
             tolerance=tolerance,

@@ -29,6 +29,7 @@ struct Contour {
         line.whole.line = {row, SILHOUETTE_LINE, triangle.face, NONE, NONE};
         line.whole.cause[0] = line.whole.cause[1] = no_cause();
         line.whole.kind = SILHOUETTE;
+        line.share = 1;
         return line;
     }
 

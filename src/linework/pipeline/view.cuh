@@ -15,6 +15,7 @@ struct View {
     int has_window;
 
     // See tolerances.py.
+    double diagonal;
     double touch;
     double merge;
     double tolerance;

@@ -51,6 +51,12 @@ def test_instances_share_a_shape_and_keep_their_names(tmp_path):
     assert bounds(scene).tolist() == [[-1, 0, 0], [1, 1, 1]]
 
 
+def test_a_file_without_nodes_shows_its_meshes(tmp_path):
+    gltf = Gltf()
+    gltf.mesh()
+    assert bounds(gltf.load(tmp_path)).tolist() == UNIT
+
+
 def test_gpu_instances(tmp_path):
     gltf = mesh_cube(translation=[0, 1, 0])
     attributes = {
@@ -141,6 +147,17 @@ def test_draco(tmp_path):
     for accessor in gltf["accessors"]:
         del accessor["bufferView"]
     assert volume(gltf.load(tmp_path)) == pytest.approx(8, rel=1e-3)
+
+
+def test_draco_primitives_that_were_rounded_apart_are_one_solid(tmp_path):
+    gltf, primitives = Gltf(), []
+    points = CORNERS @ np.float32([[1, 0.3, 0.1], [0.2, 2, 0.7], [0.4, 0.1, 3]])
+    for face in TRIANGLES.reshape(6, 6):
+        packed = DracoPy.encode(points[face], np.arange(6, dtype=np.uint32).reshape(2, 3))
+        packing = {"bufferView": gltf.view(packed), "attributes": {"POSITION": 0}}
+        primitives.append(gltf.primitive(extensions={"KHR_draco_mesh_compression": packing}))
+    (body,) = showing(gltf, *primitives).load(tmp_path).bodies
+    assert len(body.shape.tessellation().points) == 8
 
 
 def test_morph_targets_take_the_weights_of_the_node_or_else_the_mesh(tmp_path):

@@ -189,6 +189,35 @@ def test_an_edge_across_the_start_of_a_closed_spline_stays_within_its_knots(knot
     assert_allclose(result.evaluate(t), space.point(curve.evaluate(t)), atol=1e-15)
 
 
+# These two files stand for those that users have written. They are never written anew.
+def test_solids_written_by_the_first_release_still_open():
+    scene = lw.load(HERE / "written_solids.gltf")
+    expected = {  # colour, volume and centre
+        "ball": (None, 36 * np.pi, [30, 40, 0]),
+        "barrel/0": (None, 13250, [80, 0, 0]),
+        "bracket": ("#d9534f", 4 * (600 + 34 * np.pi), [20, 10, 2]),
+        "ring": (None, 768 * np.pi - 48 * np.pi**2, [0, 40, 4]),
+        "tip": ("#3366cc", 18 * np.pi, [20, 40, 0]),
+    }
+    assert [body.id for body in scene.bodies] == list(expected)
+    for name, (color, size, centre) in expected.items():
+        one = scene.select(only=[name])
+        assert one.bodies[0].color == color
+        assert volume(one) * 1e9 == pytest.approx(size, rel=0.02)
+        assert_allclose(one.bounds().mean(axis=0), centre, atol=0.05)
+
+
+def test_meshes_written_by_the_first_release_still_open():
+    scene = lw.load(HERE / "written_meshes.glb")
+    assert [(body.id, body.color) for body in scene.bodies] == [
+        ("block", "#d9534f"),
+        ("sheet/0", None),
+    ]
+    assert [body.shape.model.is_mesh for body in scene.bodies] == [False, True]
+    expected = [[[-1, -1, -1], [3, 5, 7]], [[-10, -10, 5], [10, 10, 5]]]
+    assert_allclose(scene.body_bounds(), expected, rtol=1e-6)
+
+
 @pytest.mark.parametrize("name", ["plate_fillets.step", "barrel.step"])
 def test_step_models_are_written_with_their_surfaces(tmp_path, name):
     pytest.importorskip("OCP")

@@ -32,9 +32,7 @@ def trace_facets(segments: SegmentArrays, look: Look) -> FacetArrays:
     outline = find_outlines(rings)
 
     enclosed = np.flatnonzero(outline >= 0)
-    order = enclosed[
-        np.argsort(2 * outline[enclosed] + (rings.area[enclosed] < 0), kind="stable")
-    ]
+    order = enclosed[np.argsort(2 * outline[enclosed] + (rings.area[enclosed] < 0), kind="stable")]
     rings = rings.take(order)
     region_ring = np.append(np.flatnonzero(rings.area > 0), len(order))
 

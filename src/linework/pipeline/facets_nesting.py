@@ -67,9 +67,7 @@ def _look_left(rings: Rings, x: Floats, y: Floats) -> Rows:
         rays = by_y[(seen[by_y] < 0) & (x[by_y] > low)]
         near = np.flatnonzero((right >= low) & (left <= high))
         ray, side = _nearest_hits(sides[:, near], x[rays], y[rays], low)
-        seen[rays[ray]] = (
-            np.searchsorted(rings.start, top[near[side]], side="right") - 1
-        )
+        seen[rays[ray]] = np.searchsorted(rings.start, top[near[side]], side="right") - 1
     return seen
 
 
@@ -79,9 +77,7 @@ def _rays_across(sides: Floats, sorted_y: Floats) -> tuple[Rows, Rows]:
     return first, np.searchsorted(sorted_y, sides[3]) - first
 
 
-def _nearest_hits(
-    sides: Floats, x: Floats, sorted_y: Floats, low: float
-) -> tuple[Rows, Rows]:
+def _nearest_hits(sides: Floats, x: Floats, sorted_y: Floats, low: float) -> tuple[Rows, Rows]:
     """The rays that meet a side at `low` or before, and the first side that each meets."""
     first, count = _rays_across(sides, sorted_y)
     ray, side = ranges(first, count), np.repeat(np.arange(len(count)), count)

@@ -74,9 +74,7 @@ def _go_in(u: Floats, v: Floats, following: Rows, start: Rows) -> tuple[Floats, 
     """Half of the way up the v axis to each region's far side, and the room at that point."""
     next_u = u[following]
     du, dv = next_u - u, v[following] - v
-    far = np.flatnonzero(
-        (u >= 0) & (next_u < 0)
-    )  # a far side runs against the near one
+    far = np.flatnonzero((u >= 0) & (next_u < 0))  # a far side runs against the near one
     hit = v[far] - u[far] * dv[far] / du[far]
     reach = np.full(len(u), np.inf)
     reach[far] = np.where(hit > 0, hit, np.inf)

@@ -47,9 +47,7 @@ class Rings:
 def trace_rings(segments: SegmentArrays) -> Rings:
     """The borders of all regions of the graph, the unbounded one included."""
     x, y, first, last, node = _without_repeats(segments)
-    tip = np.column_stack(
-        [first, last]
-    ).ravel()  # the point at which each half-edge starts
+    tip = np.column_stack([first, last]).ravel()  # the point at which each half-edge starts
     step = np.tile([1, -1], len(first))
     twin = np.arange(len(tip)) ^ 1
 
@@ -69,9 +67,7 @@ def trace_rings(segments: SegmentArrays) -> Rings:
     ring, steps_left = _cycles(following)
 
     bordering = np.flatnonzero(walk != walk[twin])
-    order = bordering[
-        np.argsort((ring[bordering] << HALF_BITS) - steps_left[bordering])
-    ]
+    order = bordering[np.argsort((ring[bordering] << HALF_BITS) - steps_left[bordering])]
     ring_start = _runs(ring[order])
     count = (last - first)[order >> 1]
     half_edge_start = offsets(count)
@@ -129,7 +125,7 @@ def _without_repeats(
 
 def _stably_sorted(rows: Rows, key: Rows) -> Rows:
     """`rows` in the order of key[rows]. Sorting packed values is several times as fast as argsort."""
-    return rows[np.sort(key[rows] << HALF_BITS | np.arange(len(rows))) & LOW_HALF]
+    return rows.take(np.sort(key[rows] << HALF_BITS | np.arange(len(rows))) & LOW_HALF)
 
 
 def _runs(values: Rows) -> Rows:

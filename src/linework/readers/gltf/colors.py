@@ -6,6 +6,7 @@ import numpy as np
 
 from linework.geometry.vectors import Floats
 from linework.readers.gltf.values import Value
+from linework.readers.mesh.bodies import hex_color
 
 WHITE = (1, 1, 1, 1)
 
@@ -25,4 +26,4 @@ def material_color(material: Value, tint: Floats | None = None) -> str | None:
     linear = np.clip(linear, 0, 1)
     # The sRGB transfer function: glTF's factors are linear.
     encoded = np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
-    return "#" + np.rint(255 * encoded).astype(np.uint8).tobytes().hex()
+    return hex_color(encoded)

@@ -9,7 +9,7 @@ import numpy as np
 
 from linework.geometry.vectors import Floats, unit
 from linework.readers.gltf.accessors import read_floats
-from linework.readers.gltf.document import INSTANCING, VISIBILITY, Document
+from linework.readers.gltf.document import BREP, INSTANCING, VISIBILITY, Document
 from linework.readers.gltf.space import to_transform
 from linework.readers.gltf.values import LARGEST, Value
 
@@ -24,7 +24,7 @@ class Hierarchy:
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        self.nodes = document.root["nodes"]
+        self.nodes = document.root["nodes"] or _one_node_each(document.root)
         self.children = [
             [child.index_in(self.nodes) for child in node["children"]] for node in self.nodes
         ]
@@ -35,7 +35,7 @@ class Hierarchy:
     def roots(self) -> list[int]:
         """Those of the default scene or, where there is no scene, the nodes without a parent."""
         scenes = self._document.root["scenes"]
-        if len(scenes):
+        if len(scenes) and self._document.root["nodes"]:
             chosen = self._document.root["scene"]
             scene = chosen.follow(scenes) if chosen else scenes.item(0)
             return [node.index_in(self.nodes) for node in scene["nodes"]]
@@ -107,6 +107,14 @@ class Hierarchy:
 
     def _check_depth(self, depth: int, node: Value) -> None:
         self._document.options.limits.check("depth", depth, f"{self._document.path}, {node.place}")
+
+
+def _one_node_each(root: Value) -> Value:
+    """A file without nodes is a library of solids or meshes."""
+    solids = range(len(root["extensions"][BREP]["solids"]))
+    if solids:
+        return Value([{"extensions": {BREP: {"solid": n}}} for n in solids], "nodes")
+    return Value([{"mesh": n} for n in range(len(root["meshes"]))], "nodes")
 
 
 def _local_matrix(node: Value) -> Floats:

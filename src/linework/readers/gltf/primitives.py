@@ -37,6 +37,7 @@ class Patch:
     points: Floats  # (p, 3) in our units and axes
     cells: Indices  # (n, 3) triangles or (n, 2) lines
     color: str | None
+    is_compressed: bool
 
 
 class Patches:
@@ -81,7 +82,7 @@ class Patches:
         if data.is_compressed:  # Draco gives triangles, whatever they were made from
             mode = Mode.TRIANGLES
         cells = _cells(data.indices(len(points)), mode, primitive)
-        return Patch(points, cells, self._color(primitive, data))
+        return Patch(points, cells, self._color(primitive, data), data.is_compressed)
 
     def _color(self, primitive: Value, data: Primitive) -> str | None:
         material, tint = primitive["material"], None

@@ -122,8 +122,8 @@ def _unrolled(curve: NurbsCurve, span: Span) -> NurbsCurve:
     if first == last == 0 or last < first:
         return curve
     # A clamped curve shares its end point with the next lap, and an unclamped one `degree` points.
-    shared = degree + 1 - np.count_nonzero(curve.knots[: degree + 1] == low)
-    shared, laps = int(max(shared, 1)), np.arange(first, last + 1)
+    shared = max(1, int((curve.knots < low).sum()))
+    laps = np.arange(first, last + 1)
     rows = np.r_[np.tile(np.arange(len(curve.points) - shared), len(laps)), -shared:0]
     lap_knots = curve.knots[1 : 1 + len(curve.points) - shared]
     knots = [

@@ -29,6 +29,7 @@ class Part:
 
     solid: int | None
     primitive: Json | None
+    is_wires: bool = False
 
 
 class NodeWriter:
@@ -55,18 +56,20 @@ class NodeWriter:
         world = matrix.copy()
         world[:3, 3] += matrix[:3, :3] @ space.origin
         node = self._add_node(body.id, world)
-        if body.color and not self._with_meshes:
-            node_extras = {"extras": {"linework": {"color": body.color}}}
-        else:
-            node_extras = {}
+        is_whole = sum(not part.is_wires for part in parts) <= 1
         for part in parts:
-            owner = node if len(parts) == 1 else self._add_child(node["children"], {})
+            if part.is_wires and len(parts) > 1:
+                owner = self._add_child(node["children"], {"name": "wires"})
+            else:
+                owner = node if is_whole else self._add_child(node["children"], {})
             if part.primitive:
                 owner["mesh"] = self._mesh(part, body.color)
             if part.solid is not None:
-                owner |= {"extensions": {BREP: {"solid": part.solid}}} | node_extras
+                owner["extensions"] = {BREP: {"solid": part.solid}}
                 if part.primitive:
                     self.brep["solids"][part.solid].setdefault("mesh", owner["mesh"])
+                elif body.color:
+                    owner["extras"] = {"linework": {"color": body.color}}
 
     def _add_node(self, path: str, world: Floats | None = None) -> Json:
         """The node of a body or, without `world`, of an assembly. Missing ancestors are added."""
@@ -74,7 +77,7 @@ class NodeWriter:
         if above not in self._parents:
             self._add_node(above)
         siblings, parent_world = self._parents[above]
-        local = np.eye(4) if world is None else to_transform(np.linalg.solve(parent_world, world))
+        local = np.eye(4) if world is None else to_transform(np.linalg.inv(parent_world) @ world)
         for matrix in _without_shear(local):
             node = self._add_child(siblings, {"name": unquote(step.partition("~")[0])})
             if (matrix != np.eye(4)).any():
@@ -84,7 +87,7 @@ class NodeWriter:
         return node
 
     def _add_child(self, siblings: list[int], fields: Json) -> Json:
-        node = fields | {"children": []}
+        node: Json = fields | {"children": []}
         siblings.append(self.tables.add("nodes", node))
         return node
 
@@ -104,7 +107,7 @@ class NodeWriter:
         elif primitive := self.meshes.triangles(mesh, np.ones(len(mesh.triangles), bool), space):
             parts.append(Part(None, primitive))
         if primitive := self.meshes.wires(mesh, space):
-            parts.append(Part(None, primitive))
+            parts.append(Part(None, primitive, is_wires=True))
         return space, parts
 
     def _add_mesh(self, part: Part, color: str | None) -> int:

@@ -31,7 +31,7 @@ def solids_of(model: Model) -> list[list[Ints]]:
     Faces that bound no solid make one more, since the format calls an open sheet a solid too.
     """
     topology = model.topology
-    solids = []
+    solids: list[list[Ints]] = []
     for solid, outer in enumerate(topology.solid_outer):
         shells = sorted(np.flatnonzero(topology.shell_solid == solid), key=lambda s: s != outer)
         solids.append([np.flatnonzero(topology.face_shell == shell) for shell in shells])

@@ -55,8 +55,8 @@ def _look_left(rings: Rings, x: Floats, y: Floats) -> Rows:
     sides, top = sides[:, crossed], top[crossed]
     left, right = np.minimum(sides[0], sides[2]), np.maximum(sides[0], sides[2])
 
-    # Most rays end soon, so they advance by strips. With s strips there are pairs / s pairs of a ray
-    # and a side to try, and s passes over the sides: this s makes the two costs equal.
+    # Most rays end soon, so they advance by strips. Having s strips divides by s the pairs of a ray
+    # and a side to try, but takes s passes over the sides: this s makes the two costs equal.
     strips = max(1, math.isqrt(int(count.sum()) // max(len(top), 1)))
     inner_borders = np.sort(x)[np.arange(1, strips) * len(x) // strips]
     borders = np.concatenate([[-np.inf], inner_borders, [np.inf]])

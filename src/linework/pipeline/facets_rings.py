@@ -124,7 +124,7 @@ def _without_repeats(
 
 
 def _stably_sorted(rows: Rows, key: Rows) -> Rows:
-    """`rows` in the order of key[rows]. Sorting packed values is several times as fast as argsort."""
+    """`rows` in the order of key[rows]. Sorting packed values is much faster than argsort."""
     return rows.take(np.sort(key[rows] << HALF_BITS | np.arange(len(rows))) & LOW_HALF)
 
 

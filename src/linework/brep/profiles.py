@@ -28,8 +28,9 @@ from linework.geometry.vectors import (
 # Rows of [x, y], or of [x, y, bulge]: the bulge is tan(sweep / 4) of the arc to the next point.
 Outline = Iterable[ArrayLike]
 
-# An arc is tested for crossings as chords of a turn over this, which sag 1e-6 of its radius.
-TEST_STEPS = 2048
+# Arcs are tested for crossings as chords, so many to a turn: first quickly, and if those cross,
+# with chords that sag only 1e-6 of the radius.
+TEST_STEPS = (64, 2048)
 
 # An arc that bulges less is straight to within a millionth of its length, and its far centre
 # would cost more digits than that.
@@ -45,13 +46,13 @@ class Segment(NamedTuple):
     def reversed(self) -> Segment:
         return Segment(self.end, self.start, self.arc, self.span[::-1])
 
-    def polyline(self) -> Floats:
+    def polyline(self, steps: int) -> Floats:
         """Without its end."""
         if self.arc is None:
             return self.start[None]
-        low, high = sorted(angle * TEST_STEPS / TURN for angle in self.span)
-        steps = np.arange(math.floor(low + 1.5), math.ceil(high - 0.5))
-        angles = steps / TEST_STEPS * TURN if len(steps) else floats([sum(self.span) / 2])
+        low, high = sorted(angle * steps / TURN for angle in self.span)
+        marks = np.arange(math.floor(low + 1.5), math.ceil(high - 0.5))
+        angles = marks / steps * TURN if len(marks) else floats([sum(self.span) / 2])
         inner = self.arc.evaluate(angles if self.span[0] < self.span[1] else angles[::-1])
         return np.concatenate([self.start[None], inner])
 
@@ -64,26 +65,22 @@ def profile(outline: Outline, holes: Iterable[Outline]) -> list[Loop]:
     if not isinstance(holes, Iterable):
         raise LineworkError("the holes must be a list of outlines")
     given = [("the outline", outline), *((f"hole {n + 1}", hole) for n, hole in enumerate(holes))]
-    loops, polygons = [], []
-    for name, rows in given:
-        loop = _loop(rows, name)
-        polygon = polygon_of(loop)
-        area = signed_area(polygon)
-        if not _fills([polygon], abs(area)):
-            raise LineworkError(f"{name} crosses itself: list its points in order around it")
-        if abs(area) <= ZERO_SIZE * diagonal(polygon) ** 2:
-            raise LineworkError(f"{name} encloses no area")
-        backward = (area > 0) != (not loops)
-        loops.append([segment.reversed() for segment in loop[::-1]] if backward else loop)
-        polygons.append(polygon)
-    areas = [abs(signed_area(polygon)) for polygon in polygons]
-    if len(loops) > 1 and not _fills(polygons, areas[0] - sum(areas[1:])):
+    loops = [_loop(rows, name) for name, rows in given]
+    if not _is_sound(loops):
+        for (name, _), loop in zip(given, loops, strict=True):
+            if not _is_sound([loop]):
+                raise LineworkError(
+                    f"{name} crosses itself or encloses no area: list its points in order around it"
+                )
         raise LineworkError("each hole must lie inside the outline, and clear of the other holes")
+    for number, loop in enumerate(loops):
+        if (signed_area(polygon_of(loop)) > 0) != (number == 0):
+            loops[number] = [segment.reversed() for segment in loop[::-1]]
     return loops
 
 
-def polygon_of(loop: Loop) -> Floats:
-    return np.concatenate([segment.polyline() for segment in loop])
+def polygon_of(loop: Loop, steps: int = TEST_STEPS[0]) -> Floats:
+    return np.concatenate([segment.polyline(steps) for segment in loop])
 
 
 def _loop(outline: Outline, name: str) -> Loop:
@@ -111,8 +108,12 @@ def _segment(start: Floats, end: Floats, bulge: float) -> Segment:
     return Segment(start, end, arc, (first, first + 4 * math.atan(bulge)))
 
 
-def _fills(polygons: Sequence[Floats], area: float) -> bool:
-    """Whether the polygons do not cross, and what lies inside an odd number has this area."""
+def _is_sound(loops: list[Loop]) -> bool:
+    return any(_nests([polygon_of(loop, steps) for loop in loops]) for steps in TEST_STEPS)
+
+
+def _nests(polygons: Sequence[Floats]) -> bool:
+    """Whether no polygons cross, and the first holds the others side by side."""
     points = np.concatenate(polygons)
     after = following(starts_of([len(polygon) for polygon in polygons]))
     try:
@@ -120,4 +121,7 @@ def _fills(polygons: Sequence[Floats], area: float) -> bool:
     except CrossingError:
         return False
     a, b, c = points[triangles.T]
-    return bool(abs(cross_2d(b - a, c - a).sum() / 2 - area) <= ZERO_SIZE * diagonal(points) ** 2)
+    outer, *holes = areas = [abs(signed_area(polygon)) for polygon in polygons]
+    least = ZERO_SIZE * diagonal(points) ** 2
+    filled = float(cross_2d(b - a, c - a).sum()) / 2
+    return min(*areas, filled) > ZERO_SIZE * least and abs(filled - outer + sum(holes)) <= least

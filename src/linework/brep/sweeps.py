@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from linework.brep.builder import Builder, Use
-from linework.brep.profiles import Loop, Outline, Segment, polygon_of, profile
+from linework.brep.profiles import TEST_STEPS, Loop, Outline, Segment, polygon_of, profile
 from linework.brep.shape import Shape
 from linework.brep.tolerances import ZERO_SIZE
 from linework.errors import LineworkError
@@ -55,7 +55,7 @@ def revolve(
     if not 0 < number(angle, "the angle") <= 360:
         raise LineworkError(f"the angle must be more than 0 and at most 360, but is {angle:g}")
     loops = profile(outline, holes)
-    polygon = polygon_of(loops[0])
+    polygon = polygon_of(loops[0], max(TEST_STEPS))
     if polygon[:, 0].min() < -ZERO_SIZE * diagonal(polygon):
         raise LineworkError("the outline crosses the axis: every r must be 0 or more")
     return turned(loops, math.radians(angle)).build(tolerance=tolerance)

@@ -25,6 +25,3 @@ CORNER_TURN = math.radians(30) + 100 * FOLD_NOISE
 # Of the diagonal: what is smaller has no size. Three digits above the rounding of a double at a
 # thousand diagonals from the origin.
 ZERO_SIZE = 1e-10
-
-# Triangles that the tessellator will make for one shape: some 5 GB at its peak.
-MAX_TRIANGLES = 20_000_000

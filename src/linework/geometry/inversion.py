@@ -11,6 +11,9 @@ from linework.geometry.vectors import ROUNDING, Floats, Ints, dot
 # A point on the geometry needs about five steps. One far from it converges only linearly.
 MAX_STEPS = 80
 
+# A step that would take less than this share off the squared distance is not worth taking.
+SETTLED = 1e-10
+
 # Entries of the largest table of distances that is held at once: 32 MB.
 TABLE_SIZE = 1 << 22
 
@@ -61,9 +64,11 @@ def descend(
         step = np.linalg.solve(gram, pull[..., None])[..., 0] * stride[rows, None]
         trial = confined(here + step * size)
         trial_miss = points[rows] - position(trial)
-        better = dot(trial_miss, trial_miss) < dot(miss[rows], miss[rows])
+        before, after = dot(miss[rows], miss[rows]), dot(trial_miss, trial_miss)
+        better = after < before
         best[rows[better]], miss[rows[better]] = trial[better], trial_miss[better]
-        stride[rows] *= np.where(better, 1.0, 0.25)
-        # Off the geometry, the distance cannot tell a step below the root of the rounding error.
-        rows = rows[np.abs(step).max(axis=1) > np.where(better, ROUNDING, ROUNDING**0.5)]
+        stride[rows] = np.where(better, np.minimum(2 * stride[rows], 1), stride[rows] / 4)
+        # Done when the step promises next to nothing, in space or beside the distance left.
+        promise = dot(step, pull)
+        rows = rows[promise > np.maximum(SETTLED * before, ROUNDING**2 * np.einsum("nkk->n", gram))]
     return best

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -31,6 +32,9 @@ CLOSURE = 1e-6
 
 # Of the domain: how far inside it the normal is taken where the derivatives give none.
 NUDGE = 1e-5
+
+# Samples across a surface, however few control points it has: a quarter circle turns by 4 degrees.
+LEAST_SAMPLES = 24
 
 # Normals around a pole that differ by less than this many radians belong to a smooth one.
 SMOOTH_POLE = 0.02
@@ -161,6 +165,11 @@ class NurbsSurface(Surface):
                 found.append(Pole(axis, float(self.domain[axis, end]), end < 0, border[0], smooth))
         return tuple(found)
 
+    def sample_lines(self, axis: int, breaks: Floats) -> Floats:
+        """Values of u or v between these breaks, close enough to show every bend."""
+        per_span = 2 * self.points.shape[axis] / (len(self.breaks[axis]) - 1)
+        return subdivided(breaks, math.ceil(max(per_span, LEAST_SAMPLES / (len(breaks) - 1))))
+
     def evaluate(self, uv: ArrayLike) -> Floats:
         return _divided(self._spline(self._wrapped(uv)))
 
@@ -184,10 +193,8 @@ class NurbsSurface(Surface):
         points = floats(points)
         rows = points.reshape(-1, 3)
         if near is None:
-            # The middles of the cells, since a search that starts on a pole cannot leave it.
-            uv, _ = self._samples
-            middles = ((uv[1:, 1:] + uv[:-1, :-1]) / 2).reshape(-1, 2)
-            near = middles[nearest(self.evaluate(middles), rows)]
+            uv, samples = self._middles
+            near = uv[nearest(samples, rows)]
         found = descend(
             self.evaluate,
             lambda uv: np.stack(self.derivatives(uv), axis=1),
@@ -215,9 +222,16 @@ class NurbsSurface(Surface):
     @cached_property
     def _samples(self) -> tuple[Floats, Floats]:
         """A grid of parameters that resolves every span, and its points."""
-        lines = [subdivided(breaks, max(3, 24 // (len(breaks) - 1))) for breaks in self.breaks]
+        lines = [self.sample_lines(axis, breaks) for axis, breaks in enumerate(self.breaks)]
         uv = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
         return uv, _divided(self._spline(uv))
+
+    @cached_property
+    def _middles(self) -> tuple[Floats, Floats]:
+        """The middles of that grid's cells, since a search that starts on a pole cannot leave."""
+        corners, _ = self._samples
+        uv = ((corners[1:, 1:] + corners[:-1, :-1]) / 2).reshape(-1, 2)
+        return uv, self.evaluate(uv)
 
     @cached_property
     def _closure(self) -> float:

@@ -14,6 +14,9 @@ from linework.geometry.curves import cos_sin
 from linework.geometry.surfaces import Analytic, Pole
 from linework.geometry.vectors import TURN, Floats, floats, number, positive, unit
 
+# Of a torus's tube: a hole this small is only the rounding of two radii that were equal.
+PINHOLE = 1e-5
+
 
 class Revolved(Analytic):
     """A profile (radius, height)(v), turned about the z axis by the angle u."""
@@ -178,13 +181,17 @@ class Torus(Revolved):
 
     @property
     def periods(self) -> tuple[float | None, float | None]:
-        return TURN, TURN if self.radius > self.tube else None
+        return TURN, TURN if self._has_hole else None
 
     @property
     def poles(self) -> tuple[Pole, ...]:
-        if self.radius > self.tube:
+        if self._has_hole:
             return ()
         return tuple(self._pole(v, upper=v > 0, smooth=False) for v in (-self._reach, self._reach))
+
+    @property
+    def _has_hole(self) -> bool:
+        return self.radius > self.tube * (1 + PINHOLE)
 
     @property
     def _reach(self) -> float:

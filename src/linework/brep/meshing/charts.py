@@ -15,7 +15,6 @@ from linework.brep.indexing import owners, starts_of
 from linework.brep.meshing.edges import MARGIN, STRETCH, circle_steps, require_room
 from linework.brep.tolerances import MAX_TURN
 from linework.geometry import NurbsSurface, Sphere, Surface, Torus
-from linework.geometry.nurbs import subdivided
 from linework.geometry.revolved import Revolved
 from linework.geometry.vectors import ROUNDING, TURN, Floats, Ints, angle_between, dot, floats
 
@@ -163,7 +162,7 @@ def _spline_chart(surface: NurbsSurface, uv: Floats, tolerance: float) -> Chart:
     for axis, breaks in enumerate(surface.breaks):
         if len(uv) and not surface.periods[axis] and not surface.poles and np.ptp(uv[:, axis]):
             breaks = np.unique(np.clip(breaks, uv[:, axis].min(), uv[:, axis].max()))
-        lines.append(subdivided(breaks, max(3, 24 // (len(breaks) - 1))))
+        lines.append(surface.sample_lines(axis, breaks))
     grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
     points, normals = surface.evaluate(grid), surface.normal(grid)
 

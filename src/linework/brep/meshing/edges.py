@@ -8,12 +8,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from linework.brep.tolerances import MAX_TRIANGLES, MAX_TURN
+from linework.brep.tolerances import MAX_TURN
 from linework.errors import LineworkError
 from linework.geometry import Circle, Curve, Line, NurbsCurve
 from linework.geometry.curves import Conic
 from linework.geometry.nurbs import subdivided
 from linework.geometry.vectors import TURN, Floats, angle_between, cross, floats, length, unit
+from linework.limits import limits_in_force
 
 # The share of the tolerance that a regular step uses. The rest lets a step stretch by STRETCH,
 # which squares to 1.05, to spare an end from a sliver.
@@ -22,6 +23,9 @@ STRETCH = 1.025
 
 # A cusp turns by half a circle however short the step, so halving must end somewhere.
 MAX_HALVINGS = 12
+
+# How many times more points a conic may get for the sake of spacing them evenly.
+UNEVENNESS = 4
 
 # Of a span: how far from a knot its two tangents are taken.
 BESIDE_KNOT = 1e-9
@@ -32,10 +36,10 @@ class TooFineError(LineworkError):
 
 
 def require_room(triangles: float, tolerance: float) -> None:
-    if triangles > MAX_TRIANGLES:
+    if triangles > (limit := limits_in_force().triangles):
         raise TooFineError(
             f"a tolerance of {tolerance:g} mm would need {triangles:.2g} triangles or more, and "
-            f"the limit is {MAX_TRIANGLES:,}: use a larger tolerance"
+            f"the limit is {limit:,}: use a larger --tolerance, or raise --max-triangles"
         )
 
 
@@ -91,7 +95,10 @@ class Division:
         if pieces.max() <= STRETCH:
             return
         if self.steps:
-            self.set_steps(max(self.steps, quartered(TURN * (pieces / np.diff(self.t)).max())))
+            # A jump in a face's parameters is not cured by any number of steps, hence the cap.
+            cap = UNEVENNESS * np.maximum(pieces, 1).sum() / (self.high - self.low)
+            rate = min((pieces / np.diff(self.t)).max(), cap)
+            self.set_steps(max(self.steps, quartered(TURN * rate)))
         else:
             self._spread(self.t, np.maximum(pieces, 1))
 

@@ -51,7 +51,10 @@ def unroll(surface: Surface, points: Floats, first_id: int, *, flip: bool) -> Ri
     reach = POLE_REACH * np.minimum(gaps, np.roll(gaps, -1))
     pole_at = np.full(len(points), -1)
     for number, pole in enumerate(surface.poles):
-        pole_at[length(points - pole.point) < reach] = number
+        # Two poles may be one point, as on a torus whose hole has just closed.
+        before = np.roll(uv[:, pole.axis], 1)
+        is_nearer = np.abs(before - pole.value) < np.abs(before - surface.poles[0].value)
+        pole_at[(length(points - pole.point) < reach) & ((pole_at < 0) | is_nearer)] = number
 
     # A pole is passed at two places: where the loop arrives, and where it leaves.
     rows = np.repeat(np.arange(len(points)), 1 + (pole_at >= 0))

@@ -246,7 +246,7 @@ def test_time_plays_and_pauses(hand):
     assert np.ptp(hand.box("C")[:, 0]) > np.ptp(still[:, 0])
 
 
-@pytest.mark.parametrize("keys", [(), ("p",), ("1", "k"), ("shift+x", "2", "p", "k", "t")])
+@pytest.mark.parametrize("keys", [(), ("p",), ("8", "k"), ("shift+x", "2", "p", "k", "t")])
 def test_a_saved_scene_draws_what_is_exported(hand, tmp_path, keys):
     hand.click((0, 30, 4))
     hand.press("v")
@@ -336,16 +336,16 @@ def test_a_dropped_file_is_opened_and_the_files_that_it_names_are_watched(hand, 
 
 def test_the_tree_folds_searches_and_reveals():
     shape, tree = lw.brep.box(1, 1, 1), Tree()
-    ids = ["arm/M2%2E5", "arm/wrist/nut", "base"]
+    ids = ["arm/M2%2E5", "arm/wrist/nut", "base~10", "base~2"]
     tree.set_bodies([lw.scene.Body(body, "", shape) for body in ids])
 
     def labels():
         return [row.label for row in tree.rows]
 
-    assert labels() == ["arm", "M2.5", "wrist", "nut", "base"]
+    assert labels() == ["arm", "M2.5", "wrist", "nut", "base~2", "base~10"]
     assert tree.rows[0].bodies == set(ids[:2])
     tree.toggle_fold(tree.rows[0])
-    assert labels() == ["arm", "base"]
+    assert labels() == ["arm", "base~2", "base~10"]
     tree.set_search("m2.5")
     assert (labels(), tree.found) == (["arm", "M2.5"], {ids[0]})
     tree.set_search("")

@@ -185,6 +185,14 @@ def test_fills_dashes_themes_and_the_panel(start):
     viewer.click(-40, viewer.height - 48)  # the button "Show all"
     assert bodies_in(viewer.export()) == {"LEFT", "RIGHT"}
 
+    viewer.press("x", "x")
+    assert viewer.export()["camera"]["section"]["point"][1] == 0
+    viewer.drag((-132, 281), (60, 0))  # the section's slider, from its middle
+    viewer.drag((-240, 335), (100, 0))  # and the one that explodes
+    cut = viewer.export()
+    assert 4 < cut["camera"]["section"]["point"][1] < 6
+    assert max(abs(endpoint["xyz"][0]) for endpoint in cut["endpoints"].values()) > 45
+
     viewer.press("d")
     viewer.until(lambda: near(viewer.pixels()[5, -5], DARK.paper), "the dark theme")
     viewer.press("question")

@@ -12,7 +12,7 @@ import moderngl
 from linework.viewer import overlays, widgets
 from linework.viewer.canvas import Canvas
 from linework.viewer.controls import Controls
-from linework.viewer.events import Event, KeyEvent, Motion, Text
+from linework.viewer.events import ButtonEvent, Event, KeyEvent, Motion, Text
 from linework.viewer.fills import Borders
 from linework.viewer.gui import Gui
 from linework.viewer.hover import Hover
@@ -95,6 +95,8 @@ class App:
 
     def _take(self, event: Event) -> None:
         self._is_stale = True
+        if isinstance(event, ButtonEvent):
+            self._lay_out()  # a slider must see where the pointer went before it is let go
         is_typed = self._gui.is_typing and isinstance(event, KeyEvent | Text)
         self._gui.feed(event)
         if not is_typed:

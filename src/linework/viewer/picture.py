@@ -22,8 +22,9 @@ NO_STROKES = np.zeros(0, STROKE)
 EMPHASIS = 0.7  # points added to the width of a line that is selected or coloured by the overlay
 HOVER_WIDTH, HOVER_DOT, MARK_DOT = 2.6, 10.0, 6.0  # points
 HOVER_TINT = 0.55  # how far the fill of a face goes toward the colour of a hovered one
-DARKEST_SHADE = 0.72  # of a face that is turned from the light
-CURVED_SHADE = 0.88  # a curved face has no one normal, and gets a middle tone
+# Of a flat face that is turned from the light, and of one that is square to it. A curved face has
+# no one normal, and gets the tone between them.
+SHADES = 0.8, 1.08
 LIGHT = np.array([-0.35, 0.6, 0.72])  # of unit length: right, up, toward the eye
 
 _WIDTH, _OPACITY = np.array([theme.WEIGHTS[kind] for kind in Kind]).T
@@ -129,9 +130,9 @@ class Picture:
             own = [body.color for body in frame.drawing.body_list]
             palette = np.array([theme.color(c) if c else self.theme.plain_body for c in own])
             palette[frame.rows_of(self.selection)[:-1]] = self.theme.selected_body
-            lit = np.clip(facets.normal @ (LIGHT @ frame.request.pose.axes), 0, 1)
-            shade = np.nan_to_num(DARKEST_SHADE + (1 - DARKEST_SHADE) * lit, nan=CURVED_SHADE)
-            colors += self.theme.fill_strength * (palette[facets.body, :3] * shade[:, None] - paper)
+            lit = np.nan_to_num(facets.normal @ (LIGHT @ frame.request.pose.axes), nan=0.5)
+            shaded = palette[facets.body, :3] * np.interp(lit, (0, 1), SHADES)[:, None]
+            colors += self.theme.fill_strength * (np.minimum(shaded, 255) - paper)
         # Neighbours in the list are often neighbours in the model, and are hatched across.
         slope = np.where(facets.body % 2, RISING, FALLING)
         return np.column_stack([colors, np.where(facets.is_section, slope, 255)])

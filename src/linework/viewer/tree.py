@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -44,7 +45,7 @@ class Tree:
         self.bodies = bodies
         self._all = [
             Row(steps, frozenset(below[steps]), colors.get(steps), steps in groups)
-            for steps in sorted(below)
+            for steps in sorted(below, key=_natural)
         ]
         self._list()
 
@@ -79,3 +80,8 @@ class Tree:
                 for row in self._all
                 if not any(row.steps[:depth] in self.folded for depth in range(len(row.steps)))
             ]
+
+
+def _natural(steps: Steps) -> list[tuple[str, str]]:
+    """Puts "nut~2" before "nut~10": a number is preceded by a mark of its length."""
+    return [(re.sub(r"\d+", lambda n: f"{len(n[0]):03}{n[0]}", s.casefold()), s) for s in steps]

@@ -144,6 +144,33 @@ def test_a_missing_entity_is_refused(tmp_path):
         load(path)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "count", "message"),
+    [
+        (rb".*P0000009\n", b"", 1, "the line before it is missing"),
+        (rb".*D0000004\n", b"", 1, "the line before it is missing"),
+        (rb"\.", b",", 0, "decimal comma"),
+    ],
+)
+def test_a_damaged_iges_file_is_refused(tmp_path, old, new, count, message):
+    path = edited(write(block(), tmp_path / "part.igs"), old, new, count)
+    with pytest.raises(LineworkError, match=rf"part.igs, line \d+: .*{message}"):
+        load(path)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "old", "new"),
+    [
+        (".igs", rb"(?m)^144,\d", b"144,x"),
+        (".step", rb"(?<=CYLINDRICAL_SURFACE\('',#\d\d\d,)", b"-"),
+    ],
+)
+def test_a_face_that_cannot_be_built_is_never_lost_silently(tmp_path, suffix, old, new):
+    path = edited(write(drilled(), tmp_path / f"part{suffix}"), old, new)
+    with pytest.warns(LineworkWarning, match="faces may be missing"):
+        assert open_sides(load(path).bodies[0].shape.tessellation())
+
+
 def test_other_content_and_empty_models_are_refused(tmp_path):
     (tmp_path / "mesh.step").write_text("solid cube\nendsolid\n")
     with pytest.raises(LineworkError, match="does not begin as a STEP, IGES or BREP file"):

@@ -54,8 +54,8 @@ def _triangulate(xy: Floats, sides: Indices) -> tuple[Floats, Indices]:
     mesher = pythoncdt.Triangulation(
         pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0
     )
-    mesher.insert_vertices(np.vstack([xy, frame]))
-    mesher.insert_edges(np.ascontiguousarray(sides, np.uint32))
+    mesher.insert_vertices(np.vstack([xy, frame]).data)
+    mesher.insert_edges(np.ascontiguousarray(sides, np.uint32).data)
     mesher.erase_super_triangle()
     vertices, table = mesher.vertices_array(), mesher.triangles_array()
     every_xy = np.column_stack([vertices["x"], vertices["y"]])

@@ -47,7 +47,7 @@ class Clipper:
     ) -> tuple[Indices, Indices, NDArray[np.float32] | None]:
         """What is left of the triangles: corners, the rows that they come from, and normals."""
         old = self.tessellation
-        stays = ~self._is_beyond
+        stays = np.asarray(~self._is_beyond)
         # A solid's face in the plane goes with the material behind it.
         in_plane = np.flatnonzero(stays & ~self._is_behind & is_closed)
         a, b, c = old.points[old.triangles[in_plane].T]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,7 +71,7 @@ def cut_edges(clipper: Clipper, rim: Rim, normal: Floats) -> Edges:
     number[inherits] = parent[inherits[: len(parent)]]
     total = count + int((~inherits).sum())
 
-    def table(before: NDArray[np.generic], stretches: NDArray[np.generic]) -> NDArray[np.generic]:
+    def table(before: NDArray[Any], stretches: NDArray[Any]) -> NDArray[Any]:
         after = np.concatenate([before, np.zeros((total - count, *before.shape[1:]), before.dtype)])
         after[number] = stretches
         return after

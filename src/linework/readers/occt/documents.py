@@ -65,7 +65,13 @@ class Documents:
         if reader.ReadFile(str(copy)) != IFSelect_RetDone:
             raise _unreadable(path, "IGES")
         reader.SetReadVisible(True)
-        document = self._transfer(reader, path)
+        model = reader.Model()
+        if flawed := list(filter(model.IsErrorEntity, range(1, model.NbEntities() + 1))):
+            self._assembly.warnings.append(
+                f"{len(flawed)} of its entities are malformed (the first is D{2 * flawed[0] - 1}), "
+                "so faces may be missing"
+            )
+        document = self._transfer(reader, reader.WS(), path)
         styles, assembly = Styles(document), self._assembly
         labels = Labels(document, assembly, styles, mend=lambda shape: sew(shape, styles))
         # The faces of one solid are often separate roots, so all such roots are sewn together.
@@ -83,7 +89,7 @@ class Documents:
 
     def _step(self, path: Path, copy: Path) -> None:
         reader = self._parse_step(path, copy, 0, (path.resolve(),))
-        document = self._transfer(reader, path)
+        document = self._transfer(reader, reader.Reader().WS(), path)
         labels = Labels(document, self._assembly, Styles(document), renamed=self._references)
         self._assembly.roots += [self._assembly.add(labels.item(label)) for label in labels.roots]
 
@@ -150,10 +156,15 @@ class Documents:
                 self._assembly.warnings.append(f"{reference!r} is not STEP, and is left out")
         return self._staged[real]
 
-    def _transfer(self, reader: Native, path: Path) -> Native:
+    def _transfer(self, reader: Native, session: Native, path: Path) -> Native:
         self._options.report(f"Building the shapes of {path.name}")
         document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
         reader.Transfer(document)
+        if failures := _failures(session):
+            self._assembly.warnings.append(
+                f"OpenCascade could not build {len(failures)} of its entities ({failures[0]}), "
+                "so faces may be missing"
+            )
         return document
 
 
@@ -166,6 +177,20 @@ def _parsed(path: Path, copy: Path) -> Native:
         complaint = step.parser_complaint(reader, copy.read_bytes())
         raise _unreadable(f"{path}, {complaint}" if complaint else path, "STEP")
     return reader
+
+
+def _failures(session: Native) -> list[str]:
+    """What went wrong in a transfer, which goes on regardless."""
+    process = session.TransferReader().TransientProcess()
+    if process is None:
+        return []
+    checks, failures = process.CheckList(True), []
+    checks.Start()
+    while checks.More():
+        if checks.Value().NbFails():
+            failures.append(checks.Value().CFail(1).strip())
+        checks.Next()
+    return [text for text in failures if not _STAGED.search(text)]  # those have their warnings
 
 
 def _unreadable(where: object, kind: Format) -> LineworkError:

@@ -126,7 +126,7 @@ def has_three_corners(triangles: Indices) -> NDArray[np.bool_]:
 def _between(uv: Floats, free: NDArray[np.bool_], a: Indices, b: Indices, share: float) -> Floats:
     """The parameters part of the way from nodes to nodes; from a pole, along the meridian."""
     start, end = np.where(free[a], uv[b], uv[a]), np.where(free[b], uv[a], uv[b])
-    return start + share * (end - start)
+    return np.asarray(start + share * (end - start))
 
 
 def _sides(triangles: Indices) -> tuple[Indices, Indices, Indices]:

@@ -10,7 +10,7 @@ from OCP.STEPConstruct import STEPConstruct_ExternRefs
 
 from linework.errors import LineworkError
 from linework.readers.occt.kernel import Native
-from linework.readers.occt.text import unescaped
+from linework.readers.occt.text import line_at, unescaped
 
 _TEXT = rb"'(?:[^']|'')*'"
 _STRING_OR_COMMENT = re.compile(_TEXT + rb"|/\*.*?\*/", re.DOTALL)
@@ -35,7 +35,7 @@ _GEOMETRY = re.compile(r"Step(Geom|Shape)_(?!.*Representation).*")  # those also
 def check_numbers(text: bytes, path: Path) -> None:
     for pattern, problem in _MISREAD:
         if found := pattern.search(text):
-            raise LineworkError(f"{path}, line {_line_at(text, found.start())}: {problem}")
+            raise LineworkError(f"{path}, line {line_at(text, found.start())}: {problem}")
 
 
 def parser_complaint(reader: Native, text: bytes) -> str | None:
@@ -48,7 +48,7 @@ def parser_complaint(reader: Native, text: bytes) -> str | None:
         return f"line {max(int(found[1]) - 1, 1)}: {found[2]}"  # it counts one too many
     if found := _UNRESOLVED.search(complaint):
         user = re.search(found[1].encode() + rb"\s*=", text)
-        line = _line_at(text, user.start() if user else 0)
+        line = line_at(text, user.start() if user else 0)
         return f"line {line}: {found[1]} uses {found[2]}, which is not in the file"
     return complaint
 
@@ -82,7 +82,3 @@ def requoted(text: bytes, replacements: Mapping[str, str]) -> bytes:
         return f"'{new}'".encode() if new else found[0]
 
     return _STRING_OR_COMMENT.sub(replaced, text)
-
-
-def _line_at(text: bytes, position: int) -> int:
-    return text.count(b"\n", 0, position) + 1

@@ -194,4 +194,4 @@ def _shape_of(curve: Native | None, tolerance: float) -> tuple[bool, Floats]:
 
 def _conic(frame: Native, major: float, minor: float) -> Floats:
     rows = frame.Location(), frame.XDirection(), frame.YDirection()
-    return np.array([row.Coord() for row in rows]) * [[1], [major], [minor]]
+    return np.asarray(np.diag([1, major, minor]) @ [row.Coord() for row in rows])

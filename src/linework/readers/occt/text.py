@@ -18,7 +18,10 @@ _CARD = 80  # columns of an IGES line
 _BINARY_BREP = re.compile(rb"\s*Open CASCADE Topology V\d")
 _TEXT_BREP = re.compile(rb"^CASCADE Topology V\d", re.MULTILINE)
 _IGES_START = re.compile(rb"^.{72}[SG][ 0]{6}1", re.MULTILINE)
-_IGES_END = re.compile(rb"S *\d+G *\d+D *(\d+)P *(\d+) *T *\d+\s*\Z")
+_IGES_END = re.compile(rb"S *\d+G *\d+D *\d+P *(\d+) *T *\d+\s*\Z")
+_CARDS = re.compile(rb"(?:.{80}\n)*+.{80}\s*")
+_IGES_DATA = re.compile(rb"^(.{64}).{8}([DP])([ \d]{6}\d)\s*?$", re.MULTILINE)
+_DECIMAL_COMMA = re.compile(rb"\d,(,|\d{6})")
 _BREP_END = re.compile(rb"\n\s*[-+ie]1 \d+\s*(\s0\s*)?\Z")
 _ESCAPE = re.compile(
     r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X4\\((?:[0-9A-F]{8})+)\\X0\\|\\X\\([0-9A-F]{2})|\\S\\(.)"
@@ -40,10 +43,10 @@ def clean(content: bytes, path: Path) -> tuple[Format, bytes]:
         _require_whole(bool(_BREP_END.search(text[-_CARD:])), "its root shape", text, path)
         return "BREP", text
     if _IGES_START.search(head):
-        end = _IGES_END.search(text.rstrip()[-2 * _CARD :])
-        _require_whole(bool(end), "its terminate line", text, path)
-        # Columns count, so a character must take one byte.
-        return "IGES", decode_text(text).encode("cp1252", "replace")
+        # Columns count, so a character must take one byte: as it did, unless it was converted.
+        cards = text if _CARDS.fullmatch(text) else decode_text(text).encode("cp1252", "replace")
+        _check_iges(cards, path)
+        return "IGES", cards
     raise LineworkError(
         f"{path}, line 1: this does not begin as a STEP, IGES or BREP file does; "
         "give it the suffix of its real format, or export it again"
@@ -91,9 +94,37 @@ def _beside(owner: Path, name: str, options: ReadOptions) -> Path | None:
     return None
 
 
+def _check_iges(text: bytes, path: Path) -> None:
+    """Entities point at each other by line number, so a lost line would misplace all after it."""
+    end = _IGES_END.search(text.rstrip()[-2 * _CARD :])
+    _require_whole(bool(end), "its terminate line", text, path)
+    counts, has_point, comma = {b"D": 0, b"P": 0}, False, None
+    for card in _IGES_DATA.finditer(text):
+        numbers, section, number = card.groups()
+        counts[section] += 1
+        if number.lstrip(b" 0") != b"%d" % counts[section]:
+            raise LineworkError(
+                f"{path}, line {line_at(text, card.start())}: the line before it is missing or "
+                "damaged; export the file again"
+            )
+        if section == b"P" and not has_point:
+            has_point = b"." in numbers
+            comma = comma or (card if _DECIMAL_COMMA.search(numbers) else None)
+    _require_whole(bool(end and int(end[1]) <= counts[b"P"]), "its last entity", text, path)
+    if comma and not has_point:
+        raise LineworkError(
+            f"{path}, line {line_at(text, comma.start())}: its numbers have a decimal comma; "
+            "export it with decimal points"
+        )
+
+
+def line_at(text: bytes, position: int) -> int:
+    return text.count(b"\n", 0, position) + 1
+
+
 def _require_whole(is_whole: bool, ending: str, text: bytes, path: Path) -> None:
     if not is_whole:
-        line = text.rstrip().count(b"\n") + 1
+        line = line_at(text, len(text.rstrip()))
         raise LineworkError(
             f"{path}, line {line}: the file is cut short, before {ending}; "
             "export or download it again"

@@ -21,6 +21,7 @@ from mesh_samples import (
     written,
 )
 
+import linework as lw
 from linework.errors import LineworkError, LineworkWarning
 from linework.readers import SUFFIXES, load
 from linework.readers.options import ReadOptions
@@ -115,6 +116,13 @@ def test_the_triangle_limit_names_its_option(tmp_path, name):
     path = written(tmp_path, name, SAMPLES[name])
     assert "--max-triangles" in message_of(path, max_triangles=11)
     assert len(load(path, max_triangles=12).bodies) == 1
+
+
+def test_the_segment_limit_names_its_option(tmp_path):
+    path = written(tmp_path, "a.obj", obj())
+    assert len(lw.draw(path, max_segments=9).edge_segments) == 9
+    with pytest.raises(LineworkError, match="--max-segments"):
+        lw.draw(path, max_segments=8)
 
 
 def test_the_unpacked_limit_names_its_option(tmp_path):

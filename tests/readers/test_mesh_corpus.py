@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import shapely
 import trimesh
 from mesh_samples import area_and_volume
 
+import linework as lw
 from linework.brep.tessellation import EdgeKind
 from linework.readers import load
 
@@ -51,3 +53,17 @@ def test_real_3mf_instances(corpus):
     assert (len(cylinders.bodies), len({body.shape for body in cylinders.bodies})) == (6, 1)
     box = load(corpus / "formats/3mf/production_ext.3mf")
     assert np.ptp(box.bounds(), axis=0) == pytest.approx([10, 20, 30])
+
+
+@pytest.mark.parametrize("view", ["iso", "front", "top"])
+def test_one_part_draws_alike_from_stl_and_3mf(corpus, view):
+    # The 3MF is the coarser mesh: its chords lie up to 0.1 mm off, and on one tight curve it folds
+    # by over 30 degrees, which the default crease angle would rightly draw.
+    def ink(name):
+        drawing = lw.draw(corpus / name, view=view, units="in", crease=44)
+        return shapely.MultiLineString([s["xy"] for s in drawing.to_dict()["edge_segments"]])
+
+    stl, threemf = ink("bench/featuretype.stl"), ink("formats/3mf/featuretype.3mf")
+    assert stl.length > 400
+    assert stl.buffer(0.1).contains(threemf)
+    assert threemf.buffer(0.1).contains(stl)

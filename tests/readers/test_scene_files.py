@@ -171,6 +171,11 @@ def test_fault(read, tmp_path, text, expected):
     assert expected in str(caught.value)
 
 
+def test_the_triangle_limit_stops_the_tessellator_before_it_starts(read):
+    with pytest.raises(LineworkError, match=r"would need .* 1,000.*--max-triangles"):
+        read("[[body]]\nsphere.radius = 100", tolerance=1e-3, max_triangles=1000)
+
+
 def test_scenes_that_multiply_are_refused_before_they_are_expanded(tmp_path):
     path = written(tmp_path, "0.toml", BOX)
     for level in range(1, 12):

@@ -64,6 +64,7 @@ def test_a_field_of_view_fits_the_sphere_around_the_scene():
         ({"direction": (0, 0, 1), "up": (0, 0, -2)}, "along the view"),
         ({"direction": (1, 0, 0), "eye": (1, 0, 0)}, "only one"),
         ({"eye": (10, 20, 20)}, "at the target"),
+        ({"target": (1e300, 0, 0)}, "beyond"),
         ({"near": 1}, "no near plane"),
         ({"perspective": 180}, "between 0 and 180"),
         ({"window": (0, 0, 0, 1)}, "no area"),

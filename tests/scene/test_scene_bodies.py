@@ -68,6 +68,14 @@ def test_nothing_is_recomputed_until_something_changes():
     assert scene.bounds().tolist() == bounds.tolist()
 
 
+def test_bounds_follow_a_modified_payload():
+    group = brep.compound([CUBE])
+    scene = scene_of(Node("A", group))
+    assert scene.bounds()[1, 0] == 1
+    group.add(CUBE.moved(brep.Location.from_matrix(placement(at=(5, 0, 0)))))
+    assert scene.bounds()[1, 0] == 6
+
+
 def test_bounds_are_tight_for_many_turned_instances():
     random = np.random.default_rng(1)
     shapes = [brep.torus(5, 1), CUBE]

@@ -69,8 +69,8 @@ class Camera:
             direction = VIEWS["iso"]
         vars(self).update(
             direction=None if direction is None else values.direction(direction, "the direction"),
-            eye=None if eye is None else values.vector(eye, "the eye"),
-            target=None if target is None else values.vector(target, "the target"),
+            eye=None if eye is None else values.point(eye, "the eye"),
+            target=None if target is None else values.point(target, "the target"),
             up=None if up is None else values.direction(up, "up"),
             near=None if near is None else values.positive(near, "near"),
             perspective=field_of_view(perspective),

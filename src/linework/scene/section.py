@@ -33,7 +33,7 @@ class Section:
         uncut: Iterable[str] = (),
     ) -> None:
         vars(self).update(
-            point=values.vector(point, "the section's point"),
+            point=values.point(point, "the section's point"),
             normal=values.direction(normal, "the section's normal"),
             uncut=(uncut,) if isinstance(uncut, str) else tuple(uncut),
         )

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from linework.errors import LineworkError
+from linework.scene.transforms import FARTHEST
 
 Vector = tuple[float, float, float]
 
@@ -42,6 +43,13 @@ def numbers(value: Any, count: int, what: str) -> tuple[float, ...]:
 def vector(value: Any, what: str) -> Vector:
     x, y, z = numbers(value, 3, what)
     return x, y, z
+
+
+def point(value: Any, what: str) -> Vector:
+    result = vector(value, what)
+    if max(map(abs, result)) > FARTHEST:
+        raise LineworkError(f"{what} lies beyond {FARTHEST:g} mm; bring it nearer")
+    return result
 
 
 def direction(value: Any, what: str) -> Vector:

@@ -59,4 +59,5 @@ def _borders(
 def _odd_runs(*columns: NDArray[np.integer]) -> Labels:
     """Where each run of equal rows starts, if its length is odd. No value is negative."""
     starts = np.flatnonzero(np.diff(columns, prepend=-1).any(axis=0))
-    return starts[np.diff(starts, append=len(columns[0])) % 2 == 1]
+    is_odd: NDArray[np.bool_] = np.diff(starts, append=len(columns[0])) % 2 == 1
+    return starts[is_odd]

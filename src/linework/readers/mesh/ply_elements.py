@@ -202,5 +202,5 @@ def _row_starts(
 
 def _ranges(starts: NDArray[np.intp], sizes: NDArray[np.intp], step: int) -> NDArray[np.intp]:
     """`sizes[n]` positions from each `starts[n]`, end to end."""
-    before = np.cumsum(sizes) - sizes
-    return np.add(np.repeat(starts - step * before, sizes), step * np.arange(sizes.sum()))
+    origins: NDArray[np.intp] = np.repeat(starts - step * (np.cumsum(sizes) - sizes), sizes)
+    return origins + step * np.arange(len(origins), dtype=np.intp)

@@ -19,12 +19,9 @@ needs_nvrtc = pytest.mark.skipif(
 needs_compiler = pytest.mark.skipif(system_compiler() is None, reason="needs a C++ compiler")
 needs_objdump = pytest.mark.skipif(shutil.which("objdump") is None, reason="needs objdump")
 
-BACKENDS = [
-    *runnable_variants(),
-    pytest.param("ptx", marks=[needs_nvrtc, needs_compiler]),
-    pytest.param("shuffled ptx", marks=[needs_nvrtc, needs_compiler]),
-    pytest.param("gpu", marks=pytest.mark.gpu),
-]
+PTX = pytest.param("ptx", marks=[needs_nvrtc, needs_compiler])
+GPU = pytest.param("gpu", marks=pytest.mark.gpu)
+BACKENDS = [*runnable_variants(), PTX, pytest.param("shuffled ptx", marks=PTX.marks), GPU]
 
 
 def open_backend(program, name):

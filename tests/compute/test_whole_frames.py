@@ -2,6 +2,7 @@
 
 import gc
 import multiprocessing
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import cache
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from backends_under_test import BACKENDS, needs_compiler, needs_nvrtc, open_backend
+from backends_under_test import BACKENDS, GPU, PTX, needs_compiler, needs_nvrtc, open_backend
 
 import linework as lw
 from linework.bench.cases import Case
@@ -72,13 +73,26 @@ def test_thread_count_changes_no_bit(model):
     assert results(model, CpuDevice(PROGRAM, threads=4)) == results_on_one_thread(model)
 
 
+def test_these_frames_launch_every_kernel(monkeypatch):
+    launched, launch = set(), CpuDevice.launch
+
+    def noting(device, name, count, *arguments):
+        launched.update([name] if count else [])
+        launch(device, name, count, *arguments)
+
+    monkeypatch.setattr(CpuDevice, "launch", noting)
+    for model in MODELS:
+        results(model, CpuDevice(PROGRAM))
+    assert set(PROGRAM.kernels) - launched == set()
+
+
 def work_of(renderer, camera, **options):
     before = asdict(renderer.device.counters)
     renderer.render(camera, **options)
     return {key: n - before[key] for key, n in asdict(renderer.device.counters).items()}
 
 
-@pytest.mark.parametrize("backend", [b for b in BACKENDS if not isinstance(b, str)][::2])
+@pytest.mark.parametrize("backend", [PTX, GPU])
 def test_steady_frame_uploads_nothing_and_waits_a_fixed_number_of_times(backend):
     """The camera travels in the launches' arguments."""
     cameras = [lw.Camera((3, -5, 2)), lw.Camera((-2, 1, 4))]
@@ -167,7 +181,7 @@ def test_renderer_works_after_a_fork():
     assert child.exitcode == 0
 
 
-def test_memory_stays_flat_over_ten_thousand_frames():
+def growth_over_ten_thousand_frames():
     renderer = lw.Renderer(Case("moving", 3).scene(), backend="cpu")
 
     def memory_after(frames):
@@ -175,9 +189,15 @@ def test_memory_stays_flat_over_ten_thousand_frames():
             camera = lw.Camera((np.cos(frame), np.sin(frame), 0.6))
             renderer.render(camera, hidden=frame % 2 == 0, time=frame // 10 / 7)
         gc.collect()
-        return psutil.Process().memory_info().rss, len(gc.get_objects())
+        return np.array([psutil.Process().memory_info().rss, sys.getallocatedblocks()])
 
     before = memory_after(range(1000))
-    after = memory_after(range(1000, 11_000))
-    assert after[0] - before[0] < 1e6  # 100 bytes a frame
-    assert after[1] - before[1] < 500
+    return memory_after(range(1000, 11_000)) - before
+
+
+def test_memory_stays_flat_over_ten_thousand_frames():
+    # In a new process: in this one, a leak could hide in the memory that other tests have freed.
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        resident_bytes, python_objects = pool.apply(growth_over_ten_thousand_frames)
+    assert resident_bytes < 1e6  # 100 bytes a frame
+    assert python_objects < 500

@@ -10,7 +10,7 @@ from statistics import geometric_mean, median
 
 import numpy as np
 from OCP.BinTools import BinTools
-from OCP.BRep import BRep_Builder
+from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_MakeEdge,
     BRepBuilderAPI_MakeFace,
@@ -35,11 +35,11 @@ from linework.bench import cases
 from linework.bench.isolation import Result
 from linework.errors import LineworkError
 from linework.readers.content import read_bytes
-from linework.readers.occt.kernel import Native, compound, explore
+from linework.readers.occt.kernel import Native, as_face, compound, explore
 from linework.readers.occt.text import clean, is_binary_brep
 from linework.readers.options import ReadOptions
 
-_ANGLE = 0.25  # rad between neighbouring triangles, as in linework's own meshes
+_ANGLE = 0.25  # rad, as linework's meshers are given
 _MOST_ROUNDS = 3
 _PATIENCE = 6.0  # s, after which no further round starts
 
@@ -48,8 +48,7 @@ def frames(case: cases.Case, mode: str, tolerance: float) -> Result:
     Message.DefaultMessenger_s().ChangePrinters().Clear()
     layout = case.layout()
     shape = _build(layout) if layout else _read(Path(case.source))
-    if mode == "polygonal":
-        BRepMesh_IncrementalMesh(shape, tolerance, False, _ANGLE, True)
+    mesh = {"triangles": _mesh(shape, tolerance)} if mode == "polygonal" else {}
     hide = {"polygonal": _polygonal, "exact": _exact}[mode]
 
     samples: dict[str, list[float]] = {view: [] for view in cases.VIEWS}
@@ -67,7 +66,15 @@ def frames(case: cases.Case, mode: str, tolerance: float) -> Result:
             break
     views = {view: {"median": median(s), "frames": len(s)} for view, s in samples.items()}
     seconds = geometric_mean(view["median"] for view in views.values())
-    return {"frame": {"seconds": seconds, "views": views}}
+    return {"frame": {"seconds": seconds, "views": views}, **mesh}
+
+
+def _mesh(shape: Native, tolerance: float) -> int:
+    """Meshes the shape, and counts the triangles of all its instances."""
+    BRepMesh_IncrementalMesh(shape, tolerance, False, _ANGLE, True)
+    faces = map(as_face, explore(shape, TopAbs_FACE))
+    meshes = (BRep_Tool.Triangulation_s(face, TopLoc_Location()) for face in faces)
+    return sum(mesh.NbTriangles() for mesh in meshes if mesh is not None)
 
 
 def _exact(shape: Native, projector: Native) -> tuple[Native, Native]:

@@ -97,6 +97,8 @@ def _work(result: Result) -> Row:
 def _peers(ours: Result, peers: dict[str, Result]) -> Row:
     row = {}
     for mode, peer in peers.items():
+        if "triangles" in peer:
+            row["its triangles"] = f"{peer['triangles']:,}"
         if "error" in peer:
             row |= {mode: peer["error"][:40], f"x {mode}": ""}
         else:

@@ -1,5 +1,6 @@
 """Our files as other programs read them: polylines in mm with y up, by layer."""
 
+import re
 import shutil
 import subprocess
 from collections import defaultdict
@@ -71,35 +72,36 @@ def _dxf(path):
     layers = defaultdict(list)
     for entity in dxf_document(path).modelspace().query("LINE ARC CIRCLE ELLIPSE LWPOLYLINE"):
         assert entity.dxf.extrusion == (0, 0, 1)
-        points = disassemble.make_primitive(entity, max_flattening_distance=0.001).vertices()
-        layers[entity.dxf.layer.lower()].append(np.array([(p.x, p.y) for p in points]))
+        # ezdxf would turn a bulge into a cubic curve, which strays by 0.03% of its radius.
+        has_bulges = entity.dxftype() == "LWPOLYLINE" and entity.has_arc
+        for part in entity.virtual_entities() if has_bulges else [entity]:
+            points = disassemble.make_primitive(part, max_flattening_distance=0.001).vertices()
+            layers[entity.dxf.layer.lower()].append(np.array([(p.x, p.y) for p in points]))
     return layers
 
 
 def _pdf(path):
     """Through poppler, which knows no layers, and writes points as if they were pixels."""
     converted = path.with_suffix(".pdf.svg")
-    run("pdftocairo", "-svg", path, converted)
-    document = svgelements.SVG.parse(str(converted), ppi=72)
+    run("pdftocairo", "-svg", "-noshrink", "-nocenter", path, converted)
+    # Its page is rounded to whole points, and would stretch the picture.
+    converted.write_text(re.sub(r' (width|height|viewBox)="[^"]*"', "", converted.read_text()))
+    document = svgelements.SVG.parse(str(converted))
     lines = []
     for shape in document.elements():
         if isinstance(shape, svgelements.Path) and shape.stroke.value is not None:
             for subpath in abs(shape).as_subpaths():
                 steps = [s for s in subpath if not isinstance(s, svgelements.Move)]
                 lines += (
-                    [np.vstack([s.npoint(np.linspace(0, 1, 17)) for s in steps])] if steps else []
+                    [np.vstack([s.npoint(np.linspace(0, 1, 33)) for s in steps])] if steps else []
                 )
-    return {"all": [(line * (1, -1) + (0, document.height)) * 25.4 / 72 for line in lines]}
+    return {"all": [line * (1, -1) * 25.4 / 72 for line in lines]}
 
 
 def _hpgl(path):
     # ezdxf's reader waits for the sequence that switches a printer to HP-GL/2.
-    document = hpgl2.to_dxf(b"\x1b%0B" + path.read_bytes())
-    lines = [
-        np.array([(p.x, p.y) for p in disassemble.make_primitive(entity, 0.02).vertices()]) / 40
-        for entity in document.modelspace()
-    ]
-    return {"all": lines}
+    plot = hpgl2.record_plotter_output(b"\x1b%0B" + path.read_bytes(), hpgl2.MergeControl.NONE)
+    return {"all": [np.array(points.to_tuples()) / 40 for _, _, points in plot.recordings()]}
 
 
 def layers(path):

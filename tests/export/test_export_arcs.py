@@ -106,5 +106,5 @@ def test_outline_of_a_torus_is_no_ellipse(model):
 def test_circles_stored_as_b_splines_are_found(corpus, saved):
     drawing = lw.draw(corpus / "bench" / "as1.step", view="top")
     circles = read_back.dxf_document(saved(drawing, ".dxf")).modelspace().query("CIRCLE")
-    assert len(circles) >= 6
-    assert {round(circle.dxf.radius, 2) for circle in circles} <= {5, 7.5}
+    # The heads of four bolts. The rod passes over the other two.
+    assert [circle.dxf.radius for circle in circles] == pytest.approx([7.5] * 4, abs=1e-3)

@@ -208,7 +208,8 @@ def test_svg_paths_name_their_edges_and_stand_in_their_bodys_group(model, saved)
 
 @pytest.mark.parametrize("suffix", writers.SUFFIXES)
 def test_drawing_of_nothing_is_a_valid_file(model, saved, suffix):
-    drawing = lw.draw(model(PLATE), window=(500, 500, 540, 530), hidden=True, facets=True)
+    with pytest.warns(lw.LineworkWarning, match="empty"):
+        drawing = lw.draw(model(PLATE), window=(500, 500, 540, 530), hidden=True, facets=True)
     path = saved(drawing, suffix, outline=True, halo=1, shade=True, min_detail=1)
     if suffix == ".png":
         assert Image.open(path).getextrema() == ((255, 255),) * 3

@@ -86,7 +86,7 @@ def test_shading_is_denser_on_faces_that_turn_from_the_light(model, saved):
         (shapely.Polygon(f.outer) for f in drawing.facets), key=lambda p: p.centroid.x
     )
     lengths = [(hatch & face).length for face in (top, left, right)]
-    assert lengths[0] == 0 and 0 < lengths[1] < lengths[2] / 1.5
+    assert lengths[0] < 1e-6 < lengths[1] < lengths[2] / 1.5
     assert sum(lengths) == pytest.approx(hatch.length)
 
 

@@ -35,7 +35,7 @@ def test_travel_is_as_short_as_vpypes_own_sort_makes_it(bracket, saved):
 
     path = saved(lw.draw(bracket, hidden=True), ".svg", plotter=True, shade=True, scale=2)
     ours, theirs = plot(path), vpype_cli.execute("linesort", plot(path))
-    assert ours.pen_up_length() < 1.1 * theirs.pen_up_length()
+    assert ours.pen_up_length() < 1.01 * theirs.pen_up_length()
 
 
 def test_outlines_are_closed_for_a_cutter(bracket, saved):

@@ -80,7 +80,7 @@ def test_views_are_aligned_as_the_projection_says(
 
 @pytest.mark.parametrize(
     ("paper", "scale", "size"),
-    [("A3", "1:1", (420, 297)), ("A5", "1:5", (210, 148)), ("ANSI-D", "2:1", (863.6, 558.8))],
+    [("A3", "1:1", (420, 297)), ("A5", "1:2", (210, 148)), ("ANSI-D", "2:1", (863.6, 558.8))],
 )
 def test_scale_is_standard_and_is_the_one_stated(model, sheet, paper, scale, size):
     path = sheet(
@@ -152,7 +152,9 @@ def test_hole_has_a_mark_and_where_its_sides_show_a_line(model, sheet):
 
 def test_fillets_and_slots_have_no_marks_and_no_centre_line_is_doubled(bracket, sheet):
     lines = read_back.layers(sheet(bracket.sources[0], "--hidden"))["center"]
-    assert len(lines) == 2 * (2 + 1 + 1)  # Two bores; a cross, and a line in each other view.
+    # Each of two bores has a cross, and a line in each other view. One of those lies under a
+    # tangent edge, and only its two ends stand out.
+    assert len(lines) == 2 * (2 + 1 + 1) + 1
     assert shapely.union_all(read_back.shape(lines)).length == pytest.approx(
         read_back.length(lines)
     )

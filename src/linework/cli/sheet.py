@@ -1,5 +1,8 @@
 """Draw front, top, side and isometric views on a sheet, with dimensions and a title block.
 
+The paper is A3 on its side unless you choose another. Edges that bound no face are left out of a
+model that has faces, unless you give --wires.
+
 Examples:
   linework sheet bracket.step -o bracket.pdf
   linework sheet bracket.step --hidden --angle third --paper ANSI-B -o bracket.dxf
@@ -80,6 +83,8 @@ def _draw(scene: Scene, args: Namespace) -> Sheet:
     corner = Camera(direction=(-1 if side == "left" else 1, -1, 1))
     keywords = render_keywords(scene, corner, vars(args))
     section = keywords.pop("section")
+    if args.wires is None:  # Beside solids, they are construction lines, and no part of the size.
+        keywords["wires"] = not any(len(b.shape.tessellation().triangles) for b in scene.bodies)
     without_hidden = keywords | {"hidden": False}
 
     renderer = Renderer(scene, backend=args.backend)

@@ -77,7 +77,7 @@ def encode_page(page: Page, suffix: str, options: PageOptions) -> bytes:
 
 def _finished(page: Page, suffix: str, options: PageOptions) -> Page:
     if options.min_detail:
-        from linework.writers.plotter import without_detail
+        from linework.writers.detail import without_detail
 
         page = without_detail(page, options.min_detail)
     if options.plotter or suffix == ".hpgl":

@@ -30,7 +30,8 @@ def encode(page: Page, options: PageOptions) -> bytes:
 
 def _paths(paths: Paths) -> Iterator[str]:
     arc = paths.arc
-    paths = paths.flattened((arc[:, MAJOR] != arc[:, MINOR]) | (arc[:, MAJOR] < SMALLEST_ARC))
+    is_slight = (arc[:, MAJOR] < SMALLEST_ARC) | (np.abs(arc[:, SWEEP]) < LONGEST_CHORD)
+    paths = paths.flattened(is_slight | (arc[:, MAJOR] != arc[:, MINOR]))
     points = [f"{x},{y}" for x, y in np.rint(paths.xy * UNITS_PER_MM).astype(np.int64).tolist()]
     is_arc, is_circle = (paths.arc[:, SWEEP] != 0).tolist(), paths.is_whole_ellipse.tolist()
     for row, (first, end) in enumerate(pairwise(paths.start.tolist())):

@@ -5,21 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from linework.drawing.ragged import Floats, Ints, Mask, norm, spread, starts
 from linework.writers import dashes
 from linework.writers.layers import LAYERS
 from linework.writers.options import PageOptions, parse_color
 from linework.writers.page import NO_BODY, Page, Strokes
 from linework.writers.paths import Paths
-
-# Ends looked up in advance for each end. The next stroke is nearly always among them.
-NEIGHBOURS = 12
-# Strokes are compared at no more than this many points in all, whatever the detail asked for.
-MOST_SAMPLES = 2_000_000
-# Where two lines crowd each other, the one that comes first here is kept.
-IMPORTANCE = ("outline", "section", "visible", "tangent", "hidden", "hatch", "shading")
+from linework.writers.tour import short_tour
 
 
 def for_plotter(page: Page, options: PageOptions) -> Page:
@@ -31,7 +23,7 @@ def for_plotter(page: Page, options: PageOptions) -> Page:
         strokes += [Strokes.plain("text", outlines(t), width, t.color) for t in page.texts]
     pens = _by_body(page, strokes) if options.pens == "body" else _by_kind(strokes)
     home = np.array([0, page.size[1]])  # The corner where an SVG has its origin.
-    ordered = [pen.take(*_short_tour(pen.paths.ends, home)) for pen in pens]
+    ordered = [pen.take(*short_tour(pen.paths.ends, home)) for pen in pens]
     return replace(page, strokes=ordered, fills=[], texts=[], background=None)
 
 
@@ -83,61 +75,3 @@ def _by_body(page: Page, strokes: list[Strokes]) -> list[Strokes]:
         color = parse_color(label.color) if label.color and is_black else None
         pens.append(_pen(body + 1, label.name, own, color))
     return pens + ([_pen(len(page.bodies) + 1, "sheet", rest)] if rest else [])
-
-
-def _short_tour(ends: Floats, home: Floats) -> tuple[Ints, Mask]:
-    """Always on to the nearest free end. Gives the order of the paths, and which run backward."""
-    points = ends.reshape(-1, 2)
-    near = KDTree(points).query(points, k=min(NEIGHBOURS, len(points)))[1].tolist()
-    is_free = np.ones(len(ends), bool)
-    left = np.arange(len(points))
-    tree = KDTree(points)
-    tour: list[int] = []
-    candidates: list[int] = []
-    while len(tour) < len(ends):
-        entry = next((end for end in candidates if is_free[end >> 1]), None)
-        if entry is None:
-            if len(left) > 4 * (len(ends) - len(tour)):  # Half of the tree is used up.
-                left = left[is_free[left >> 1]]
-                tree = KDTree(points[left])
-            here, count = points[tour[-1] ^ 1] if tour else home, NEIGHBOURS
-            while entry is None:
-                count = min(4 * count, len(left))
-                found = left[tree.query(here, k=count)[1]]
-                entry = next(iter(found[is_free[found >> 1]].tolist()), None)
-        tour.append(entry)
-        is_free[entry >> 1] = False
-        candidates = near[entry ^ 1]
-    rows, backward = np.divmod(tour, 2)
-    return rows, backward == 1
-
-
-def without_detail(page: Page, detail: float) -> Page:
-    """Leave out the model's strokes that are smaller than `detail`, or all within it of others."""
-    ink = [item for item in page.strokes if item.layer in IMPORTANCE and len(item.paths)]
-    if not ink:
-        return page
-    flat = Paths.join([item.paths for item in ink]).flattened()
-    length = flat.lengths()
-    spacing = max(detail / 2, length.sum() / MOST_SAMPLES)
-    counts = np.ceil(length / spacing).astype(int) + 1
-    path, place = spread(counts)
-    at = place / np.maximum(counts - 1, 1)[path] * length[path]
-    samples = flat.stretches(path, np.stack([at, at], axis=1)).ends[:, 0]
-
-    start = starts(counts)
-    size = np.maximum.reduceat(samples, start[:-1]) - np.minimum.reduceat(samples, start[:-1])
-    keep = norm(size) >= detail
-    rank = np.concatenate([[IMPORTANCE.index(item.layer)] * len(item.paths) for item in ink])
-    tree, is_covered = KDTree(samples), np.zeros(len(samples), bool)
-    for row in np.lexsort([-length, rank]).tolist():
-        own = slice(start[row], start[row + 1])
-        keep[row] &= not is_covered[own].all()
-        if keep[row]:
-            is_covered[np.concatenate(tree.query_ball_point(samples[own], detail))] = True
-
-    bounds = starts(np.array([len(item.paths) for item in ink]))
-    kept = [
-        item.take(np.flatnonzero(keep[bounds[n] : bounds[n + 1]])) for n, item in enumerate(ink)
-    ]
-    return replace(page, strokes=kept + [item for item in page.strokes if item not in ink])

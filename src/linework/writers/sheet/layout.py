@@ -5,7 +5,7 @@ A box is its lowest and its highest corner, (..., 2, 2), in mm on paper.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 import numpy as np
@@ -26,14 +26,14 @@ EVENNESS = 0.05
 def arrange(
     boxes: Mapping[str, Floats],
     toward: tuple[int, int],
-    section_axis: int | None,
+    in_line: Sequence[tuple[str, int]],
     frame: Floats,
     title_block: Floats,
 ) -> dict[str, Floats] | None:
     """The origin of each view, given its box about that origin; None if they do not fit.
 
     `toward` says on which side of the front view the side view lies, and on which the top view.
-    A section is best level with the front view (`section_axis` 1) or straight above or below (0).
+    A section is best `in_line` with one of some views: at the same x (0), or the same y (1).
     """
     best, best_score = None, -np.inf
     for gap in GAPS:
@@ -52,7 +52,8 @@ def arrange(
                     beyond = (places + boxes[name].mean(axis=0) - origin) * toward
                     is_usual = (beyond > np.abs(group[0]).min(axis=0)).all(axis=1)
                 else:
-                    places, is_usual = _with_aligned(places, origin, section_axis)
+                    lines = [(axis, (origin + offsets[view])[axis]) for view, axis in in_line]
+                    places, is_usual = _with_aligned(places, lines)
                 clearance = _clearance(boxes[name] + places[:, None], obstacles, frame)
                 fits = clearance >= LEAST_CLEARANCE
                 free[name] = places[fits], (clearance * np.where(is_usual, 1, OUT_OF_PLACE))[fits]
@@ -81,12 +82,14 @@ def _grid(box: Floats, frame: Floats, steps: int) -> Floats:
     return np.asarray(low + np.array(list(product(share, share))) * (high - low))
 
 
-def _with_aligned(places: Floats, origin: Floats, axis: int | None) -> tuple[Floats, Mask]:
-    if axis is None:
-        return places, np.ones(len(places), bool)
-    aligned = places[:: FREE_STEPS if axis else 1][:FREE_STEPS].copy()
-    aligned[:, axis] = origin[axis]
-    return np.concatenate([aligned, places]), np.arange(len(aligned) + len(places)) < len(aligned)
+def _with_aligned(grid: Floats, lines: Sequence[tuple[int, float]]) -> tuple[Floats, Mask]:
+    """The grid's places and more along some lines, and which of them are on a line."""
+    parts = [grid]
+    for axis, value in lines:
+        parts.append(grid[:: FREE_STEPS if axis else 1][:FREE_STEPS].copy())
+        parts[-1][:, axis] = value
+    places = np.concatenate(parts)
+    return places, np.arange(len(places)) >= len(grid) * bool(lines)
 
 
 def _distance(a: Floats, b: Floats) -> Floats:

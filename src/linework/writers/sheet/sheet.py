@@ -127,7 +127,7 @@ def _lay_out(
         for scale in _scales(sheet, options, (width, height)):
             notes, traces = _annotate(sheet, scale)
             boxes = {name: found.box for name, found in notes.items()}
-            origins = arrange(boxes, sheet.toward, _section_axis(sheet), frame, title_block(frame))
+            origins = arrange(boxes, sheet.toward, _in_line(sheet), frame, title_block(frame))
             if origins is None:
                 continue
             if options.scale not in (None, scale):
@@ -152,12 +152,15 @@ def _scales(sheet: Sheet, options: PageOptions, room: tuple[float, float]) -> It
         yield scale
 
 
-def _section_axis(sheet: Sheet) -> int | None:
-    """Which of the page's coordinates the section has in common with the front view."""
-    if "section" not in sheet.views:
-        return None
-    front, section = (sheet.views[name].viewpoint.axes for name in ("front", "section"))
-    return next((axis for axis in (1, 0) if np.allclose(front[axis], section[axis])), None)
+def _in_line(sheet: Sheet) -> list[tuple[str, int]]:
+    """The views that have the page's x (0) or y (1) in common with the section."""
+    axes = {name: drawing.viewpoint.axes for name, drawing in sheet.views.items()}
+    return [
+        (name, axis)
+        for name in ("front", "side", "top")
+        for axis in (0, 1)
+        if "section" in axes and np.allclose(axes[name][axis], axes["section"][axis])
+    ]
 
 
 def _annotate(sheet: Sheet, scale: float) -> tuple[dict[str, Notes], dict[str, Floats]]:

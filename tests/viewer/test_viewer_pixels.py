@@ -71,7 +71,7 @@ def facets_of(*polygons):
 
 
 def filled(facets, colors):
-    borders = find_borders(facets, np.zeros(len(facets.xy)))
+    borders = find_borders(facets)
     steps = (np.reshape(colors, (-1, 4)) - WHITE).astype(np.int16)
     return fill([(borders, steps)], np.eye(4), (200, 100), WHITE)
 

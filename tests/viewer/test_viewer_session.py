@@ -7,9 +7,9 @@ import threading
 
 import numpy as np
 import pytest
-from linework.pipeline.renderer import Renderer
 
 import linework as lw
+from linework.pipeline.renderer import Renderer
 from linework.viewer.controls import Controls
 from linework.viewer.document import WATCH_INTERVAL
 from linework.viewer.events import Button, ButtonEvent, Drop, KeyEvent, Modifier, Motion, Scroll
@@ -145,12 +145,15 @@ def test_nothing_is_computed_or_redrawn_while_nothing_changes(hand, gate):
 
 
 def test_the_last_lines_follow_the_camera_and_stale_requests_are_dropped(hand, gate):
-    frame = hand.session.frame
+    frame, pictures = hand.session.frame, [hand.session.picture]
     gate.clear()
     for _ in range(5):
         for event in dragging((700, 400), (10, 5)):
             hand.controls.handle(event)
-        assert hand.tick()
+        hand.tick()
+        pictures.append(hand.session.picture)
+    assert pictures[1] is pictures[0]  # the new drawing is not yet late
+    assert len({picture.orbit for picture in pictures}) == 5
 
     picture = hand.session.picture
     assert picture.frame is frame

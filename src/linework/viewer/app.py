@@ -94,7 +94,8 @@ class App:
         state.size = self._pixels[0] / state.density, self._pixels[1] / state.density
 
     def _take(self, event: Event) -> None:
-        self._is_stale = True
+        # What a drag changes, the session reports when there is something to show for it.
+        self._is_stale |= not (isinstance(event, Motion) and self._controls.is_dragging)
         if isinstance(event, ButtonEvent):
             self._lay_out()  # a slider must see where the pointer went before it is let go
         is_typed = self._gui.is_typing and isinstance(event, KeyEvent | Text)

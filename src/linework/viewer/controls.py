@@ -52,12 +52,16 @@ class Controls:
 
     @property
     def handles(self) -> list[Handle]:
-        state, pivot = self._state, self._selection_centre()
-        if not state.shows_handles or pivot is None:
+        state, picture = self._state, self._session.picture
+        if not (state.shows_handles and picture) or (pivot := self._selection_centre()) is None:
             return []
         if self._press and self._press.handle and self._press.handle.is_ring:
             pivot = self._press.handle.pivot  # the centre of the box wanders as a body turns
-        return make_handles(pivot, state.shown_orbit, state.viewport)
+        return make_handles(pivot, picture.orbit, state.viewport)
+
+    @property
+    def is_dragging(self) -> bool:
+        return self._press is not None and self._press.follow is not None
 
     @property
     def active_handle(self) -> Handle | None:

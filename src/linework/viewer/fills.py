@@ -23,21 +23,20 @@ RISING, FALLING = 253, 254  # alphas by which a fill asks to be hatched
 class Borders:
     """The straight pieces of facets' rings, each with its facet on the left."""
 
-    page: Floats  # (p, 3)
-    start: NDArray[np.intp]  # (n,) rows of page
-    end: NDArray[np.intp]  # (n,) rows of page
+    xy: Floats  # (p, 2) on the page
+    start: NDArray[np.intp]  # (n,) rows of xy
+    end: NDArray[np.intp]  # (n,) rows of xy
     facet: NDArray[np.intp]  # (n,)
 
     def of(self, chosen: NDArray[np.bool_]) -> Borders:
         """The borders of the facets for which `chosen` is true."""
         rows = np.flatnonzero(chosen[self.facet])
         pairs = np.arange(2 * len(rows)).reshape(2, -1)
-        page = self.page[np.concatenate([self.start[rows], self.end[rows]])]
-        return Borders(page, pairs[0], pairs[1], self.facet[rows])
+        xy = self.xy[np.concatenate([self.start[rows], self.end[rows]])]
+        return Borders(xy, pairs[0], pairs[1], self.facet[rows])
 
 
-def find_borders(facets: FacetArrays, depth: Floats) -> Borders:
-    """`depth` is the page's third coordinate for each of the facets' points."""
+def find_borders(facets: FacetArrays) -> Borders:
     sizes = np.diff(facets.start)
     ring = np.repeat(np.arange(len(sizes)), sizes)
     here = np.arange(len(ring))
@@ -49,7 +48,7 @@ def find_borders(facets: FacetArrays, depth: Floats) -> Borders:
     is_outline = np.isin(np.arange(len(sizes)), facets.ring)
     backward = ((area > 0) != is_outline)[ring]
     return Borders(
-        page=np.column_stack([facets.xy, depth]),
+        xy=facets.xy,
         start=np.where(backward, following, here),
         end=np.where(backward, here, following),
         facet=np.repeat(np.arange(len(facets.body)), np.diff(facets.ring))[ring],
@@ -98,13 +97,11 @@ def _crossings(
 ) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.int16]]:
     """Where borders cross the middles of rows: the pixel's number, the border, and 1 to enter."""
     width, height = size
-    x, y, _ = transform(to_pixels, borders.page).T
-    # A ring with a point behind the eye would not close, and its colour would run on.
-    is_whole = ~np.isin(borders.facet, borders.facet[np.isnan(y[borders.start])])
-    row = np.clip(np.ceil(np.nan_to_num(y) - 0.5), 0, height).astype(np.intp)
+    x, y, _ = transform(to_pixels, np.pad(borders.xy, ((0, 0), (0, 1)))).T
+    row = np.clip(np.ceil(y - 0.5), 0, height).astype(np.intp)
     first, last = row[borders.start], row[borders.end]
 
-    count = np.abs(last - first) * is_whole
+    count = np.abs(last - first)
     border = np.repeat(np.arange(len(count)), count)
     rows = np.arange(len(border)) + (np.minimum(first, last) - np.cumsum(count) + count)[border]
     start, end = borders.start[border], borders.end[border]

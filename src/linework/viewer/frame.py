@@ -82,18 +82,7 @@ class Frame:
 
     @cached_property
     def borders(self) -> Borders:
-        """A facet's corner lies as deep as the line through it, so fills stay between lines."""
-        facets = self.drawing.facet_arrays
-        page = self.lines.page[: len(self.drawing.visible_arrays.xy)]
-        if not len(page):
-            return find_borders(facets, np.zeros(len(facets.xy)))
-        codes = _hash(page)
-        order = np.argsort(codes)
-        wanted = _hash(facets.xy)
-        found = order[np.searchsorted(codes[order], wanted).clip(max=len(order) - 1)]
-        # A corner without ink borrows from the last one that has some.
-        inked = np.maximum.accumulate(np.arange(len(found)) * (codes[found] == wanted))
-        return find_borders(facets, page[found[inked], 2])
+        return find_borders(self.drawing.facet_arrays)
 
     @property
     def _parts(self) -> list[SegmentArrays]:
@@ -109,10 +98,3 @@ class Frame:
 
 def _enclosing(boxes: Floats) -> Floats:
     return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
-
-
-def _hash(xy: Floats) -> NDArray[np.uint64]:
-    """Equal for equal points. The odd multiplier is Fibonacci hashing's 2^64 / phi."""
-    x, y = (xy.T[:2] + 0.0).view(np.uint64)  # adding zero turns -0.0 into 0.0
-    codes: NDArray[np.uint64] = (x ^ x >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15) ^ y
-    return codes

@@ -9,6 +9,7 @@ from linework.viewer import theme as colors
 from linework.viewer.commands import COMMANDS
 from linework.viewer.controls import Controls
 from linework.viewer.frame import Frame
+from linework.viewer.picture import Picture
 from linework.viewer.session import Session
 from linework.viewer.space import Floats, Point, unit
 from linework.viewer.state import STATUS_HEIGHT, State
@@ -28,7 +29,7 @@ def lay_out(session: Session, controls: Controls) -> None:
         left, top, width, height = state.viewport
         pen = imgui.get_background_draw_list()
         pen.push_clip_rect((left, top), (left + width, top + height))
-        _triad(state)
+        _triad(session.picture)
         _handles(state, controls)
         pen.pop_clip_rect()
         if state.crops_export:
@@ -74,10 +75,10 @@ def _status(session: Session) -> None:
         pen.add_rect_filled((viewport.left, 0), (viewport.left + 1, viewport.height), border)
 
 
-def _triad(state: State) -> None:
-    pen, viewport = imgui.get_background_draw_list(), state.viewport
+def _triad(picture: Picture) -> None:
+    pen, viewport = imgui.get_background_draw_list(), picture.viewport
     origin = np.array([viewport.left + TRIAD_INSET, viewport.height - TRIAD_INSET])
-    right, up, toward = state.shown_orbit.pose.axes
+    right, up, toward = picture.orbit.pose.axes
     imgui.push_font(None, SMALL_FONT)
     tips = origin + TRIAD_LENGTH * np.column_stack([right, -up])
     for tip, color in zip(tips, AXES, strict=True):

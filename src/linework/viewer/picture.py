@@ -107,7 +107,8 @@ class Picture:
     def paper(self, size: tuple[int, int], hovered: Borders | None) -> NDArray[np.uint8] | None:
         """(height, width, 4): the pixels under the ink, bottom row first; None if blank."""
         frame = self.frame
-        if not frame.has_fills and hovered is None:
+        # Facets have no depth, and so cannot follow the lines to another pose.
+        if self.orbit.pose != frame.request.pose or not (frame.has_fills or hovered):
             return None
         colors, layers = self._facet_colors(), []
         if frame.has_fills:

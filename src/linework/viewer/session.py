@@ -21,7 +21,10 @@ from linework.viewer.state import State
 from linework.viewer.worker import Worker
 
 TICK = 1 / 60  # seconds between the steps of a glide or of time
-PROGRESS_INTERVAL = 0.1  # seconds between redraws of the progress bar
+BUSY_INTERVAL = 0.1  # seconds between looks at work in progress
+# Seconds. While drawings come faster than this, each is shown exactly as it was drawn. Once one is
+# later, the last lines are moved with the camera instead, until the renderer has caught up.
+LATE = 0.15
 NOTICE_TIME = 4.0  # seconds
 
 
@@ -49,6 +52,9 @@ class Session:
         self._asked: Request | None = None
         self._answered: Request | None = None
         self._has_drawn = False
+        self._frame_orbit = self.state.orbit  # through which the frame is seen as it was drawn
+        self._waiting_since = 0.0
+        self._is_late = False
         self._played = 0.0  # when time last stepped
         self._promised: set[Path] = set()  # files that are written or about to be
 
@@ -67,7 +73,7 @@ class Session:
         """Seconds until `update` has work to do even if nothing happens."""
         if self.state.is_gliding or self.state.is_playing:
             return TICK
-        return WATCH_INTERVAL if self.progress is None else PROGRESS_INTERVAL
+        return BUSY_INTERVAL if self.is_pending or self.progress else WATCH_INTERVAL
 
     @property
     def progress(self) -> tuple[str, float | None] | None:
@@ -101,8 +107,11 @@ class Session:
 
         orbit = state.shown_orbit
         if self.model and (request := self._request(self.model, orbit)) != self._asked:
-            self._ask(request)
-        self._compose(orbit)
+            self._ask(request, orbit)
+        self._is_late = self.is_pending and (self._is_late or now - self._waiting_since > LATE)
+        is_behind = self.frame is not None and self.frame.request.pose != orbit.pose
+        is_coming = self.is_pending and not self._is_late
+        self._compose(self._frame_orbit if is_behind and is_coming else orbit)
         if self.picture and state.pointer and not (self.is_pending or state.is_playing):
             self.probe.hover_at(self.picture, state.pointer)
         else:
@@ -200,15 +209,17 @@ class Session:
     def _request(self, model: Model, orbit: Orbit) -> Request:
         return Request(model, self.state.staging, orbit.pose)
 
-    def _ask(self, request: Request) -> None:
+    def _ask(self, request: Request, orbit: Orbit) -> None:
         def drawn(frame: Frame) -> None:
             self.frame, self._answered, self._draw_error = frame, request, None
-            self._has_drawn = True
+            self._frame_orbit, self._waiting_since, self._has_drawn = orbit, self.state.now, True
 
         def failed(error: Exception) -> None:
             self._answered, self.state.is_playing = request, False
             self._failed(error)
 
+        if not self.is_pending:
+            self._waiting_since = self.state.now
         self._asked = request
         self._worker.submit(lambda: self._stage.draw(request), drawn, failed, slot="frame")
 
@@ -236,5 +247,7 @@ class Session:
             state.selection,
             state.shows_graph,
         )
+        if self.frame.request.pose == orbit.pose:
+            self._frame_orbit = orbit  # it may have been panned or zoomed since
         if picture != self.picture:  # else keep the old one, and the links that it has made
             self.picture = picture

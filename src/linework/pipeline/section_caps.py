@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from typing import Any
 
 import numpy as np
 import pythoncdt
@@ -51,11 +52,11 @@ def fill(points: Floats, outline: Indices, normal: Floats) -> tuple[Floats, Indi
 def _triangulate(xy: Floats, sides: Indices) -> tuple[Floats, Indices]:
     # With a frame around it, the outside is one fat region, not slivers along the convex hull.
     frame = xy.mean(axis=0) + 2 * np.ptp(xy, axis=0).max() * _FRAME
-    mesher = pythoncdt.Triangulation(
+    mesher: Any = pythoncdt.Triangulation(
         pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0
     )
-    mesher.insert_vertices(np.vstack([xy, frame]).data)
-    mesher.insert_edges(np.ascontiguousarray(sides, np.uint32).data)
+    mesher.insert_vertices(np.vstack([xy, frame]))
+    mesher.insert_edges(np.ascontiguousarray(sides, np.uint32))
     mesher.erase_super_triangle()
     vertices, table = mesher.vertices_array(), mesher.triangles_array()
     every_xy = np.column_stack([vertices["x"], vertices["y"]])

@@ -154,10 +154,12 @@ private:
     // How far behind the face the line may seem to be, though it lies on it. `normal` is the
     // triangle's, turned toward the eye.
     INLINE double slack(const Face& face, Vec3 normal, bool is_front) const {
-        if (face.is_flat) return scenery.view.touch;
+        const double touch = scenery.view.touch;
+        if (face.is_flat) return touch;
         const double surface = is_front ? face.recess : face.proud;
-        return scenery.view.touch +
-               GRAZING * (surface + max(dot(probe.bulge, normal), 0.0) + probe.doubt);
+        const double line = max(dot(probe.bulge, normal), 0.0) + probe.doubt;
+        // A corner that `cut` takes to be on the line may be `touch` beside it.
+        return touch + GRAZING * (surface + line + touch);
     }
 
     INLINE bool hide_behind(int body, const Triangle& triangle) {

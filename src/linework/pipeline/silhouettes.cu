@@ -99,7 +99,7 @@ struct Contour {
         const double sag = sagitta(from.at, to.at, narrow(from.normal), narrow(to.normal));
         const double error = max(face.proud, face.recess);
         // Where triangles stand outside the true surface, they would hide its silhouette.
-        const double lift = face.recess + PARABOLA_ERROR * error;
+        const double lift = face.recess + PARABOLA_ERROR * error + scenery.view.touch;
 
         found = line(triangle, from.at, to.at);
         found.whole.is_curved = true;

@@ -23,19 +23,22 @@ INLINE int follow(const Graph& graph, int arm, Visit visit) {
     return NONE;
 }
 
-// The length of the spur that a step is part of. It is infinite if the step is part of none.
-INLINE double spur_length(const Graph& graph, int step) {
+// Whether a step can stand in for a spur of some size, at a place beside it. It cannot if it is
+// part of a smaller spur, or if it ends loose nearby: then the two are one line with a gap.
+INLINE bool stands_in(const Graph& graph, int step, double size, Vec2 p, double reach) {
     double total = -graph.step_length(step);
-    bool is_loose = false;
+    bool is_loose = false, is_long = false;
     for (int end = 0; end < 2; end++) {
         const int last = follow(graph, 2 * step + end, [&](int arm) {
             total += graph.step_length(arm / 2);
             return true;
         });
-        if (last == NONE) return INFINITE;
-        is_loose |= graph.meetings[stop_at(last)].degree == 1;
+        is_long |= last == NONE;
+        if (last == NONE || graph.meetings[stop_at(last)].degree > 1) continue;
+        if (length(graph.stops[stop_at(last)].at - p) <= reach) return false;
+        is_loose = true;
     }
-    return is_loose ? total : INFINITE;
+    return is_long || !is_loose || total > size + graph.view.touch;
 }
 
 INLINE Vec2 nearest_on(const Graph& graph, int step, Vec2 p) {
@@ -43,7 +46,7 @@ INLINE Vec2 nearest_on(const Graph& graph, int step, Vec2 p) {
     return lerp(a, b, closest(a, b, p));
 }
 
-// A spur goes if all of it lies beside ink that is no spur, or a longer one.
+// A spur goes if all of it lies beside ink that can stand in for it.
 INLINE bool is_redundant(const Graph& graph, int tip, int inward) {
     double reach = 0, size = 0;
     const int last = follow(graph, inward, [&](int arm) {
@@ -59,7 +62,7 @@ INLINE bool is_redundant(const Graph& graph, int tip, int inward) {
         graph.each_stop_near(piece, p, reach, [&](int step) {
             if (is_found || !graph.stops[step].has_ink) return;
             if (squared(nearest_on(graph, step, p) - p) > reach * reach) return;
-            is_found = spur_length(graph, step) > size + graph.view.touch;
+            is_found = stands_in(graph, step, size, p, reach);
         });
         return is_found;
     };
@@ -105,14 +108,15 @@ struct Landing {
     bool is_ahead;
 };
 
-constexpr double AHEAD_COST = 0.25, STOP_COST = 0.4;  // for each unit of distance
+// For each unit of distance. Two loose ends must choose each other, or they would only change places.
+constexpr double LOOSE_END_COST = 0.01, AHEAD_COST = 0.25, END_COST = 0.4, STOP_COST = 0.9;
 
 INLINE Landing find_landing(const Graph& graph, int tip, int inward) {
     const int piece = graph.stops[tip].piece;
     const Piece& whole = graph.tree.pieces[piece];
     const Vec2 from = graph.stops[tip].at, start = xy(whole.end[0]), end = xy(whole.end[1]);
     const Vec2 heading = unit(from - graph.stops[stop_at(inward)].at);
-    const double reach = whole.reach;
+    const double reach = whole.furthest_move();
 
     const auto is_own_tail = [&](int step) {
         double run = 0;
@@ -136,8 +140,10 @@ INLINE Landing find_landing(const Graph& graph, int tip, int inward) {
         const Vec2 nearest = nearest_on(graph, step, from);
         if (squared(nearest - from) > reach * reach || is_own_tail(step)) return;
         for (int stop = step; stop <= step + 1; stop++) {
-            const bool is_end = graph.meetings[stop].is_end;
-            consider(graph.stops[stop].at, is_end ? STOP_COST : 0.9, stop, false);
+            const Meeting& meeting = graph.meetings[stop];
+            const double rate = meeting.is_end ? END_COST : STOP_COST;
+            const bool is_mate = meeting.degree == 1 && length(graph.stops[stop].at - from) <= whole.reach;
+            consider(graph.stops[stop].at, is_mate ? LOOSE_END_COST : rate, stop, false);
         }
         consider(nearest, 1, NONE, false);
         const Vec2 a = graph.stops[step].at, b = graph.stops[step + 1].at;
@@ -154,7 +160,7 @@ INLINE Landing find_landing(const Graph& graph, int tip, int inward) {
 INLINE bool waits_for(const Graph& graph, int tip, int other) {
     if (other == NONE || graph.meetings[other].degree != 1) return false;
     const Piece &own = graph.piece_of(tip), &theirs = graph.piece_of(other);
-    if (length(graph.stops[tip].at - graph.stops[other].at) > theirs.reach) return false;
+    if (length(graph.stops[tip].at - graph.stops[other].at) > theirs.furthest_move()) return false;
     const int rank = graph.stops[tip].rank, other_rank = graph.stops[other].rank;
     if (own.is_curved != theirs.is_curved) return theirs.is_curved;
     return rank != other_rank ? rank < other_rank : graph.is_earlier(tip, other);

@@ -89,7 +89,43 @@ INLINE void name_by_lines(const Graph& graph, const LinesAt& lines, bool is_loop
     endpoint.is_last = endpoint.event == LINE_END && !graph.stops[stop].has_ink;
 }
 
-INLINE Endpoint make_endpoint(const Graph& graph, int owner) {
+// What the names of endpoints need beside the graph.
+struct Piercings {
+    Span<const Pose> poses;
+    Span<const CutLink> cuts;  // in the order of their names
+};
+
+// An edge that goes behind a face just where it pierces that body has an `fi` there, also when the
+// intersection line that starts there is hidden or seen end-on.
+INLINE void name_by_piercing(const Graph& graph, const Piercings& piercings, int stop, Endpoint& endpoint) {
+    const int code = graph.stops[stop].cause;
+    const Piece& piece = graph.tree.pieces[code / 2];
+    const int first = min(piece.line.body, endpoint.other.body), second = max(piece.line.body, endpoint.other.body);
+    const auto order = [&](int row) {
+        const Name& name = piercings.cuts[row].name;
+        return name.body != first ? name.body - first : name.other_body - second;
+    };
+    int row = 0;
+    for (int end = piercings.cuts.size; row < end;) {
+        const int middle = (row + end) / 2;
+        if (order(middle) < 0) row = middle + 1;
+        else end = middle;
+    }
+    const Vec3 at = piece.end[code % 2] * graph.view.weight_at(piece.end[code % 2].z);
+    for (; row < piercings.cuts.size && !order(row); row++) {
+        const CutLink& cut = piercings.cuts[row];
+        for (int end = 0; end < 2; end++) {
+            if (cut.link.vertex[end] == NONE) continue;
+            const Vec3 pierced = piercings.poses[cut.frame].to_camera.apply(cut.link.end[end]);
+            if (squared(pierced - at) > graph.view.merge * graph.view.merge) continue;
+            endpoint.event = FACE_INTERSECTION, endpoint.line = cut.name;
+            endpoint.is_last = end, endpoint.along = cut.link.t[end];
+            return;
+        }
+    }
+}
+
+INLINE Endpoint make_endpoint(const Graph& graph, const Piercings& piercings, int owner) {
     const Vec2 at = graph.stops[owner].at;
     const auto each_stop_here = [&](auto visit) {
         graph.each_stop_near(graph.stops[owner].piece, at, 0, [&](int stop) {
@@ -118,5 +154,8 @@ INLINE Endpoint make_endpoint(const Graph& graph, int owner) {
     const bool is_loop = graph.meetings[owner].is_loop;
     if (namer == NONE || is_loop) name_by_lines(graph, lines, is_loop, endpoint);
     else name_by_cause(graph, namer, endpoint);
+    if (endpoint.event == OCCLUSION && endpoint.line.type == EDGE_LINE) {
+        name_by_piercing(graph, piercings, namer, endpoint);
+    }
     return endpoint;
 }

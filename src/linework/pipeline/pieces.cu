@@ -25,7 +25,7 @@ KERNEL(1024) void measure_pieces(int row, Span<const Piece> pieces, bool by_reac
     const Vec2 start = xy(piece.end[0]), span = xy(piece.end[1]) - start;
     const double size = length(span);
     strokes[row] = {start, size > 0 ? span * (1 / size) : Vec2{1, 0}, size,
-                    pad + (by_reach ? piece.reach : piece.blur)};
+                    pad + (by_reach ? piece.furthest_move() : piece.blur)};
 
     const auto cell = [&](double x) {
         const double squeezed = x / (abs(x) + extent);  // a perspective has no useful bounds

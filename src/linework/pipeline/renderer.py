@@ -96,7 +96,7 @@ class Renderer:
             if hidden_pieces is not None:
                 graphs.append(compute_crossings(frame, self._hidden, hidden_pieces, graphs[0]))
             lap("compute_crossings")
-            splits = apply_splits(frame, graphs)
+            splits = apply_splits(frame, intersections, graphs)
             lap("apply_splits")
             endpoints = download_endpoints(self.device, splits)
             segments = [download_segments(self.device, *layer) for layer in splits.layers]
@@ -169,7 +169,9 @@ class Renderer:
                 intersections = stage.intersections.update(stage.placements, page.touch)
                 compute_edges(frame, intersections, self._visible, None, omit=omit, borders=True)
                 pieces = filter_occluded_endpoints(self._visible.clipped)
-                splits = apply_splits(frame, [compute_crossings(frame, self._visible, pieces)])
+                splits = apply_splits(
+                    frame, intersections, [compute_crossings(frame, self._visible, pieces)]
+                )
                 borders = download_segments(self.device, *splits.layers[0])
             return trace_facets(borders, partial(label_facets, frame))
 

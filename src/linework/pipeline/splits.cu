@@ -100,12 +100,13 @@ KERNEL(3) void total_output(int table, const Graph& graph) {
     graph.tally[ENDPOINTS + table] = graph.first_output(table, graph.tree.pieces.size);
 }
 
-KERNEL(256) void write_endpoints(int piece, const Graph& graph, int first_row, Span<Endpoint> endpoints) {
+KERNEL(256) void write_endpoints(int piece, const Graph& graph, const Piercings& piercings,
+                                 int first_row, Span<Endpoint> endpoints) {
     const Range path = graph.paths[piece];
     for (int stop = path.first; stop < path.first + path.count; stop++) {
         const Meeting& meeting = graph.meetings[stop];
         if (meeting.owner != stop || !is_endpoint(graph, stop) || meeting.endpoint < 0) continue;
-        endpoints[endpoint_row(graph, stop, first_row)] = make_endpoint(graph, stop);
+        endpoints[endpoint_row(graph, stop, first_row)] = make_endpoint(graph, piercings, stop);
     }
 }
 

@@ -22,15 +22,18 @@ class Splits:
     layers: list[tuple[Buffer, Buffer]]  # segments and their points
 
 
-def apply_splits(frame: Frame, graphs: list[Graph]) -> Splits:
+def apply_splits(frame: Frame, intersections: Buffer, graphs: list[Graph]) -> Splits:
     device = frame.device
     endpoints = device.scratch("endpoints", sum(g.endpoint_count for g in graphs), "Endpoint")
+    piercings = (frame.scenery.values["poses"], intersections)
     layers, first = [], 0
     for row, graph in enumerate(graphs):
         segments = device.scratch(f"segments {row}", graph.segment_count, "Segment")
         points = device.scratch(f"points {row}", graph.point_count, "Point")
         output = (endpoints, segments, points, first)
-        device.launch("write_endpoints", graph.piece_count, graph.struct, first, endpoints)
+        device.launch(
+            "write_endpoints", graph.piece_count, graph.struct, piercings, first, endpoints
+        )
         device.launch("write_segments", graph.piece_count, graph.struct, frame.scenery, output)
         layers.append((segments, points))
         first += graph.endpoint_count

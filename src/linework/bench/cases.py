@@ -122,7 +122,7 @@ def hole_centres(side: int) -> list[tuple[float, float]]:
 
 def _plate(side: int, tolerance: float | None) -> brep.Shape:
     width, r = HOLE_PITCH * side, HOLE_RADIUS
-    outline = [[0, 0], [width, 0], [width, width], [0, width]]
+    outline = width * np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
     holes = [[[x + r, y, 1], [x - r, y, 1]] for x, y in hole_centres(side)]
     return brep.extrude(outline, PLATE_THICKNESS, holes=holes, tolerance=tolerance)
 

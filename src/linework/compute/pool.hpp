@@ -13,7 +13,7 @@ using Task = void (*)(const void* arguments, int begin, int end);
 // Enough tasks to even out uneven work, and few enough that taking one costs nothing.
 constexpr int TASKS_A_THREAD = 64;
 // About 0.2 ms in all: longer than Python takes between two launches of a frame.
-constexpr int PAUSES_A_ROUND = 64, ROUNDS_BEFORE_SLEEP = 100;
+constexpr int PAUSES_A_ROUND = 64, ROUNDS = 100;
 
 // Sequentially consistent, and alone on its cache line.
 struct alignas(64) Atomic {
@@ -50,9 +50,9 @@ __attribute__((constructor)) static void reset_after_fork() {
 }
 
 template <class Condition>
-bool spin_until(Condition met) {
-    for (int round = 0; round < ROUNDS_BEFORE_SLEEP; round++) {
-        for (int pause = 0; pause < PAUSES_A_ROUND; pause++) {
+bool spin_until(Condition met, int pauses, int rounds) {
+    for (int round = 0; round < rounds; round++) {
+        for (int pause = 0; pause < pauses; pause++) {
             if (met()) return true;
             relax();
         }
@@ -76,7 +76,7 @@ static void help() {
         return job != 0 && job != last;
     };
     for (;;) {
-        if (!spin_until(there_is_a_new_job)) {
+        if (!spin_until(there_is_a_new_job, PAUSES_A_ROUND, ROUNDS)) {
             state.monitor.lock();
             state.asleep.add(1);
             if (!there_is_a_new_job()) state.monitor.wait();
@@ -117,7 +117,8 @@ static void run(Task task, const void* arguments, int count, int grain, int thre
     wake(seats);
     drain();
     state.open.swap(0);
-    while (!spin_until([] { return state.inside.load() == 0; })) {}
+    // The caller is slow to yield: on a busy machine that costs it a time slice of milliseconds.
+    while (!spin_until([] { return state.inside.load() == 0; }, PAUSES_A_ROUND * ROUNDS, 1)) {}
     state.taken.swap(0);
 }
 

@@ -5,6 +5,7 @@ its visibility could change. One ray then decides each piece. A ray that only gr
 stopped by it; the other convention gives the same ink, as the grazed box has a line right there.
 """
 
+from functools import cached_property
 from itertools import combinations, pairwise, product
 
 import numpy as np
@@ -149,26 +150,31 @@ class BoxOracle:
             hidden |= (first < last) & (enters | ((last > 0) & (last < room)))
         return hidden
 
-    def depth_of(self, face, xy, slack=0.0):
-        """At which the ray through a point of the page meets a face; infinite if it misses."""
-        box, normal = self.face(face)
+    def depths_at(self, xy, slack=0.0):
+        """At which the ray through a point of the page meets each face; infinite if it misses."""
         origin, heading = self.lens.ray(xy)
-        outward = box.axes @ normal
-        if abs(heading @ outward) < ROUNDING:
-            return np.inf
-        depth = ((box.at - origin) @ outward + abs(normal) @ box.size / 2) / (heading @ outward)
-        if self.lens.eye is not None and depth < self.lens.near:
-            return np.inf
-        inside = box.height(origin + depth * heading) <= slack + ROUNDING * self.size
-        return depth if inside else np.inf
+        names, normals, offsets = self.face_planes
+        room, rise = offsets - normals @ origin, normals @ heading
+        with np.errstate(all="ignore"):
+            depth = np.where(abs(rise) > ROUNDING, room / rise, np.nan)
+        height = (depth[:, :, None] * rise[:, None] - room[:, None]).max(axis=-1)
+        is_hit = height <= slack + ROUNDING * self.size
+        if self.lens.eye is not None:
+            is_hit &= depth >= self.lens.near
+        return dict(zip(names, np.where(is_hit, depth, np.inf).ravel().tolist(), strict=True))
+
+    @cached_property
+    def face_planes(self):
+        """The faces' names, with their normals (box, 6, 3) and offsets (box, 6)."""
+        names = [f"{body}.{face}" for body in self.boxes for face in self.numbering.faces]
+        normals = np.reshape([self.outward(name) for name in names], (-1, 6, 3))
+        return names, normals, (normals @ self.corners.transpose(0, 2, 1)).max(axis=-1)
 
     def seen_at(self, xy):
-        """The nearest depth at a point of the page, and the faces that are at that depth."""
-        names = [f"{body}.{face}" for body in self.boxes for face in self.numbering.faces]
-        depths = np.array([self.depth_of(name, xy) for name in names])
-        nearest = depths.min()
-        tied = np.isfinite(depths) & (depths <= nearest + self.reach)
-        return nearest, {names[row] for row in np.flatnonzero(tied)}
+        """The nearest face at a point of the page, with any others at the same depth."""
+        depths = self.depths_at(xy)
+        nearest = min(depths.values())
+        return {face for face, depth in depths.items() if nearest + self.reach >= depth < np.inf}
 
     # What names stand for
 
@@ -236,7 +242,7 @@ class BoxOracle:
         for fault, (wanted, cover) in comparisons.items():
             yield from (f"{fault}: {stretch}" for stretch in uncovered(wanted, cover, reach))
 
-    @property
+    @cached_property
     def magnification(self):
         drawn = pieces(all_segments(self.drawing), "xyz")
         return max(1.0, self.lens.magnification(drawn).max())
@@ -307,21 +313,21 @@ class BoxOracle:
             sides = [self.seen_at(point) for point in self.beside(xy, segment)]
             if not sides:
                 continue
-            if behind and not any(behind in faces for _, faces in sides):
-                if not depth - self.reach <= self.depth_of(behind, xy, self.reach) < np.inf:
+            if behind and not any(behind in faces for faces in sides):
+                if not depth - self.reach <= self.depths_at(xy, self.reach)[behind] < np.inf:
                     yield f"{line} is said to pass in front of {behind}, which is not behind it"
-            elif behind and self.depth_of(behind, xy, self.reach) < depth - BESIDE * self.size:
+            elif behind and self.depths_at(xy, self.reach)[behind] < depth - BESIDE * self.size:
                 yield f"{line} is said to pass in front of {behind}, which is in front of it"
             passed = [
                 faces
-                for _, faces in sides
+                for faces in sides
                 if faces
                 and not {body_of(face) for face in faces} & set(bodies_of(line))
                 and all(
-                    depth + BESIDE * self.size < self.depth_of(face, xy) < np.inf for face in faces
+                    depth + BESIDE * self.size < self.depths_at(xy)[face] < np.inf for face in faces
                 )
             ]
-            if passed and not any(behind in faces for _, faces in sides):
+            if passed and not any(behind in faces for faces in sides):
                 yield f"{line} passes in front of {passed} at {xy}, but names {behind}"
 
     def beside(self, xy, segment):
@@ -347,7 +353,7 @@ class BoxOracle:
                 yield f"a visible line runs through a facet of {facet['face']}"
             elif not core.is_empty:
                 inside = shapely.get_coordinates(core.representative_point())[0]
-                if facet["face"] not in (faces := self.seen_at(inside)[1]):
+                if facet["face"] not in (faces := self.seen_at(inside)):
                     yield f"the facet around {inside} is labelled {facet['face']}, not {faces}"
 
     def picture(self):

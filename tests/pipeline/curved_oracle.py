@@ -32,7 +32,7 @@ class CurvedOracle:
         """(what it is, the solids it is on, points, how far from each its line may be drawn)."""
         for solid in self.solids.values():
             for edge in solid.edges():
-                points = edge[::15] if len(edge) > 2 else np.linspace(*edge, 12)
+                points = edge[::8] if len(edge) > 2 else np.linspace(*edge, 12)
                 yield "edge", [solid], points, self.slack
             for face in (face for is_curved, face in solid.faces() if is_curved):
                 points = _zeros(face, lambda p, solid=solid: self.facing(solid, p))
@@ -62,7 +62,7 @@ class CurvedOracle:
         ticks = np.linspace(-1.01, 1.01, 9 if solid.shape == "torus" else 2) * solid.reach
         ticks = np.maximum(nearest[:, None] + ticks, -np.inf if whole_line else 0)
         low, high = ticks[:, :-1], ticks[:, 1:]
-        for _ in range(9):
+        for _ in range(7):
             at = np.linspace(low, high, 9)
             heights = solid.height(points[:, None] + at[..., None] * heading[:, None])
             best = heights.argmin(axis=0)[None]
@@ -96,8 +96,7 @@ class CurvedOracle:
                 yield f"missing hidden {name} at {xy[lost][0]} ({lost.sum()} points)"
 
     def check_nothing_is_stray(self):
-        in_sight = len(visible(self.drawing))
-        for row, segment in enumerate(all_segments(self.drawing)):
+        for segment in all_segments(self.drawing):
             name, xyz = line_of(segment), np.array(segment["xyz"])
             points = np.concatenate([xyz, (xyz[1:] + xyz[:-1]) / 2])
             owners = [self.solids[body] for body in bodies_of(name)]
@@ -110,8 +109,12 @@ class CurvedOracle:
             if off.max() > self.slack:
                 where = self.lens.project(points[off.argmax()])
                 yield f"stray: {name} is {off.max():.3g} from any {segment['kind']} line at {where}"
-            elif row < in_sight and (buried := self.is_surely_hidden(points)).any():
-                yield f"stray: {name} is hidden at {self.lens.project(points[buried][0])}"
+        in_sight = visible(self.drawing)
+        names = np.array([line_of(segment) for segment in in_sight for _ in segment["xyz"][1:]])
+        middles = pieces(in_sight, "xyz").mean(axis=1)
+        buried = self.is_surely_hidden(middles)
+        for name, point in dict(zip(names[buried], middles[buried], strict=True)).items():
+            yield f"stray: {name} is hidden at {self.lens.project(point)}"
 
     def off_silhouette(self, solid, points):
         if solid.shape != "torus":

@@ -52,11 +52,26 @@ def distances(points, lines):
 
 def uncovered(wanted, cover, reach):
     """The stretches of some straight pieces that lie farther than `reach` from all of others."""
-    if not len(wanted):
-        return []
-    near = shapely.union_all(shapely.buffer(shapely.linestrings(cover), reach, quad_segs=2))
-    rest = shapely.difference(shapely.linestrings(wanted), near)
-    return [shapely.to_wkt(line, 6) for line in rest if not line.is_empty]
+    tree = shapely.STRtree(shapely.linestrings(cover))
+    rows, near = tree.query(shapely.linestrings(wanted), "dwithin", reach)
+    # Each wanted piece in the frame of a near one, clipped to the rectangle around that.
+    span = (cover[near, 1] - cover[near, 0]) @ (1, 1j)
+    ends = (wanted[rows] - cover[near, :1]) @ (1, 1j) * (abs(span) / span)[:, None]
+    room = reach + np.array([ends.real, abs(span)[:, None] - ends.real, ends.imag, -ends.imag])
+    with np.errstate(all="ignore"):
+        at = room[..., 0] / (room[..., 0] - room[..., 1])
+    first = np.where(room[..., 0] < 0, np.where(room[..., 1] < 0, 1, at), 0).max(axis=0)
+    last = np.where(room[..., 1] < 0, np.where(room[..., 0] < 0, 0, at), 1).min(axis=0)
+
+    covered, gaps = np.zeros(len(wanted)), []
+    for n in np.lexsort((first, rows)):
+        if first[n] < last[n]:
+            gaps += [(rows[n], covered[rows[n]], first[n])] * int(first[n] > covered[rows[n]])
+            covered[rows[n]] = max(covered[rows[n]], last[n])
+    gaps += [(row, covered[row], 1) for row in np.flatnonzero(covered < 1)]
+    return [
+        (wanted[row, 0] + np.outer(t, np.diff(wanted[row], axis=0))).tolist() for row, *t in gaps
+    ]
 
 
 class Lens:

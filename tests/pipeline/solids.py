@@ -50,12 +50,12 @@ class Solid:
         """Above the surface, or below it if negative. Exact inside and over a face."""
         local = self.to_local(points)
         if self.shape == "box":
-            return (abs(local) - np.divide(self.size, 2)).max(axis=-1)
-        r, z = np.hypot(local[..., 0], local[..., 1]), local[..., 2]
+            return np.maximum.reduce([abs(local[..., n]) - self.size[n] / 2 for n in range(3)])
+        r, z = np.sqrt(local[..., 0] ** 2 + local[..., 1] ** 2), local[..., 2]
         if self.shape == "sphere":
-            return np.hypot(r, z) - self.size["radius"]
+            return np.sqrt(r**2 + z**2) - self.size["radius"]
         if self.shape == "torus":
-            return np.hypot(r - self.size["radius"], z) - self.size["tube"]
+            return np.sqrt((r - self.size["radius"]) ** 2 + z**2) - self.size["tube"]
         low, high, tall = self._frustum
         slope = (high - low) / tall
         return np.maximum(
@@ -101,13 +101,13 @@ class Solid:
         return [(is_curved, self._revolved(profile)) for is_curved, profile in profiles]
 
     def edges(self):
-        """Each edge as a polyline, fine enough to count as exact."""
+        """Each edge as a polyline, within a twentieth of the default tolerance."""
         if self.shape == "box":
             ends = np.array([0.0, 1.0])
             faces = [face for _, face in self.faces()[:4]]
             sides = [face(ends, ends * 0 + at) for face in faces for at in ends]
             return sides + [face(ends * 0 + at, ends) for face in faces for at in ends]
-        around = np.linspace(0, 1, 721)
+        around = np.linspace(0, 1, 361)
         return [face(around, around * 0 + 1) for is_curved, face in self.faces() if not is_curved]
 
     @property

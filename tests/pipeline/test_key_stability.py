@@ -84,7 +84,7 @@ def test_earlier_frames_leave_no_trace(easel, family):
     renderer = lw.Renderer(scene)
     kept = renderer.render(view, hidden=True, facets=True)
     renderer.render(lw.Camera(eye=(90, 80, -70)), explode=0.5)
-    renderer.render(lw.Camera.named("top"), section=lw.Section((0, 0, 1), (0, 0, 1)))
+    renderer.render(lw.Camera.named("top"), section=lw.Section(solids[0].at, (0, 0, 1)))
     assert renderer.render(view, hidden=True, facets=True).to_dict() == fresh
     assert kept.to_dict() == fresh
 

@@ -67,10 +67,9 @@ def test_enter_and_exit_follow_the_direction_of_the_edge(easel):
 
 
 def test_an_fi_is_not_reused_across_a_real_gap(easel):
-    """A rod goes into a thin wall, and comes out again 0.2 mm further on."""
-    wall = box("WALL", (0.2, 40, 40), at=(0, 5, 0))
-    rod = box("ROD", (60, 4, 4))
-    drawing = easel.boxes([wall, rod], view="front")
+    """The corner of a post breaks through the front of a rod, and takes 0.2 mm of its edges."""
+    post = box("POST", (20, 20, 20), (0, 200**0.5 - 2.1, 0), (0, 0, 45))
+    drawing = easel.boxes([post, box("ROD", (60, 4, 4))], view="front")
     places = sorted(drawing["endpoints"][key]["xy"] for key in visible_keys(drawing, "fi"))
     assert np.array(places) == pytest.approx(
         np.array([[-0.1, -2], [-0.1, 2], [0.1, -2], [0.1, 2]]), abs=1e-3
@@ -80,9 +79,10 @@ def test_an_fi_is_not_reused_across_a_real_gap(easel):
 def test_an_edge_that_comes_out_just_past_its_piercing_has_an_oc_there(easel):
     wall, rod = box("WALL", (0.2, 20, 40)), box("ROD", (60, 4, 4))
     drawing = easel.boxes([wall, rod], {"from": (0.02, -1, 0)})
-    of_rod = [s for s in drawing["edge_segments"] if s["body"] == "ROD"]
-    inner_ends = [key for s in of_rod for key in s["ends"] if not key.startswith("c:")]
-    assert sorted(key[:2] for key in inner_ends) == ["fi", "fi", "oc", "oc"]
+    exits = [key for key in visible_keys(drawing, "oc") if key.startswith("oc:ROD.e")]
+    assert [ink.body_of(parts_of(key)[1]) for key in exits] == ["WALL", "WALL"]
+    pierced = [drawing["endpoints"][key]["xyz"] for key in visible_keys(drawing, "fi")]
+    assert sorted(np.round(pierced, 3).tolist()) == [[0.1, -2, -2], [0.1, -2, 2]]
 
 
 def test_an_fi_on_a_hidden_stretch_is_not_in_the_visible_graph(easel):

@@ -102,7 +102,7 @@ def test_a_buffer_outside_the_folder_needs_leave(tmp_path, uri):
 def test_a_tolerance_too_fine_is_refused_even_where_a_mesh_could_stand_in(tmp_path):
     gltf = brep_ball()
     gltf["nodes"][0]["mesh"] = gltf.mesh()
-    with pytest.raises(LineworkError, match=r"model\.gltf, solids.0.: .* a larger tolerance"):
+    with pytest.raises(LineworkError, match=r"model\.gltf, solids.0.: a tolerance of 1e-09 mm"):
         gltf.load(tmp_path, tolerance=1e-9)
 
 

@@ -30,6 +30,8 @@ def without_meshes(path, folder):
 
 def assert_agrees_with_mesh(scene, path, share):
     mesh = trimesh.load_scene(path, process=False).to_mesh()
+    mesh.merge_vertices(merge_tex=True, merge_norm=True)
+    mesh.update_faces(mesh.unique_faces())  # a triangle that is stored twice counts once
     assert area(scene) == pytest.approx(mesh.area, rel=share), path.name
     assert_allclose(bounds(scene), mesh.bounds, atol=share * mesh.scale / 5, err_msg=path.name)
 

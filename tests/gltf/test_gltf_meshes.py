@@ -6,7 +6,7 @@ import gzip
 import DracoPy
 import numpy as np
 import pytest
-from gltf_documents import CORNERS, TRIANGLES, Gltf, add, area, bounds, mesh_cube, volume
+from gltf_documents import CORNERS, TRIANGLES, Gltf, add, area, bounds, ink, mesh_cube, volume
 from numpy.testing import assert_allclose
 
 import linework as lw
@@ -55,6 +55,13 @@ def test_a_file_without_nodes_shows_its_meshes(tmp_path):
     gltf = Gltf()
     gltf.mesh()
     assert bounds(gltf.load(tmp_path)).tolist() == UNIT
+
+
+def test_a_node_with_one_axis_scaled_to_zero_is_a_sheet(tmp_path):
+    gltf = mesh_cube(scale=[1, 0, 1])
+    gltf["nodes"].append({"mesh": 0, "translation": [0.5, -2, 0.5]})
+    visible, _, facets = ink(gltf.load(tmp_path), "top")
+    assert (visible, facets) == (pytest.approx(7000), 2)
 
 
 def test_gpu_instances(tmp_path):

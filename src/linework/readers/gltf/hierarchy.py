@@ -17,6 +17,8 @@ from linework.readers.gltf.values import LARGEST, Value
 NEUTRAL = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
 # A rotation stored in single precision is off by this much, which would tilt edge-on faces.
 SINGLE_ROUNDING = 4 * float(np.finfo(np.float32).eps)
+# What is left of an axis that is scaled to zero: too little to draw, but it can be inverted.
+THINNEST = 1e-7
 
 
 class Hierarchy:
@@ -80,7 +82,7 @@ class Hierarchy:
         where = f"{self._document.path}, {attributes.place}"
         self._document.options.limits.check("instances", count, where)
         parts = (given.get(name, np.tile(value, (count, 1))) for name, value in NEUTRAL.items())
-        return to_transform(_compose(*parts))
+        return to_transform(_unflattened(_compose(*parts)))
 
     def _is_on(self, index: int) -> bool:
         is_on = self.nodes.item(index)["extensions"][VISIBILITY]["visible"].flag(default=True)
@@ -128,7 +130,7 @@ def _local_matrix(node: Value) -> Floats:
         matrix = _compose(*parts)
     else:
         return np.eye(4)
-    return to_transform(matrix)
+    return to_transform(_unflattened(matrix))
 
 
 def _compose(translation: Floats, rotation: Floats, scale: Floats) -> Floats:
@@ -144,6 +146,15 @@ def _compose(translation: Floats, rotation: Floats, scale: Floats) -> Floats:
     matrix[..., :3, :3] = _squared_up(turn) * scale[..., None, :]
     matrix[..., :3, 3] = translation
     return matrix
+
+
+def _unflattened(matrices: Floats) -> Floats:
+    """Modellers make a sheet by scaling one axis to zero."""
+    linear = matrices[..., :3, :3]
+    if (is_flat := np.linalg.det(linear) == 0).any():
+        left, scale, right = np.linalg.svd(linear[is_flat])
+        linear[is_flat] = left * np.maximum(scale, THINNEST * scale[:, :1])[:, None] @ right
+    return matrices
 
 
 def _squared_up(linear: Floats) -> Floats:

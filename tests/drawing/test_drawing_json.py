@@ -24,6 +24,7 @@ def holds(new, old):
     return new == old
 
 
+@pytest.mark.filterwarnings("ignore:the drawing is empty")
 @pytest.mark.parametrize(
     ("scene", "options"),
     [

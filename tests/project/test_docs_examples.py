@@ -24,7 +24,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
     for path in sorted(PACKAGE.rglob("*.py"))
-    if ">>> " in path.read_text(encoding="utf-8")
+    if re.search("^ *>>> ", path.read_text(encoding="utf-8"), re.M)
 ]
 BLOCK = re.compile(r"^(<!-- not run: .+ -->\s+)?```(\w*)\n((?s:.*?))^```$", re.M)
 COMMAND = re.compile(r"^(?:\$ )?(?:uv run |tools/)?linework (.*)", re.M)

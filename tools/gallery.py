@@ -45,15 +45,15 @@ PICTURES = [
     Picture(
         "highlight",
         "One part highlighted",
-        "Widths and colours by kind of line and by body, on an exploded view.",
-        "draw scenes/gearbox.toml --explode 0.5 --color gray --body-color pinion=orangered "
-        "--body-width pinion=0.8 --size 1000",
+        "Widths and colours by kind of line and by body, so that one part stands out.",
+        "draw scenes/gearbox.toml --color gray --body-color wheel=orangered "
+        "--body-width wheel=0.8 --size 1000",
     ),
     Picture(
         "section",
         "A section",
         "Cuts are capped and hatched, each body differently from those it touches.",
-        "draw scenes/gearbox.toml --section x=35 --facets --size 1000",
+        "draw scenes/gearbox.toml --section x=35 --uncut '*shaft' --facets --size 1000",
     ),
     Picture(
         "plotter",
@@ -71,13 +71,13 @@ PICTURES = [
         "sheet",
         "A sheet",
         "Aligned views in first angle, with a section, centre lines and overall dimensions.",
-        "sheet scenes/bracket.toml --hidden --section x=18 --title Bracket --size 1400",
+        "sheet scenes/gearbox.toml --section x=35 --uncut '*shaft' --title Gearbox --size 1600",
     ),
 ]
 # The README's picture is these, side by side.
 HERO = [
-    "draw scenes/gearbox.toml --facets --outline --width 0.6 --size 800x640",
-    "draw scenes/gearbox.toml --section x=35 --halo --width 0.6 --size 800x640",
+    "draw scenes/gearbox.toml --facets --outline --width 0.5 --size 900x620",
+    "draw scenes/gearbox.toml --section x=35 --width 0.6 --size 900x620",
 ]
 
 

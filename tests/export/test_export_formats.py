@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import subprocess
 import sys
 
@@ -183,6 +184,16 @@ def test_fill_leaves_a_hole_open(model, saved, suffix):
     )
     assert picture.getpixel((5 * 40, 5 * 40)) == (255, 255, 255)
     assert picture.getpixel((5 * 80, 5 * 40)) == (255, 128, 0)
+
+
+def test_pdf_layer_can_be_switched_off(model, saved):
+    path = saved(lw.draw(model(PLATE), view="front", hidden=True), ".pdf")
+    data, whole = path.read_bytes(), read_back.pdf_picture(path, 100)
+    # Of the same length, so that no offset in the file moves. The first layer is "hidden".
+    order = re.search(rb"/Order \[ (\d+ 0 R) [^]]*]", data)
+    path.write_bytes(data.replace(order[0], (b"/OFF [%b]" % order[1]).ljust(len(order[0]))))
+    without = read_back.pdf_picture(saved(lw.draw(model(PLATE), view="front"), ".pdf"), 100)
+    assert read_back.pdf_picture(path, 100) == without != whole
 
 
 def test_dxf_fill_has_the_bodys_colour_and_its_hole(model, saved):

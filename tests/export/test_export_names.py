@@ -40,6 +40,13 @@ def test_bodys_name_is_kept_and_changes_nothing_else(model, saved, name):
         assert read_back.apart(read_back.lines(ours), read_back.lines(theirs)) < 1e-9
 
 
+def test_letter_that_no_font_has_is_warned_of_and_can_still_be_copied(model, tmp_path, capsys):
+    title, path = "part \U000f0123", tmp_path / "sheet.pdf"  # One for private use.
+    assert main(["sheet", str(named(model, "box")), "--title", title, "-o", str(path)]) == 0
+    assert "no installed TrueType font" in capsys.readouterr().err
+    assert title in read_back.run("pdftotext", path, "-")
+
+
 def test_control_codes_do_not_break_svg(model, saved):
     root = ElementTree.parse(saved(lw.draw(named(model, "a\x01b")), ".svg")).getroot()
     assert root.find(".//*[@data-body]").get(read_back.LABEL) == "a\ufffdb"

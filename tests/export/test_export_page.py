@@ -53,6 +53,11 @@ def test_large_sheets_have_wider_lines(plate, saved):
     assert shapes[0][1].stroke_width == pytest.approx(0.7, abs=1e-4)
 
 
+def test_pdf_too_large_for_some_readers_is_warned_of(plate, saved):
+    with pytest.warns(lw.LineworkWarning, match="10020 mm long.*--paper"):
+        saved(plate, ".pdf", scale=100)
+
+
 def test_extent_fixes_page_and_place_whatever_is_drawn(model, saved):
     for side in 10, 30:
         drawing = lw.draw(model(f"box = [{side}, {side}, 1]"), view="top")

@@ -175,6 +175,24 @@ def test_section_view_is_hatched_captioned_and_traced_on_another(model, sheet):
     assert [head[0, 1] > head[1, 1] for head in heads] == [True, True]
 
 
+def test_shaft_that_is_cut_away_leaves_no_centre_line_in_the_section(model, sheet):
+    shaft = "cylinder = {{ radius = 5, height = {} }}\nat = [0, {}, 0]"
+    path = sheet(model(shaft.format(30, 0), shaft.format(60, -20)), "--section", "y=0")
+    layers = read_back.layers(path)
+    hatch = read_back.shape(layers["hatch"])
+    [axis] = [line for line in layers["center"] if hatch.intersects(shapely.LineString(line))]
+    assert 30 < read_back.length([axis]) < 35
+
+
+def test_construction_lines_are_not_measured(model, sheet, tmp_path):
+    wire = tmp_path / "datum.obj"
+    wire.write_text("v 0 0 0\nv 130 0 0\nl 1 2\n")
+    path = model(BLOCK, 'file = "datum.obj"')
+    assert {"100", "130"} & set(texts(sheet(path))) == {"100"}
+    assert {"100", "130"} & set(texts(sheet(path, "--wires"))) == {"130"}
+    assert "130" in texts(sheet(wire))
+
+
 def test_parts_can_be_left_out(model, sheet):
     path = sheet(model(BLOCK), "--no-iso", "--no-dimensions", "--no-centers")
     assert len(views(path)) == 3 and read_back.layers(path).keys() == {"visible", "frame"}
@@ -190,6 +208,7 @@ def test_sheet_for_a_plotter_has_its_lettering_as_strokes(model, sheet):
     ("options", "message"),
     [
         (["--scale", "5:1"], "at 5:1 the views do not fit on 420 x 297 mm paper; use --scale 1:1"),
+        (["--section", "z=-1"], "misses the model; give one that passes through x 0 to 100, y"),
         (["--paper", "60x60"], "no room for a sheet"),
         (["-o", "sheet.json"], "JSON holds one view"),
     ],

@@ -18,9 +18,11 @@ from typing import TYPE_CHECKING
 from linework.cli import options
 from linework.cli.page_options import add_page_arguments, page_options
 from linework.cli.progress import progress
+from linework.errors import LineworkError
 
 if TYPE_CHECKING:
-    from linework.scene import Scene
+    from linework.drawing.ragged import Floats
+    from linework.scene import Scene, Section
     from linework.writers.sheet import Sheet
 
 # What a scene's [camera] table says about these is meant for its one view, not for a sheet.
@@ -95,6 +97,7 @@ def _draw(scene: Scene, args: Namespace) -> Sheet:
     if args.iso is not False:
         views["iso"] = renderer.render(Camera.named("iso"), **without_hidden)
     if section is not None:
+        _check_plane(section, scene.bounds(keywords["time"], keywords["explode"]))
         camera = Camera(direction=section.normal)
         views["section"] = renderer.render(camera, section=section, **without_hidden)
 
@@ -109,3 +112,15 @@ def _draw(scene: Scene, args: Namespace) -> Sheet:
         author=args.author or "",
         date=args.date or "",
     )
+
+
+def _check_plane(section: Section, bounds: Floats) -> None:
+    """The trace of a plane far from the model would crowd the views off the sheet."""
+    heights = (bounds - section.point) * section.normal
+    if heights.min(axis=0).sum() > 0 or heights.max(axis=0).sum() < 0:
+        spans = (
+            f"{axis} {low:g} to {high:g}" for axis, low, high in zip("xyz", *bounds, strict=True)
+        )
+        raise LineworkError(
+            f"the section's plane misses the model; give one that passes through {', '.join(spans)}"
+        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -201,7 +202,7 @@ class _Writer:
 def _literal(text: str) -> str:
     """In a DXF, %%c is a symbol, ^J a control code, and \\U+00E9 a letter."""
     text = text.replace("%", "%%%") if "%%" in text else text
-    return text.replace("\\", "\\U+005C").replace("^", "^ ")
+    return re.sub(r"\\(?=[UMum]\+)", r"\\U+005C", text).replace("^", "^ ")
 
 
 def _weight(width: float) -> int:

@@ -25,6 +25,7 @@ class PageOptions:
 
     scale: float | None
     paper: Size | None
+    paper_name: str
     fit: bool
     margin: float
     extent: Extent | None
@@ -81,6 +82,7 @@ def parse_options(
     return PageOptions(
         scale=None if scale is None else parse_scale(scale),
         paper=None if paper is None else parse_paper(str(paper), landscape),
+        paper_name=str(paper or "").upper().replace("X", "x"),
         fit=bool(fit),
         margin=_number("margin", margin, may_be_zero=True),
         extent=None if extent is None else _extent(extent),

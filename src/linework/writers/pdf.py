@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from linework.drawing.arcs import points_at
 from linework.drawing.ragged import changes
+from linework.errors import LineworkWarning
 from linework.writers import dashes
 from linework.writers.layers import CAP_HEIGHT
 from linework.writers.numbers import decimals, format_paths, short
@@ -22,12 +24,20 @@ from linework.writers.paths import CENTER, ELLIPSE, START, SWEEP, Paths
 from linework.writers.text import one_line
 
 POINTS_PER_MM = 72 / MM_PER_INCH
+LONGEST_SIDE = 5080  # mm, Acrobat's 14,400 points
 # PDF has no arcs. A cubic curve follows an eighth of a turn to 4e-6 of its radius.
 LONGEST_ARC = math.tau / 8
 STEPS = ("# # m", " # # l", " # # # # # # c")
 
 
 def encode(page: Page, options: PageOptions) -> bytes:
+    if max(page.size) > LONGEST_SIDE:
+        warnings.warn(
+            f"the page is {max(page.size):.0f} mm long, and some PDF readers show only "
+            f"{LONGEST_SIDE} mm; give a --paper or a --scale",
+            LineworkWarning,
+            stacklevel=2,
+        )
     return document(page, (page.size[0] * POINTS_PER_MM, page.size[1] * POINTS_PER_MM))
 
 

@@ -14,28 +14,33 @@ from linework.drawing.ragged import Floats, Ints, Mask, norm
 
 # Ends looked up in advance for each end. The next stroke is nearly always among them.
 NEIGHBOURS = 12
-ROUNDS = 40  # of improvement; later ones gain less than a percent together
+ROUNDS = 40  # of improvement, at most
 LEAST_GAIN = 0.01  # mm
+# With few strokes much depends on the first, so several are tried, up to this many strokes in all.
+MOST_TRIES, BUDGET = 20, 1000
 
 
 def short_tour(ends: Floats, home: Floats) -> tuple[Ints, Mask]:
     """The order of the paths with these (n, 2, 2) ends, and which of them run backward."""
     points = ends.reshape(-1, 2)
     near = KDTree(points).query(points, k=min(NEIGHBOURS, len(points)))[1]
-    tour = _nearest_first(points, near, home)
-    for _ in range(ROUNDS):
-        if not _uncross(tour, points, near):
-            break
+    tries = min(MOST_TRIES, len(points), max(BUDGET // len(ends), 1))
+    tours = [_nearest_first(points, near, n * len(points) // tries) for n in range(tries)]
+    for tour in tours:
+        for _ in range(ROUNDS):
+            if not _uncross(tour, points, near):
+                break
+    tour = min(tours, key=lambda tour: norm(points[tour[1:]] - points[tour[:-1] ^ 1]).sum())
     if math.dist(points[tour[-1] ^ 1], home) < math.dist(points[tour[0]], home):
         tour = tour[::-1] ^ 1
     return tour >> 1, tour & 1 == 1
 
 
-def _nearest_first(points: Floats, near: Ints, home: Floats) -> Ints:
+def _nearest_first(points: Floats, near: Ints, first: int) -> Ints:
     is_free, neighbours = np.ones(len(points) // 2, bool), near.tolist()
     left, tree = np.arange(len(points)), KDTree(points)
     tour: list[int] = []
-    candidates: list[int] = []
+    candidates = [first]
     while len(tour) < len(is_free):
         entry = next((end for end in candidates if is_free[end >> 1]), None)
         if entry is None and len(left) > 4 * (len(is_free) - len(tour)):  # Half is used up.
@@ -44,7 +49,7 @@ def _nearest_first(points: Floats, near: Ints, home: Floats) -> Ints:
         count = NEIGHBOURS
         while entry is None:
             count = min(4 * count, len(left))
-            found = left[tree.query(points[tour[-1] ^ 1] if tour else home, k=count)[1]]
+            found = left[tree.query(points[tour[-1] ^ 1], k=count)[1]]
             entry = next(iter(found[is_free[found >> 1]].tolist()), None)
         tour.append(entry)
         is_free[entry >> 1] = False

@@ -31,6 +31,10 @@ def center_lines(drawing: Drawing, cylinders: Cylinders, scale: float, also: Flo
     circles[:, :3] *= scale
     lines = list(also)
     reach = 2 * drawing.tolerance * scale
+    if (section := drawing.section) is not None:  # What is cut away lends its axis to nothing.
+        beyond = (cylinders.ends - section.point) @ section.normal / math.hypot(*section.normal)
+        is_left = beyond.min(axis=1) < cylinders.radius
+        cylinders = Cylinders(cylinders.ends[is_left], cylinders.radius[is_left])
     seen = drawing.viewpoint.project(cylinders.ends) * scale
     depth = norm(cylinders.ends[:, 1] - cylinders.ends[:, 0]) * scale
     for ends, radius, length in zip(seen, cylinders.radius * scale, depth, strict=True):

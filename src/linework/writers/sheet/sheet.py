@@ -109,10 +109,9 @@ def compose(sheet: Sheet, options: PageOptions, suffix: str) -> Page:
             palette.strokes("center", Paths.lines(lines[~is_long] + (x, y))),
         ]
 
-    names = [name for name, size in PAPERS.items() if sorted(size) == sorted(paper)]
     fields = {"title": sheet.title, "number": sheet.number, "drawn by": sheet.author}
     fields |= {"date": sheet.date, "scale": scale_name(scale), "units": "mm"}
-    fields["paper"] = names[-1] if names else f"{paper[0]:g}x{paper[1]:g}"
+    fields["paper"] = options.paper_name
     draw_frame(page, palette, frame, fields, sheet.first_angle)
     return page
 

@@ -18,7 +18,7 @@ from linework.viewer.widgets import SMALL_FONT, bar, card, heading, packed, writ
 
 INSET = 14.0  # points from the viewport's border
 TRIAD_LENGTH, TRIAD_INSET = 34.0, 58.0
-TOOLTIP_WIDTH, MESSAGE_WIDTH = 420.0, 640.0
+TOOLTIP_WIDTH, TOOLTIP_HEIGHT, MESSAGE_WIDTH = 420.0, 90.0, 640.0
 HELP_COLUMN, HELP_KEYS = 370.0, 96.0
 
 
@@ -159,9 +159,10 @@ def _tooltip(session: Session) -> None:
     state, hover = session.state, session.probe.hover
     if hover is None or state.pointer is None:
         return
-    # It opens away from the nearer sides of the window.
+    # It opens away from the middle, where the model is, as far as the window has room.
     x, y = state.pointer
-    is_left, is_above = x > state.size[0] - TOOLTIP_WIDTH - INSET, y > state.size[1] - 120
+    is_left = x > state.size[0] - TOOLTIP_WIDTH - INSET
+    is_above = TOOLTIP_HEIGHT < y < state.viewport.middle[1] or y > state.size[1] - TOOLTIP_HEIGHT
     place = x + (-INSET if is_left else INSET), y + (-INSET if is_above else INSET)
     imgui.push_style_var(imgui.StyleVar.WINDOW_PADDING, (9, 6))
     imgui.push_style_var(imgui.StyleVar.ITEM_SPACING, (0, 3))

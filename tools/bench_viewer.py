@@ -45,7 +45,7 @@ def drag(app: App, stop: threading.Event) -> None:
 def count(app: App, seconds: float) -> dict[str, Any]:
     columns: defaultdict[str, list[float]] = defaultdict(list)
     redraws, began = 0, time.monotonic()
-    while (elapsed := time.monotonic() - began) < seconds:
+    while (elapsed := time.monotonic() - began) < seconds or not columns:
         last = app.shown
         app.step()
         if app.session.complaint:
@@ -62,9 +62,7 @@ def count(app: App, seconds: float) -> dict[str, Any]:
     return {
         "new drawings a second": round(len(columns["segments"]) / elapsed, 1),
         "redraws a second": round(redraws / elapsed, 1),
-        **{
-            f"median {name}": round(median(values), 1) for name, values in columns.items() if values
-        },
+        **{f"median {name}": round(median(values), 1) for name, values in columns.items()},
     }
 
 

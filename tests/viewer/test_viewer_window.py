@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -230,6 +231,15 @@ def test_python_can_open_the_window_twice_and_keeps_its_scene(start):
     assert drawing["camera"]["direction"] == [0, 0, 1]
     assert len(drawing["edge_segments"]) == 4
     viewer.quit()
+
+
+def test_the_benchmark_counts_drawings_that_reach_the_screen(desktop, tmp_path):
+    (tmp_path / "pair.toml").write_text(PAIR)
+    tool = Path(__file__).parents[2] / "tools" / "bench_viewer.py"
+    command = [sys.executable, tool, tmp_path / "pair.toml", "--seconds", "0", "--json"]
+    report = json.loads(subprocess.check_output(command, env=desktop.environment))
+    assert report["median links drawn"] >= report["median segments"] >= 4
+    assert report["redraws a second"] >= report["new drawings a second"]
 
 
 def run_view(folder, environment):

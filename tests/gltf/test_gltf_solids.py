@@ -146,6 +146,21 @@ def test_older_round_geometry(tmp_path):
     assert volume(gltf.load(tmp_path)) == near(2 * PI)
 
 
+def test_a_tiny_arc_whose_rounded_ends_have_swapped_stays_tiny(tmp_path):
+    gltf = with_solid(
+        vertices=[[1, 1e-5, 0], [1, 0, 0], [0, 1, 0], [0, 0, 0]],
+        curves3D=[typed("circle", radius=1), typed("line", direction=[1, 0, 0])],
+        surfaces=[typed("plane")],
+        edges=[
+            {"curve": [n // 2, 1], "t": t, "start": n, "end": (n + 1) % 4}
+            for n, t in enumerate([[4e-6, 6e-6], [6e-6, PI / 2], [0, 1], [0, 1]])
+        ],
+        loops=[{"edges": [[n, 1] for n in range(4)]}],
+        faces=[{"surface": [0, 1], "loops": [[0, 1]]}],
+    )
+    assert area(gltf.load(tmp_path)) == near(PI / 4)
+
+
 def test_the_oldest_form_is_drawn_from_its_mesh(tmp_path):
     gltf = with_solid()
     gltf["extensions"] = {BREP: {"breps": [{"faces": [], "mesh": gltf.mesh()}]}}

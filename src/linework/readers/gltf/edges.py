@@ -44,7 +44,11 @@ def edge_between(
     first, last = curve.invert([start.point, end.point]).tolist()
     if period := curve.period:
         sense = 1 if follows_curve else -1
-        last = first + sense * ((sense * (last - first)) % period or period)
+        sweep = (sense * (last - first)) % period or period
+        # Rounding can swap the ends of a tiny arc, which would make it almost a whole turn.
+        if span is not None and span[1] - span[0] + period - sweep < MISFIT * period:
+            return Edge(start, end)
+        last = first + sense * sweep
     return Edge(start, end, curve, (first, last))
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import os
 import signal
@@ -17,6 +19,7 @@ from linework.errors import LineworkError, LineworkWarning
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT  # as shells report it
 PIPE_CLOSED = 141  # likewise, 128 + SIGPIPE
+OBJECTS_OF_THE_IMPORTS = 100_000  # three times what a drawing's modules make
 
 COMMANDS = {
     "draw": "one drawing, as SVG, JSON, DXF, PDF, PNG or HPGL",
@@ -46,8 +49,8 @@ Examples:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command line, and return its exit status."""
-    # linework's products are tiny, so the threads of numpy's BLAS only cost their start-up.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if argv is None:
+        _trim_overheads()
     try:
         with warnings.catch_warnings():
             _show_warnings_as_notices()
@@ -96,6 +99,15 @@ def _run(words: Sequence[str]) -> int:
         return BAD_INPUT
     print(f"linework {linework.__version__}")
     return 0
+
+
+def _trim_overheads() -> None:
+    """For a process that runs one command, of whose time these would take a good share."""
+    # The matrices here are tiny, so the threads of numpy's BLAS only cost their start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Searching the modules for cycles finds none, neither as they are imported nor at exit.
+    gc.set_threshold(OBJECTS_OF_THE_IMPORTS)
+    atexit.register(gc.freeze)
 
 
 def _show_warnings_as_notices() -> None:

@@ -7,7 +7,7 @@ constexpr double END_ON = 1e-3;
 
 struct Line {
     Piece whole;   // its ends are in camera space, and it has no blur or reach yet
-    Vec3 lift[2];  // it is visible where it would be if its ends were moved by this much
+    Vec3 lift[2];  // its own body hides it only as it would if its ends were moved by this much
     Vec3 bulge;    // these three are as a Link's
     double doubt;
     double error;
@@ -45,21 +45,15 @@ public:
     INLINE void clip(Line& line) {
         if (view.closeness && !keep_beyond_near_plane(line)) return;
         Piece& whole = line.whole;
-        Probe probe = {{}, line.bulge, line.doubt};
-        for (int i = 0; i < 2; i++) {
-            const Vec3 lifted = whole.end[i] + line.lift[i];
-            probe.end[i] = view.spot(view.weight(lifted) > view.near_weight ? lifted : whole.end[i]);
-            whole.end[i] = view.spot(whole.end[i]);
-        }
-        if (view.has_window && !keep_in_window(whole, probe)) return;
+        for (Vec3& end : whole.end) end = view.spot(end);
+        if (view.has_window && !keep_in_window(whole)) return;
         const double size = length(xy(whole.end[1] - whole.end[0]));
-        const double probe_size = length(xy(probe.end[1] - probe.end[0]));
-        if (!(min(size, probe_size) > view.merge * END_ON)) return;
+        if (!(size > view.merge * END_ON)) return;
 
         const double enlargement = 1 + view.closeness * max(whole.end[0].z, whole.end[1].z);
         const double bulge = bulge_on_page(line, size), chord = size / line.share;
-        whole.blur = float(min(bulge + line.doubt + length(line.lift[0]), view.tolerance) * enlargement);
-        whole.bend = line.share < 0 ? -1.0f : float(8 * bulge * enlargement * view.diagonal / (chord * chord));
+        whole.blur = float(min(bulge + (line.doubt + length(line.lift[0])) * enlargement, view.tolerance * enlargement));
+        whole.bend = line.share < 0 ? -1.0f : float(8 * bulge * view.diagonal / (chord * chord));
         const auto set_reach = [&](Piece& piece, double other_error) {
             // Its own error and the other line's, and as much again for a slanting approach.
             piece.reach = float(2 * (view.merge + min(line.error + other_error, view.tolerance) * enlargement));
@@ -82,6 +76,7 @@ public:
         Visibility left;
         left.start(first, speck / 8);
         Visibility::End shown = first;  // how far the line has been dealt with
+        const Probe probe = probe_of(line);
         Occlusion occlusion(job.scenery, probe, left);
         do {
             occlusion.run(hint);
@@ -99,11 +94,29 @@ public:
     }
 
 private:
+    // How a small step in camera space moves a spot on the page.
+    INLINE Vec2 on_page(Vec3 spot, Vec3 step) const {
+        return (xy(step) + xy(spot) * (view.closeness * step.z)) * (1 + view.closeness * spot.z);
+    }
+
+    INLINE Probe probe_of(const Line& line) const {
+        const Vec3* end = line.whole.end;
+        Probe probe;
+        probe.line = ruler_between(end[0], end[1]);
+        probe.body = NONE, probe.lift = 0, probe.bulge = line.bulge, probe.doubt = line.doubt;
+        if (!squared(line.lift[0]) && !squared(line.lift[1])) return probe;
+        const Vec2 a = on_page(end[0], line.lift[0]), b = on_page(end[1], line.lift[1]);
+        probe.lifted = ruler_between(end[0] + Vec3{a.x, a.y, 0}, end[1] + Vec3{b.x, b.y, 0});
+        if (probe.lifted.size > view.merge * END_ON) {
+            probe.body = line.whole.line.body, probe.lift = float(sqrt(max(squared(a), squared(b))));
+        }
+        return probe;
+    }
+
     // Only the part of the bulge that is square to the line's picture shows.
     INLINE double bulge_on_page(const Line& line, double size) const {
-        const Vec2 start = xy(line.whole.end[0]), span = xy(line.whole.end[1]) - start;
-        const Vec2 bulge = xy(line.bulge) + start * (view.closeness * line.bulge.z);
-        return abs(cross(span, bulge)) / size;
+        const Vec3* end = line.whole.end;
+        return abs(cross(xy(end[1] - end[0]), on_page(end[0], line.bulge))) / size;
     }
 
     INLINE bool keep_beyond_near_plane(Line& line) const {
@@ -122,7 +135,7 @@ private:
     }
 
     // A line along the window's border is kept.
-    INLINE bool keep_in_window(Piece& whole, Probe& probe) const {
+    INLINE bool keep_in_window(Piece& whole) const {
         double from = 0, to = 1;
         const auto keep_positive = [&](double at_start, double at_end) {
             if (min(at_start, at_end) >= -view.touch) return;
@@ -140,9 +153,6 @@ private:
         whole = whole.stretch(view, from, to);
         if (from > 0) whole.cause[0] = {WINDOW, NONE, NONE};
         if (to < 1) whole.cause[1] = {WINDOW, NONE, NONE};
-        const Vec3 start = probe.end[0];
-        probe.end[0] = lerp(start, probe.end[1], from);
-        probe.end[1] = lerp(start, probe.end[1], to);
         return true;
     }
 };

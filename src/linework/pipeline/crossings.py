@@ -41,9 +41,9 @@ def compute_crossings(
         paths = _Paths(frame, layer, pieces, drift, is_planar=visible is None)
         paths.snap()
         if visible is None:
-            for _ in range(MENDINGS):
+            for mending in range(MENDINGS):
                 paths.trim_spurs()
-                paths.close_gaps()
+                paths.close_gaps(is_last_try=mending == MENDINGS - 1)
                 paths.snap()
             paths.trim_spurs()
         tally = paths.count(visible)
@@ -141,9 +141,9 @@ class _Paths:
         self._launch("trim_spurs", self._pass)
         self._meet()
 
-    def close_gaps(self) -> None:
+    def close_gaps(self, *, is_last_try: bool) -> None:
         self._pass += 1
-        self._launch("close_gaps", self._pass, self._next)
+        self._launch("close_gaps", self._pass, is_last_try, self._next)
         self._exchange()
 
     def count(self, visible: Graph | None) -> dict[str, int]:

@@ -29,17 +29,23 @@ struct Strand {
         return i < count && (cut(i).sag > 0 || !i) ? cut(i).normal[2 * hand] : cut(i - 1).normal[2 * hand + 1];
     }
 
-    // From the chord between two points to the farthest of those between them.
-    INLINE Vec3 bulge(int from, int to) const {
+    // How far the points between two others lie from their chord.
+    INLINE double straying(int from, int to) const {
         const Vec3 a = point(from), b = point(to);
-        Vec3 farthest = {0, 0, 0};
+        double most = 0;
         for (int i = from + 1; i < to; i++) {
-            const Vec3 offset = point(i) - lerp(a, b, closest(a, b, point(i)));
-            if (squared(offset) > squared(farthest)) farthest = offset;
+            most = max(most, squared(point(i) - lerp(a, b, closest(a, b, point(i)))));
         }
-        return farthest;
+        return sqrt(most);
     }
 };
+
+INLINE Vec3 true_bulge(const Link& link, double tolerance) {
+    const auto normal = [&](int i) { return unit(widen(link.normal[i]) + widen(link.normal[i + 1])); };
+    const auto height = [&](int i) { return sagitta(link.end[0], link.end[1], link.normal[i], link.normal[i + 1]); };
+    const Vec3 bulge = onto_both(normal(0), height(0), normal(2), height(2));
+    return length(bulge) > tolerance ? unit(bulge) * tolerance : bulge;
+}
 
 // Appends the strand's links at `row`. Their t holds the distance along all lines of the crossing.
 INLINE void add_links(const Stringing& job, const Crossing& crossing, const Strand& strand, int& row,
@@ -48,7 +54,7 @@ INLINE void add_links(const Stringing& job, const Crossing& crossing, const Stra
     const double limit = max(job.touch, min(1.1 * sag, 0.7 * job.tolerance));
     for (int from = 0, to; from < strand.count; from = to) {
         const int most = strand.is_closed && !from ? max(strand.count / 3, 1) : strand.count;
-        for (to = from + 1; to < most && length(strand.bulge(from, to + 1)) <= limit;) to++;
+        for (to = from + 1; to < most && strand.straying(from, to + 1) <= limit;) to++;
         Link link = {{strand.point(from), strand.point(to)}};
         link.t[0] = run;
         link.t[1] = run += length(link.end[1] - link.end[0]);
@@ -60,7 +66,7 @@ INLINE void add_links(const Stringing& job, const Crossing& crossing, const Stra
         }
         double shift = 0;
         for (int i = from; i < to; i++) shift = max(shift, length(strand.cut(i).end[0] - strand.cut(i).on_mesh[0]));
-        if (sag > 0) link.bulge = narrow(strand.bulge(from, to));
+        if (sag > 0) link.bulge = narrow(true_bulge(link, job.tolerance));
         link.doubt = float(sag / 2);
         link.error = float(sag + shift);
         link.vertex[0] = from == 0 && !strand.is_closed ? 0 : NONE;

@@ -1,6 +1,10 @@
 // Clips the links of edges and of intersection lines.
 #include "clip.cuh"
 
+// No silhouette is made to end on an intersection line. So that line had better go on a little
+// behind the outline, where it can be trimmed, than stop short of it.
+constexpr double CLEARLY_AWAY = -0.4;
+
 // A link is divided where one of its faces turns from the eye. That is where a silhouette ends on
 // it, and beyond there its own faces may hide it, which then needs no search.
 INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link, const Name& name,
@@ -13,9 +17,10 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
     double facings[4];
     for (int i = 0; i < 4; i++) facings[i] = facing(view, pose, link.end[i % 2], link.normal[i]);
     // The face that hides the link at the fraction s, as 0 or 1, or NONE.
+    const double away = !is_edge && link.is_curved ? CLEARLY_AWAY : 0;
     const auto hider = [&](double s) {
-        const bool left = scenery.poses[bodies[0]].is_solid && lerp(facings[0], facings[1], s) < 0;
-        const bool right = scenery.poses[bodies[1]].is_solid && lerp(facings[2], facings[3], s) < 0;
+        const bool left = scenery.poses[bodies[0]].is_solid && lerp(facings[0], facings[1], s) < away;
+        const bool right = scenery.poses[bodies[1]].is_solid && lerp(facings[2], facings[3], s) < away;
         return (link.is_concave ? left || right : left && right) ? int(!left) : NONE;
     };
 

@@ -136,9 +136,9 @@ struct Graph {
 
     INLINE const Piece& piece_of(int stop) const { return tree.pieces[stops[stop].piece]; }
     // On its own line, unless it was moved to close a gap.
-    INLINE Vec3 spot_of(int stop) const {
+    INLINE Vec3 spot_of(int stop) const { return spot_of(stop, stops[stop].at); }
+    INLINE Vec3 spot_of(int stop, Vec2 at) const {
         const Vec3 own = piece_of(stop).spot(stops[stop].u);
-        const Vec2 at = stops[stop].at;
         return squared(at - xy(own)) > 16 * view.merge * view.merge ? Vec3{at.x, at.y, own.z} : own;
     }
     INLINE double t_of(int stop) const { return piece_of(stop).t_at(view, stops[stop].u); }

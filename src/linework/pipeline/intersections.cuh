@@ -11,7 +11,14 @@ constexpr int PASSES_THROUGH = 15;
 constexpr double ERROR_MARGIN = 1.5;
 
 // Faces that cross at a smaller squared sine than this are too near tangent to refine in full.
-constexpr double SHALLOW = 0.1;
+constexpr double SHALLOW = 0.002;
+
+// The shortest step that rises by both heights along both normals.
+INLINE Vec3 onto_both(Vec3 normal_a, double height_a, Vec3 normal_b, double height_b) {
+    const double cosine = dot(normal_a, normal_b);
+    const Vec3 step = normal_a * (height_a - cosine * height_b) + normal_b * (height_b - cosine * height_a);
+    return step * (1 / max(1 - cosine * cosine, SHALLOW));
+}
 
 struct Cut {
     Vec3 on_mesh[2];   // from start to end, along the first normal crossed with the second
@@ -159,9 +166,8 @@ INLINE bool cut_of(const Facet& a, const Facet& b, double touch, Cut& cut) {
 
     for (int end = 0; end < 2; end++) {
         const Facet::Truth p = a.truth_at(cut.on_mesh[end]), q = b.truth_at(cut.on_mesh[end]);
-        const double cosine = dot(p.normal, q.normal);
-        const Vec3 shift = p.normal * (p.height - cosine * q.height) + q.normal * (q.height - cosine * p.height);
-        cut.end[end] = cut.on_mesh[end] + shift * (is_pinned[end] ? 0 : 1 / max(1 - cosine * cosine, SHALLOW));
+        const Vec3 shift = onto_both(p.normal, p.height, q.normal, q.height);
+        cut.end[end] = is_pinned[end] ? cut.on_mesh[end] : cut.on_mesh[end] + shift;
         cut.normal[end] = narrow(p.normal), cut.normal[2 + end] = narrow(q.normal);
     }
     cut.sag = max(max(a.face().proud, a.face().recess), max(b.face().proud, b.face().recess));

@@ -10,7 +10,7 @@ KERNEL(256) void drop_doubles(int piece, const Graph& graph, int since) {
         return kind != other_kind ? kind < other_kind : graph.is_earlier(step, other);
     };
     graph.each_stop_pair(piece, [&](int step, int other) {
-        if (step == other || !(graph.stops[step].at == graph.stops[other].at)) return;
+        if (!(graph.stops[step].at == graph.stops[other].at)) return;
         if (!graph.stops[step].has_ink) return;
         const Vec2 end = graph.stops[step + 1].at;
         const bool along = graph.stops[other].has_ink && graph.stops[other + 1].at == end;

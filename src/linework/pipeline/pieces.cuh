@@ -25,9 +25,7 @@ struct Piece {
         return lerp(t[0], t[1], view.in_space(end[0], end[1], u));
     }
     // A line that vanishes must do so on another. Where they meet at a slant, that is far along it.
-    INLINE float furthest_move() const {
-        return cause[0].event == OCCLUSION || cause[1].event == OCCLUSION ? 3 * reach : reach;
-    }
+    INLINE float furthest_move() const { return 3 * reach; }
     // A shortened end has no cause yet.
     INLINE Piece stretch(const View& view, double from, double to) const {
         Piece part = *this;

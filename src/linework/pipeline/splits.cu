@@ -1,5 +1,6 @@
 // Joins the steps between endpoints into segments, and writes the drawing's arrays.
 #include "look.cuh"
+#include "loose_ends.cuh"
 #include "naming.cuh"
 
 struct Segment {
@@ -53,13 +54,29 @@ INLINE int endpoint_row(const Graph& graph, int stop, int first_row) {
     return endpoint < 0 ? ~endpoint : first_row + graph.first_output(0, graph.stops[owner].piece) + endpoint;
 }
 
+INLINE bool is_on_ink(const Graph& visible, Vec2 p) {
+    bool is_found = false;
+    visible.tree.each_near(visible.view, {p, {1, 0}, 0, 0}, [&](int piece) {
+        const Range rows = visible.stops_near(piece, p, p, 0);
+        for (int step = rows.first; step < rows.first + rows.count - 1; step++) {
+            is_found |= visible.stops[step].has_ink && length(nearest_on(visible, step, p) - p) <= visible.view.merge;
+        }
+        return !is_found;
+    });
+    return is_found;
+}
+
 // The visible endpoint that a hidden line ends at, or NONE. Where the line goes on in sight, that
 // may have been moved by its reach.
 INLINE int visible_endpoint(const Graph& graph, const Graph& visible, int stop) {
     const Vec2 at = graph.stops[stop].at;
     const Piece& piece = graph.piece_of(stop);
-    const double step = graph.step_length(graph.stops[stop].has_ink ? stop : stop - 1);
-    const double reach = graph.meetings[stop].degree == 1 ? min(double(piece.reach), step / 2) : 0;
+    const int inner = graph.stops[stop].has_ink ? stop + 1 : stop - 1;
+    const double step = length(graph.stops[inner].at - at);
+    // A step whose far end is on ink must not be swung onto that ink.
+    const bool may_swing = graph.meetings[stop].degree == 1 && graph.event_of(stop) == OCCLUSION &&
+                           !is_on_ink(visible, graph.stops[inner].at);
+    const double reach = may_swing ? min(double(piece.furthest_move()), 0.9 * step) : 0;
     double best = INFINITE;
     int found = NONE;
     visible.tree.each_near(graph.view, {at, {1, 0}, 0, reach}, [&](int other) {
@@ -163,8 +180,11 @@ KERNEL(128) void write_segments(int piece, const Graph& graph, const Scenery& sc
         });
         segment.ends[0] = endpoint_row(graph, first, output.first_endpoint);
         segment.ends[1] = endpoint_row(graph, last, output.first_endpoint);
-        output.points[segment.start].xy = output.endpoints[segment.ends[0]].xy;
-        output.points[point - 1].xy = output.endpoints[segment.ends[1]].xy;
+        for (int end = 0; end < 2 && !graph.is_planar; end++) {
+            const Vec2 at = output.endpoints[segment.ends[end]].xy;
+            const Vec3 spot = graph.spot_of(end ? last : first, graph.view.on_page(at));
+            output.points[end ? point - 1 : segment.start] = {at, graph.view.world_point(spot)};
+        }
         if (whole.line.type != SILHOUETTE_LINE) segment.t[0] = graph.t_of(first), segment.t[1] = graph.t_of(last);
         if (whole.line.type == EDGE_LINE && whole.line.body != NONE) {
             const VertexPair pair = scenery.model.edges[scenery.model.bodies[whole.line.body].edge + whole.line.number];

@@ -25,7 +25,7 @@ struct View {
     Vec2 offset;
 
     INLINE double weight(Vec3 p) const { return 1 - closeness * p.z; }
-    INLINE double weight_at(double depth) const { return 1 / (1 + closeness * depth); }
+    INLINE double weight_at(double depth) const { return closeness ? 1 / (1 + closeness * depth) : 1; }
     INLINE Vec3 spot(Vec3 p) const { return closeness ? p * (1 / weight(p)) : p; }
     INLINE Vec3 toward_eye(Vec3 p) const { return {-closeness * p.x, -closeness * p.y, weight(p)}; }
 
@@ -33,6 +33,7 @@ struct View {
     INLINE Vec3 world_point(Vec3 spot) const {
         return world_vector(spot * weight_at(spot.z)) + origin;
     }
+    INLINE Vec2 on_page(Vec2 drawn) const { return (drawn - offset) * (1 / scale); }
     INLINE Vec2 drawn(Vec2 page) const { return page * scale + offset; }
 
     // The fraction of a segment in space that the fraction u of its picture shows.

@@ -1,0 +1,138 @@
+// Closes the gaps by which lines stop short of the outlines that they vanish at.
+#include "loose_ends.cuh"
+
+// What a landing costs for each unit of distance. A straight line would rather go straight on, and
+// any line would rather end where another does. Two loose ends must choose each other, or they
+// would only change places.
+constexpr double MATE_COST = 0.01, AHEAD_COST = 0.25, END_COST = 0.4, STOP_COST = 0.9;
+
+struct Landing {
+    Vec2 at;
+    double cost;
+    int mate;  // the loose end that is there, or NONE
+    bool is_ahead;
+};
+
+INLINE double fraction_of(const Piece& piece, Vec2 p) {
+    return closest(xy(piece.end[0]), xy(piece.end[1]), p);
+}
+
+// Only what is still loose after the first try goes beyond its reach.
+INLINE double reach_of(const Piece& piece, bool is_last_try) {
+    return is_last_try ? piece.furthest_move() : piece.reach;
+}
+
+INLINE bool can_land(const Graph& graph, int tip, Vec2 at, double reach) {
+    const Piece& piece = graph.piece_of(tip);
+    const int event = graph.event_of(tip);
+    if (event == NEAR_PLANE || event == WINDOW || (event == CORNER && piece.kind == WIRE)) return false;
+    return length(xy(piece.spot(fraction_of(piece, at))) - at) <= reach;
+}
+
+// Whether a step is among the last few of the line that ends loose.
+INLINE bool is_own_tail(const Graph& graph, int inward, int step, double reach) {
+    double run = 0;
+    bool is_found = false;
+    follow(graph, inward, [&](int arm) {
+        is_found = arm / 2 == step;
+        run += graph.step_length(arm / 2);
+        return !is_found && run < 3 * reach;
+    });
+    return is_found;
+}
+
+INLINE Landing find_landing(const Graph& graph, int tip, int inward, bool is_last_try) {
+    const Piece& piece = graph.piece_of(tip);
+    const Vec2 from = graph.stops[tip].at, heading = unit(from - graph.stops[stop_at(inward)].at);
+    const double reach = reach_of(piece, is_last_try);
+
+    Landing best = {from, INFINITE, NONE, false};
+    const auto consider = [&](Vec2 at, double rate, int mate, bool is_ahead) {
+        // A mate may be farther, if this end has only to draw back to it.
+        const double distance = length(at - from), cost = distance * rate;
+        if ((distance <= reach || mate != NONE) && cost < best.cost && can_land(graph, tip, at, reach)) {
+            best = {at, cost, mate, is_ahead};
+        }
+    };
+    graph.each_stop_near(graph.stops[tip].piece, from, reach, [&](int step) {
+        if (!graph.stops[step].has_ink) return;
+        const Vec2 nearest = nearest_on(graph, step, from);
+        if (length(nearest - from) > reach || is_own_tail(graph, inward, step, reach)) return;
+        for (int stop = step; stop <= step + 1; stop++) {
+            const Meeting& meeting = graph.meetings[stop];
+            if (meeting.degree == 1) consider(graph.stops[stop].at, MATE_COST, stop, false);
+            else consider(graph.stops[stop].at, meeting.is_end ? END_COST : STOP_COST, NONE, false);
+        }
+        consider(nearest, 1, NONE, false);
+        const Vec2 a = graph.stops[step].at, b = graph.stops[step + 1].at;
+        const double side_a = cross(heading, a - from), side_b = cross(heading, b - from);
+        if (!piece.is_curved && side_a * side_b < 0) {
+            const Vec2 ahead = lerp(a, b, side_a / (side_a - side_b));
+            if (dot(ahead - from, heading) > 0) consider(ahead, AHEAD_COST, NONE, true);
+        }
+    });
+    return best;
+}
+
+// Of two loose ends that choose each other, only the vaguer one moves.
+INLINE bool waits_for(const Graph& graph, int tip, int mate, bool is_last_try) {
+    const bool is_curved = graph.piece_of(tip).is_curved;
+    const int rank = graph.stops[tip].rank, mate_rank = graph.stops[mate].rank;
+    const bool is_firmer = is_curved != graph.piece_of(mate).is_curved ? !is_curved
+                           : rank != mate_rank                         ? rank < mate_rank
+                                                                       : graph.is_earlier(tip, mate);
+    return is_firmer && find_landing(graph, mate, inward_from(graph, mate), is_last_try).mate == tip;
+}
+
+// A curve's last step swings over to the landing. A straight line must stay where it is, and gets
+// one more step. So does any line on the last try, since a swing takes the step from under
+// whatever lands on it.
+INLINE bool swings(const Graph& graph, int tip, int inward, const Landing& landing, bool is_last_try) {
+    if (landing.is_ahead) return true;
+    const Vec2 root = graph.stops[stop_at(inward)].at;
+    const Vec2 step = graph.stops[tip].at - root, swung = landing.at - root;
+    const bool draws_back = dot(step, swung) < squared(step) && landing.mate != NONE;
+    if (!graph.piece_of(tip).is_curved || (is_last_try && !draws_back)) return false;
+    return dot(step, swung) > abs(cross(step, swung));
+}
+
+INLINE Range with_gaps_closed(const Graph& graph, int piece, int pass, bool is_last_try) {
+    const Range old = graph.paths[piece];
+    Range path = {0, 0};
+    int copied = old.first;
+    const auto append = [&](const Stop& stop) { graph.stops[path.first + path.count++] = stop; };
+    for (int tip = old.first; tip < old.first + old.count; tip++) {
+        const int inward = inward_from(graph, tip);
+        if (inward == NONE) continue;
+        const Landing landing = find_landing(graph, tip, inward, is_last_try);
+        if (landing.cost == INFINITE || (landing.mate != NONE && waits_for(graph, tip, landing.mate, is_last_try))) continue;
+        if (!path.count) {
+            const Range room = graph.allocate(2 * old.count);
+            if (!room.count) return old;
+            path.first = room.first;
+        }
+        while (copied < tip) append(graph.stops[copied++]);
+        copied++;
+
+        Stop stays = graph.stops[tip], lands = stays;
+        const bool is_first = stays.has_ink;
+        lands.at = landing.at, lands.rank = 2 * AT_CROSSING;
+        stays.cause = NONE, stays.has_ink = true;
+        if (swings(graph, tip, inward, landing, is_last_try)) {
+            const double root = graph.stops[stop_at(inward)].u;
+            lands.u = clamp(fraction_of(graph.piece_of(tip), lands.at), min(root, stays.u), max(root, stays.u));
+            append(lands);
+        } else {
+            append(is_first ? lands : stays);
+            append(is_first ? stays : lands);
+        }
+    }
+    if (!path.count) return old;
+    while (copied < old.first + old.count) append(graph.stops[copied++]);
+    graph.stir(piece, pass);
+    return path;
+}
+
+KERNEL(512) void close_gaps(int piece, const Graph& graph, int pass, bool is_last_try, Span<Range> next) {
+    next[piece] = graph.is_in_trouble() ? graph.paths[piece] : with_gaps_closed(graph, piece, pass, is_last_try);
+}

@@ -1,0 +1,73 @@
+// Trims the spurs by which lines overshoot the outlines that they vanish at.
+#include "loose_ends.cuh"
+
+// Whether a step can stand in for a spur of some size, at a place beside it. It cannot if it is
+// part of a smaller spur, or if it ends loose nearby: then the two are one line with a gap.
+INLINE bool stands_in(const Graph& graph, int step, double size, Vec2 p, double reach) {
+    double total = -graph.step_length(step);
+    bool is_loose = false, is_long = false;
+    for (int end = 0; end < 2; end++) {
+        const int last = follow(graph, 2 * step + end, [&](int arm) {
+            total += graph.step_length(arm / 2);
+            return true;
+        });
+        is_long |= last == NONE;
+        if (last == NONE || graph.meetings[stop_at(last)].degree > 1) continue;
+        if (length(graph.stops[stop_at(last)].at - p) <= reach) return false;
+        is_loose = true;
+    }
+    return is_long || !is_loose || total > size + graph.view.touch;
+}
+
+// A spur goes if all of it lies beside ink that can stand in for it.
+INLINE bool is_redundant(const Graph& graph, int tip, int inward) {
+    double reach = 0, size = 0;
+    const int last = follow(graph, inward, [&](int arm) {
+        reach = max(reach, double(graph.piece_of(arm / 2).reach));
+        size += graph.step_length(arm / 2);
+        return true;
+    });
+    if (last == NONE) return false;
+    if (size <= reach && (graph.meetings[stop_at(last)].degree > 2 || graph.event_of(tip) != CORNER)) return true;
+
+    const auto is_beside_ink = [&](int piece, Vec2 p) {
+        bool is_found = false;
+        graph.each_stop_near(piece, p, reach, [&](int step) {
+            if (is_found || !graph.stops[step].has_ink) return;
+            if (squared(nearest_on(graph, step, p) - p) > reach * reach) return;
+            is_found = stands_in(graph, step, size, p, reach);
+        });
+        return is_found;
+    };
+    return NONE != follow(graph, inward, [&](int arm) {
+        const Stop &from = graph.stops[stop_at(arm ^ 1)], &to = graph.stops[stop_at(arm)];
+        return is_beside_ink(from.piece, from.at) && is_beside_ink(from.piece, lerp(from.at, to.at, 0.5));
+    });
+}
+
+KERNEL(512) void find_spurs(int piece, const Graph& graph) {
+    if (graph.is_in_trouble()) return;
+    const Range path = graph.paths[piece];
+    for (int stop = path.first; stop < path.first + path.count; stop++) {
+        const int inward = inward_from(graph, stop);
+        graph.meetings[stop].is_spur = inward != NONE && is_redundant(graph, stop, inward);
+    }
+}
+
+// The line now ends where the spur began, and for the same cause.
+KERNEL(2048) void trim_spurs(int piece, const Graph& graph, int pass) {
+    if (graph.is_in_trouble()) return;
+    const Range path = graph.paths[piece];
+    for (int tip = path.first; tip < path.first + path.count; tip++) {
+        if (!graph.meetings[tip].is_spur) continue;
+        const int root = stop_at(follow(graph, graph.meetings[tip].arms ^ 1, [&](int arm) {
+            graph.stops[arm / 2].has_ink = false;
+            graph.stir(graph.stops[arm / 2].piece, pass);
+            return true;
+        }));
+        const int event = graph.event_of(tip);
+        if (graph.meetings[root].degree > 2 && (event == OCCLUSION || event == FACE_INTERSECTION)) {
+            atomic_max(graph.stops[root].cause, graph.stops[tip].cause);
+        }
+    }
+}

@@ -311,7 +311,7 @@ class BoxOracle:
             middle = np.mean(segment["xyz"][:2], axis=0)
             xy, depth = self.lens.project(middle), self.lens.depth(middle)
             sides = [self.seen_at(point) for point in self.beside(xy, segment)]
-            if not sides:
+            if not sides or self.crosses_near_cut(segment):
                 continue
             if behind and not any(behind in faces for faces in sides):
                 if not depth - self.reach <= self.depths_at(xy, self.reach)[behind] < np.inf:
@@ -329,6 +329,29 @@ class BoxOracle:
             ]
             if passed and not any(behind in faces for faces in sides):
                 yield f"{line} passes in front of {passed} at {xy}, but names {behind}"
+
+    def crosses_near_cut(self, segment):
+        """That border has no ink and ends no segment, so no one face is behind all of this."""
+        inner = shapely.LineString(np.linspace(*segment["xy"][:2], 1001)[[1, -2]])
+        return inner.intersects(self.near_cuts)
+
+    @cached_property
+    def near_cuts(self):
+        cuts = [self.near_points(box) for box in self.boxes.values()]
+        return shapely.union_all([self.hull(points).boundary for points in cuts if len(points) > 2])
+
+    def near_points(self, box):
+        """Where the edges of a box pass through the near plane."""
+        if self.lens.eye is None:
+            return np.empty((0, 3))
+        ends = box.to_world(EDGES * box.size)
+        room = self.lens.depth(ends) - self.lens.near
+        cut = room[:, 0] * room[:, 1] < 0
+        at = room[cut, :1] / (room[cut, :1] - room[cut, 1:])
+        return ends[cut, 0] + at * (ends[cut, 1] - ends[cut, 0])
+
+    def hull(self, points):
+        return shapely.MultiPoint(self.lens.project(points)).convex_hull
 
     def beside(self, xy, segment):
         """A point on each side of a segment, if there is room between it and the next line."""
@@ -359,16 +382,9 @@ class BoxOracle:
     def picture(self):
         """The part of the page that the model covers."""
         hulls = []
-        for box in self.boxes.values():
-            ends = box.to_world(EDGES * box.size)
-            points = ends.reshape(-1, 3)
-            if self.lens.eye is not None:
-                room = self.lens.depth(ends) - self.lens.near
-                cut = room[:, 0] * room[:, 1] < 0
-                at = room[cut, :1] / (room[cut, :1] - room[cut, 1:])
-                points = [*ends[room >= 0], *(ends[cut, 0] + at * (ends[cut, 1] - ends[cut, 0]))]
-            if len(points):
-                hulls.append(shapely.multipoints(self.lens.project(np.array(points))).convex_hull)
+        for box, corners in zip(self.boxes.values(), self.corners, strict=True):
+            beyond = self.lens.depth(corners) >= (self.lens.near or -np.inf)
+            hulls.append(self.hull(np.concatenate([corners[beyond], self.near_points(box)])))
         whole = shapely.union_all(hulls)
         return whole.intersection(shapely.box(*self.lens.window)) if self.lens.window else whole
 

@@ -50,9 +50,10 @@ def test_cut_by_the_near_plane(easel, seed):
 @pytest.mark.parametrize("seed", scenes.seeds(3))
 def test_cropped_to_a_window(easel, seed, projection):
     rng = scenes.generator("window", seed, projection)
-    window = np.append(rng.uniform(-9, -5, 2), rng.uniform(5, 9, 2)).round(3)
-    camera = scenes.free_camera(rng, projection) | {"window": window}
-    drawing = easel.boxes(scenes.free_boxes(rng), camera)
+    boxes, camera = scenes.free_boxes(rng), scenes.free_camera(rng, projection)
+    in_sight = min(ink.pieces(ink.visible(easel.draw(boxes, camera)))[:, 0], key=np.linalg.norm)
+    window = np.append(in_sight - rng.uniform(2, 9, 2), in_sight + rng.uniform(2, 9, 2)).round(3)
+    drawing = easel.boxes(boxes, camera, window=window)
     xy = ink.pieces(ink.all_segments(drawing))
     assert ((xy > window[:2] - 1e-4) & (xy < window[2:] + 1e-4)).all()
 

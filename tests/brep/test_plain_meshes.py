@@ -211,7 +211,8 @@ def write(path, n=1000, m=500):
 
 write(sys.argv[1])
 status = main(["check", sys.argv[1]])
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(peak if sys.platform == "darwin" else peak * 1024)
 sys.exit(status)
 """
 

@@ -1,6 +1,7 @@
 """Faces as files give them: with no traces, no seams and no edges at their poles."""
 
 from dataclasses import replace
+from itertools import pairwise
 from math import pi, sqrt
 
 import numpy as np
@@ -126,7 +127,7 @@ def test_face_is_covered_once_and_is_open_only_along_its_edges(make, exact):
     assert worst_error(shape) <= 1
     assert (np.einsum("td,td->t", facing(mesh), mesh.normals.sum(axis=1)) > 0).all()
     if shape.surface is not SADDLE:
-        border = {(a, b) for rows in polylines(mesh) for a, b in zip(rows, rows[1:], strict=False)}
+        border = {side for rows in polylines(mesh) for side in pairwise(rows)}
         assert loose_sides(mesh) == border
 
 

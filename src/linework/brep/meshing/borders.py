@@ -7,15 +7,17 @@ import numpy as np
 from linework.brep.indexing import Index, components, index
 from linework.brep.meshing.charts import chart_of
 from linework.brep.meshing.edges import Division, require_room
-from linework.brep.meshing.face import all_places, rings_of
-from linework.brep.meshing.rings import FaceError
+from linework.brep.meshing.rings import FaceError, all_places, clear_of_poles, rings_of
 from linework.brep.model import Tables
-from linework.geometry import Circle, Line, Plane, Sphere, Surface
+from linework.geometry import Circle, Line, Plane, Sphere, Surface, Torus
 from linework.geometry.revolved import Revolved
 from linework.geometry.vectors import Floats, cross, length
 
 # Sine of the angle within which a circle's axis is that of its face. Files round to five digits.
 COAXIAL = 1e-4
+
+# Triangles on a patch of a sphere 0.1 rad square, as a multiple of radius / tolerance.
+SMALLEST_PATCH = 0.005
 
 
 class Borders:
@@ -26,9 +28,12 @@ class Borders:
         self.tables, self.tolerance = tables, tolerance
         topology = tables.topology
         self.loops = [topology.loops_of(face) for face in range(topology.face_count)]
+        if serve:
+            self._refuse_if_hopeless()
         self.divisions: dict[int, Division] = {}
         self._descends = tables.spans[:, 0] > tables.spans[:, 1]
         self._polylines: dict[int, Floats] = {}
+        self._triangles = 0.0
         for edge, curve in enumerate(tables.curves):
             if (
                 not topology.edge_is_straight[edge]
@@ -36,10 +41,9 @@ class Borders:
                 and not topology.edge_is_degenerate[edge]
             ):
                 self.divisions[edge] = Division(curve, *np.sort(tables.spans[edge]), tolerance)
+                self._count(len(self.divisions[edge].t))
 
         self.face_steps = np.zeros(topology.face_count, dtype=int)  # around the surface's axis
-        self._triangles = 0.0
-        self._count(sum(len(division.t) for division in self.divisions.values()))
         for face, surface in enumerate(tables.surfaces):
             if serve and surface is not None and not isinstance(surface, Plane):
                 try:
@@ -80,13 +84,19 @@ class Borders:
         self._triangles += triangles
         require_room(self._triangles, self.tolerance)
 
+    def _refuse_if_hopeless(self) -> None:
+        """Before any long work: could even a small patch of each round face be meshed?"""
+        for surface in self.tables.surfaces:
+            if isinstance(surface, Sphere | Torus):
+                radius = surface.radius if isinstance(surface, Sphere) else surface.tube
+                require_room(SMALLEST_PATCH * radius / self.tolerance, self.tolerance)
+
     def _serve(self, face: int, surface: Surface) -> None:
         """Make no piece of the face's border longer than one step of its chart."""
         flipped = bool(self.tables.face_reversed[face])
-        if isinstance(surface, Revolved):  # refuse a hopeless tolerance before any long work
-            whole = chart_of(surface, np.empty((0, 2)), self.tolerance)
-            require_room(whole.u.period * len(whole.v.values) / 100, self.tolerance)
-        rings = rings_of(surface, self.loop_points(face), flipped)
+        loops = self.loop_points(face)
+        surface = clear_of_poles(surface, loops)
+        rings = rings_of(surface, loops, flipped)
         chart = chart_of(surface, all_places(rings), self.tolerance)
         if rings:
             self._count(2 * chart.cells(chart.place(all_places(rings))))

@@ -16,7 +16,16 @@ from linework.brep.meshing.edges import MARGIN, STRETCH, circle_steps, require_r
 from linework.brep.tolerances import MAX_TURN
 from linework.geometry import NurbsSurface, Sphere, Surface, Torus
 from linework.geometry.revolved import Revolved
-from linework.geometry.vectors import ROUNDING, TURN, Floats, Ints, angle_between, dot, floats
+from linework.geometry.vectors import (
+    ROUNDING,
+    TURN,
+    Floats,
+    Ints,
+    angle_between,
+    dot,
+    floats,
+    length,
+)
 
 # The chart's extent along a straight direction. So nearly flat, a Delaunay triangle spans as
 # little of the curved direction as it can, which makes full-length strips.
@@ -24,6 +33,9 @@ SQUASH = 1e-2
 
 # Steps: a grid point nearer than this to the border is left out, since it would make a sliver.
 CLEARANCE = 0.35
+
+# Steps: a border this near to a grid line is on it, as far as a file's digits can say.
+ALIGNED = 1e-4
 
 # Points on the row next to a sphere's pole: the multiple of four nearest above 2 pi.
 POLE_FAN = 8
@@ -96,8 +108,8 @@ class Chart:
         """The grid points in the borders' bounding box that keep clear of the borders."""
         if self.is_ruled:
             return np.empty((0, 2))
-        dense = np.concatenate([self._densified(path) for path in borders])
-        x, line = dense[:, 0], self.v.line(dense[:, 1])
+        x, y, clearance = np.concatenate([self._densified(path) for path in borders], axis=1)
+        line = self.v.line(y)
         rows = np.arange(math.floor(line.min()), math.ceil(line.max()) + 1)
         y = self.v.line_place(rows)
         pitch = np.ones(len(rows))
@@ -108,7 +120,7 @@ class Chart:
 
         row = np.round(line).astype(int) - rows[0]
         column = np.round(x / pitch[row]).astype(int)
-        near = np.maximum(np.abs(line - rows[row]), np.abs(x / pitch[row] - column)) < CLEARANCE
+        near = np.maximum(np.abs(line - rows[row]), np.abs(x / pitch[row] - column)) < clearance
         clear = np.ones(starts[-1], dtype=bool)
         clear[(starts[row] + column - first[row])[near]] = False
         row = owners(starts)
@@ -121,9 +133,15 @@ class Chart:
         return np.maximum(np.cos(self.v.value(y)), POLE_FAN / self.u.period)
 
     def _densified(self, path: Floats) -> Floats:
+        """Rows x, y and clearance, at points along the path that miss no grid point near it."""
+        # Beside a level border that keeps to the columns, even a narrow row of cells is flat.
+        off_column = np.abs(path[:, 0] - np.round(path[:, 0]))
+        askew = np.abs(np.diff(path[:, 1])) + off_column[1:] + off_column[:-1]
+        fits = (askew < ALIGNED) & (not self.converges)
         starts = starts_of(np.ceil(self.steps(path) * 2 / CLEARANCE).astype(int) + 1)
-        at = np.interp(np.arange(starts[-1] + 1), starts, np.arange(len(path)))
-        return np.stack([np.interp(at, np.arange(len(path)), part) for part in path.T], axis=1)
+        at = np.interp(np.arange(starts[-1]), starts, np.arange(len(path)))
+        x, y = (np.interp(at, np.arange(len(path)), part) for part in path.T)
+        return np.stack([x, y, np.where(fits, STRETCH - 1, CLEARANCE)[owners(starts)]])
 
 
 def chart_of(surface: Surface, uv: Floats, tolerance: float, least_steps: int = 0) -> Chart:
@@ -171,10 +189,11 @@ def _spline_chart(surface: NurbsSurface, uv: Floats, tolerance: float) -> Chart:
         p, n, t = (np.moveaxis(values, axis, 0) for values in (points, normals, tangents))
         sag = np.abs(dot(n[1:] - n[:-1], p[1:] - p[:-1])) / 8
         # A parameter line that bends within the surface must be followed too, or triangles fold.
-        speed = np.sqrt(dot(t, t))
+        speed = length(t)
         moving = np.minimum(speed[1:], speed[:-1]) > math.sqrt(ROUNDING) * speed.max()
         turn = np.maximum(angle_between(n[1:], n[:-1]), angle_between(t[1:], t[:-1]) * moving)
-        need = np.maximum(np.sqrt(sag / budget), turn / MAX_TURN).max(axis=1)
+        turning = np.minimum(turn / MAX_TURN, length(p[1:] - p[:-1]) / tolerance)
+        need = np.maximum(np.sqrt(sag / budget), turning).max(axis=1)
         # No stretch may shrink to nothing on the chart, however straight it is.
         share = np.diff(lines[axis]) / np.ptp(lines[axis])
         needs.append(np.maximum(need, share * max(1, need.sum() / 4)))

@@ -8,18 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework.brep.indexing import groups, link_keys, next_side, owners, sides
+from linework.brep.mesh.cleaning import area_vectors
 from linework.brep.model import Tables
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.brep.tolerances import TANGENT_ANGLE
 from linework.geometry import NurbsSurface, Surface
+from linework.geometry.fitting import on_one_cyclide
 from linework.geometry.surfaces import Analytic
-from linework.geometry.vectors import Bools, Floats, angle_between, cross, floats, length
+from linework.geometry.vectors import Bools, Floats, angle_between, cross, floats, length, unit
 
 # A face lies on another's surface if its normals agree to this many radians, and its points to
-# this share of the tolerance, at the corners of so many of its triangles.
+# this share of the tolerance, at so many places.
 SAME_NORMAL = 1e-3
 SAME_PLACE = 0.1
-SAMPLES = 16
+SAMPLES = 36
+
+# Where in its triangle each sample lies. They differ, since a face may have only one or two.
+WEIGHTS = floats([(i, j, 10 - i - j) for i in range(1, 9) for j in range(1, 10 - i)]) / 10
 
 
 def classify(tables: Tables, mesh: Tessellation) -> NDArray[np.uint8]:
@@ -30,26 +35,36 @@ def classify(tables: Tables, mesh: Tessellation) -> NDArray[np.uint8]:
     face_triangles = groups(mesh.triangle_face, topology.face_count)
 
     @cache
-    def lies_on(face: int, surface: Surface) -> bool:
-        assert mesh.normals is not None
-        rows = face_triangles[face][:: 1 + len(face_triangles[face]) // SAMPLES]
-        return _fits(
-            surface, mesh.points[mesh.triangles[rows]], floats(mesh.normals[rows]), mesh.tolerance
-        )
+    def samples(face: int) -> tuple[Floats, Floats]:
+        """Points spread over the face, exactly on its surface, and the outward normals there."""
+        rows = face_triangles[face]
+        rows = rows[np.arange(SAMPLES) * len(rows) // SAMPLES]
+        points = np.einsum("nk,nkd->nd", WEIGHTS, mesh.points[mesh.triangles[rows]])
+        if (surface := tables.surfaces[face]) is None:
+            return points, unit(area_vectors(mesh.points, mesh.triangles[rows]))
+        uv = surface.invert(points)
+        return surface.evaluate(uv), surface.normal(uv) * (-1 if tables.face_reversed[face] else 1)
 
+    @cache
     def on_one_surface(a: int, b: int) -> bool:
         first, second = tables.surfaces[a], tables.surfaces[b]
         if isinstance(first, NurbsSurface) and isinstance(second, NurbsSurface):
-            return np.array_equal(first.points, second.points)
-        tests = ((a, second), (b, first))
-        return all(lies_on(face, other) for face, other in tests if isinstance(other, Analytic))
+            # Files often hold the halves of a bore as two splines, neither covering the other.
+            return np.array_equal(first.points, second.points) or on_one_cyclide(
+                *np.concatenate([samples(a), samples(b)], axis=1)
+            )
+        return all(
+            _fits(other, *samples(face), mesh.tolerance)
+            for face, other in ((a, second), (b, first))
+            if isinstance(other, Analytic)
+        )
 
     smooth = _is_smooth(mesh)
-    for half in np.flatnonzero(
-        (topology.twin > np.arange(len(topology.twin))) & smooth[topology.edge]
-    ):
-        a, b = topology.face[[half, topology.twin[half]]].tolist()
-        seam = a == b or on_one_surface(a, b)
+    leading = topology.twin > np.arange(len(topology.twin))
+    for half in np.flatnonzero(leading & smooth[topology.edge]):
+        a, b = sorted(topology.face[[half, topology.twin[half]]].tolist())
+        meshed = len(face_triangles[a]) and len(face_triangles[b])
+        seam = a == b or (meshed and on_one_surface(a, b))
         kind[topology.edge[half]] = EdgeKind.SEAM if seam else EdgeKind.TANGENT
     return kind.astype(np.uint8)
 

@@ -144,4 +144,8 @@ class Division:
         offsets = np.cumsum(quarters, axis=1)
         sag = length(cross(offsets[:, :3], unit(offsets[:, 3:]))).max(axis=1)
         # The first and the last quarter's chords are three quarters of the step apart.
-        return sag, angle_between(quarters[:, :-1], quarters[:, 1:]).sum(axis=1) * 4 / 3
+        turn = angle_between(quarters[:, :-1], quarters[:, 1:]).sum(axis=1) * 4 / 3
+        # A hook that is small beside both the tolerance and the edge is not worth following.
+        lengths = length(quarters).sum(axis=1)
+        least = min(self.tolerance, lengths.sum() * MAX_TURN / TURN) / 2
+        return sag, np.minimum(turn, MAX_TURN * lengths / least) if least else turn

@@ -19,8 +19,16 @@ from linework.brep.indexing import (
 from linework.brep.meshing.charts import Chart, chart_of
 from linework.brep.meshing.delaunay import triangulate
 from linework.brep.meshing.edges import require_room
+from linework.brep.meshing.flips import flatten
 from linework.brep.meshing.regions import Region
-from linework.brep.meshing.rings import POLE_REACH, FaceError, Ring, unroll
+from linework.brep.meshing.rings import (
+    POLE_REACH,
+    FaceError,
+    Ring,
+    all_places,
+    clear_of_poles,
+    rings_of,
+)
 from linework.geometry import Plane, Surface
 from linework.geometry.vectors import Floats, Ints, cross, dot, floats, length, perpendicular, unit
 
@@ -60,6 +68,7 @@ def mesh_face(
     if isinstance(surface, Plane):
         mesh = _flat(surface, loops, resolve)
     else:
+        surface = clear_of_poles(surface, loops)
         rings = rings_of(surface, loops, reversed)
         chart = chart_of(surface, all_places(rings), tolerance, least_steps)
         polygons = Region(surface, chart, count).polygons(rings)
@@ -78,23 +87,6 @@ def fitted_plane(loops: Sequence[Floats]) -> Plane:
     if not normal.any():
         raise FaceError("it has no surface, and its loops enclose no area")
     return Plane(loops[0][0], x_axis := perpendicular(normal), cross(normal, x_axis))
-
-
-def rings_of(surface: Surface, loops: Sequence[Floats], reversed: bool) -> list[Ring]:
-    """The loops as rings that have the face on their left in the surface's parameters."""
-    rings = []
-    for loop, first in zip(loops, starts_of([len(loop) for loop in loops]), strict=False):
-        ring = unroll(surface, loop, first, flip=reversed)
-        if len(surface.poles) == 1 and len(ring.ids) > len(loop) + 1 and len(loops) == 1:
-            # A lone loop through a cone's tip cannot also go around it, unless it runs backward.
-            other = unroll(surface, loop, first, flip=not reversed)
-            ring = min(ring, other, key=lambda ring: round(float(length(ring.lap)), 3))
-        rings.append(ring.reversed() if reversed else ring)
-    return rings
-
-
-def all_places(rings: Sequence[Ring]) -> Floats:
-    return np.concatenate([np.empty((0, 2)), *(ring.at for ring in rings)])
 
 
 def _segments(sizes: Sequence[int]) -> Ints:
@@ -132,16 +124,16 @@ def _curved(
         # Between two places of one pole there is no triangle in space.
         triangles = triangles[(ids[triangles] != ids[triangles[:, [1, 2, 0]]]).all(axis=1)]
         uv = chart.parameters(xy)
-        points = surface.evaluate(uv)
+        points, normals = surface.evaluate(uv), surface.normal(uv)
+        for pole in surface.poles:
+            if not pole.smooth:
+                normals[length(points - pole.point) < POLE_REACH * tolerance] = 0
+        triangles = flatten(triangles, points, normals, ids, segments)
         coarse = _coarse_sides(surface, uv, points, triangles, segments, tolerance)
         if not len(coarse):
             break
         places = np.concatenate([places, np.unique(xy[coarse].mean(axis=1), axis=0)])
 
-    normals = surface.normal(uv)
-    for pole in surface.poles:
-        if not pole.smooth:
-            normals[length(points - pole.point) < POLE_REACH * tolerance] = 0
     corner_ids = ids[triangles]
     is_new = corner_ids >= count
     _, number = np.unique(corner_ids[is_new], return_inverse=True)

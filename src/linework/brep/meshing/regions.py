@@ -7,8 +7,7 @@ import math
 
 import numpy as np
 
-from linework.brep.meshing.charts import Chart
-from linework.brep.meshing.edges import STRETCH
+from linework.brep.meshing.charts import ALIGNED, Chart
 from linework.brep.meshing.rings import FaceError, Ring
 from linework.geometry import NurbsSurface, Surface
 from linework.geometry.vectors import Floats, Ints, cross_2d, floats, length, signed_area
@@ -62,7 +61,7 @@ class Region:
         """The places that divide a straight path into single steps, without its ends."""
         probe = np.linspace(start, end, 65)
         total = np.cumsum([0, *self.chart.steps(probe @ self._turn.T)])
-        shares = np.linspace(0, total[-1], math.ceil(total[-1] / STRETCH) + 1)[1:-1]
+        shares = np.linspace(0, total[-1], math.ceil(total[-1] - ALIGNED) + 1)[1:-1]
         return np.stack([np.interp(shares, total, part) for part in probe.T], axis=1)
 
     def _filled(self, ring: Ring) -> Ring:

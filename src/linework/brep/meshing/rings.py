@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from linework.brep.indexing import starts_of
 from linework.errors import LineworkError
-from linework.geometry import NurbsSurface, Surface
-from linework.geometry.vectors import Floats, Ints, diagonal, floats, length
+from linework.geometry import NurbsSurface, Sphere, Surface
+from linework.geometry.vectors import (
+    Floats,
+    Ints,
+    cross,
+    diagonal,
+    floats,
+    length,
+    perpendicular,
+    unit,
+)
 
 # A point is on a pole if it is this much nearer to it than to its neighbours in the loop.
 POLE_REACH = 0.02
@@ -44,7 +56,42 @@ class Ring(NamedTuple):
         return Ring(self.ids, self.at + offset)
 
 
-def unroll(surface: Surface, points: Floats, first_id: int, *, flip: bool) -> Ring:
+def clear_of_poles(surface: Surface, loops: Sequence[Floats]) -> Surface:
+    """A sphere gets another axis if a loop grazes a pole, where its parameters change wildly."""
+    if not isinstance(surface, Sphere) or not loops:
+        return surface
+    points = np.concatenate(loops)
+    gaps = np.concatenate([length(loop - np.roll(loop, 1, axis=0)) for loop in loops])
+    apart = np.min([length(points - pole.point) for pole in surface.poles], axis=0)
+    is_pole = apart < POLE_REACH * gaps
+    beside = np.roll(is_pole, 1) | np.roll(is_pole, -1)
+    has_seam = len(np.unique(points, axis=0)) < len(points)
+    if has_seam or not ((apart < gaps) & ~is_pole & ~beside).any():
+        return surface
+    axes = unit(floats(list(product((0, 1, -1), repeat=3))[1:]) @ surface.axes)
+    axis = axes[np.abs((points - surface.origin) @ axes.T).max(axis=0).argmin()]
+    x_axis = perpendicular(axis)
+    return Sphere(surface.origin, x_axis, cross(axis, x_axis), surface.radius)
+
+
+def rings_of(surface: Surface, loops: Sequence[Floats], reversed: bool) -> list[Ring]:
+    """The loops as rings that have the face on their left in the surface's parameters."""
+    rings = []
+    for loop, first in zip(loops, starts_of([len(loop) for loop in loops]), strict=False):
+        ring = _unroll(surface, loop, first, flip=reversed)
+        if len(surface.poles) == 1 and len(ring.ids) > len(loop) + 1 and len(loops) == 1:
+            # A lone loop through a cone's tip cannot also go around it, unless it runs backward.
+            other = _unroll(surface, loop, first, flip=not reversed)
+            ring = min(ring, other, key=lambda ring: round(float(length(ring.lap)), 3))
+        rings.append(ring.reversed() if reversed else ring)
+    return rings
+
+
+def all_places(rings: Sequence[Ring]) -> Floats:
+    return np.concatenate([np.empty((0, 2)), *(ring.at for ring in rings)])
+
+
+def _unroll(surface: Surface, points: Floats, first_id: int, *, flip: bool) -> Ring:
     """The ring of a loop of points, in the loop's order. With `flip` the face is on its right."""
     uv = _project(surface, points)
     gaps = length(points - np.roll(points, 1, axis=0))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from linework.brep.meshing.face import rings_of
+from linework.brep.meshing.rings import rings_of
 from linework.brep.model import Model, Trace
 from linework.geometry import Circle, Curve, Ellipse, Line, NurbsCurve, Plane
 from linework.geometry.vectors import Floats, length

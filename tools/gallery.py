@@ -40,7 +40,7 @@ PICTURES = [
         "outline",
         "Outlines and halos",
         "A heavier line around each body, and a gap where a line goes behind another.",
-        "draw scenes/gearbox.toml --outline --halo 1.6 --size 1000",
+        "draw scenes/gearbox.toml --outline --halo 0.5 --size 1000",
     ),
     Picture(
         "highlight",
@@ -53,7 +53,7 @@ PICTURES = [
         "section",
         "A section",
         "Cuts are capped and hatched, each body differently from those it touches.",
-        "draw scenes/gearbox.toml --section x=35 --uncut '*shaft' --facets --size 1000",
+        "draw scenes/gearbox.toml --section x=35 --uncut 'output*' --facets --size 1000",
     ),
     Picture(
         "plotter",
@@ -71,7 +71,7 @@ PICTURES = [
         "sheet",
         "A sheet",
         "Aligned views in first angle, with a section, centre lines and overall dimensions.",
-        "sheet scenes/gearbox.toml --section x=35 --uncut '*shaft' --title Gearbox --size 1600",
+        "sheet scenes/gearbox.toml --section x=35 --uncut 'output*' --title Gearbox --size 1600",
     ),
 ]
 # The README's picture is these, side by side.
@@ -102,20 +102,25 @@ def save(picture: Image.Image, path: Path) -> None:
     picture.quantize(COLORS, dither=Image.Dither.NONE).save(path, optimize=True)
 
 
-def main(docs: Path) -> None:
-    images = docs / "images"
-    images.mkdir(parents=True, exist_ok=True)
-    page = [
+def page() -> str:
+    paragraphs = [
         "# Gallery",
         "`python tools/gallery.py` makes this page from `scenes/`. "
         "[export.md](export.md) explains the options.",
     ]
     for name, heading, caption, command in PICTURES:
-        save(draw(command), images / f"{name}.png")
-        page += [f"## {heading}", caption, f"```sh\nlinework {command} -o {name}.png\n```"]
-        page.append(f"![{heading}](images/{name}.png)")
-    (docs / "gallery.md").write_text("\n\n".join(page) + "\n", encoding="utf-8")
+        example = f"```sh\nlinework {command} -o {name}.png\n```"
+        paragraphs += [f"## {heading}", caption, example, f"![{heading}](images/{name}.png)"]
+    return "\n\n".join(paragraphs) + "\n"
+
+
+def main(docs: Path) -> None:
+    images = docs / "images"
+    images.mkdir(parents=True, exist_ok=True)
+    for picture in PICTURES:
+        save(draw(picture.command), images / f"{picture.name}.png")
     save(side_by_side([draw(command) for command in HERO]), images / "hero.png")
+    (docs / "gallery.md").write_text(page(), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -3,16 +3,33 @@
 import runpy
 from pathlib import Path
 
+import numpy as np
+import pytest
 from PIL import Image
 
 ROOT = Path(__file__).parents[2]
 
 
-def test_script_makes_the_page_and_every_picture(tmp_path):
-    runpy.run_path(str(ROOT / "tools" / "gallery.py"))["main"](tmp_path)
-    assert (tmp_path / "gallery.md").read_text() == (ROOT / "docs" / "gallery.md").read_text()
-    made = sorted((tmp_path / "images").iterdir())
-    assert "hero.png" in [path.name for path in made]
-    for path in made:
-        new, kept = Image.open(path), Image.open(ROOT / "docs" / "images" / path.name)
-        assert max(new.size) == max(kept.size) and new.convert("L").getextrema()[0] < 100
+@pytest.fixture
+def gallery():
+    return runpy.run_path(str(ROOT / "tools" / "gallery.py"))
+
+
+def test_page_is_up_to_date_and_has_its_pictures(gallery):
+    assert gallery["page"]() == (ROOT / "docs" / "gallery.md").read_text()
+    for name in ["hero", *(picture.name for picture in gallery["PICTURES"])]:
+        assert (ROOT / "docs" / "images" / f"{name}.png").stat().st_size < 150_000
+
+
+def test_script_draws_the_picture_that_is_kept(gallery, tmp_path):
+    # One is enough: the page's other commands are run with all the examples in docs/.
+    del gallery["PICTURES"][1:]
+    [picture] = gallery["PICTURES"]
+    gallery["HERO"][:] = [picture.command] * 2
+    gallery["main"](tmp_path)
+    new, kept = (
+        np.array(Image.open(docs / "images" / f"{picture.name}.png").convert("L"), int)
+        for docs in (tmp_path, ROOT / "docs")
+    )
+    assert np.abs(new - kept).max() < 64
+    assert Image.open(tmp_path / "images" / "hero.png").width == 2 * new.shape[1]

@@ -58,7 +58,9 @@ def test_outline_is_the_six_outer_edges_of_a_cube(model, saved):
 def test_halo_shortens_only_the_line_that_goes_behind(model, saved, scale):
     drawing = lw.draw(model(*BAR_OVER_PLATE), view="top")
     plain, haloed = (read_back.lines(saved(drawing, ".dxf", halo=h, scale=scale)) for h in (0, 2))
-    assert length(plain) - length(haloed) == pytest.approx(4 * 2 / scale)
+    assert length(plain) - length(haloed) == pytest.approx(
+        4 * (2 + 0.5) / scale
+    )  # Ink has a width.
     bar = shapely.box(-5, -40, 5, 40)
     assert (read_back.shape(haloed) & bar.buffer(1.99 / scale)).length == pytest.approx(bar.length)
 
@@ -68,7 +70,7 @@ def test_halo_keeps_an_arc_an_arc(model, saved):
         model(BAR_OVER_PLATE[0], "cylinder = { radius = 20, height = 2 }"), view="top"
     )
     arcs = read_back.dxf_document(saved(drawing, ".dxf", halo=2)).modelspace().query("ARC")
-    sweep = math.degrees(2 * math.acos(5 / 20) - 2 * 2 / 20)
+    sweep = math.degrees(2 * math.acos(5 / 20) - 2 * 2.5 / math.cos(math.asin(5 / 20)) / 20)
     assert [(a.dxf.end_angle - a.dxf.start_angle) % 360 for a in arcs] == pytest.approx(
         [sweep] * 2, abs=0.2
     )

@@ -39,7 +39,7 @@ def add_page_arguments(parser: argparse.ArgumentParser, paper: str = "a page tha
         nargs="?",
         const=True,
         metavar="MM",
-        help="leave a gap where a line goes behind another (default: 1)",
+        help="leave a gap where a line goes behind another (default: 0.7)",
     )
     add("--shade", **flag, help="hatch flat faces, more densely as they turn from the light")
     add("--width", **table, metavar="KIND=MM", help="such as hidden=0.18; a bare MM scales all")

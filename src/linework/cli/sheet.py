@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from linework.cli import options
 from linework.cli.page_options import add_page_arguments, page_options
@@ -87,7 +87,7 @@ def _draw(scene: Scene, args: Namespace) -> Sheet:
     section = keywords.pop("section")
     if args.wires is None:  # Beside solids, they are construction lines, and no part of the size.
         keywords["wires"] = not any(len(b.shape.tessellation().triangles) for b in scene.bodies)
-    without_hidden = keywords | {"hidden": False}
+    without_hidden: dict[str, Any] = keywords | {"hidden": False}
 
     renderer = Renderer(scene, backend=args.backend)
     views = {

@@ -14,7 +14,7 @@ from linework.writers.layers import LAYERS, VISIBLE_KINDS
 from linework.writers.paper import Extent, Size, parse_paper, parse_scale
 
 DEFAULT_MARGIN = 10.0  # mm
-DEFAULT_HALO = 1.0  # mm, two widths of a visible line
+DEFAULT_HALO = 0.7  # mm, the least space between two lines in ISO 128
 LINE_KINDS = (*LAYERS, *VISIBLE_KINDS, "all")
 OWN_COLOR = "own"
 

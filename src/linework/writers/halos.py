@@ -1,0 +1,59 @@
+"""Halos: a gap where a line goes behind another."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from linework.drawing.arcs import ArcArrays, measure
+from linework.drawing.arrays import Event
+from linework.drawing.ragged import Floats, Ints, Mask, gather, norm
+from linework.writers.paths import Paths
+
+if TYPE_CHECKING:
+    from linework.drawing.drawing import Drawing
+
+# How many tolerances a line must lie behind another to get a halo. Lines that meet in space may
+# be two apart, each having strayed by one.
+HALO_DEPTH = 4
+# A line that comes in at a slant stops sooner, to keep its distance: up to this many times.
+MOST_SLANT = 3
+
+
+def gaps(drawing: Drawing, halo: float, width: Floats) -> Floats:
+    """(n, 2) mm on paper to take off each visible segment's ends, to leave `halo` of white."""
+    segments = drawing.visible_arrays
+    first, last = segments.start[:-1], segments.start[1:] - 1
+    tip, inner = (np.stack(pair, axis=1).ravel() for pair in ((first, last), (first + 1, last - 1)))
+    node, width = segments.ends.ravel(), np.repeat(width, 2)
+    nearness = np.einsum("ij,j->i", segments.xyz[tip], drawing.viewpoint.axes[2])
+    order = np.lexsort([-nearness, node])
+    front = order[np.searchsorted(node[order], node)]  # The nearest end at the same endpoint.
+    goes_behind = drawing.endpoint_arrays.event[node] == Event.OCCLUSION
+    goes_behind &= nearness[front] - nearness > HALO_DEPTH * drawing.tolerance
+
+    heading = segments.xy[inner] - segments.xy[tip]
+    x, y = heading.T / np.maximum(norm(heading), np.finfo(float).tiny)
+    sine = np.maximum(np.abs(x * y[front] - y * x[front]), 1 / MOST_SLANT)
+    return np.asarray(goes_behind * (halo + (width + width[front]) / 2) / sine).reshape(-1, 2)
+
+
+def shortened(
+    lines: Paths, arcs: ArcArrays, nodes: Ints, gaps: Floats
+) -> tuple[Paths, ArcArrays, Ints, Mask]:
+    """With a gap taken off some ends, which then join nothing. The mask says what is left."""
+    length = lines.lengths()
+    span = np.stack([gaps[:, 0], length - gaps[:, 1]], axis=1)
+    short = lines.stretches(np.arange(len(lines)), span)
+    whole = gaps == 0
+    short.xy[np.stack([short.start[:-1], short.start[1:] - 1], axis=1)[whole]] = lines.ends[whole]
+
+    begin, sweep = arcs.start.copy(), arcs.sweep.copy()
+    rows = np.flatnonzero(arcs.found & gaps.any(axis=1))
+    if len(rows):
+        start, points = gather(short.start, rows)
+        begin[rows], sweep[rows] = measure(arcs.ellipse[rows], short.xy[points], start)
+    nodes = np.where(whole, nodes, nodes.max() + 1 + np.arange(nodes.size).reshape(-1, 2))
+    is_left = span[:, 1] - span[:, 0] > gaps.min(axis=1) / 2  # Less, between two gaps, is a speck.
+    return short, ArcArrays(arcs.ellipse, begin, sweep), nodes, is_left

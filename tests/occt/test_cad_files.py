@@ -10,6 +10,7 @@ from occt_models import block, document, drilled, pin, shift, write, write_rig
 from OCP.BinTools import BinTools
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
 from OCP.gp import gp_Pnt
+from OCP.IGESCAFControl import IGESCAFControl_Writer
 from OCP.IGESControl import IGESControl_Writer
 from OCP.TopAbs import TopAbs_FACE
 
@@ -55,6 +56,17 @@ def test_each_format_gives_the_same_solids_in_millimetres(tmp_path, suffix, unit
     assert [kinds(mesh)["sharp"] for mesh in meshes] == [14, 2]
     bore = np.pi * 160
     assert [volume(mesh) for mesh in meshes] == pytest.approx([6000 - bore, bore], rel=5e-3)
+
+
+def test_iges_keeps_the_colours_of_its_faces_through_sewing(tmp_path):
+    writer = IGESCAFControl_Writer()
+    writer.Transfer(document())
+    writer.Write(str(tmp_path / "rig.igs"))
+    bodies = load(tmp_path / "rig.igs").bodies
+    assert len(bodies) == 3
+    assert not any(open_sides(body.shape.tessellation()) for body in bodies)
+    (plate,) = (body for body in bodies if volume(body.shape.tessellation()) > 5000)
+    assert (plate.id, plate.color) == ("rig/0", "#cc3333")
 
 
 def test_iges_faces_in_no_group_are_sewn_into_a_solid_that_faces_out(tmp_path):

@@ -60,7 +60,7 @@ class Bundle:
         """The arrays are read-only views of `data`. Raises ValueError if that is damaged."""
         magic, checksum, length = _PREFIX.unpack_from(data.ljust(_PREFIX.size))
         body = memoryview(data)[_PREFIX.size :]
-        if magic != _MAGIC or checksum != zlib.crc32(body, length):
+        if not body or magic != _MAGIC or checksum != zlib.crc32(body, length):
             raise ValueError("the data is damaged")
         facts, layouts = json.loads(bytes(body[:length]))
         groups = [

@@ -161,6 +161,22 @@ def test_circles_carry_their_conic():
     assert np.isnan(mesh.edge_conic[2]).all()
 
 
+@pytest.mark.parametrize("angle", [90, 360])
+def test_an_arc_may_touch_the_axis(angle):
+    shape = brep.revolve([[1, 1, 1], [1, -1, 1]], angle, tolerance=0.01)
+    mesh = shape.tessellation()
+    assert not loose_sides(mesh)
+    assert volume(mesh) == pytest.approx(2 * pi**2 * angle / 360, abs=area(mesh) * 0.01)
+
+
+def test_a_nearly_straight_arc_costs_no_more_than_a_round_one():
+    def count(bulge):
+        shape = brep.revolve([[1, 0], [3, 0, bulge], [2, 2]], tolerance=0.01)
+        return len(shape.tessellation().triangles)
+
+    assert max(count(1e-5), count(-1e-5)) < count(0.5)
+
+
 @pytest.mark.parametrize("size", [1e-6, 1e6])
 def test_size_does_not_change_the_triangles(size):
     def count(k):

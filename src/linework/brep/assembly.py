@@ -16,7 +16,7 @@ from linework.brep.builder import Builder, Use
 from linework.brep.indexing import compacted, groups, index, starts_of
 from linework.brep.location import Location
 from linework.brep.meshing.edge_kinds import classify
-from linework.brep.meshing.tessellate import complete, with_normals
+from linework.brep.meshing.tessellate import complete, normals_of
 from linework.brep.model import Model, Tables
 from linework.brep.orientation import Orientation
 from linework.brep.payload import Kind
@@ -30,7 +30,8 @@ class _Source:
     """One model at one location. Its points start at row `offset` of the assembly's."""
 
     def __init__(self, model: Model, location: Location, offset: int) -> None:
-        self.model, self.mesh, self.offset = model, with_normals(model.tessellation), offset
+        self.model, self.mesh, self.offset = model, model.tessellation, offset
+        self.normals = normals_of(self.mesh)
         self.matrix, self.mirrors = location.matrix, location.mirrors
         self.face_triangles = groups(self.mesh.triangle_face, len(self.mesh.face_is_cap))
 
@@ -65,7 +66,7 @@ class _Assembly:
         tables = self.builder.tables(mesh)
         mesh = complete(tables, replace(mesh, edge_vertices=tables.topology.edge_vertices))
         mesh = replace(mesh, edge_kind=self._edge_kinds(tables, mesh))
-        if all(source.model.tessellation.normals is None for source in self.sources):
+        if all(source.mesh.normals is None for source in self.sources):
             mesh = replace(mesh, normals=None)
         points, rows = compacted(mesh.points, np.append(mesh.triangles, mesh.edge_points))
         triangles, edge_points = np.split(rows, [mesh.triangles.size])
@@ -129,14 +130,13 @@ class _Assembly:
         triangles, normals = [np.empty((0, 3), np.int32)], [np.empty((0, 3, 3), np.float32)]
         for face in self.faces:
             source, number = self._origin(face)
-            assert source.mesh.normals is not None
             rows = source.face_triangles[number][: 0 if face.payload.is_edited else None]
             turned = (face.orientation is Orientation.REVERSED) != source.model.face_reversed[
                 number
             ]
             order = slice(None, None, -1 if turned != source.mirrors else 1)
             triangles.append(source.mesh.triangles[rows, order] + source.offset)
-            moved = unit(source.mesh.normals[rows, order] @ np.linalg.inv(source.matrix[:3, :3]))
+            moved = unit(source.normals[rows, order] @ np.linalg.inv(source.matrix[:3, :3]))
             normals.append((-moved if turned else moved).astype(np.float32))
 
         runs: list[Ints] = []

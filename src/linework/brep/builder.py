@@ -90,7 +90,9 @@ class Builder:
         start, end = (
             floats(self._points[_require(v, self._points, "vertex")]) for v in (first, last)
         )
-        return self.edge(first, last, Line(start, unit(end - start)), (0.0, length(end - start)))
+        return self.edge(
+            first, last, Line(start, unit(end - start)), (0, float(length(end - start)))
+        )
 
     def face(
         self,

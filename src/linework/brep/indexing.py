@@ -124,7 +124,8 @@ def pair_by(keys: Ints) -> Pairing:
 
 def link_keys(tail: Ints, head: Ints) -> Ints:
     """One number for each link, the same in both directions."""
-    return np.minimum(tail, head).astype(np.int64) << 32 | np.maximum(tail, head)
+    keys: Ints = np.minimum(tail, head).astype(np.int64) << 32 | np.maximum(tail, head)
+    return keys
 
 
 def sides(triangles: Ints) -> tuple[Ints, Ints]:

@@ -136,5 +136,5 @@ def _polyhedron(points: ArrayLike, cycles: Sequence[Sequence[int]]) -> Builder:
 
 
 def _polygon(*corners: ArrayLike) -> Loop:
-    points = floats(corners)
+    points = np.array(corners, dtype=np.float64)
     return [Segment(*pair) for pair in zip(points, np.roll(points, -1, axis=0), strict=True)]

@@ -59,8 +59,10 @@ def to_arrays(shape: Shape) -> dict[str, NDArray[Any]]:
 
 def from_arrays(arrays: Arrays) -> Shape:
     """The inverse of `to_arrays`. A curve or a surface is unpacked only when it is used."""
+    stored = _gather("tessellation", arrays)
+    stored.setdefault("normals", None)
     try:
-        tessellation = Tessellation(**({"normals": None} | _gather("tessellation", arrays)))
+        tessellation = Tessellation(**stored)
         tables = _tables(arrays) if "points" in arrays else None
         matrix, orientation = arrays["location"], Orientation(int(arrays["orientation"]))
     except (KeyError, TypeError, ValueError) as error:

@@ -14,6 +14,7 @@ from linework.brep.tolerances import ZERO_SIZE
 from linework.errors import LineworkError
 from linework.geometry import Circle, Cone, Cylinder, Plane, Sphere, Surface, Torus
 from linework.geometry.curves import cos_sin
+from linework.geometry.revolved import PINHOLE
 from linework.geometry.vectors import TURN, Floats, diagonal, floats, number, positive
 
 X, Y, Z = np.eye(3)
@@ -58,6 +59,7 @@ def revolve(
     polygon = polygon_of(loops[0], max(TEST_STEPS))
     if polygon[:, 0].min() < -ZERO_SIZE * diagonal(polygon):
         raise LineworkError("the outline crosses the axis: every r must be 0 or more")
+    loops[0] = [part for segment in loops[0] for part in _split_at_axis(segment)]
     return turned(loops, math.radians(angle)).build(tolerance=tolerance)
 
 
@@ -138,7 +140,7 @@ class _Turning:
             if self.on_axis[n]:
                 runs.append([])
             else:
-                runs[-1].append(self._face(n))
+                runs[-1].append(self._face(int(n)))
         return [run for run in runs[::-1] if run]
 
     def _face(self, n: int) -> int:
@@ -173,8 +175,22 @@ class _Turning:
         return Cone(height * Z, X, Y, radius, math.atan(outward / upward)), upward < 0
 
 
+def _split_at_axis(segment: Segment) -> Loop:
+    """An arc that touches the axis sweeps two faces, which meet in a point."""
+    if segment.arc and math.isclose(segment.arc.centre[0], segment.arc.radius, rel_tol=PINHOLE):
+        (first, last), (low, high) = segment.span, sorted(segment.span)
+        leftmost = low + (TURN / 2 - low) % TURN
+        if low + PINHOLE < leftmost < high - PINHOLE:
+            touch = floats([0, segment.arc.centre[1]])
+            return [
+                segment._replace(end=touch, span=(first, leftmost)),
+                segment._replace(start=touch, span=(leftmost, last)),
+            ]
+    return [segment]
+
+
 def _radial(angle: float) -> Floats:
-    return floats([*cos_sin(floats(angle)), 0])
+    return np.append(cos_sin(floats(angle)), 0.0)
 
 
 def _laid(

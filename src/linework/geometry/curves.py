@@ -100,11 +100,11 @@ class Conic(Curve):
         return TURN
 
     def evaluate(self, t: ArrayLike) -> Floats:
-        return self.centre + np.stack(cos_sin(floats(t)), axis=-1) @ self.semi_axes
+        return self.centre + floats(np.stack(cos_sin(floats(t)), axis=-1)) @ self.semi_axes
 
     def derivative(self, t: ArrayLike) -> Floats:
         cos, sin = cos_sin(floats(t))
-        return np.stack([-sin, cos], axis=-1) @ self.semi_axes
+        return floats(np.stack([-sin, cos], axis=-1) @ self.semi_axes)
 
     def transformed(self, matrix: Floats) -> Conic:
         centre, axes = transform(matrix, self.centre), self.semi_axes @ matrix[:3, :3].T

@@ -158,9 +158,9 @@ class NurbsSurface(Surface):
         uv, grid = self._samples
         found = []
         for axis, end in ((0, 0), (0, -1), (1, 0), (1, -1)):
-            border = grid.take(end, axis)
+            border = np.moveaxis(grid, axis, 0)[end]
             if diagonal(border) < self._closure:
-                normals = self.normal(uv.take(end, axis))
+                normals = self.normal(np.moveaxis(uv, axis, 0)[end])
                 smooth = bool(angle_between(normals, normals[0]).max() < SMOOTH_POLE)
                 found.append(Pole(axis, float(self.domain[axis, end]), end < 0, border[0], smooth))
         return tuple(found)

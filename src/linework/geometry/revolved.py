@@ -54,7 +54,7 @@ class Revolved(Analytic):
 
     def _turned(self, u: Floats, radius: Floats, height: Floats) -> Floats:
         cos, sin = cos_sin(u)
-        return np.stack([radius * cos, radius * sin, height], axis=-1) @ self.axes
+        return floats(np.stack([radius * cos, radius * sin, height], axis=-1) @ self.axes)
 
     def _pole(self, v: float, *, upper: bool, smooth: bool) -> Pole:
         return Pole(1, v, upper, self.origin + self.profile(floats(v))[1] * self.axes[2], smooth)

@@ -55,7 +55,7 @@ def checked(points: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
         )
     points, triangles = compacted(points, triangles)
     if not np.isfinite(points).all():
-        row = np.argmin(np.isfinite(points).all(axis=1)[triangles].all(axis=1))
+        row = np.argmin(np.isfinite(points)[triangles].all(axis=(1, 2)))
         raise LineworkError(f"triangle {row} has a corner that is not a finite number")
     return points, triangles
 

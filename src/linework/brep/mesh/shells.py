@@ -103,7 +103,7 @@ def voids(around: Index) -> Bools:
 def extremes(points: Floats, triangles: Ints) -> Floats:
     """(6, 3) the corners that lie farthest along each axis, both ways."""
     corners = points[triangles.ravel()]
-    return corners[np.append(corners.argmin(axis=0), corners.argmax(axis=0))]
+    return corners[index([*corners.argmin(axis=0), *corners.argmax(axis=0)])]
 
 
 def contains(points: Floats, triangles: Ints, probes: Floats) -> Bools:

@@ -11,7 +11,7 @@ from linework.brep.meshing.rings import FaceError, all_places, clear_of_poles, r
 from linework.brep.model import Tables
 from linework.geometry import Circle, Line, Plane, Sphere, Surface, Torus
 from linework.geometry.revolved import Revolved
-from linework.geometry.vectors import Floats, cross, length
+from linework.geometry.vectors import Floats, cross, diagonal, length
 
 # Sine of the angle within which a circle's axis is that of its face. Files round to five digits.
 COAXIAL = 1e-4
@@ -40,7 +40,8 @@ class Borders:
                 and curve
                 and not topology.edge_is_degenerate[edge]
             ):
-                self.divisions[edge] = Division(curve, *np.sort(tables.spans[edge]), tolerance)
+                low, high = sorted(tables.spans[edge])
+                self.divisions[edge] = Division(curve, low, high, tolerance)
                 self._count(len(self.divisions[edge].t))
 
         self.face_steps = np.zeros(topology.face_count, dtype=int)  # around the surface's axis
@@ -86,10 +87,13 @@ class Borders:
 
     def _refuse_if_hopeless(self) -> None:
         """Before any long work: could even a small patch of each round face be meshed?"""
+        spans = zip(self.tables.curves, np.ptp(self.tables.spans, axis=1), strict=True)
+        arcs = [curve.radius * angle for curve, angle in spans if isinstance(curve, Circle)]
+        size = max([diagonal(self.tables.points), *arcs]) or np.inf
         for surface in self.tables.surfaces:
             if isinstance(surface, Sphere | Torus):
                 radius = surface.radius if isinstance(surface, Sphere) else surface.tube
-                require_room(SMALLEST_PATCH * radius / self.tolerance, self.tolerance)
+                require_room(SMALLEST_PATCH * min(radius, size) / self.tolerance, self.tolerance)
 
     def _serve(self, face: int, surface: Surface) -> None:
         """Make no piece of the face's border longer than one step of its chart."""
@@ -97,7 +101,7 @@ class Borders:
         loops = self.loop_points(face)
         surface = clear_of_poles(surface, loops)
         rings = rings_of(surface, loops, flipped)
-        chart = chart_of(surface, all_places(rings), self.tolerance)
+        chart = chart_of(surface, rings, self.tolerance)
         if rings:
             self._count(2 * chart.cells(chart.place(all_places(rings))))
         if isinstance(surface, Revolved):

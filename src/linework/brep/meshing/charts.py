@@ -13,6 +13,7 @@ import numpy as np
 
 from linework.brep.indexing import owners, starts_of
 from linework.brep.meshing.edges import MARGIN, STRETCH, circle_steps, require_room
+from linework.brep.meshing.rings import Ring, all_places
 from linework.brep.tolerances import MAX_TURN
 from linework.geometry import NurbsSurface, Sphere, Surface, Torus
 from linework.geometry.revolved import Revolved
@@ -25,6 +26,7 @@ from linework.geometry.vectors import (
     dot,
     floats,
     length,
+    signed_area,
 )
 
 # The chart's extent along a straight direction. So nearly flat, a Delaunay triangle spans as
@@ -125,7 +127,7 @@ class Chart:
         clear[(starts[row] + column - first[row])[near]] = False
         row = owners(starts)
         column = np.arange(len(row)) - starts[row] + first[row]
-        return np.stack([column * pitch[row], y[row]], axis=1)[clear]
+        return floats(np.stack([column * pitch[row], y[row]], axis=1)[clear])
 
     def _thinning(self, y: Floats) -> Floats:
         if not self.converges:
@@ -141,11 +143,12 @@ class Chart:
         starts = starts_of(np.ceil(self.steps(path) * 2 / CLEARANCE).astype(int) + 1)
         at = np.interp(np.arange(starts[-1]), starts, np.arange(len(path)))
         x, y = (np.interp(at, np.arange(len(path)), part) for part in path.T)
-        return np.stack([x, y, np.where(fits, STRETCH - 1, CLEARANCE)[owners(starts)]])
+        return floats([x, y, np.where(fits, STRETCH - 1, CLEARANCE)[owners(starts)]])
 
 
-def chart_of(surface: Surface, uv: Floats, tolerance: float, least_steps: int = 0) -> Chart:
-    """A chart for the face whose loops pass through `uv`, with at least so many steps around."""
+def chart_of(surface: Surface, rings: list[Ring], tolerance: float, least_steps: int = 0) -> Chart:
+    """A chart for the face inside these rings, with at least so many steps around."""
+    uv = all_places(rings)
     if isinstance(surface, NurbsSurface):
         return _spline_chart(surface, uv, tolerance)
     assert isinstance(surface, Revolved)
@@ -157,7 +160,12 @@ def chart_of(surface: Surface, uv: Floats, tolerance: float, least_steps: int = 
         places = np.cumsum([0, *1 / np.cos((latitudes[1:] + latitudes[:-1]) / 2)])
         return Chart(_around(steps), Axis(latitudes, places), converges=True)
     if isinstance(surface, Torus):
-        steps = circle_steps(surface.radius + surface.tube, tolerance / 2)
+        widest = surface.radius + surface.tube
+        # A face inside an outline may keep far from the outer equator, where v is a whole turn.
+        outlined = any(length(r.lap) < TURN / 2 and signed_area(r.at) > 0 for r in rings)
+        if outlined and np.ptp(uv[:, 1] // TURN) == 0:
+            widest = surface.profile(uv[:, 1])[0].max(initial=tolerance)
+        steps = circle_steps(widest, tolerance / 2)
         tube = _around(circle_steps(surface.tube, tolerance / 2))
         closed = surface.periods[1] is not None
         return Chart(_around(max(steps, least_steps)), Axis(tube.values, tube.places, closed))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,9 +38,12 @@ def triangulate(points: Floats, segments: Ints, *, resolve: bool = False) -> Tri
         crossings.TRY_RESOLVE if resolve else crossings.NOT_ALLOWED,
         0,
     )
+    # The library wants buffers, which NumPy's stubs do not count arrays as before Python 3.12.
+    vertices: Any = distinct.view(np.float64).reshape(-1, 2)
+    edges: Any = np.ascontiguousarray(segments, dtype=np.uint32)
     try:
-        mesh.insert_vertices(distinct.view(np.float64).reshape(-1, 2))
-        mesh.insert_edges(np.ascontiguousarray(segments, dtype=np.uint32))
+        mesh.insert_vertices(vertices)
+        mesh.insert_edges(edges)
     except RuntimeError:
         raise CrossingError("its loops cross each other") from None
     mesh.erase_outer_triangles_and_holes()

@@ -90,8 +90,8 @@ def _is_smooth(mesh: Tessellation) -> Bools:
         fold = np.maximum(fold, angle_between(floats(normals[here]), floats(normals[there])))
 
     count = len(mesh.edge_start) - 1
-    rough = np.bincount(edge[paired][~opposed | (fold > TANGENT_ANGLE)], minlength=count)
-    return (rough == 0) & (np.bincount(edge[paired], minlength=count) > 0)
+    rough = edge[paired][~opposed | (fold > TANGENT_ANGLE)]
+    return np.isin(np.arange(count), np.setdiff1d(edge[paired], rough))
 
 
 def _fits(surface: Surface, points: Floats, normals: Floats, tolerance: float) -> bool:

@@ -25,7 +25,6 @@ from linework.brep.meshing.rings import (
     POLE_REACH,
     FaceError,
     Ring,
-    all_places,
     clear_of_poles,
     rings_of,
 )
@@ -70,7 +69,7 @@ def mesh_face(
     else:
         surface = clear_of_poles(surface, loops)
         rings = rings_of(surface, loops, reversed)
-        chart = chart_of(surface, all_places(rings), tolerance, least_steps)
+        chart = chart_of(surface, rings, tolerance, least_steps)
         polygons = Region(surface, chart, count).polygons(rings)
         mesh = _curved(surface, chart, polygons, count, tolerance, resolve)
     if not len(mesh.triangles):

@@ -6,6 +6,7 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linework.brep.indexing import index, starts_of
 from linework.brep.mesh.cleaning import area_vectors
@@ -106,12 +107,12 @@ def loop_rows(mesh: Tessellation, topology: Topology, face: int) -> list[Ints]:
     return [rows for rows in loops if len(rows)]
 
 
-def with_normals(mesh: Tessellation) -> Tessellation:
-    """A mesh that has no normals gets those of its triangles."""
+def normals_of(mesh: Tessellation) -> NDArray[np.float32]:
+    """At each corner: the mesh's own, or else those of its triangles."""
     if mesh.normals is not None:
-        return mesh
+        return mesh.normals
     facing = unit(area_vectors(mesh.points, mesh.triangles)).astype(np.float32)
-    return replace(mesh, normals=np.repeat(facing[:, None], 3, axis=1))
+    return np.repeat(facing[:, None], 3, axis=1)
 
 
 def _mesh(borders: Borders, face: int, *, resolve: bool) -> FaceMesh:
@@ -201,7 +202,7 @@ def _with_faces(
     mesh: Tessellation, topology: Topology, meshes: dict[int, FaceMesh]
 ) -> Tessellation:
     clouds, count = [mesh.points], len(mesh.points)
-    triangles, faces, normals = [mesh.triangles], [mesh.triangle_face], [with_normals(mesh).normals]
+    triangles, faces, normals = [mesh.triangles], [mesh.triangle_face], [normals_of(mesh)]
     for face, (points, local, corner_normals) in sorted(meshes.items()):
         rows = np.concatenate([*loop_rows(mesh, topology, face), count + np.arange(len(points))])
         corners = rows[local]

@@ -185,15 +185,33 @@ def test_a_step_file_takes_the_parts_that_it_names(corpus):
     assert sorted(names) == ["FOOT.stp", "FOOT_BACK_000.stp", "FOOT_FRONT_000.stp"]
 
 
-def test_killing_one_of_two_workers_loses_no_drawing(shell):
+def start_dask(shell, line):
+    """On loopback, and in a folder of its own."""
+    Path("elsewhere").mkdir(exist_ok=True)
     local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
-    Path("elsewhere").mkdir()
-    apart = {"cwd": "elsewhere", "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    shell.start(f"scheduler {local} --port 0 --scheduler-file ../at.json", "dask", **apart)
-    shell.wait_until(lambda: Path("at.json").exists() and Path("at.json").read_text().endswith("}"))
-    address = json.loads(Path("at.json").read_text())["address"]
-    worker = f"worker {address} {local} --no-nanny --nthreads 1 --local-directory ."
-    doomed, survivor = (shell.start(worker, "dask", **apart) for _ in range(2))
+    silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return shell.start(f"{line} {local}", "dask", cwd="elsewhere", **silent)
+
+
+def start_scheduler(shell):
+    process, file = start_dask(shell, "scheduler --port 0 --scheduler-file ../at"), Path("at")
+    shell.wait_until(lambda: file.exists() and file.read_text().endswith("\n}"))
+    return process, json.loads(file.read_text())["address"]
+
+
+def test_a_scheduler_that_is_lost_is_one_message(shell):
+    scheduler, address = start_scheduler(shell)
+    command = shell.start(f"batch cube.toml --scheduler {address} {OUT}")
+    assert "no workers yet" in command.stderr.readline()
+    scheduler.kill()
+    (message,) = command.stderr
+    assert (command.wait(), f"{address} was lost" in message) == (2, True)
+
+
+def test_killing_one_of_two_workers_loses_no_drawing(shell):
+    _, address = start_scheduler(shell)
+    worker = f"worker {address} --no-nanny --nthreads 1 --local-directory ."
+    doomed, survivor = (start_dask(shell, worker) for _ in range(2))
     with cluster._client(address, 1) as client:
         client.wait_for_workers(2, timeout=120)
 

@@ -1,7 +1,8 @@
 import json
 
 import pytest
-from box_oracle import BoxOracle, Numbering
+from box_oracle import BoxOracle
+from box_truth import Numbering
 from curved_oracle import CurvedOracle
 from graph_rules import graph_faults
 from random_scenes import AXIS_VIEWS

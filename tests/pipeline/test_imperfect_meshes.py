@@ -3,7 +3,8 @@
 import ink
 import numpy as np
 import pytest
-from box_oracle import CORNERS, BoxOracle
+from box_oracle import BoxOracle
+from box_truth import CORNERS
 from solids import box
 
 pytestmark = pytest.mark.filterwarnings("ignore::linework.LineworkWarning")

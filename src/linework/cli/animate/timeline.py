@@ -63,7 +63,7 @@ class Timeline:
             return self._camera.window
         return tuple(_enclosing(bounds()).ravel().tolist()) or None
 
-    def _moment(self, frame: int) -> dict[str, float]:
+    def _moment(self, frame: int) -> dict[str, Any]:
         (start, end), (closed, opened) = self._times, self._explodes
         progress = frame / (self._frames - 1) if self._frames > 1 else 1.0
         return {

@@ -97,7 +97,6 @@ def _result_of(future: Any) -> Result:
 @contextmanager
 def _client(scheduler: str | None, processes: int) -> Iterator[Any]:
     with ExitStack() as stack:
-        _dask()  # importing it sets up its loggers
         stack.enter_context(_quiet())
         place = scheduler or stack.enter_context(_local_cluster(processes))
         try:
@@ -129,22 +128,19 @@ def _local_cluster(processes: int) -> Any:
             dashboard_address=f"{LOOPBACK}:0",
             worker_dashboard_address=f"{LOOPBACK}:0",
             scheduler_kwargs={"dashboard": False},
-            silence_logs=logging.CRITICAL,
         )
 
 
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs tracebacks for what this module reports in a line."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    logging.disable()
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             yield
     finally:
-        logger.setLevel(level)
+        logging.disable(logging.NOTSET)
 
 
 def _dask() -> Any:

@@ -39,7 +39,8 @@ def _is_fresh(job: Job, output: Output) -> bool:
 
 def _stamp(job: Job, output: Output, content: bytes) -> bytes:
     arguments = sorted(item for item in job.arguments.items() if item[0] not in _WITHOUT_EFFECT)
-    return cache.key_of(content, job.digest, output.view, arguments, linework.__version__).encode()
+    inputs = job.model.name, job.digest, output.view, arguments, linework.__version__
+    return cache.key_of(content, *inputs).encode()
 
 
 def _place(output: Output) -> Path:

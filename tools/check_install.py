@@ -29,7 +29,7 @@ def install(source, environment, *, compiler):
     python = program("python", environment)
     run(*UV, "venv", "--python", sys.executable, environment)
     if compiler:
-        run(*UV, "pip", "install", "--python", python, source)
+        run(*UV, "pip", "install", "--no-compile-bytecode", "--python", python, source)
     else:
         run(*PIP, "--python", python, "install", "--no-cache-dir", source, env=BARE)
 

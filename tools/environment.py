@@ -34,4 +34,5 @@ def set_up(extras, packages=()):
     install = [program("python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*install, "--editable", f".[{','.join(extras)}]", *packages], cwd=ROOT):
         sys.exit("the installation failed; docs/install.md lists what it needs")
+    subprocess.call([program("python"), "-m", "compileall", "-q", ROOT / "src"])
     stamp.write_text(wanted, "utf-8")

@@ -90,16 +90,18 @@ def _seconds(result: Result, key: str = "frame") -> float:
 
 
 def _command_seconds(case: Case) -> float:
-    """From start to finish, with the model in the cache."""
+    """From start to finish, with the model in the cache and Python's bytecode compiled."""
     samples = []
     with tempfile.TemporaryDirectory() as folder:
         command = [*PYTHON, "linework", "draw", "--backend=cpu", "-o", str(Path(folder, "a.svg"))]
         if tolerance := case.options.get("tolerance"):
             command.append(f"--tolerance={tolerance!r}")
         command.append(str(Path(case.source).absolute()))
+        settings = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        environment = child_environment(settings)
         for _ in range(1 + _COMMAND_RUNS):
             start = time.perf_counter()
-            done = subprocess.run(command, env=child_environment(), capture_output=True, text=True)
+            done = subprocess.run(command, env=environment, capture_output=True, text=True)
             samples.append(time.perf_counter() - start)
             if done.returncode:
                 raise LineworkError(done.stderr.strip())

@@ -101,6 +101,14 @@ def test_surface_inverts_points_on_and_above_it(surface, height):
     assert surface.invert(points) == pytest.approx(UV, abs=1e-6 if height else 1e-9)
 
 
+def test_inversion_finds_the_right_turn_of_a_thread_with_few_long_spans():
+    angles = np.linspace(0, 12 * math.pi, 97)
+    points = [[[r * math.cos(a), r * math.sin(a), a / 10] for r in (2, 3)] for a in angles]
+    thread = NurbsSurface(12, 1, [0, *np.repeat(np.arange(9), 12), 8], [0, 0, 1, 1], points)
+    uv = np.stack([np.linspace(0, 8, 200), np.ones(200)], axis=1)
+    assert thread.invert(thread.evaluate(uv)) == pytest.approx(uv, abs=1e-8)
+
+
 def test_inversion_stops_at_the_border_of_a_patch():
     assert SURFACES["nurbs"].invert([-3, -3, 0]).tolist() == [0, 0]
 

@@ -10,6 +10,7 @@ from brep_measures import area, corners, facing, kinds, loose_sides, polylines, 
 
 from linework import brep
 from linework.brep import Builder
+from linework.brep.meshing.flips import flatten
 from linework.errors import LineworkError, LineworkWarning
 from linework.geometry import (
     Circle,
@@ -156,6 +157,34 @@ def test_a_sphere_of_two_halves_is_closed_and_has_no_drawn_edge():
     mesh = shape.tessellation()
     assert (brep.check(shape).faults, kinds(mesh)) == ((), {"SEAM": 2})
     assert corners(mesh)[mesh.triangle_face == front, :, 1].max() == 0
+
+
+@pytest.mark.parametrize(("stretch", "kind"), [(1, "SEAM"), (1.2, "TANGENT")])
+def test_two_splines_that_are_halves_of_one_bore_meet_in_seams(stretch, kind):
+    builder = Builder()
+    ends = [[builder.vertex([x, 0, z]) for x in (1, -1)] for z in (0, 3)]
+    posts = [builder.line(low, high) for low, high in zip(*ends, strict=True)]
+    for side, arc in enumerate((ROUND[:5], -ROUND[:5] * (1, stretch))):
+        knots, weights = [0, 0, 0, 1, 1, 2, 2, 2], ROUND_WEIGHTS[:5]
+        grid = np.array([[[x, y, z] for z in (0, 3)] for x, y in arc])
+        low, high = (
+            builder.edge(pair[side], pair[1 - side], NurbsCurve(2, knots, grid[:, n], weights))
+            for n, pair in enumerate(ends)
+        )
+        wall = NurbsSurface(2, 1, knots, [0, 0, 1, 1], grid, np.stack([weights] * 2, axis=1))
+        builder.face(
+            wall, [[(low, True), (posts[1 - side], True), (high, False), (posts[side], False)]]
+        )
+    assert kinds(builder.build().tessellation()) == {kind: 2, "BOUNDARY": 4}
+
+
+def test_a_sliver_that_stands_on_edge_is_laid_flat():
+    points = np.array([[0, 0, 0], [1, -1e-3, 0.01], [2, 0, 0], [1, 1, 0]])
+    border = np.array([[0, 1], [1, 2], [2, 3], [3, 0]])
+    triangles = flatten(
+        np.array([[0, 1, 2], [0, 2, 3]]), points, np.tile(Z, (4, 1)), np.arange(4), border
+    )
+    assert sorted(np.sort(triangles).tolist()) == [[0, 1, 3], [1, 2, 3]]
 
 
 def test_edges_whose_chords_would_cross_are_divided_further():

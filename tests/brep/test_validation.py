@@ -137,7 +137,11 @@ def test_inner_loops_count_toward_the_genus():
 
 
 def test_bad_euler_characteristic():
-    # A face with no loops is a whole sphere, so it cannot also have a negative number of handles.
+    torn = changed(replace(SOUND, vertex_count=5), vertex={0: 4})
+    assert faults(check_topology(torn))["bad_euler_characteristic"] == ("component", 0)
+
+
+def test_is_valid_asks_for_more_than_structure():
     report = check_topology(SOUND, handles=np.array([-1, 0, 0, 0]))
     assert faults(report) == {"bad_euler_characteristic": ("component", 0)}
     assert (report.is_structurally_valid, report.is_valid) == (True, False)

@@ -34,6 +34,9 @@ from linework.geometry.vectors import Floats, Ints, cross, dot, floats, length, 
 # Each round quarters the error where it is too great, and the grid starts close to right.
 MAX_ROUNDS = 12
 
+# A face that wants this many times the points of its grid is torn, and more will not mend it.
+MAX_GROWTH = 64
+
 # The error over a triangle is a quadratic that is zero at its corners. These rows give its values
 # on a lattice of sixths from those at the three sides' middles, and miss its peak by under 4%.
 SIXTHS = floats([(i, j, 6 - i - j) for i in range(7) for j in range(7 - i)]) / 6
@@ -117,6 +120,7 @@ def _curved(
     next_id = max(count, border_ids.max() + 1)
 
     places = np.concatenate([border, chart.grid([ring.at for ring in polygons])])
+    most_places = MAX_GROWTH * len(places)
     for _ in range(MAX_ROUNDS):
         xy, triangles = triangulate(places, segments, resolve=resolve)
         ids = np.append(border_ids, next_id + np.arange(len(xy) - len(border)))
@@ -129,7 +133,7 @@ def _curved(
                 normals[length(points - pole.point) < POLE_REACH * tolerance] = 0
         triangles = flatten(triangles, points, normals, ids, segments)
         coarse = _coarse_sides(surface, uv, points, triangles, segments, tolerance)
-        if not len(coarse):
+        if not len(coarse) or len(places) > most_places:
             break
         places = np.concatenate([places, np.unique(xy[coarse].mean(axis=1), axis=0)])
 

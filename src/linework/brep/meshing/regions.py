@@ -15,6 +15,9 @@ from linework.geometry.vectors import Floats, Ints, cross_2d, floats, length, si
 # Turns the chart by a quarter, so that a face that wraps in v is treated as one that wraps in u.
 QUARTER = floats([[0, -1], [1, 0]])
 
+# Places at which a path's length in steps is measured, since on a sphere the step varies.
+PROBES = 65
+
 
 class Region:
     """The polygons of one face. Points that it adds get ids from `next_id` on."""
@@ -26,9 +29,8 @@ class Region:
     def polygons(self, rings: list[Ring]) -> list[Ring]:
         """Closed rings, with the face inside an odd number of them."""
         rings = [self._filled(Ring(ring.ids, self.chart.place(ring.at))) for ring in rings]
-        laps = [
-            np.abs(ring.lap) > self.chart.periods / 2 + (self.chart.periods == 0) for ring in rings
-        ]
+        half_lap = np.where(self.chart.periods, self.chart.periods / 2, np.inf)
+        laps = [np.abs(ring.lap) > half_lap for ring in rings]
         winders = [ring for ring, lap in zip(rings, laps, strict=True) if lap.any()]
         closed = [ring for ring, lap in zip(rings, laps, strict=True) if not lap.any()]
         closed.sort(key=lambda ring: -abs(signed_area(ring.at)))
@@ -59,7 +61,7 @@ class Region:
 
     def _between(self, start: Floats, end: Floats) -> Floats:
         """The places that divide a straight path into single steps, without its ends."""
-        probe = np.linspace(start, end, 65)
+        probe = np.linspace(start, end, PROBES)
         total = np.cumsum([0, *self.chart.steps(probe @ self._turn.T)])
         shares = np.linspace(0, total[-1], math.ceil(total[-1] - ALIGNED) + 1)[1:-1]
         return np.stack([np.interp(shares, total, part) for part in probe.T], axis=1)
@@ -104,28 +106,8 @@ class Region:
 
     def _band(self, winders: list[Ring], holes: list[Ring]) -> tuple[Ring, Ring, list[Ring]]:
         """The ring below the face, which runs forward, the one above it, and the holes between."""
-        height = self._periods[1]
-        if height:
-            if not winders:
-                if (level := _gap(holes, 1, height)) is None:
-                    raise FaceError("its holes leave no way around it")
-                winders = [ring := self._parallel(level, is_pole=False), ring.reversed()]
-            if len(winders) != 2 or winders[0].lap[0] * winders[1].lap[0] > 0:
-                raise FaceError("its loops around the surface do not come as an opposite pair")
-            lower, upper = sorted(winders, key=lambda ring: -ring.lap[0])
-            upper = upper.shifted(
-                floats([0, height]) * ((_level(lower) - _level(upper)) // height + 1)
-            )
-            laps = [
-                np.ceil((_level_at(lower, h.at[0], self._periods[0]) - h.at[0, 1]) / height)
-                for h in holes
-            ]
-            return (
-                lower,
-                upper,
-                [h.shifted(floats([0, height * n])) for h, n in zip(holes, laps, strict=True)],
-            )
-
+        if self._periods[1]:
+            return self._endless_band(winders, holes)
         if len(winders) < 2:
             ends = self._ends()
             if winders and len(ends) == 2:
@@ -136,6 +118,25 @@ class Region:
         lower, upper = sorted(winders, key=_level)
         lower = lower if lower.lap[0] > 0 else lower.reversed()
         return lower, upper if upper.lap[0] < 0 else upper.reversed(), holes
+
+    def _endless_band(
+        self, winders: list[Ring], holes: list[Ring]
+    ) -> tuple[Ring, Ring, list[Ring]]:
+        """On a torus, where only the rings' directions tell which is the lower."""
+        width, height = self._periods
+        if not winders:
+            if (level := _gap(holes, 1, height)) is None:
+                raise FaceError("its holes leave no way around it")
+            winders = [ring := self._parallel(level, is_pole=False), ring.reversed()]
+        if len(winders) != 2 or winders[0].lap[0] * winders[1].lap[0] > 0:
+            raise FaceError("its loops around the surface do not come as an opposite pair")
+        lower, upper = sorted(winders, key=lambda ring: -ring.lap[0])
+
+        def raised(ring: Ring, shortfall: float) -> Ring:
+            return ring.shifted(floats([0, height * (shortfall // height + 1)]))
+
+        holes = [raised(h, _level_at(lower, h.at[0], width) - h.at[0, 1]) for h in holes]
+        return lower, raised(upper, _level(lower) - _level(upper)), holes
 
     def _ends(self) -> list[tuple[float, bool]]:
         """The levels at which the surface stops, ascending, and whether each is a pole."""
@@ -165,18 +166,10 @@ class Region:
             places = self._between(lower.at[0], end)
             bridge = Ring(self._new_ids(len(places)), places)
             target = target.shifted(np.round((end - target.at[0]) / period[0]) * period + period)
+            path = _joined(lower, bridge.shifted(period), target)
             if not number:
-                start = Ring(lower.ids[:1], lower.at[:1])
-                return _joined(
-                    lower, bridge.shifted(period), target, bridge.reversed(), start
-                ), holes
-            lower = _joined(
-                lower,
-                bridge.shifted(period),
-                target,
-                bridge.reversed().shifted(period),
-                _last(lower),
-            )
+                return _joined(path, bridge.reversed(), _last(lower.reversed())), holes
+            lower = _joined(path, bridge.reversed().shifted(period), _last(lower))
 
     def _bridge(self, lower: Ring, others: list[Ring]) -> tuple[int, int, Floats]:
         """The nearest point, of the upper ring or of a higher hole, that the lower's start sees."""

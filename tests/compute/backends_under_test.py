@@ -20,8 +20,9 @@ needs_compiler = pytest.mark.skipif(system_compiler() is None, reason="needs a C
 needs_objdump = pytest.mark.skipif(shutil.which("objdump") is None, reason="needs objdump")
 
 PTX = pytest.param("ptx", marks=[needs_nvrtc, needs_compiler])
+SHUFFLED_PTX = pytest.param("shuffled ptx", marks=PTX.marks)
 GPU = pytest.param("gpu", marks=pytest.mark.gpu)
-BACKENDS = [*runnable_variants(), PTX, pytest.param("shuffled ptx", marks=PTX.marks), GPU]
+BACKENDS = [*runnable_variants(), PTX, SHUFFLED_PTX, GPU]
 
 
 def open_backend(program, name):

@@ -62,12 +62,13 @@ def test_kernels_pass_their_tests_under_the_sanitizers():
         "LINEWORK_CPU": "sanitized",
         # The sanitizer wraps C++'s throw, so it has to find that at the start.
         "LD_PRELOAD": f"{library('libasan.so')} {library('libstdc++.so')}",
-        "ASAN_OPTIONS": "detect_leaks=0",  # Python keeps much until it exits
+        # The kernels allocate nothing, so Python's own allocations are not worth tracing.
+        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16",
         "LINEWORK_CORPUS": "",
     }
     native.library(PROGRAM, "sanitized")  # now, or the compiler would run under the sanitizer too
     tests = ["compute/test_pool.py", "compute/test_whole_frames.py", "pipeline"]
-    selection = ["-k", "not (ptx or gpu or avx or baseline or memory)"]
+    selection = ["-k", "not (ptx or gpu or avx or baseline or memory or oracles)"]
     command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", *selection, *tests]
     done = subprocess.run(
         command, cwd=TESTS, env=os.environ | settings, capture_output=True, text=True

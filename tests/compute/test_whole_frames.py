@@ -11,7 +11,15 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from backends_under_test import BACKENDS, GPU, PTX, needs_compiler, needs_nvrtc, open_backend
+from backends_under_test import (
+    BACKENDS,
+    GPU,
+    PTX,
+    SHUFFLED_PTX,
+    needs_compiler,
+    needs_nvrtc,
+    open_backend,
+)
 
 import linework as lw
 from linework.bench.cases import Case
@@ -71,6 +79,15 @@ def test_every_back_end_gives_the_same_bits(model, backend):
 @pytest.mark.parametrize("model", MODELS)
 def test_thread_count_changes_no_bit(model):
     assert results(model, CpuDevice(PROGRAM, threads=4)) == results_on_one_thread(model)
+
+
+@pytest.mark.parametrize("backend", [SHUFFLED_PTX, GPU])
+def test_real_assembly_has_the_same_bits_on_cuda(corpus, backend):
+    scene = lw.load(corpus / "bench" / "as1.step")
+    devices = CpuDevice(PROGRAM), open_backend(PROGRAM, backend)
+    cpu, cuda = (lw.Renderer(scene, backend=device) for device in devices)
+    for camera in map(lw.Camera.named, ("iso", "front")):
+        assert digest(cuda.render(camera, hidden=True)) == digest(cpu.render(camera, hidden=True))
 
 
 def test_these_frames_launch_every_kernel(monkeypatch):

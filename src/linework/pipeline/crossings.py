@@ -24,7 +24,6 @@ MOST_ROUNDS = 200
 @dataclass(frozen=True)
 class Graph:
     struct: Struct  # the Graph of graph.cuh
-    tree: Struct
     piece_count: int
     endpoint_count: int
     segment_count: int
@@ -65,7 +64,7 @@ def compute_crossings(
         warnings.warn(message, LineworkWarning, stacklevel=2)
     frame.limits.check("segments", tally["SEGMENTS"], "the drawing")
     counts = (tally[key] for key in ("ENDPOINTS", "SEGMENTS", "POINTS"))
-    return Graph(paths.graph, paths.tree, len(pieces), *counts)
+    return Graph(paths.graph, len(pieces), *counts)
 
 
 def _merge(frame: Frame, layer: Layer, pieces: Buffer, visible: Graph | None) -> Buffer:
@@ -76,7 +75,7 @@ def _merge(frame: Frame, layer: Layer, pieces: Buffer, visible: Graph | None) ->
     sure = device.scratch("sure ink", count, "Vec2")
     job = device.struct("Merging", view=frame.view, own=tree, sure=sure)
     if visible:
-        job.set(above=visible.tree)
+        job.set(above=visible.struct)
     device.launch("find_sure_ink", count, job)
     while True:
         device.launch("keep_best_ink", count, job, layer.merged.open(count, count + count // 8))
@@ -103,7 +102,7 @@ class _Paths:
         layer.neighbour_room = max(layer.neighbour_room, usual + usual // 2 + 1024)
         layer.stop_room = max(layer.stop_room, 4 * count + 1024)
         pad = drift * page.merge
-        self.tree = piece_tree(
+        tree = piece_tree(
             device, layer.name, pieces, by_reach=is_planar, pad=pad, extent=page.extent
         )
         self._paths, self._next = scratch("paths", count, "Range"), scratch("next", count, "Range")
@@ -111,7 +110,7 @@ class _Paths:
         self.graph = device.struct(
             "Graph",
             view=frame.view,
-            tree=self.tree,
+            tree=tree,
             near=scratch("near", count, "Range"),
             neighbours=scratch("neighbours", layer.neighbour_room, "int"),
             paths=self._paths,

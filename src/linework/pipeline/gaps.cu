@@ -17,7 +17,9 @@ INLINE double fraction_of(const Piece& piece, Vec2 p) {
     return closest(xy(piece.end[0]), xy(piece.end[1]), p);
 }
 
-// Only what is still loose after the first try goes beyond its reach.
+// Only what is still loose after the first try goes beyond its reach, and never to the side.
+constexpr double ROUGHLY_AHEAD = 0.9;  // a cosine
+
 INLINE double reach_of(const Piece& piece, bool is_last_try) {
     return is_last_try ? piece.furthest_move() : piece.reach;
 }
@@ -50,7 +52,9 @@ INLINE Landing find_landing(const Graph& graph, int tip, int inward, bool is_las
     const auto consider = [&](Vec2 at, double rate, int mate, bool is_ahead) {
         // A mate may be farther, if this end has only to draw back to it.
         const double distance = length(at - from), cost = distance * rate;
-        if ((distance <= reach || mate != NONE) && cost < best.cost && can_land(graph, tip, at, reach)) {
+        const bool is_near = distance <= piece.reach ||
+                             (distance <= reach && dot(at - from, heading) > ROUGHLY_AHEAD * distance);
+        if ((is_near || mate != NONE) && cost < best.cost && can_land(graph, tip, at, reach)) {
             best = {at, cost, mate, is_ahead};
         }
     };

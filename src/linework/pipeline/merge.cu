@@ -4,8 +4,8 @@
 // that is sure to stay. A first pass finds that: what no better piece runs along at all. The second
 // takes away what runs along sure ink. What is left then may still hold exact copies, and among
 // those a strict order decides.
+#include "graph.cuh"
 #include "intervals.cuh"
-#include "pieces.cuh"
 
 constexpr double MOST_SLANT = 0.5;  // the sine of an angle at which two pieces cross, however short
 
@@ -16,7 +16,7 @@ constexpr float STRAIGHT = 0.05f;  // a bend whose radius is 20 times the scene'
 struct Merging {
     View view;
     PieceTree own;
-    PieceTree above;  // ink that wins over all of `own`
+    Graph above;      // finished ink, which wins over all of `own`
     Span<Vec2> sure;  // a stretch of each piece that stays, from x to y
 };
 
@@ -91,17 +91,15 @@ INLINE bool strictly_gives_way(const Merging& job, int row, int other_row) {
     return precedence(own, row, other, other_row) > 0;
 }
 
-// Calls visit(other row, overlap, its blur) for the pieces of a tree that run along this one.
+// Calls visit(other row, overlap, its blur) for the other pieces that run along this one.
 template <class Visit>
-INLINE void each_along(const Merging& job, int row, const PieceTree& tree, const Remainder& left,
-                       Visit visit) {
-    const Stroke stroke = job.own.strokes[row];
-    const bool is_own = &tree == &job.own;
+INLINE void each_along(const Merging& job, int row, const Remainder& left, Visit visit) {
+    const PieceTree& tree = job.own;
+    const Stroke stroke = tree.strokes[row];
     if (!left.count) return;
     tree.each_near(job.view, stroke, [&](int other) {
-        if (is_own && other == row) return true;
+        if (other == row) return true;
         const Stroke& beside = tree.strokes[other];
-        if (abs(cross(stroke.heading, beside.heading)) > MOST_SLANT) return true;
         Overlap overlap;
         if (runs_along(job.view, stroke, job.own.pieces[row], beside, tree.pieces[other], overlap)) {
             visit(other, overlap, tree.pieces[other].blur);
@@ -115,8 +113,20 @@ INLINE void take(Remainder& left, double from, double to, float blur) {
 }
 
 INLINE void take_ink_above(const Merging& job, int row, Remainder& left) {
-    each_along(job, row, job.above, left, [&](int, const Overlap& overlap, float blur) {
-        take(left, overlap.from, overlap.to, blur);
+    const Graph& above = job.above;
+    const Stroke stroke = job.own.strokes[row];
+    above.tree.each_near(job.view, stroke, [&](int other) {
+        const Piece& piece = above.tree.pieces[other];
+        const Range rows = above.stops_near(other, stroke.start, stroke.end(), stroke.pad);
+        for (int step = rows.first; step < rows.first + rows.count - 1; step++) {
+            if (!above.stops[step].has_ink) continue;
+            const Stroke ink = stroke_between(above.stops[step].at, above.stops[step + 1].at, 0);
+            Overlap overlap;
+            if (runs_along(job.view, stroke, job.own.pieces[row], ink, piece, overlap)) {
+                take(left, overlap.from, overlap.to, piece.blur);
+            }
+        }
+        return left.count > 0;
     });
 }
 
@@ -134,7 +144,7 @@ KERNEL(128) void find_sure_ink(int row, const Merging& job) {
         job.sure[row] = {UNDER_INK, UNDER_INK};
         return;
     }
-    each_along(job, row, job.own, left, [&](int other, const Overlap& overlap, float blur) {
+    each_along(job, row, left, [&](int other, const Overlap& overlap, float blur) {
         if (gives_way(job, row, other, overlap)) take(left, overlap.from, overlap.to, blur);
     });
     Vec2 longest = {0, 0};
@@ -152,7 +162,7 @@ INLINE void take_better_ink(const Merging& job, int row, Remainder& left) {
         take(left, from, min(to, own_sure.x), blur);
         take(left, max(from, own_sure.y), to, blur);
     };
-    each_along(job, row, job.own, left, [&](int other, const Overlap& overlap, float blur) {
+    each_along(job, row, left, [&](int other, const Overlap& overlap, float blur) {
         double from = overlap.from, to = overlap.to;
         if (overlap.apart > job.view.merge || !strictly_gives_way(job, row, other)) {
             const Vec2 sure = job.sure[other];

@@ -41,10 +41,11 @@ struct Ruler {
     Vec3 end[2];
     Vec2 heading;
     double size;
+    double per_size;
     double side;   // cross(heading, p) for any p on it
     double start;  // dot(heading, its first end)
 
-    INLINE double fraction(Vec3 spot) const { return (dot(heading, xy(spot)) - start) / size; }
+    INLINE double fraction(Vec3 spot) const { return (dot(heading, xy(spot)) - start) * per_size; }
     INLINE double depth(double u) const { return lerp(end[0].z, end[1].z, u); }
 
     // The two ends of a triangle's cut. A corner on the plane counts, so that a border covers.
@@ -73,7 +74,7 @@ struct Ruler {
 INLINE Ruler ruler_between(Vec3 a, Vec3 b) {
     const double size = length(xy(b - a));
     const Vec2 heading = xy(b - a) * (1 / size);
-    return {{a, b}, heading, size, cross(heading, xy(a)), dot(heading, xy(a))};
+    return {{a, b}, heading, size, 1 / size, cross(heading, xy(a)), dot(heading, xy(a))};
 }
 
 // A line whose visibility is asked for.
@@ -98,7 +99,7 @@ public:
     INLINE Occlusion(const Scenery& scenery_, const Probe& probe_, Visibility& visible_)
         : scenery(scenery_), probe(probe_), visible(visible_) {
         const Ruler& line = probe.line;
-        const double slope = (line.end[1].z - line.end[0].z) / line.size;
+        const double slope = (line.end[1].z - line.end[0].z) * line.per_size;
         depth_slope = float(slope);
         depth_at_zero = float(line.end[0].z - slope * line.start + scenery.view.touch) -
                         (rounding() + probe.lift) * (1 + abs(depth_slope));

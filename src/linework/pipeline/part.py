@@ -24,7 +24,7 @@ Stretch = tuple[float, ...]  # a (3, 3) map, by rows
 class Part:
     """Tables in the form of model.cuh, about the part's own centre."""
 
-    from_payload: Floats  # (4, 4) into these coordinates
+    to_payload: Floats  # (4, 4) from these coordinates to the tessellation's
     points: Floats
     triangles: Records
     patches: Records
@@ -97,7 +97,7 @@ def _prepare(mesh: Tessellation, linear: Floats) -> Part:
     conics = mesh.edge_conic.copy()
     conics[:, 0] -= centre
     return Part(
-        from_payload=from_payload,
+        to_payload=np.linalg.inv(from_payload),
         points=points,
         triangles=triangles,
         patches=patches,

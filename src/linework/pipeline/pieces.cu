@@ -22,16 +22,15 @@ INLINE u32 every_other_bit(u32 x) {
 KERNEL(1024) void measure_pieces(int row, Span<const Piece> pieces, bool by_reach, double pad,
                                  double extent, Span<Stroke> strokes, Span<u64> keys) {
     const Piece& piece = pieces[row];
-    const Vec2 start = xy(piece.end[0]), span = xy(piece.end[1]) - start;
-    const double size = length(span);
-    strokes[row] = {start, size > 0 ? span * (1 / size) : Vec2{1, 0}, size,
-                    pad + (by_reach ? piece.furthest_move() : piece.blur)};
+    const Vec2 a = xy(piece.end[0]), b = xy(piece.end[1]);
+    strokes[row] = stroke_between(a, b, pad + (by_reach ? piece.furthest_move() : piece.blur));
+    const double size = strokes[row].length;
 
     const auto cell = [&](double x) {
         const double squeezed = x / (abs(x) + extent);  // a perspective has no useful bounds
         return every_other_bit(min(u32((squeezed + 1) * (1 << (GRID_BITS - 1))), (1u << GRID_BITS) - 1));
     };
-    const Vec2 middle = start + span * 0.5;
+    const Vec2 middle = lerp(a, b, 0.5);
     const u32 size_class = (size > extent * LONG_PIECE) + (size > extent * LONG_PIECE * 4);
     keys[row] = u64(size_class << 2 * GRID_BITS | cell(middle.x) << 1 | cell(middle.y)) << 32 | row;
 }

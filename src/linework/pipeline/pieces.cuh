@@ -68,6 +68,11 @@ struct Stroke {
     INLINE Vec2 local(Vec2 p) const { return {dot(heading, p - start), cross(heading, p - start)}; }
 };
 
+INLINE Stroke stroke_between(Vec2 a, Vec2 b, double pad) {
+    const double size = length(b - a);
+    return {a, size > 0 ? (b - a) * (1 / size) : Vec2{1, 0}, size, pad};
+}
+
 // Pieces, with a tree on the page whose leaves are their rows.
 struct PieceTree {
     Span<const Piece> pieces;

@@ -98,17 +98,20 @@ struct Contour {
         const Vec3 to_eye = unit(pose.toward_eye(scenery.view, from.at));
         const double sag = sagitta(from.at, to.at, narrow(from.normal), narrow(to.normal));
         const double error = max(face.proud, face.recess);
-        // Where triangles stand outside the true surface, they would hide its silhouette.
-        const double lift = face.recess + PARABOLA_ERROR * error + scenery.view.touch;
+        // Where triangles stand outside the true surface, they would hide its silhouette. A sheet
+        // has no outside, and shows its silhouette on whichever side is convex.
+        const double convexity = dot(cross(span, to_eye), normal);
+        const bool is_reversed = !pose.is_solid && convexity < 0;
+        const double lift = (is_reversed ? face.proud : face.recess) + PARABOLA_ERROR * error + scenery.view.touch;
 
         found = line(triangle, from.at, to.at);
         found.whole.is_curved = true;
-        found.lift[0] = pose.to_camera.turn(from.normal * lift);
-        found.lift[1] = pose.to_camera.turn(to.normal * lift);
+        found.lift[0] = pose.to_camera.turn(from.normal * (is_reversed ? -lift : lift));
+        found.lift[1] = pose.to_camera.turn(to.normal * (is_reversed ? -lift : lift));
         found.bulge = pose.to_camera.turn(normal * clamp(sag, -error, error));
         found.doubt = PARABOLA_ERROR * error;
         found.error = face.error + lift;
-        found.is_hidden = pose.is_solid && dot(cross(span, to_eye), normal) < -HOLLOW * length(span);
+        found.is_hidden = pose.is_solid && convexity < -HOLLOW * length(span);
         return true;
     }
 };

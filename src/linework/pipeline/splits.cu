@@ -74,7 +74,7 @@ INLINE int visible_endpoint(const Graph& graph, const Graph& visible, int stop) 
     const int inner = graph.stops[stop].has_ink ? stop + 1 : stop - 1;
     const double step = length(graph.stops[inner].at - at);
     // A step whose far end is on ink must not be swung onto that ink.
-    const bool may_swing = graph.meetings[stop].degree == 1 && graph.event_of(stop) == OCCLUSION &&
+    const bool may_swing = graph.meetings[stop].degree == 1 && graph.event_of(stop) >= OCCLUSION &&
                            !is_on_ink(visible, graph.stops[inner].at);
     const double reach = may_swing ? min(double(piece.furthest_move()), 0.9 * step) : 0;
     double best = INFINITE;

@@ -60,8 +60,7 @@ class Stager:
         if section is not None:
             meshes = self._cut(meshes, matrices, section, time, explode)
         parts = _parts(meshes, matrices)
-        inverses = {part: np.linalg.inv(part.from_payload) for part in set(parts)}
-        placements = matrices @ np.array([inverses[part] for part in parts])
+        placements = matrices @ np.array([part.to_payload for part in parts])
         if last and last.model.parts == parts:
             model, intersections = last.model, last.intersections
         else:

@@ -31,16 +31,15 @@ INLINE bool can_land(const Graph& graph, int tip, Vec2 at, double reach) {
     return length(xy(piece.spot(fraction_of(piece, at))) - at) <= reach;
 }
 
-// Whether a step is among the last few of the line that ends loose.
-INLINE bool is_own_tail(const Graph& graph, int inward, int step, double reach) {
-    double run = 0;
-    bool is_found = false;
-    follow(graph, inward, [&](int arm) {
-        is_found = arm / 2 == step;
-        run += graph.step_length(arm / 2);
-        return !is_found && run < 3 * reach;
-    });
-    return is_found;
+// Whether a curve's last step, swung over to a place, would still lead the same way.
+INLINE bool can_swing(const Graph& graph, int tip, int inward, Vec2 at) {
+    const Vec2 root = graph.stops[stop_at(inward)].at, step = graph.stops[tip].at - root;
+    return graph.piece_of(tip).is_curved && dot(step, at - root) > abs(cross(step, at - root));
+}
+
+INLINE bool draws_back(const Graph& graph, int tip, int inward, Vec2 at) {
+    const Vec2 from = graph.stops[tip].at;
+    return can_swing(graph, tip, inward, at) && dot(at - from, from - graph.stops[stop_at(inward)].at) < 0;
 }
 
 INLINE Landing find_landing(const Graph& graph, int tip, int inward, bool is_last_try) {
@@ -50,11 +49,11 @@ INLINE Landing find_landing(const Graph& graph, int tip, int inward, bool is_las
 
     Landing best = {from, INFINITE, NONE, false};
     const auto consider = [&](Vec2 at, double rate, int mate, bool is_ahead) {
-        // A mate may be farther, if this end has only to draw back to it.
         const double distance = length(at - from), cost = distance * rate;
         const bool is_near = distance <= piece.reach ||
                              (distance <= reach && dot(at - from, heading) > ROUGHLY_AHEAD * distance);
-        if ((is_near || mate != NONE) && cost < best.cost && can_land(graph, tip, at, reach)) {
+        const bool is_mate = mate != NONE && (distance <= reach || draws_back(graph, tip, inward, at));
+        if ((is_near || is_mate) && cost < best.cost && can_land(graph, tip, at, reach)) {
             best = {at, cost, mate, is_ahead};
         }
     };
@@ -93,23 +92,23 @@ INLINE bool waits_for(const Graph& graph, int tip, int mate, bool is_last_try) {
 // whatever lands on it.
 INLINE bool swings(const Graph& graph, int tip, int inward, const Landing& landing, bool is_last_try) {
     if (landing.is_ahead) return true;
-    const Vec2 root = graph.stops[stop_at(inward)].at;
-    const Vec2 step = graph.stops[tip].at - root, swung = landing.at - root;
-    const bool draws_back = dot(step, swung) < squared(step) && landing.mate != NONE;
-    if (!graph.piece_of(tip).is_curved || (is_last_try && !draws_back)) return false;
-    return dot(step, swung) > abs(cross(step, swung));
+    if (!is_last_try) return can_swing(graph, tip, inward, landing.at);
+    return landing.mate != NONE && draws_back(graph, tip, inward, landing.at);
 }
 
 INLINE Range with_gaps_closed(const Graph& graph, int piece, int pass, bool is_last_try) {
     const Range old = graph.paths[piece];
     Range path = {0, 0};
     int copied = old.first;
-    const auto append = [&](const Stop& stop) { graph.stops[path.first + path.count++] = stop; };
+    const auto append = [&](const Stop& stop) {
+        graph.confirm(stop);
+        graph.stops[path.first + path.count++] = stop;
+    };
     for (int tip = old.first; tip < old.first + old.count; tip++) {
         const int inward = inward_from(graph, tip);
         if (inward == NONE) continue;
         const Landing landing = find_landing(graph, tip, inward, is_last_try);
-        if (landing.cost == INFINITE || (landing.mate != NONE && waits_for(graph, tip, landing.mate, is_last_try))) continue;
+        if (landing.at == graph.stops[tip].at || (landing.mate != NONE && waits_for(graph, tip, landing.mate, is_last_try))) continue;
         if (!path.count) {
             const Range room = graph.allocate(2 * old.count);
             if (!room.count) return old;

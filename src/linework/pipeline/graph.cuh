@@ -69,6 +69,15 @@ struct Graph {
         tally[LAST_CHANGE] = pass;
     }
 
+    // Searches rely on a stop being within the pad, and near where its `u` says.
+    INLINE void confirm(const Stop& stop) const {
+        const Stroke& stroke = tree.strokes[stop.piece];
+        const Vec2 local = stroke.local(stop.at);
+        const Vec2 beyond = {local.x - clamp(local.x, 0.0, stroke.length), local.y};
+        const double slip = abs(local.x - stop.u * stroke.length) / 2;
+        if (max(length(beyond), slip) > stroke.pad - view.merge) tally[HAS_STRAYED] = true;
+    }
+
     // A new path's rows; none if there is no room.
     INLINE Range allocate(int count) const {
         if (tally[STOPS_USED] > stops.size) return {0, 0};

@@ -28,3 +28,15 @@ INLINE Vec2 nearest_on(const Graph& graph, int step, Vec2 p) {
     const Vec2 a = graph.stops[step].at, b = graph.stops[step + 1].at;
     return lerp(a, b, closest(a, b, p));
 }
+
+// Whether a step is among the last few of the line that ends loose.
+INLINE bool is_own_tail(const Graph& graph, int inward, int step, double reach) {
+    double run = 0;
+    bool is_found = false;
+    follow(graph, inward, [&](int arm) {
+        is_found = arm / 2 == step;
+        run += graph.step_length(arm / 2);
+        return !is_found && run < 3 * reach;
+    });
+    return is_found;
+}

@@ -6,12 +6,7 @@
 // those a strict order decides.
 #include "graph.cuh"
 #include "intervals.cuh"
-
-constexpr double MOST_SLANT = 0.5;  // the sine of an angle at which two pieces cross, however short
-
-// Curves that bend this much differently only touch, as a fillet does the line that it leaves.
-constexpr float BEND_RATIO = 10;
-constexpr float STRAIGHT = 0.05f;  // a bend whose radius is 20 times the scene's size
+#include "overlap.cuh"
 
 struct Merging {
     View view;
@@ -29,39 +24,6 @@ struct Trim {
 };
 
 using Remainder = Intervals<Trim>;
-
-struct Overlap {
-    double from;  // fractions of the first piece
-    double to;
-    double other_from;  // the fractions of the second that lie beside those
-    double other_to;
-    double apart;
-};
-
-// Whether b stays within the two pieces' blur of a, for all the way that they lie side by side.
-INLINE bool runs_along(const View& view, const Stroke& a, const Piece& piece_a, const Stroke& b,
-                       const Piece& piece_b, Overlap& overlap) {
-    const double cosine = dot(a.heading, b.heading), sine = cross(a.heading, b.heading);
-    if (abs(sine) > MOST_SLANT) return false;
-    const Vec2 start = a.local(b.start);
-    const double end = start.x + cosine * b.length;
-    const double from = max(min(start.x, end), 0.0), to = min(max(start.x, end), a.length);
-    if (to - from <= min(view.merge, min(a.length, b.length)) / 4) return false;
-
-    const double run_from = (from - start.x) / cosine, run_to = (to - start.x) / cosine;
-    const double apart = max(abs(start.y + run_from * sine), abs(start.y + run_to * sine));
-    if (apart > view.merge) {
-        const double blur_a = piece_a.blur, blur_b = piece_b.blur;
-        if (apart > view.merge + max(blur_a, blur_b) + min(blur_a, blur_b) / 2) return false;
-        // A chord leaves its curve at a slope of 4 sagittas over its length.
-        const double play = 4 * (blur_a / a.length + blur_b / b.length);
-        if (abs(sine) > play + view.merge / max(a.length, b.length)) return false;
-        const float gentle = min(piece_a.bend, piece_b.bend), tight = max(piece_a.bend, piece_b.bend);
-        if (gentle >= 0 && tight > BEND_RATIO * gentle + STRAIGHT) return false;
-    }
-    overlap = {from / a.length, to / a.length, run_from / b.length, run_to / b.length, apart};
-    return true;
-}
 
 // Negative if a wins over b at one depth.
 INLINE int precedence(const Piece& a, int row_a, const Piece& b, int row_b) {
@@ -164,7 +126,7 @@ INLINE void take_better_ink(const Merging& job, int row, Remainder& left) {
     };
     each_along(job, row, left, [&](int other, const Overlap& overlap, float blur) {
         double from = overlap.from, to = overlap.to;
-        if (overlap.apart > job.view.merge || !strictly_gives_way(job, row, other)) {
+        if (!overlap.is_exact || !strictly_gives_way(job, row, other)) {
             const Vec2 sure = job.sure[other];
             const double rate = (to - from) / (overlap.other_to - overlap.other_from);
             const double a = from + (sure.x - overlap.other_from) * rate;

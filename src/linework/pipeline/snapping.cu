@@ -98,7 +98,6 @@ INLINE void sort_by_place(Span<Stop> stops, Range path) {
 
 // Restores `piece` and `u`, and makes one of stops that follow each other at one place.
 INLINE Range tidy(const Graph& graph, int piece, Range path) {
-    const Stroke& stroke = graph.tree.strokes[piece];
     int count = 0;
     for (int i = path.first; i < path.first + path.count; i++) {
         Stop stop = graph.stops[i];
@@ -106,11 +105,6 @@ INLINE Range tidy(const Graph& graph, int piece, Range path) {
         stop.u = stop.u > 0 ? lerp(graph.stops[step].u, graph.stops[step + 1].u, stop.u) : graph.stops[step].u;
         stop.piece = piece;
         stop.has_ink = graph.stops[step].has_ink;
-
-        const Vec2 local = stroke.local(stop.at);
-        const Vec2 beyond = {local.x - clamp(local.x, 0.0, stroke.length), local.y};
-        if (length(beyond) > stroke.pad - graph.view.merge) graph.tally[HAS_STRAYED] = true;
-
         if (count && graph.stops[path.first + count - 1].at == stop.at) {
             const Stop& earlier = graph.stops[path.first + --count];
             stop.rank = min(stop.rank, earlier.rank);
@@ -119,6 +113,7 @@ INLINE Range tidy(const Graph& graph, int piece, Range path) {
                 stop.cause = earlier.cause;
             }
         }
+        graph.confirm(stop);
         graph.stops[path.first + count++] = stop;
     }
     return {path.first, count};

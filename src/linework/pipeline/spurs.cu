@@ -19,6 +19,26 @@ INLINE bool stands_in(const Graph& graph, int step, double size, Vec2 p, double 
     return is_long || !is_loose || total > size + graph.view.touch;
 }
 
+// Whether a spur has almost reached another line than the one that it sprouts from. Then it is the
+// short border of a region, and its gap is to be closed.
+INLINE bool spans_a_strait(const Graph& graph, int tip, int inward, int root, double size) {
+    const Vec2 p = graph.stops[tip].at;
+    double least = size / 2;
+    int nearest = NONE;
+    graph.each_stop_near(graph.stops[tip].piece, p, least, [&](int step) {
+        if (!graph.stops[step].has_ink) return;
+        const double distance = length(nearest_on(graph, step, p) - p);
+        if (distance >= least || is_own_tail(graph, inward, step, INFINITE)) return;
+        least = distance, nearest = step;
+    });
+    if (nearest == NONE || least > graph.piece_of(tip).reach) return false;
+    for (int end = 0; end < 2; end++) {
+        const int last = follow(graph, 2 * nearest + end, [](int) { return true; });
+        if (last != NONE && length(graph.stops[stop_at(last)].at - graph.stops[root].at) <= size / 2) return false;
+    }
+    return true;
+}
+
 // A spur goes if all of it lies beside ink that can stand in for it.
 INLINE bool is_redundant(const Graph& graph, int tip, int inward) {
     double reach = 0, size = 0;
@@ -28,7 +48,9 @@ INLINE bool is_redundant(const Graph& graph, int tip, int inward) {
         return true;
     });
     if (last == NONE) return false;
-    if (size <= reach && (graph.meetings[stop_at(last)].degree > 2 || graph.event_of(tip) != CORNER)) return true;
+    const bool has_root = graph.meetings[stop_at(last)].degree > 2;
+    if (has_root && spans_a_strait(graph, tip, inward, stop_at(last), size)) return false;
+    if (size <= reach && (has_root || graph.event_of(tip) != CORNER)) return true;
 
     const auto is_beside_ink = [&](int piece, Vec2 p) {
         bool is_found = false;

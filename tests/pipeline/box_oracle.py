@@ -139,9 +139,14 @@ class BoxOracle(BoxTruth):
                 yield f"{line} passes in front of {passed} at {xy}, but names {behind}"
 
     def crosses_near_cut(self, segment):
-        """That border has no ink and ends no segment, so no one face is behind all of this."""
+        """That border has no ink and ends no segment, so no one face is behind all of this.
+
+        It may also pass between the line and the points beside it, which then see past a sliver.
+        """
         inner = shapely.LineString(np.linspace(*segment["xy"][:2], 1001)[[1, -2]])
-        return inner.intersects(self.near_cuts)
+        return inner.intersects(self.near_cuts) or bool(
+            shapely.dwithin(inner.centroid, self.near_cuts, 2 * BESIDE * self.size)
+        )
 
     @cached_property
     def near_cuts(self):

@@ -12,6 +12,7 @@ struct Line {
     double doubt;
     double error;
     double share;    // of the link that has the bulge; negative if that tells no curvature
+    FaceName own[2];  // the faces that it lies on
     bool is_hidden;  // known to be, by the faces that it lies on
 };
 
@@ -104,6 +105,7 @@ private:
         Probe probe;
         probe.line = ruler_between(end[0], end[1]);
         probe.body = NONE, probe.lift = 0, probe.bulge = line.bulge, probe.doubt = line.doubt;
+        probe.own[0] = line.own[0], probe.own[1] = line.own[1];
         if (!squared(line.lift[0]) && !squared(line.lift[1])) return probe;
         const Vec2 a = on_page(end[0], line.lift[0]), b = on_page(end[1], line.lift[1]);
         probe.lifted = ruler_between(end[0] + Vec3{a.x, a.y, 0}, end[1] + Vec3{b.x, b.y, 0});
@@ -167,10 +169,8 @@ INLINE double facing(const View& view, const Pose& pose, Vec3 p, Float3 normal) 
     return abs(cosine) > EDGE_ON ? cosine : 0.0;
 }
 
-// Where the link's left (0) or right (1) face turns from the eye, or NONE. A silhouette and the
-// edge that it ends on both take their common point from here.
-INLINE double turning_point(const View& view, const Pose& pose, const Link& link, int hand) {
-    const double start = facing(view, pose, link.end[0], link.normal[2 * hand]);
-    const double end = facing(view, pose, link.end[1], link.normal[2 * hand + 1]);
+// Where along a link a face turns from the eye, or NONE, given its facing at the link's ends. A
+// silhouette and the edge that it ends on both take their common point from here.
+INLINE double turning_point(double start, double end) {
     return start * end < 0 ? start / (start - end) : NONE;
 }

@@ -41,10 +41,10 @@ def compute_crossings(
         paths.snap()
         if visible is None:
             for mending in range(MENDINGS):
-                paths.trim_spurs()
+                paths.trim_spurs(is_final=False)
                 paths.close_gaps(is_last_try=mending == MENDINGS - 1)
                 paths.snap()
-            paths.trim_spurs()
+            paths.trim_spurs(is_final=True)
         tally = paths.count(visible)
 
         if tally["NEIGHBOURS_USED"] > layer.neighbour_room:
@@ -134,9 +134,9 @@ class _Paths:
             self._launch("drop_doubles", self._met)
         self._meet()
 
-    def trim_spurs(self) -> None:
+    def trim_spurs(self, *, is_final: bool) -> None:
         self._pass += 1
-        self._launch("find_spurs")
+        self._launch("find_spurs", is_final)
         self._launch("trim_spurs", self._pass)
         self._meet()
 

@@ -2,8 +2,13 @@
 #include "clip.cuh"
 
 // No silhouette is made to end on an intersection line. So that line had better go on a little
-// behind the outline, where it can be trimmed, than stop short of it.
-constexpr double CLEARLY_AWAY = -0.4;
+// behind the outline, where it can be trimmed, than stop short of it. This much more facing lets
+// it go on until it is half its error inside the outline.
+INLINE double overshoot(const Link& link, int hand, double change_of_facing) {
+    constexpr double MOST = 0.3;
+    const double sag = abs(sagitta(link.end[0], link.end[1], link.normal[2 * hand], link.normal[2 * hand + 1]));
+    return sag > 0 ? min(abs(change_of_facing) * sqrt(link.error / (8 * sag)), MOST) : 0.0;
+}
 
 // A link is divided where one of its faces turns from the eye. That is where a silhouette ends on
 // it, and beyond there its own faces may hide it, which then needs no search.
@@ -16,15 +21,18 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
 
     double facings[4];
     for (int i = 0; i < 4; i++) facings[i] = facing(view, pose, link.end[i % 2], link.normal[i]);
+    for (int hand = 0; hand < 2 && !is_edge; hand++) {
+        const double more = overshoot(link, hand, facings[2 * hand + 1] - facings[2 * hand]);
+        facings[2 * hand] += more, facings[2 * hand + 1] += more;
+    }
     // The face that hides the link at the fraction s, as 0 or 1, or NONE.
-    const double away = !is_edge && link.is_curved ? CLEARLY_AWAY : 0;
     const auto hider = [&](double s) {
-        const bool left = scenery.poses[bodies[0]].is_solid && lerp(facings[0], facings[1], s) < away;
-        const bool right = scenery.poses[bodies[1]].is_solid && lerp(facings[2], facings[3], s) < away;
+        const bool left = scenery.poses[bodies[0]].is_solid && lerp(facings[0], facings[1], s) < 0;
+        const bool right = scenery.poses[bodies[1]].is_solid && lerp(facings[2], facings[3], s) < 0;
         return (link.is_concave ? left || right : left && right) ? int(!left) : NONE;
     };
 
-    double first = turning_point(view, pose, link, 0), second = turning_point(view, pose, link, 1);
+    double first = turning_point(facings[0], facings[1]), second = turning_point(facings[2], facings[3]);
     if (first > second) swap(first, second);
     const auto next_stop = [&](double s) { return s < first ? first : s < second ? second : 1.0; };
 
@@ -58,6 +66,7 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
         line.doubt = link.doubt;
         line.error = link.error;
         line.share = link.doubt > length(line.bulge) ? -1.0 : to - from;
+        for (int hand = 0; hand < 2; hand++) line.own[hand] = {bodies[hand], link.face[hand]};
         line.is_hidden = own != NONE;
         clipper.clip(line);
     }

@@ -2,9 +2,8 @@
 #include "loose_ends.cuh"
 
 // What a landing costs for each unit of distance. A straight line would rather go straight on, and
-// any line would rather end where another does. Two loose ends must choose each other, or they
-// would only change places.
-constexpr double MATE_COST = 0.01, AHEAD_COST = 0.25, END_COST = 0.4, STOP_COST = 0.9;
+// any line would rather end where another does.
+constexpr double MATE_COST = 0.5, AHEAD_COST = 0.25, END_COST = 0.4, STOP_COST = 0.9;
 
 struct Landing {
     Vec2 at;
@@ -42,36 +41,53 @@ INLINE bool draws_back(const Graph& graph, int tip, int inward, Vec2 at) {
     return can_swing(graph, tip, inward, at) && dot(at - from, from - graph.stops[stop_at(inward)].at) < 0;
 }
 
+INLINE Vec2 heading_at(const Graph& graph, int tip) {
+    return unit(graph.stops[tip].at - graph.stops[stop_at(inward_from(graph, tip))].at);
+}
+
 INLINE Landing find_landing(const Graph& graph, int tip, int inward, bool is_last_try) {
     const Piece& piece = graph.piece_of(tip);
-    const Vec2 from = graph.stops[tip].at, heading = unit(from - graph.stops[stop_at(inward)].at);
+    const Vec2 from = graph.stops[tip].at, heading = heading_at(graph, tip);
     const double reach = reach_of(piece, is_last_try);
 
+    const int last = follow(graph, inward, [](int) { return true; });  // at a spur's own root
+
     Landing best = {from, INFINITE, NONE, false};
-    const auto consider = [&](Vec2 at, double rate, int mate, bool is_ahead) {
-        const double distance = length(at - from), cost = distance * rate;
-        const bool is_near = distance <= piece.reach ||
-                             (distance <= reach && dot(at - from, heading) > ROUGHLY_AHEAD * distance);
-        const bool is_mate = mate != NONE && (distance <= reach || draws_back(graph, tip, inward, at));
-        if ((is_near || is_mate) && cost < best.cost && can_land(graph, tip, at, reach)) {
-            best = {at, cost, mate, is_ahead};
+    const auto consider = [&](Vec2 at, double rate, bool is_ahead) {
+        const double distance = length(at - from);
+        if (distance > (dot(at - from, heading) > ROUGHLY_AHEAD * distance ? reach : piece.reach)) return;
+        if (last != NONE && at == graph.stops[stop_at(last)].at) return;
+        if (distance * rate < best.cost && can_land(graph, tip, at, reach)) {
+            best = {at, distance * rate, NONE, is_ahead};
         }
+    };
+    // Whether the step is dealt with. Two loose ends meet at one of them, or they would only change
+    // places. Two that lead the same way are both short of some third line.
+    const auto consider_mate = [&](int mate, double distance) {
+        if (graph.meetings[mate].degree != 1) return false;
+        const Vec2 at = graph.stops[mate].at;
+        const bool is_near = length(at - from) <= reach;
+        if (dot(heading, heading_at(graph, mate)) > ROUGHLY_AHEAD && !is_last_try) return is_near;
+        if (!(is_near || draws_back(graph, tip, inward, at)) || !can_land(graph, tip, at, reach)) return false;
+        if (distance * MATE_COST < best.cost) best = {at, distance * MATE_COST, mate, false};
+        return true;
     };
     graph.each_stop_near(graph.stops[tip].piece, from, reach, [&](int step) {
         if (!graph.stops[step].has_ink) return;
         const Vec2 nearest = nearest_on(graph, step, from);
-        if (length(nearest - from) > reach || is_own_tail(graph, inward, step, reach)) return;
+        const double distance = length(nearest - from);
+        if (distance > reach || is_own_tail(graph, inward, step, reach)) return;
+        if (consider_mate(step, distance) | consider_mate(step + 1, distance)) return;
+
         for (int stop = step; stop <= step + 1; stop++) {
-            const Meeting& meeting = graph.meetings[stop];
-            if (meeting.degree == 1) consider(graph.stops[stop].at, MATE_COST, stop, false);
-            else consider(graph.stops[stop].at, meeting.is_end ? END_COST : STOP_COST, NONE, false);
+            consider(graph.stops[stop].at, graph.meetings[stop].is_end ? END_COST : STOP_COST, false);
         }
-        consider(nearest, 1, NONE, false);
+        consider(nearest, 1, false);
         const Vec2 a = graph.stops[step].at, b = graph.stops[step + 1].at;
         const double side_a = cross(heading, a - from), side_b = cross(heading, b - from);
         if (!piece.is_curved && side_a * side_b < 0) {
             const Vec2 ahead = lerp(a, b, side_a / (side_a - side_b));
-            if (dot(ahead - from, heading) > 0) consider(ahead, AHEAD_COST, NONE, true);
+            if (dot(ahead - from, heading) > 0) consider(ahead, AHEAD_COST, true);
         }
     });
     return best;

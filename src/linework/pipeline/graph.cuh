@@ -148,7 +148,9 @@ struct Graph {
     INLINE Vec3 spot_of(int stop) const { return spot_of(stop, stops[stop].at); }
     INLINE Vec3 spot_of(int stop, Vec2 at) const {
         const Vec3 own = piece_of(stop).spot(stops[stop].u);
-        return squared(at - xy(own)) > 16 * view.merge * view.merge ? Vec3{at.x, at.y, own.z} : own;
+        if (squared(at - xy(own)) <= 16 * view.merge * view.merge) return own;
+        const Stroke& stroke = tree.strokes[stops[stop].piece];
+        return {at.x, at.y, piece_of(stop).spot(clamp(stroke.local(at).x / stroke.length, -0.5, 1.5)).z};
     }
     INLINE double t_of(int stop) const { return piece_of(stop).t_at(view, stops[stop].u); }
     INLINE const Cause& cause(int code) const { return tree.pieces[code / 2].cause[code % 2]; }
@@ -174,3 +176,12 @@ INLINE int stop_at(int arm) { return arm / 2 + arm % 2; }
 
 // From the far end of a step, through a meeting of two, to the far end of the next step.
 INLINE int onward(const Graph& graph, int arm) { return graph.meetings[stop_at(arm)].arms ^ arm ^ 1; }
+
+INLINE bool is_endpoint(const Graph& graph, int stop) {
+    return graph.meetings[stop].is_end || graph.meetings[stop].is_loop;
+}
+
+INLINE int endpoint_row(const Graph& graph, int stop, int first_row) {
+    const int owner = graph.meetings[stop].owner, endpoint = graph.meetings[owner].endpoint;
+    return endpoint < 0 ? ~endpoint : first_row + graph.first_output(0, graph.stops[owner].piece) + endpoint;
+}

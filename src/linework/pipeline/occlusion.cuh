@@ -11,6 +11,10 @@
 // Seen at a grazing angle, the triangle in front of it is up to twice that far from it.
 constexpr double GRAZING = 2;
 
+// A triangle also leans against its surface, by 4 sagittas over half its width. That much more is
+// allowed only to the faces that a line is known to lie on, since it could see through a thin wall.
+constexpr double GRAZING_OWN = GRAZING + 4;
+
 constexpr int NO_HINT = 0x7fffffff;
 
 // The face at whose border a line vanishes.
@@ -77,6 +81,8 @@ INLINE Ruler ruler_between(Vec3 a, Vec3 b) {
     return {{a, b}, heading, size, 1 / size, cross(heading, xy(a)), dot(heading, xy(a))};
 }
 
+struct FaceName { int body; int face; };
+
 // A line whose visibility is asked for.
 struct Probe {
     Ruler line;
@@ -85,6 +91,7 @@ struct Probe {
     float lift;    // on the page
     Vec3 bulge;    // these two are as a Link's, in camera space
     double doubt;
+    FaceName own[2];
 };
 
 class Occlusion {
@@ -168,13 +175,13 @@ private:
 
     // How far behind the face the line may seem to be, though it lies on it. `normal` is the
     // triangle's, turned toward the eye.
-    INLINE double slack(const Face& face, Vec3 normal, bool is_front) const {
+    INLINE double slack(const Face& face, Vec3 normal, bool is_front, bool is_own) const {
         const double touch = scenery.view.touch;
         if (face.is_flat) return touch + probe.doubt;
         const double surface = is_front ? face.recess : face.proud;
         const double line = max(dot(probe.bulge, normal), 0.0) + probe.doubt;
         // A corner that `cut` takes to be on the line may be `touch` beside it.
-        return touch + GRAZING * (surface + line + touch);
+        return touch + (is_own ? GRAZING_OWN : GRAZING) * (surface + line + touch);
     }
 
     INLINE bool hide_behind(const Ruler& line, int body, const Triangle& triangle) {
@@ -205,7 +212,9 @@ private:
         const double facing = dot(normal, view.toward_eye(corner[0]));
         const double weight = view.weight_at(line.depth(gap_low > gap_high ? low : high));
         const Face& face = scenery.face(body, triangle.face);
-        if (gap * weight * abs(facing) <= slack(face, normal * (facing > 0 ? 1 : -1), facing > 0)) {
+        const auto is_this = [&](FaceName own) { return own.body == body && own.face == triangle.face; };
+        const bool is_own = is_this(probe.own[0]) || is_this(probe.own[1]);
+        if (gap * weight * abs(facing) <= slack(face, normal * (facing > 0 ? 1 : -1), facing > 0, is_own)) {
             return false;
         }
         if (min(gap_low, gap_high) < 0) {

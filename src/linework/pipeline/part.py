@@ -181,6 +181,11 @@ def _share_errors(faces: Records, links: Records) -> None:
         np.maximum.at(error, links["face"][:, hand], links["error"])
     faces["error"] = error[:-1]
     links["error"] = np.maximum(links["error"], beside)
+    # The curve that an edge ends on may be merged into another, and leave that end loose.
+    at_vertex = np.zeros(links["vertex"].max(initial=0) + 2, np.float32)
+    np.maximum.at(at_vertex, links["vertex"], links["error"][:, None])
+    at_vertex[-1] = 0
+    links["error"] = np.maximum(links["error"], at_vertex[links["vertex"]].max(axis=1, initial=0))
 
 
 def _unit(vectors: Floats) -> Floats:

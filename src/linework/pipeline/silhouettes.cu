@@ -30,6 +30,7 @@ struct Contour {
         line.whole.cause[0] = line.whole.cause[1] = no_cause();
         line.whole.kind = SILHOUETTE;
         line.share = 1;
+        line.own[0] = line.own[1] = {NONE, NONE};  // its lift keeps it clear of its own face
         return line;
     }
 
@@ -64,7 +65,7 @@ struct Contour {
         if (patch.link[side] != NONE) {
             const Link& link = scenery.model.links[body.link + patch.link[side]];
             const int hand = squared(corner(triangle, side) - link.end[0]) > 0;
-            const double turn = turning_point(scenery.view, pose, link, hand);
+            const double turn = turning_point(facings[hand ? after(side) : side], facings[hand ? side : after(side)]);
             if (turn != NONE) return {on_curve(link, turn), normal};
         }
         const double tolerance = scenery.view.tolerance;

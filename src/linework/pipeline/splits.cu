@@ -1,7 +1,7 @@
 // Joins the steps between endpoints into segments, and writes the drawing's arrays.
 #include "look.cuh"
-#include "loose_ends.cuh"
 #include "naming.cuh"
+#include "welding.cuh"
 
 struct Segment {
     double t[2];
@@ -16,10 +16,6 @@ struct Segment {
 };
 
 struct Point { Vec2 xy; Vec3 xyz; };
-
-INLINE bool is_endpoint(const Graph& graph, int stop) {
-    return graph.meetings[stop].is_end || graph.meetings[stop].is_loop;
-}
 
 INLINE int next_step(const Graph& graph, int step) { return onward(graph, 2 * step + 1) / 2; }
 
@@ -47,50 +43,6 @@ INLINE int each_step(const Graph& graph, int step, Visit visit) {
         visit(step);
         if (is_endpoint(graph, step + 1)) return step + 1;
     }
-}
-
-INLINE int endpoint_row(const Graph& graph, int stop, int first_row) {
-    const int owner = graph.meetings[stop].owner, endpoint = graph.meetings[owner].endpoint;
-    return endpoint < 0 ? ~endpoint : first_row + graph.first_output(0, graph.stops[owner].piece) + endpoint;
-}
-
-INLINE bool is_on_ink(const Graph& visible, Vec2 p) {
-    bool is_found = false;
-    visible.tree.each_near(visible.view, {p, {1, 0}, 0, 0}, [&](int piece) {
-        const Range rows = visible.stops_near(piece, p, p, 0);
-        for (int step = rows.first; step < rows.first + rows.count - 1; step++) {
-            is_found |= visible.stops[step].has_ink && length(nearest_on(visible, step, p) - p) <= visible.view.merge;
-        }
-        return !is_found;
-    });
-    return is_found;
-}
-
-// The visible endpoint that a hidden line ends at, or NONE. Where the line goes on in sight, that
-// may have been moved by its reach.
-INLINE int visible_endpoint(const Graph& graph, const Graph& visible, int stop) {
-    const Vec2 at = graph.stops[stop].at;
-    const Piece& piece = graph.piece_of(stop);
-    const int inner = graph.stops[stop].has_ink ? stop + 1 : stop - 1;
-    const double step = length(graph.stops[inner].at - at);
-    // A step whose far end is on ink must not be swung onto that ink.
-    const bool may_swing = graph.meetings[stop].degree == 1 && graph.event_of(stop) >= OCCLUSION &&
-                           !is_on_ink(visible, graph.stops[inner].at);
-    const double reach = may_swing ? min(double(piece.furthest_move()), 0.9 * step) : 0;
-    double best = INFINITE;
-    int found = NONE;
-    visible.tree.each_near(graph.view, {at, {1, 0}, 0, reach}, [&](int other) {
-        const bool is_same_line = !compare(visible.tree.pieces[other].line, piece.line);
-        const double limit = max(min(graph.view.merge, step / 2), is_same_line ? reach : 0.0);
-        const Range rows = visible.stops_near(other, at, at, limit);
-        for (int row = rows.first; row < rows.first + rows.count; row++) {
-            const double distance = length(visible.stops[row].at - at);
-            if (distance > limit || distance >= best || !is_endpoint(visible, row)) continue;
-            best = distance, found = row;
-        }
-        return true;
-    });
-    return found == NONE ? NONE : endpoint_row(visible, found, 0);
 }
 
 // `visible` has no pieces unless these are hidden lines.
@@ -129,24 +81,23 @@ KERNEL(256) void write_endpoints(int piece, const Graph& graph, const Piercings&
 
 // Looks to both sides of a step, just beyond where triangles and true outlines can disagree.
 INLINE void look_beside(const Graph& graph, const Scenery& scenery, int step, Segment& segment) {
+    const View& view = graph.view;
     const Piece& piece = graph.piece_of(step);
-    const Vec2 a = graph.stops[step].at, b = graph.stops[step + 1].at, heading = unit(b - a);
-    const Vec2 left = Vec2{-heading.y, heading.x} * piece.reach;
-    const double depth = (graph.spot_of(step).z + graph.spot_of(step + 1).z) / 2;
+    const Vec3 a = graph.spot_of(step), b = graph.spot_of(step + 1), middle = lerp(a, b, 0.5);
+    const Vec2 heading = unit(graph.stops[step + 1].at - graph.stops[step].at);
     double nearest = -INFINITE;
     for (int hand = 0; hand < 2; hand++) {
-        const Sight sight = look(scenery, lerp(a, b, 0.5) + left * (hand ? -1 : 1));
+        const Vec2 p = xy(middle) + Vec2{-heading.y, heading.x} * (hand ? -piece.reach : piece.reach);
+        const Sight sight = look(scenery, p);
         if (sight.body == NONE) continue;
         if (sight.body == piece.line.body || sight.body == piece.line.other_body) {
             segment.own_sides |= 1 << hand;
             continue;
         }
-        // Where the plane that was seen passes the line itself.
-        const Vec3 normal = {dot(graph.view.axes[0], sight.normal), dot(graph.view.axes[1], sight.normal), dot(graph.view.axes[2], sight.normal)};
-        const Vec2 seen_at = lerp(a, b, 0.5) + left * (hand ? -1 : 1);
-        const Vec3 on_face = Vec3{seen_at.x, seen_at.y, sight.depth} * graph.view.weight_at(sight.depth);
-        const Vec3 on_line = Vec3{(a.x + b.x) / 2, (a.y + b.y) / 2, depth} * graph.view.weight_at(depth);
-        if (dot(on_line - on_face, normal) > piece.reach && sight.depth < depth && sight.depth > nearest) {
+        // A line that lies on a face does not pass in front of it.
+        const Vec3 from_face = view.world_point(middle) - view.world_point({p.x, p.y, sight.depth});
+        const bool is_clear = dot(from_face, sight.normal) > (piece.is_curved ? piece.reach : view.merge);
+        if (is_clear && sight.depth < max(a.z, b.z) && sight.depth > nearest) {
             nearest = sight.depth;
             segment.behind = {sight.body, 0, sight.face, NONE, NONE};
         }

@@ -40,7 +40,7 @@ INLINE bool spans_a_strait(const Graph& graph, int tip, int inward, int root, do
 }
 
 // A spur goes if all of it lies beside ink that can stand in for it.
-INLINE bool is_redundant(const Graph& graph, int tip, int inward) {
+INLINE bool is_redundant(const Graph& graph, int tip, int inward, bool is_final) {
     double reach = 0, size = 0;
     const int last = follow(graph, inward, [&](int arm) {
         reach = max(reach, double(graph.piece_of(arm / 2).reach));
@@ -49,7 +49,7 @@ INLINE bool is_redundant(const Graph& graph, int tip, int inward) {
     });
     if (last == NONE) return false;
     const bool has_root = graph.meetings[stop_at(last)].degree > 2;
-    if (has_root && spans_a_strait(graph, tip, inward, stop_at(last), size)) return false;
+    if (has_root && !is_final && spans_a_strait(graph, tip, inward, stop_at(last), size)) return false;
     if (size <= reach && (has_root || graph.event_of(tip) != CORNER)) return true;
 
     const auto is_beside_ink = [&](int piece, Vec2 p) {
@@ -67,12 +67,12 @@ INLINE bool is_redundant(const Graph& graph, int tip, int inward) {
     });
 }
 
-KERNEL(512) void find_spurs(int piece, const Graph& graph) {
+KERNEL(512) void find_spurs(int piece, const Graph& graph, bool is_final) {
     if (graph.is_in_trouble()) return;
     const Range path = graph.paths[piece];
     for (int stop = path.first; stop < path.first + path.count; stop++) {
         const int inward = inward_from(graph, stop);
-        graph.meetings[stop].is_spur = inward != NONE && is_redundant(graph, stop, inward);
+        graph.meetings[stop].is_spur = inward != NONE && is_redundant(graph, stop, inward, is_final);
     }
 }
 

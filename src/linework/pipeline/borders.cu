@@ -17,13 +17,14 @@ KERNEL(1) void outline_window(int, const View& view, const Outbox& outbox, int s
     const auto corner = [&](int i) {
         return Vec3{view.window[(i + 1) / 2 % 2].x, view.window[i / 2 % 2].y, 0};
     };
-    for (int i = 0; i < 4 && view.has_window; i++) sender.send(border(view, corner(i), corner(i + 1)));
+    for (int i = 0; i < 4 && view.has_window; i++)
+        sender.send(border(view, corner(i), corner(i + 1)));
     sender.finish();
 }
 
 // Nothing is nearer than the near plane, so these need no clipping.
-KERNEL(1024) void outline_near_plane(int row, const Scenery& scenery, const Outbox& outbox,
-                                     int first_source) {
+KERNEL(1024)
+void outline_near_plane(int row, const Scenery& scenery, const Outbox& outbox, int first_source) {
     const View& view = scenery.view;
     const SeenLeaf& leaf = scenery.leaves[row];
     Sender sender = {outbox, first_source + row, 0};

@@ -11,9 +11,9 @@ struct Line {
     Vec3 bulge;    // these three are as a Link's
     double doubt;
     double error;
-    double share;    // of the link that has the bulge; negative if that tells no curvature
+    double share;     // of the link that has the bulge; negative if that tells no curvature
     FaceName own[2];  // the faces that it lies on
-    bool is_hidden;  // known to be, by the faces that it lies on
+    bool is_hidden;   // known to be, by the faces that it lies on
 };
 
 struct Clipping {
@@ -53,11 +53,13 @@ public:
 
         const double enlargement = 1 + view.closeness * max(whole.end[0].z, whole.end[1].z);
         const double bulge = bulge_on_page(line, size), chord = size / line.share;
-        whole.blur = float(min(bulge + (line.doubt + length(line.lift[0])) * enlargement, view.tolerance * enlargement));
+        whole.blur = float(min(bulge + (line.doubt + length(line.lift[0])) * enlargement,
+                               view.tolerance * enlargement));
         whole.bend = line.share < 0 ? -1.0f : float(8 * bulge * view.diagonal / (chord * chord));
         const auto set_reach = [&](Piece& piece, double other_error) {
             // Its own error and the other line's, and as much again for a slanting approach.
-            piece.reach = float(2 * (view.merge + min(line.error + other_error, view.tolerance) * enlargement));
+            piece.reach = float(
+                2 * (view.merge + min(line.error + other_error, view.tolerance) * enlargement));
         };
         if (line.is_hidden) {
             set_reach(whole, 0);
@@ -65,7 +67,8 @@ public:
             return;
         }
 
-        const auto send = [&](Sender& sender, const Visibility::End& from, const Visibility::End& to) {
+        const auto send = [&](Sender& sender, const Visibility::End& from,
+                              const Visibility::End& to) {
             Piece piece = whole.stretch(view, from.u, to.u);
             if (from.mark.is_cut()) piece.cause[0] = {OCCLUSION, from.mark.body, from.mark.face};
             if (to.mark.is_cut()) piece.cause[1] = {OCCLUSION, to.mark.body, to.mark.face};
@@ -110,7 +113,8 @@ private:
         const Vec2 a = on_page(end[0], line.lift[0]), b = on_page(end[1], line.lift[1]);
         probe.lifted = ruler_between(end[0] + Vec3{a.x, a.y, 0}, end[1] + Vec3{b.x, b.y, 0});
         if (probe.lifted.size > view.merge * END_ON) {
-            probe.body = line.whole.line.body, probe.lift = float(sqrt(max(squared(a), squared(b))));
+            probe.body = line.whole.line.body,
+            probe.lift = float(sqrt(max(squared(a), squared(b))));
         }
         return probe;
     }

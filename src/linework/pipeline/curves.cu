@@ -2,7 +2,12 @@
 #include "intersections.cuh"
 
 // The cuts of one pair of faces. Its links take the first of the same rows.
-struct Crossing { Name name; int frame; int first; int count; };
+struct Crossing {
+    Name name;
+    int frame;
+    int first;
+    int count;
+};
 
 struct Stringing {
     Span<const Cut> cuts;
@@ -23,10 +28,13 @@ struct Strand {
     bool is_closed;
 
     INLINE const Cut& cut(int i) const { return job.cuts[job.order[first + i]]; }
-    INLINE Vec3 point(int i) const { return i < count ? cut(i).end[0] : is_closed ? cut(0).end[0] : cut(i - 1).end[1]; }
+    INLINE Vec3 point(int i) const {
+        return i < count ? cut(i).end[0] : is_closed ? cut(0).end[0] : cut(i - 1).end[1];
+    }
     INLINE Float3 normal(int i, int hand) const {
         if (i == count && is_closed && cut(0).sag > 0) return cut(0).normal[2 * hand];
-        return i < count && (cut(i).sag > 0 || !i) ? cut(i).normal[2 * hand] : cut(i - 1).normal[2 * hand + 1];
+        return i < count && (cut(i).sag > 0 || !i) ? cut(i).normal[2 * hand]
+                                                   : cut(i - 1).normal[2 * hand + 1];
     }
 
     // How far the points between two others lie from their chord.
@@ -41,15 +49,19 @@ struct Strand {
 };
 
 INLINE Vec3 true_bulge(const Link& link, double tolerance) {
-    const auto normal = [&](int i) { return unit(widen(link.normal[i]) + widen(link.normal[i + 1])); };
-    const auto height = [&](int i) { return sagitta(link.end[0], link.end[1], link.normal[i], link.normal[i + 1]); };
+    const auto normal = [&](int i) {
+        return unit(widen(link.normal[i]) + widen(link.normal[i + 1]));
+    };
+    const auto height = [&](int i) {
+        return sagitta(link.end[0], link.end[1], link.normal[i], link.normal[i + 1]);
+    };
     const Vec3 bulge = onto_both(normal(0), height(0), normal(2), height(2));
     return length(bulge) > tolerance ? unit(bulge) * tolerance : bulge;
 }
 
 // Appends the strand's links at `row`. Their t holds the distance along all lines of the crossing.
-INLINE void add_links(const Stringing& job, const Crossing& crossing, const Strand& strand, int& row,
-                      double& run) {
+INLINE void add_links(const Stringing& job, const Crossing& crossing, const Strand& strand,
+                      int& row, double& run) {
     const double sag = strand.cut(0).sag;
     const double limit = max(job.touch, min(1.1 * sag, 0.7 * job.tolerance));
     for (int from = 0, to; from < strand.count; from = to) {
@@ -65,7 +77,8 @@ INLINE void add_links(const Stringing& job, const Crossing& crossing, const Stra
             link.face[hand] = strand.cut(0).face[hand];
         }
         double shift = 0;
-        for (int i = from; i < to; i++) shift = max(shift, length(strand.cut(i).end[0] - strand.cut(i).on_mesh[0]));
+        for (int i = from; i < to; i++)
+            shift = max(shift, length(strand.cut(i).end[0] - strand.cut(i).on_mesh[0]));
         if (sag > 0) link.bulge = narrow(true_bulge(link, job.tolerance));
         link.doubt = float(sag / 2);
         link.error = float(sag + shift);

@@ -6,7 +6,8 @@
 // it go on until it is half its error inside the outline.
 INLINE double overshoot(const Link& link, int hand, double change_of_facing) {
     constexpr double MOST = 0.3;
-    const double sag = abs(sagitta(link.end[0], link.end[1], link.normal[2 * hand], link.normal[2 * hand + 1]));
+    const double sag =
+        abs(sagitta(link.end[0], link.end[1], link.normal[2 * hand], link.normal[2 * hand + 1]));
     return sag > 0 ? min(abs(change_of_facing) * sqrt(link.error / (8 * sag)), MOST) : 0.0;
 }
 
@@ -32,7 +33,8 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
         return (link.is_concave ? left || right : left && right) ? int(!left) : NONE;
     };
 
-    double first = turning_point(facings[0], facings[1]), second = turning_point(facings[2], facings[3]);
+    double first = turning_point(facings[0], facings[1]),
+           second = turning_point(facings[2], facings[3]);
     if (first > second) swap(first, second);
     const auto next_stop = [&](double s) { return s < first ? first : s < second ? second : 1.0; };
 
@@ -79,14 +81,15 @@ KERNEL(16) void clip_edges(int row, const Clipping& job, Span<const Run> runs, S
     for (int i = run.first; i < run.first + run.count; i++) {
         const Link& link = model.links[model.bodies[run.body].link + i];
         if (!(job.kinds >> link.kind & 1)) continue;
-        clip_link(job.scenery, clipper, link, {run.body, EDGE_LINE, link.number, NONE, NONE}, run.body);
+        clip_link(job.scenery, clipper, link, {run.body, EDGE_LINE, link.number, NONE, NONE},
+                  run.body);
     }
     hints[row] = clipper.hint;
     clipper.finish();
 }
 
-KERNEL(64) void clip_intersections(int row, const Clipping& job, int first_source,
-                                   Span<const CutLink> cuts) {
+KERNEL(64)
+void clip_intersections(int row, const Clipping& job, int first_source, Span<const CutLink> cuts) {
     Clipper clipper(job, first_source + row, NO_HINT);
     clip_link(job.scenery, clipper, cuts[row].link, cuts[row].name, cuts[row].frame);
     clipper.finish();

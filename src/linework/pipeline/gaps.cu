@@ -26,7 +26,8 @@ INLINE double reach_of(const Piece& piece, bool is_last_try) {
 INLINE bool can_land(const Graph& graph, int tip, Vec2 at, double reach) {
     const Piece& piece = graph.piece_of(tip);
     const int event = graph.event_of(tip);
-    if (event == NEAR_PLANE || event == WINDOW || (event == CORNER && piece.kind == WIRE)) return false;
+    if (event == NEAR_PLANE || event == WINDOW || (event == CORNER && piece.kind == WIRE))
+        return false;
     return length(xy(piece.spot(fraction_of(piece, at))) - at) <= reach;
 }
 
@@ -38,7 +39,8 @@ INLINE bool can_swing(const Graph& graph, int tip, int inward, Vec2 at) {
 
 INLINE bool draws_back(const Graph& graph, int tip, int inward, Vec2 at) {
     const Vec2 from = graph.stops[tip].at;
-    return can_swing(graph, tip, inward, at) && dot(at - from, from - graph.stops[stop_at(inward)].at) < 0;
+    return can_swing(graph, tip, inward, at) &&
+           dot(at - from, from - graph.stops[stop_at(inward)].at) < 0;
 }
 
 INLINE Vec2 heading_at(const Graph& graph, int tip) {
@@ -55,7 +57,8 @@ INLINE Landing find_landing(const Graph& graph, int tip, int inward, bool is_las
     Landing best = {from, INFINITE, NONE, false};
     const auto consider = [&](Vec2 at, double rate, bool is_ahead) {
         const double distance = length(at - from);
-        if (distance > (dot(at - from, heading) > ROUGHLY_AHEAD * distance ? reach : piece.reach)) return;
+        if (distance > (dot(at - from, heading) > ROUGHLY_AHEAD * distance ? reach : piece.reach))
+            return;
         if (last != NONE && at == graph.stops[stop_at(last)].at) return;
         if (distance * rate < best.cost && can_land(graph, tip, at, reach)) {
             best = {at, distance * rate, NONE, is_ahead};
@@ -68,7 +71,8 @@ INLINE Landing find_landing(const Graph& graph, int tip, int inward, bool is_las
         const Vec2 at = graph.stops[mate].at;
         const bool is_near = length(at - from) <= reach;
         if (dot(heading, heading_at(graph, mate)) > ROUGHLY_AHEAD && !is_last_try) return is_near;
-        if (!(is_near || draws_back(graph, tip, inward, at)) || !can_land(graph, tip, at, reach)) return false;
+        if (!(is_near || draws_back(graph, tip, inward, at)) || !can_land(graph, tip, at, reach))
+            return false;
         if (distance * MATE_COST < best.cost) best = {at, distance * MATE_COST, mate, false};
         return true;
     };
@@ -80,7 +84,8 @@ INLINE Landing find_landing(const Graph& graph, int tip, int inward, bool is_las
         if (consider_mate(step, distance) | consider_mate(step + 1, distance)) return;
 
         for (int stop = step; stop <= step + 1; stop++) {
-            consider(graph.stops[stop].at, graph.meetings[stop].is_end ? END_COST : STOP_COST, false);
+            consider(graph.stops[stop].at, graph.meetings[stop].is_end ? END_COST : STOP_COST,
+                     false);
         }
         consider(nearest, 1, false);
         const Vec2 a = graph.stops[step].at, b = graph.stops[step + 1].at;
@@ -98,15 +103,17 @@ INLINE bool waits_for(const Graph& graph, int tip, int mate, bool is_last_try) {
     const bool is_curved = graph.piece_of(tip).is_curved;
     const int rank = graph.stops[tip].rank, mate_rank = graph.stops[mate].rank;
     const bool is_firmer = is_curved != graph.piece_of(mate).is_curved ? !is_curved
-                           : rank != mate_rank                         ? rank < mate_rank
-                                                                       : graph.is_earlier(tip, mate);
-    return is_firmer && find_landing(graph, mate, inward_from(graph, mate), is_last_try).mate == tip;
+                           : rank != mate_rank ? rank < mate_rank
+                                               : graph.is_earlier(tip, mate);
+    return is_firmer &&
+           find_landing(graph, mate, inward_from(graph, mate), is_last_try).mate == tip;
 }
 
 // A curve's last step swings over to the landing. A straight line must stay where it is, and gets
 // one more step. So does any line on the last try, since a swing takes the step from under
 // whatever lands on it.
-INLINE bool swings(const Graph& graph, int tip, int inward, const Landing& landing, bool is_last_try) {
+INLINE bool swings(const Graph& graph, int tip, int inward, const Landing& landing,
+                   bool is_last_try) {
     if (landing.is_ahead) return true;
     if (!is_last_try) return can_swing(graph, tip, inward, landing.at);
     return landing.mate != NONE && draws_back(graph, tip, inward, landing.at);
@@ -124,7 +131,9 @@ INLINE Range with_gaps_closed(const Graph& graph, int piece, int pass, bool is_l
         const int inward = inward_from(graph, tip);
         if (inward == NONE) continue;
         const Landing landing = find_landing(graph, tip, inward, is_last_try);
-        if (landing.at == graph.stops[tip].at || (landing.mate != NONE && waits_for(graph, tip, landing.mate, is_last_try))) continue;
+        if (landing.at == graph.stops[tip].at ||
+            (landing.mate != NONE && waits_for(graph, tip, landing.mate, is_last_try)))
+            continue;
         if (!path.count) {
             const Range room = graph.allocate(2 * old.count);
             if (!room.count) return old;
@@ -139,7 +148,8 @@ INLINE Range with_gaps_closed(const Graph& graph, int piece, int pass, bool is_l
         stays.cause = NONE, stays.has_ink = true;
         if (swings(graph, tip, inward, landing, is_last_try)) {
             const double root = graph.stops[stop_at(inward)].u;
-            lands.u = clamp(fraction_of(graph.piece_of(tip), lands.at), min(root, stays.u), max(root, stays.u));
+            lands.u = clamp(fraction_of(graph.piece_of(tip), lands.at), min(root, stays.u),
+                            max(root, stays.u));
             append(lands);
         } else {
             append(is_first ? lands : stays);
@@ -152,6 +162,8 @@ INLINE Range with_gaps_closed(const Graph& graph, int piece, int pass, bool is_l
     return path;
 }
 
-KERNEL(512) void close_gaps(int piece, const Graph& graph, int pass, bool is_last_try, Span<Range> next) {
-    next[piece] = graph.is_in_trouble() ? graph.paths[piece] : with_gaps_closed(graph, piece, pass, is_last_try);
+KERNEL(512)
+void close_gaps(int piece, const Graph& graph, int pass, bool is_last_try, Span<Range> next) {
+    next[piece] = graph.is_in_trouble() ? graph.paths[piece]
+                                        : with_gaps_closed(graph, piece, pass, is_last_try);
 }

@@ -8,31 +8,44 @@
 #include "pieces.cuh"
 
 // What the host learns of a frame's graph. After any trouble it makes room and starts again.
-enum Tally { STOPS_USED, NEIGHBOURS_USED, HAS_STRAYED, IS_UNSETTLED, ENDPOINTS, SEGMENTS, POINTS, LAST_CHANGE, TALLY_SIZE };
+enum Tally {
+    STOPS_USED,
+    NEIGHBOURS_USED,
+    HAS_STRAYED,
+    IS_UNSETTLED,
+    ENDPOINTS,
+    SEGMENTS,
+    POINTS,
+    LAST_CHANGE,
+    TALLY_SIZE
+};
 
 // Exact places keep still, and places that were found on triangles come to them.
 enum Rank { AT_CORNER, ON_LINE, AT_OCCLUDER, AT_CROSSING };
 
 constexpr int USUAL_NEIGHBOURS = 8;
 
-struct Range { int first; int count; };
+struct Range {
+    int first;
+    int count;
+};
 
 struct Stop {
     Vec2 at;
-    double u;    // the fraction of its piece; never falls along a path
+    double u;  // the fraction of its piece; never falls along a path
     int piece;
-    int rank;    // of two stops at almost one place, the lower stays where it is
-    int cause;   // 2 * piece + end, or NONE
-    int has_ink; // on the step that starts here
+    int rank;     // of two stops at almost one place, the lower stays where it is
+    int cause;    // 2 * piece + end, or NONE
+    int has_ink;  // on the step that starts here
 };
 
 // All the stops at one place, as seen from one of them. An arm is 2 * step + which of its ends.
 struct Meeting {
-    int degree;    // the inked steps that end here
-    int arms;      // their arms, joined by xor: with one of two known, that gives the other
-    int owner;     // the first of the stops that have ink
-    int is_end;    // segments end here
-    int is_loop;   // a closed segment starts here
+    int degree;   // the inked steps that end here
+    int arms;     // their arms, joined by xor: with one of two known, that gives the other
+    int owner;    // the first of the stops that have ink
+    int is_end;   // segments end here
+    int is_loop;  // a closed segment starts here
     int is_spur;
     int endpoint;  // at the owner: counted within its piece, or ~row of a visible endpoint
 };
@@ -56,8 +69,7 @@ struct Graph {
     }
 
     // Calls visit(other piece) for each neighbour, and for the piece itself.
-    template <class Visit>
-    INLINE void each_neighbour(int piece, Visit visit) const {
+    template <class Visit> INLINE void each_neighbour(int piece, Visit visit) const {
         const Range rows = near[piece];
         for (int i = rows.first - 1; i < rows.first + rows.count; i++) {
             visit(i < rows.first ? piece : neighbours[i]);
@@ -100,8 +112,10 @@ struct Graph {
         Vec2 from = stroke.local(a), to = stroke.local(b);
         if (from.y > to.y) swap(from, to);
         const double rise = to.y - from.y;
-        const double start = lerp(from.x, to.x, from.y < -pad && rise > 0 ? min((-pad - from.y) / rise, 1.0) : 0.0);
-        const double end = lerp(from.x, to.x, to.y > pad && rise > 0 ? max((pad - from.y) / rise, 0.0) : 1.0);
+        const double start =
+            lerp(from.x, to.x, from.y < -pad && rise > 0 ? min((-pad - from.y) / rise, 1.0) : 0.0);
+        const double end =
+            lerp(from.x, to.x, to.y > pad && rise > 0 ? max((pad - from.y) / rise, 0.0) : 1.0);
         const auto first_beyond = [&](double x) {
             int low = 0, high = path.count;
             while (low < high) {
@@ -123,12 +137,12 @@ struct Graph {
     }
 
     // Calls visit(own stop, other stop) for at least the pairs that are near each other.
-    template <class Visit>
-    INLINE void each_stop_pair(int piece, Visit visit) const {
+    template <class Visit> INLINE void each_stop_pair(int piece, Visit visit) const {
         each_neighbour(piece, [&](int other) {
             const Range own = stops_near(piece, other), theirs = stops_near(other, piece);
             for (int i = own.first; i < own.first + own.count; i++) {
-                const Range rows = theirs.count > 4 ? stops_near(other, stops[i].at, stops[i].at, 0) : theirs;
+                const Range rows =
+                    theirs.count > 4 ? stops_near(other, stops[i].at, stops[i].at, 0) : theirs;
                 for (int j = rows.first; j < rows.first + rows.count; j++) visit(i, j);
             }
         });
@@ -150,14 +164,17 @@ struct Graph {
         const Vec3 own = piece_of(stop).spot(stops[stop].u);
         if (squared(at - xy(own)) <= 16 * view.merge * view.merge) return own;
         const Stroke& stroke = tree.strokes[stops[stop].piece];
-        return {at.x, at.y, piece_of(stop).spot(clamp(stroke.local(at).x / stroke.length, -0.5, 1.5)).z};
+        return {at.x, at.y,
+                piece_of(stop).spot(clamp(stroke.local(at).x / stroke.length, -0.5, 1.5)).z};
     }
     INLINE double t_of(int stop) const { return piece_of(stop).t_at(view, stops[stop].u); }
     INLINE const Cause& cause(int code) const { return tree.pieces[code / 2].cause[code % 2]; }
     INLINE int event_of(int stop) const {
         return stops[stop].cause == NONE ? LINE_END : cause(stops[stop].cause).event;
     }
-    INLINE double step_length(int step) const { return length(stops[step + 1].at - stops[step].at); }
+    INLINE double step_length(int step) const {
+        return length(stops[step + 1].at - stops[step].at);
+    }
 
     // Rows are handed out in any order, so this is the order that results may depend on.
     INLINE bool is_earlier(int stop, int other) const {
@@ -175,7 +192,9 @@ struct Graph {
 INLINE int stop_at(int arm) { return arm / 2 + arm % 2; }
 
 // From the far end of a step, through a meeting of two, to the far end of the next step.
-INLINE int onward(const Graph& graph, int arm) { return graph.meetings[stop_at(arm)].arms ^ arm ^ 1; }
+INLINE int onward(const Graph& graph, int arm) {
+    return graph.meetings[stop_at(arm)].arms ^ arm ^ 1;
+}
 
 INLINE bool is_endpoint(const Graph& graph, int stop) {
     return graph.meetings[stop].is_end || graph.meetings[stop].is_loop;
@@ -183,5 +202,6 @@ INLINE bool is_endpoint(const Graph& graph, int stop) {
 
 INLINE int endpoint_row(const Graph& graph, int stop, int first_row) {
     const int owner = graph.meetings[stop].owner, endpoint = graph.meetings[owner].endpoint;
-    return endpoint < 0 ? ~endpoint : first_row + graph.first_output(0, graph.stops[owner].piece) + endpoint;
+    return endpoint < 0 ? ~endpoint
+                        : first_row + graph.first_output(0, graph.stops[owner].piece) + endpoint;
 }

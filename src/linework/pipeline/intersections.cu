@@ -24,7 +24,8 @@ struct Box {
     }
     INLINE u32 meets(const Branch& branch, double margin) const {
         const auto along = [&](int axis, double from, double to) {
-            return (branch.low[axis] <= float(to + margin)) & (branch.high[axis] >= float(from - margin));
+            return (branch.low[axis] <= float(to + margin)) &
+                   (branch.high[axis] >= float(from - margin));
         };
         return along(0, low.x, high.x) & along(1, low.y, high.y) & along(2, low.z, high.z);
     }
@@ -45,7 +46,8 @@ INLINE Facet facet_of(const Model& model, const Body& body, const Transform& to_
 }
 
 INLINE void find_normal(Facet& facet) {
-    facet.normal = unit(cross(facet.corner[1] - facet.corner[0], facet.corner[2] - facet.corner[0]));
+    facet.normal =
+        unit(cross(facet.corner[1] - facet.corner[0], facet.corner[2] - facet.corner[0]));
 }
 
 // The lanes whose boxes reach to both sides of a triangle's plane.
@@ -71,8 +73,9 @@ INLINE int pair_of_task(Span<const Pair> pairs, int task) {
 }
 
 // Cuts that do not fit are still counted.
-KERNEL(32) void cut_triangles(int task, const Model& model, Span<const Pair> pairs, double touch,
-                              Span<Cut> cuts, Span<int> total) {
+KERNEL(32)
+void cut_triangles(int task, const Model& model, Span<const Pair> pairs, double touch,
+                   Span<Cut> cuts, Span<int> total) {
     const int row = pair_of_task(pairs, task);
     const Pair& pair = pairs[row];
     const Body &guest = model.bodies[pair.guest], &host = model.bodies[pair.host];
@@ -91,7 +94,8 @@ KERNEL(32) void cut_triangles(int task, const Model& model, Span<const Pair> pai
                 Facet other = {&model, &host, &in_place, host.triangle + j};
                 int inside = 0;
                 for (int k = 0; k < 3; k++) {
-                    other.corner[k] = model.points[host.point + model.triangles[other.row].point[k]];
+                    other.corner[k] =
+                        model.points[host.point + model.triangles[other.row].point[k]];
                     inside += own.height_of(other.corner[k]) < -touch;
                 }
                 if (inside % 3 == 0 || !box.meets(box_around(other.corner, 3), margin)) continue;
@@ -108,7 +112,8 @@ KERNEL(32) void cut_triangles(int task, const Model& model, Span<const Pair> pai
         int top = 0;
         for (stack[top++] = 0; top;) {
             const Branch& branch = model.branches[host.branch + stack[--top]];
-            for (u32 mask = box.meets(branch, margin) & straddle(branch, own, margin); mask; mask &= mask - 1) {
+            for (u32 mask = box.meets(branch, margin) & straddle(branch, own, margin); mask;
+                 mask &= mask - 1) {
                 const int lane = lowest_bit(mask);
                 if (branch.child[lane] < 0) cut_leaf(branch.first[lane], branch.count[lane]);
                 else stack[top++] = branch.child[lane];

@@ -16,7 +16,8 @@ constexpr double SHALLOW = 0.002;
 // The shortest step that rises by both heights along both normals.
 INLINE Vec3 onto_both(Vec3 normal_a, double height_a, Vec3 normal_b, double height_b) {
     const double cosine = dot(normal_a, normal_b);
-    const Vec3 step = normal_a * (height_a - cosine * height_b) + normal_b * (height_b - cosine * height_a);
+    const Vec3 step =
+        normal_a * (height_a - cosine * height_b) + normal_b * (height_b - cosine * height_a);
     return step * (1 / max(1 - cosine * cosine, SHALLOW));
 }
 
@@ -46,7 +47,8 @@ struct Facet {
     INLINE double height_of(Vec3 p) const { return dot(normal, p - corner[0]); }
 
     INLINE const Link* link(int side) const {
-        return patch().link[side] == NONE ? nullptr : &model->links[body->link + patch().link[side]];
+        return patch().link[side] == NONE ? nullptr
+                                          : &model->links[body->link + patch().link[side]];
     }
 
     // How far the true face may lie from the triangle in a direction.
@@ -55,13 +57,17 @@ struct Facet {
         double error = max(face().proud * cosine, face().recess * -cosine);
         for (int side = 0; side < 3; side++) {
             if (const Link* edge = link(side)) {
-                error = max(error, dot(to_frame->turn(widen(edge->bulge)), direction) + edge->doubt);
+                error =
+                    max(error, dot(to_frame->turn(widen(edge->bulge)), direction) + edge->doubt);
             }
         }
         return error;
     }
 
-    struct Truth { Vec3 normal; double height; };
+    struct Truth {
+        Vec3 normal;
+        double height;
+    };
 
     // The true normal at p, and how far along it the true surface is.
     INLINE Truth truth_at(Vec3 p) const {
@@ -70,16 +76,19 @@ struct Facet {
         double share[3];
         Vec3 normals[3], sum = {0, 0, 0};
         for (int i = 0; i < 3; i++) {
-            share[i] = clamp(dot(cross(corner[after(i)] - p, corner[before(i)] - p), normal) / area, 0.0, 1.0);
+            share[i] = clamp(dot(cross(corner[after(i)] - p, corner[before(i)] - p), normal) / area,
+                             0.0, 1.0);
             normals[i] = to_frame->turn(widen(patch().normal[i]));
             sum = sum + normals[i] * share[i];
         }
         double height = 0;
         for (int i = 0; i < 3; i++) {
             const int j = after(i);
-            height += 4 * share[i] * share[j] * sagitta(corner[i], corner[j], narrow(normals[i]), narrow(normals[j]));
+            height += 4 * share[i] * share[j] *
+                      sagitta(corner[i], corner[j], narrow(normals[i]), narrow(normals[j]));
         }
-        return {squared(sum) > 0 ? unit(sum) : normal, clamp(height, -double(face().recess), double(face().proud))};
+        return {squared(sum) > 0 ? unit(sum) : normal,
+                clamp(height, -double(face().recess), double(face().proud))};
     }
 };
 
@@ -95,7 +104,8 @@ struct Passage {
 INLINE bool passage(const Facet& own, const Facet& other, double touch, Passage& found) {
     double height[3];
     int inside = 0;
-    for (int i = 0; i < 3; i++) height[i] = other.height_of(own.corner[i]), inside += height[i] < -touch;
+    for (int i = 0; i < 3; i++)
+        height[i] = other.height_of(own.corner[i]), inside += height[i] < -touch;
     if (inside == 0 || inside == 3) return false;
 
     int count = 0;
@@ -106,7 +116,8 @@ INLINE bool passage(const Facet& own, const Facet& other, double touch, Passage&
             const int twin = own.patch().twin[side];
             if (twin == NONE) return false;  // an edge, which is drawn already
             const Triangle& across = own.model->triangles[own.body->triangle + twin / 3];
-            const Vec3 far_corner = own.model->points[own.body->point + across.point[before(twin % 3)]];
+            const Vec3 far_corner =
+                own.model->points[own.body->point + across.point[before(twin % 3)]];
             found.beyond = other.height_of(own.to_frame->apply(far_corner));
         }
         if ((height[side] < -touch) == (height[next] < -touch)) continue;
@@ -130,9 +141,11 @@ INLINE int reaches(const Facet& own, const Facet& other, const Passage& through,
         int kept_count = 0;
         for (int i = 0; i < count; i++) {
             const Vec3 a = polygon[i], b = polygon[i + 1 < count ? i + 1 : 0];
-            const double at_a = dot(a - other.corner[side], inward), at_b = dot(b - other.corner[side], inward);
+            const double at_a = dot(a - other.corner[side], inward),
+                         at_b = dot(b - other.corner[side], inward);
             if (at_a >= 0 && kept_count < 6) kept[kept_count++] = a;
-            if (at_a * at_b < 0 && kept_count < 6) kept[kept_count++] = lerp(a, b, at_a / (at_a - at_b));
+            if (at_a * at_b < 0 && kept_count < 6)
+                kept[kept_count++] = lerp(a, b, at_a / (at_a - at_b));
         }
         for (count = 0; count < kept_count; count++) polygon[count] = kept[count];
     }
@@ -142,7 +155,8 @@ INLINE int reaches(const Facet& own, const Facet& other, const Passage& through,
     }
     const Face& face = other.face();
     const bool into = -low > touch + ERROR_MARGIN * (face.recess + own.error_toward(other.normal));
-    const bool out_of = high > touch + ERROR_MARGIN * (face.proud + own.error_toward(other.normal * -1));
+    const bool out_of =
+        high > touch + ERROR_MARGIN * (face.proud + own.error_toward(other.normal * -1));
     return into | out_of << 1;
 }
 

@@ -7,12 +7,17 @@
 //
 // `Mark` says what made an end. It has `is_cut()`, false for an end of the whole stretch, and
 // `join(other)`, which settles a tie between two cuts at one place.
-template <class Mark>
-struct Intervals {
+template <class Mark> struct Intervals {
     static constexpr int MOST = 12;
 
-    struct End { double u; Mark mark; };
-    struct Interval { End low; End high; };
+    struct End {
+        double u;
+        Mark mark;
+    };
+    struct Interval {
+        End low;
+        End high;
+    };
 
     Interval items[MOST + 1];
     int count;
@@ -35,7 +40,8 @@ struct Intervals {
             Interval& item = items[i];
             if (from.u > item.high.u + tie) return;
             if (to.u < item.low.u - tie) continue;
-            const bool takes_low = from.u <= item.low.u + tie, takes_high = to.u >= item.high.u - tie;
+            const bool takes_low = from.u <= item.low.u + tie,
+                       takes_high = to.u >= item.high.u - tie;
             if (takes_low && takes_high) {
                 for (int j = i + 1; j < count; j++) items[j - 1] = items[j];
                 count--;

@@ -5,7 +5,7 @@
 struct Sight {
     Vec3 normal;  // of the triangle: unit, in the world, toward the eye
     double depth;
-    int body;     // NONE for the background
+    int body;  // NONE for the background
     int face;
     int is_flat;
     int is_cap;
@@ -27,7 +27,8 @@ INLINE Sight look(const Scenery& scenery, Vec2 p) {
     const View& view = scenery.view;
     Sight best = {{0, 0, 0}, -INFINITE, NONE, NONE, false, false};
     if (view.has_window && (p.x < view.window[0].x || p.y < view.window[0].y ||
-                            p.x > view.window[1].x || p.y > view.window[1].y)) return best;
+                            p.x > view.window[1].x || p.y > view.window[1].y))
+        return best;
     int seen = NONE;
     Beam beam = beam_along(p, p, {1, 0}, view.margin);
     sweep<true>(scenery.nodes, beam, [&](int row) {
@@ -37,14 +38,16 @@ INLINE Sight look(const Scenery& scenery, Vec2 p) {
             left |= leaf.x[i] <= beam.bounds.high[0], right |= leaf.x[i] >= beam.bounds.low[0];
             below |= leaf.y[i] <= beam.bounds.high[1], above |= leaf.y[i] >= beam.bounds.low[1];
         }
-        for (u32 mask = (leaf.tested & left & right & below & above) | leaf.unbound; mask; mask &= mask - 1) {
+        for (u32 mask = (leaf.tested & left & right & below & above) | leaf.unbound; mask;
+             mask &= mask - 1) {
             const Triangle& triangle = scenery.model.triangles[leaf.first + lowest_bit(mask)];
             Vec3 corner[3], at;
             scenery.corners(leaf.body, triangle, corner);
             if (!ray_meets(view, corner, p, at)) continue;
             const double depth = view.spot(at).z;
             const int lead = sign(depth - best.depth, view.merge);
-            const bool is_first = leaf.body != best.body ? leaf.body < best.body : triangle.face < best.face;
+            const bool is_first =
+                leaf.body != best.body ? leaf.body < best.body : triangle.face < best.face;
             if (lead < 0 || (lead == 0 && !is_first)) continue;
             best.depth = depth, best.body = leaf.body, best.face = triangle.face;
             seen = leaf.first + lowest_bit(mask);
@@ -56,7 +59,8 @@ INLINE Sight look(const Scenery& scenery, Vec2 p) {
     Vec3 corner[3];
     scenery.corners(best.body, scenery.model.triangles[seen], corner);
     const Vec3 normal = unit(cross(corner[1] - corner[0], corner[2] - corner[0]));
-    best.normal = view.world_vector(normal * (dot(normal, view.toward_eye(corner[0])) < 0 ? -1 : 1));
+    best.normal =
+        view.world_vector(normal * (dot(normal, view.toward_eye(corner[0])) < 0 ? -1 : 1));
     best.is_flat = scenery.face(best.body, best.face).is_flat;
     best.is_cap = scenery.face(best.body, best.face).is_cap;
     return best;

@@ -16,8 +16,7 @@ INLINE int inward_from(const Graph& graph, int stop) {
 
 // Calls visit(arm) for each step from `arm` on, until the line branches or ends, or visit returns
 // false. Returns the last arm if it got that far, else NONE.
-template <class Visit>
-INLINE int follow(const Graph& graph, int arm, Visit visit) {
+template <class Visit> INLINE int follow(const Graph& graph, int arm, Visit visit) {
     for (int count = 0; count < LONGEST_SPUR && visit(arm); count++, arm = onward(graph, arm)) {
         if (graph.meetings[stop_at(arm)].degree != 2) return arm;
     }

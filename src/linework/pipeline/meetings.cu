@@ -24,12 +24,13 @@ KERNEL(256) void drop_doubles(int piece, const Graph& graph, int since) {
 // Whether one line just goes on, from the step that arrives to the one that leaves.
 INLINE bool goes_through(const Graph& graph, int arm, int other_arm) {
     if (arm % 2 == other_arm % 2) return false;
-    const int arrival = stop_at(arm % 2 ? arm : other_arm), departure = stop_at(arm % 2 ? other_arm : arm);
+    const int arrival = stop_at(arm % 2 ? arm : other_arm),
+              departure = stop_at(arm % 2 ? other_arm : arm);
     if (arrival == departure) return true;
     const Piece &from = graph.piece_of(arrival), &to = graph.piece_of(departure);
     return !compare(from.line, to.line) && from.kind == to.kind &&
            min(graph.event_of(arrival), graph.event_of(departure)) > FACE_INTERSECTION &&
-           (from.line.type == SILHOUETTE_LINE || from.t[0] <= to.t[0]);
+           (from.line.type != EDGE_LINE || from.t[0] <= to.t[0]);
 }
 
 KERNEL(256) void meet(int piece, const Graph& graph, int since) {
@@ -44,7 +45,8 @@ KERNEL(256) void meet(int piece, const Graph& graph, int since) {
         const bool leaves = graph.stops[other].has_ink, arrives = graph.has_ink_before(other);
         if (leaves) meeting.degree++, meeting.arms ^= 2 * other;
         if (arrives) meeting.degree++, meeting.arms ^= 2 * other - 1;
-        if ((leaves || arrives) && (meeting.owner == NONE || graph.is_earlier(other, meeting.owner))) {
+        if ((leaves || arrives) &&
+            (meeting.owner == NONE || graph.is_earlier(other, meeting.owner))) {
             meeting.owner = other;
         }
     });

@@ -40,8 +40,9 @@ INLINE bool gives_way(const Merging& job, int row, int other_row, const Overlap&
                         own.spot((overlap.from + overlap.to) / 2).z;
     double play = job.view.merge;
     if (own.is_curved || other.is_curved) play = max(own.reach, other.reach);
-    const double slope = min(abs(own.end[1].z - own.end[0].z) / job.own.strokes[row].length,
-                             abs(other.end[1].z - other.end[0].z) / job.own.strokes[other_row].length);
+    const double slope =
+        min(abs(own.end[1].z - own.end[0].z) / job.own.strokes[row].length,
+            abs(other.end[1].z - other.end[0].z) / job.own.strokes[other_row].length);
     if (abs(lead) > play * (1 + slope)) return lead > 0;
     return precedence(own, row, other, other_row) > 0;
 }
@@ -63,7 +64,8 @@ INLINE void each_along(const Merging& job, int row, const Remainder& left, Visit
         if (other == row) return true;
         const Stroke& beside = tree.strokes[other];
         Overlap overlap;
-        if (runs_along(job.view, stroke, job.own.pieces[row], beside, tree.pieces[other], overlap)) {
+        if (runs_along(job.view, stroke, job.own.pieces[row], beside, tree.pieces[other],
+                       overlap)) {
             visit(other, overlap, tree.pieces[other].blur);
         }
         return left.count > 0;

@@ -7,12 +7,28 @@
 
 // These three mirror drawing/arrays.py.
 enum Kind { SECTION, SHARP, BOUNDARY, WIRE, SILHOUETTE, INTERSECTION, TANGENT };
-enum Event { CORNER, FACE_INTERSECTION, OCCLUSION, NEAR_PLANE, WINDOW, CROSSING, JUNCTION, LINE_END, LOOP };
+enum Event {
+    CORNER,
+    FACE_INTERSECTION,
+    OCCLUSION,
+    NEAR_PLANE,
+    WINDOW,
+    CROSSING,
+    JUNCTION,
+    LINE_END,
+    LOOP
+};
 enum LineType { EDGE_LINE, SILHOUETTE_LINE, INTERSECTION_LINE };
 
 constexpr int NONE = -1;
 
-struct Name { int body; int type; int number; int other_body; int other_face; };
+struct Name {
+    int body;
+    int type;
+    int number;
+    int other_body;
+    int other_face;
+};
 
 // Negative, zero or positive, as a sorts before, with or after b.
 INLINE int compare(const Name& a, const Name& b) {
@@ -24,14 +40,17 @@ INLINE int compare(const Name& a, const Name& b) {
 }
 
 struct Face {
-    float proud;    // mm that the true surface may stand outside the triangles
-    float recess;   // mm that it may lie inside them
-    float error;    // the greater of the two, or of how far its edges lie from their links
+    float proud;   // mm that the true surface may stand outside the triangles
+    float recess;  // mm that it may lie inside them
+    float error;   // the greater of the two, or of how far its edges lie from their links
     int is_flat;
     int is_cap;
 };
 
-struct Triangle { int point[3]; int face; };
+struct Triangle {
+    int point[3];
+    int face;
+};
 
 // What the search for silhouettes and intersections needs to know of a triangle.
 struct Patch {
@@ -50,14 +69,18 @@ struct Link {
     float error;       // mm, the greatest of its own error and its faces'
     int number;        // of its edge
     int face[2];
-    int vertex[2];     // NONE where its line goes on
+    int vertex[2];  // NONE where its line goes on
     int kind;
     int is_curved;
     int is_concave;
 };
 
 // A link of an intersection line, in the coordinates of the body `frame`.
-struct CutLink { Link link; Name name; int frame; };
+struct CutLink {
+    Link link;
+    Name name;
+    int frame;
+};
 
 // Bounds on the normals and points of a leaf, to skip it in the search for silhouettes.
 struct Cone {
@@ -67,7 +90,11 @@ struct Cone {
     float radius;
 };
 
-struct Leaf { int first; int count; Cone cone; };
+struct Leaf {
+    int first;
+    int count;
+    Cone cone;
+};
 
 // A node of a tree in space. A child is a branch, or ~leaf. An unused lane has an empty box.
 struct Branch {
@@ -89,11 +116,13 @@ struct Body {
     int branch;
     int seen_point;  // the first of its own projected points
     int is_closed;
-    int is_smooth;   // its normals are those of true surfaces, not of its triangles
-    double radius;   // of a ball about its origin that holds it
+    int is_smooth;  // its normals are those of true surfaces, not of its triangles
+    double radius;  // of a ball about its origin that holds it
 };
 
-struct VertexPair { int vertex[2]; };
+struct VertexPair {
+    int vertex[2];
+};
 
 struct Model {
     Span<const Body> bodies;
@@ -108,7 +137,11 @@ struct Model {
 };
 
 // A few consecutive rows of one body: the work of one thread.
-struct Run { int body; int first; int count; };
+struct Run {
+    int body;
+    int first;
+    int count;
+};
 
 // The true surface, taken as a parabola that meets the normals at a and b, stands this far outside
 // the middle of the chord.

@@ -54,7 +54,8 @@ INLINE bool names_before(const Graph& graph, int stop, int other) {
     if (a.event != b.event) return a.event < b.event;
     const Piece &own = graph.tree.pieces[code / 2], &theirs = graph.tree.pieces[other_code / 2];
     const double play = 4 * max(own.reach, theirs.reach);
-    if (const int lead = sign(own.end[code % 2].z - theirs.end[other_code % 2].z, play)) return lead > 0;
+    if (const int lead = sign(own.end[code % 2].z - theirs.end[other_code % 2].z, play))
+        return lead > 0;
     if (a.event == CORNER) return a.body != b.body ? a.body < b.body : a.number < b.number;
     const int by_name = compare(own.line, theirs.line);
     return by_name ? by_name < 0 : code % 2 < other_code % 2;
@@ -72,14 +73,17 @@ INLINE void name_by_cause(const Graph& graph, int stop, Endpoint& endpoint) {
     endpoint.is_last = code % 2 != (cause.event == OCCLUSION && graph.is_planar);
 }
 
-INLINE void name_by_lines(const Graph& graph, const LinesAt& lines, bool is_loop, Endpoint& endpoint) {
+INLINE void name_by_lines(const Graph& graph, const LinesAt& lines, bool is_loop,
+                          Endpoint& endpoint) {
     int first = 0, second = lines.count > 1 ? 1 : lines.arms[0] > 1 ? 0 : NONE;
     endpoint.event = is_loop ? LOOP : second == NONE ? LINE_END : JUNCTION;
     for (int i = 0; i < lines.count && endpoint.event == JUNCTION; i++) {
         for (int j = i + 1; j < lines.count && endpoint.event == JUNCTION; j++) {
-            const Name &a = graph.piece_of(lines.stops[i]).line, &b = graph.piece_of(lines.stops[j]).line;
+            const Name &a = graph.piece_of(lines.stops[i]).line,
+                       &b = graph.piece_of(lines.stops[j]).line;
             const bool is_one_body = a.body == b.body && a.other_body == b.other_body;
-            if (lines.arms[i] > 1 && lines.arms[j] > 1 && !is_one_body) first = i, second = j, endpoint.event = CROSSING;
+            if (lines.arms[i] > 1 && lines.arms[j] > 1 && !is_one_body)
+                first = i, second = j, endpoint.event = CROSSING;
         }
     }
     const int stop = lines.stops[first];
@@ -97,10 +101,12 @@ struct Piercings {
 
 // An edge that goes behind a face just where it pierces that body has an `fi` there, also when the
 // intersection line that starts there is hidden or seen end-on.
-INLINE void name_by_piercing(const Graph& graph, const Piercings& piercings, int stop, Endpoint& endpoint) {
+INLINE void name_by_piercing(const Graph& graph, const Piercings& piercings, int stop,
+                             Endpoint& endpoint) {
     const int code = graph.stops[stop].cause;
     const Piece& piece = graph.tree.pieces[code / 2];
-    const int first = min(piece.line.body, endpoint.other.body), second = max(piece.line.body, endpoint.other.body);
+    const int first = min(piece.line.body, endpoint.other.body),
+              second = max(piece.line.body, endpoint.other.body);
     const auto order = [&](int row) {
         const Name& name = piercings.cuts[row].name;
         return name.body != first ? name.body - first : name.other_body - second;
@@ -147,7 +153,8 @@ INLINE Endpoint make_endpoint(const Graph& graph, const Piercings& piercings, in
         const int code = graph.stops[stop].cause;
         if (code == NONE || (namer != NONE && !names_before(graph, stop, namer))) return;
         const bool is_of_the_model = graph.cause(code).event <= FACE_INTERSECTION;
-        if (is_of_the_model || lines.find(graph, graph.tree.pieces[code / 2].line) != NONE) namer = stop;
+        if (is_of_the_model || lines.find(graph, graph.tree.pieces[code / 2].line) != NONE)
+            namer = stop;
     });
 
     Endpoint endpoint = {graph.view.drawn(at), graph.view.world_point(nearest)};

@@ -8,8 +8,7 @@ INLINE bool is_beside(const Stroke& a, const Stroke& b, double reach) {
 }
 
 // Calls visit(other) for the pieces that may come to meet this one.
-template <class Visit>
-INLINE void find_near(const Graph& graph, int piece, Visit visit) {
+template <class Visit> INLINE void find_near(const Graph& graph, int piece, Visit visit) {
     const Stroke own = graph.tree.strokes[piece];
     graph.tree.each_near(graph.view, own, [&](int other) {
         const Stroke& theirs = graph.tree.strokes[other];
@@ -17,8 +16,9 @@ INLINE void find_near(const Graph& graph, int piece, Visit visit) {
         const auto ends_near = [&](Vec2 p) {
             return min(squared(p - theirs.start), squared(p - theirs.end())) <= reach * reach;
         };
-        const bool is_near = graph.is_planar ? is_beside(own, theirs, reach) && is_beside(theirs, own, reach)
-                                             : ends_near(own.start) || ends_near(own.end());
+        const bool is_near = graph.is_planar
+                                 ? is_beside(own, theirs, reach) && is_beside(theirs, own, reach)
+                                 : ends_near(own.start) || ends_near(own.end());
         if (is_near && other != piece) visit(other);
         return true;
     });
@@ -53,7 +53,8 @@ KERNEL(128) void find_neighbours(int piece, const Graph& graph) {
     const Piece& whole = graph.tree.pieces[piece];
     for (int end = 0; end < 2; end++) {
         const int cause = whole.cause[end].event == LINE_END ? NONE : 2 * piece + end;
-        graph.stops[2 * piece + end] = {xy(whole.end[end]), double(end), piece, rank_of(whole, end), cause, !end};
+        graph.stops[2 * piece + end] = {xy(whole.end[end]),  double(end), piece,
+                                        rank_of(whole, end), cause,       !end};
     }
     graph.paths[piece] = {2 * piece, 2};
     graph.stirred[piece] = 0;

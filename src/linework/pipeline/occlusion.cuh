@@ -81,7 +81,10 @@ INLINE Ruler ruler_between(Vec3 a, Vec3 b) {
     return {{a, b}, heading, size, 1 / size, cross(heading, xy(a)), dot(heading, xy(a))};
 }
 
-struct FaceName { int body; int face; };
+struct FaceName {
+    int body;
+    int face;
+};
 
 // A line whose visibility is asked for.
 struct Probe {
@@ -135,7 +138,8 @@ private:
     INLINE void narrow_beam() {
         const Ruler& line = probe.line;
         const double low = visible.items[0].low.u, high = visible.items[visible.count - 1].high.u;
-        const Vec3 a = lerp(line.end[0], line.end[1], low), b = lerp(line.end[0], line.end[1], high);
+        const Vec3 a = lerp(line.end[0], line.end[1], low),
+                   b = lerp(line.end[0], line.end[1], high);
         beam = beam_along(xy(a), xy(b), line.heading, scenery.view.margin + probe.lift);
         beam.farthest = float(min(a.z, b.z) + scenery.view.touch / 2) - rounding();
         from = float(line.start + low * line.size) - beam.margin;
@@ -156,7 +160,8 @@ private:
         const u32 straddles = (lanes(across, most) >= beam.side - beam.margin) &
                               (lanes(across, least) <= beam.side + beam.margin);
         const u32 is_beside = (lanes(along, least) <= to) & (lanes(along, most) >= from);
-        const u32 is_nearer = (lanes(lead, most) >= depth_at_zero) & (lanes(depth, most) > beam.farthest);
+        const u32 is_nearer =
+            (lanes(lead, most) >= depth_at_zero) & (lanes(depth, most) > beam.farthest);
         return (leaf.tested & straddles & is_beside & is_nearer) | leaf.unbound;
     }
 
@@ -212,9 +217,12 @@ private:
         const double facing = dot(normal, view.toward_eye(corner[0]));
         const double weight = view.weight_at(line.depth(gap_low > gap_high ? low : high));
         const Face& face = scenery.face(body, triangle.face);
-        const auto is_this = [&](FaceName own) { return own.body == body && own.face == triangle.face; };
+        const auto is_this = [&](FaceName own) {
+            return own.body == body && own.face == triangle.face;
+        };
         const bool is_own = is_this(probe.own[0]) || is_this(probe.own[1]);
-        if (gap * weight * abs(facing) <= slack(face, normal * (facing > 0 ? 1 : -1), facing > 0, is_own)) {
+        if (gap * weight * abs(facing) <=
+            slack(face, normal * (facing > 0 ? 1 : -1), facing > 0, is_own)) {
             return false;
         }
         if (min(gap_low, gap_high) < 0) {
@@ -223,7 +231,8 @@ private:
             else high = through;
         }
         const auto end = [&](double u) {
-            return Visibility::End{u, {body, triangle.face, face.error, float(view.touch), face_depth(u)}};
+            return Visibility::End{
+                u, {body, triangle.face, face.error, float(view.touch), face_depth(u)}};
         };
         visible.remove(end(low), end(high));
         return true;

@@ -2,7 +2,8 @@
 #pragma once
 #include "pieces.cuh"
 
-constexpr double MOST_SLANT = 0.5;  // the sine of an angle at which two strokes cross, however short
+constexpr double MOST_SLANT =
+    0.5;  // the sine of an angle at which two strokes cross, however short
 
 // Below these sines, two strokes that cross or part are on top of each other for a stretch that
 // can be seen. Exact lines keep their crossing for longer, since it has a meaning.
@@ -21,8 +22,8 @@ struct Overlap {
 };
 
 // Whether two chords that lie this far apart, at this angle, can be of one curve.
-INLINE bool are_of_one_curve(const View& view, const Stroke& a, const Piece& piece_a, const Stroke& b,
-                             const Piece& piece_b, double apart, double sine) {
+INLINE bool are_of_one_curve(const View& view, const Stroke& a, const Piece& piece_a,
+                             const Stroke& b, const Piece& piece_b, double apart, double sine) {
     const double blur_a = piece_a.blur, blur_b = piece_b.blur;
     if (apart > view.merge + max(blur_a, blur_b) + min(blur_a, blur_b) / 2) return false;
     // A chord leaves its curve at a slope of 4 sagittas over its length.
@@ -54,6 +55,7 @@ INLINE bool runs_along(const View& view, const Stroke& a, const Piece& piece_a, 
         is_exact = true;
     }
     const double per_run = 1 / (cosine * b.length);
-    overlap = {from / a.length, to / a.length, (from - start.x) * per_run, (to - start.x) * per_run, is_exact};
+    overlap = {from / a.length, to / a.length, (from - start.x) * per_run, (to - start.x) * per_run,
+               is_exact};
     return true;
 }

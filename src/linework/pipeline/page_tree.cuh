@@ -7,7 +7,11 @@
 // Bounds along x, y, x + y and x - y. The diagonals keep long thin triangles tight.
 constexpr int SLABS = 4;
 
-struct Octagon { float low[SLABS]; float high[SLABS]; float nearest; };
+struct Octagon {
+    float low[SLABS];
+    float high[SLABS];
+    float nearest;
+};
 
 // A child is a node, or ~leaf.
 struct Node {
@@ -58,7 +62,7 @@ INLINE Octagon octagon_around(Vec2 a, Vec2 b, float margin) {
 // A stretch of a straight line on the page, widened by a margin.
 struct Beam {
     Octagon bounds;
-    float dx;    // its unit heading
+    float dx;  // its unit heading
     float dy;
     float side;  // cross(heading, any of its points)
     float margin;
@@ -78,7 +82,7 @@ struct Beam {
 
 INLINE Beam beam_along(Vec2 a, Vec2 b, Vec2 heading, float margin) {
     return {octagon_around(a, b, margin), float(heading.x), float(heading.y),
-            float(cross(heading, a)), margin, -FAR_OFF};
+            float(cross(heading, a)),     margin,           -FAR_OFF};
 }
 
 // Calls visit(leaf) for the leaves that the beam meets, until that returns false. It may narrow the

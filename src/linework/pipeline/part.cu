@@ -13,8 +13,7 @@ struct Mesh {
 };
 
 // Calls visit(corner) for the other corners at the same point that smooth sides lead to.
-template <class Visit>
-INLINE void around(const Mesh& mesh, int start, Visit visit) {
+template <class Visit> INLINE void around(const Mesh& mesh, int start, Visit visit) {
     for (int corner = start;;) {
         const int twin = mesh.patches[corner / 3].twin[corner % 3];
         if (twin == NONE) break;
@@ -31,8 +30,8 @@ INLINE void around(const Mesh& mesh, int start, Visit visit) {
 
 // Gives all corners of a smooth fan the same bits, so that a silhouette crosses from face to face
 // without a gap. A flat face's normal wins, since it is exact.
-KERNEL(1024) void weld_normals(int corner, const Mesh& mesh, Span<const Face> faces,
-                               Span<Float3> welded) {
+KERNEL(1024)
+void weld_normals(int corner, const Mesh& mesh, Span<const Face> faces, Span<Float3> welded) {
     const auto is_flat = [&](int at) { return faces[mesh.triangles[at / 3].face].is_flat; };
     int winner = corner;
     bool is_singular = false;
@@ -71,13 +70,15 @@ INLINE void each_turning(const Mesh& mesh, Span<const Face> faces, const Leaf& l
         for (int i = 0; i < 3; i++) {
             const Vec3 point = mesh.corner(triangle, i);
             visit(point, widen(patch.normal[i]));
-            if (!is_smooth && patch.twin[i] != NONE) visit(point, widen(mesh.normal(patch.twin[i])));
+            if (!is_smooth && patch.twin[i] != NONE)
+                visit(point, widen(mesh.normal(patch.twin[i])));
         }
     }
 }
 
-KERNEL(256) void bound_normals(int row, const Mesh& mesh, Span<const Face> faces, bool is_smooth,
-                               Span<Leaf> leaves) {
+KERNEL(256)
+void bound_normals(int row, const Mesh& mesh, Span<const Face> faces, bool is_smooth,
+                   Span<Leaf> leaves) {
     Vec3 centre = {0, 0, 0}, axis = {0, 0, 0};
     int count = 0;
     each_turning(mesh, faces, leaves[row], is_smooth, [&](Vec3 point, Vec3 normal) {

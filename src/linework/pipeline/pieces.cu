@@ -19,8 +19,9 @@ INLINE u32 every_other_bit(u32 x) {
 
 // A key holds a place on Morton's curve, then the row. Long pieces sort apart from short ones,
 // whose nodes they would swell.
-KERNEL(1024) void measure_pieces(int row, Span<const Piece> pieces, bool by_reach, double pad,
-                                 double extent, Span<Stroke> strokes, Span<u64> keys) {
+KERNEL(1024)
+void measure_pieces(int row, Span<const Piece> pieces, bool by_reach, double pad, double extent,
+                    Span<Stroke> strokes, Span<u64> keys) {
     const Piece& piece = pieces[row];
     const Vec2 a = xy(piece.end[0]), b = xy(piece.end[1]);
     strokes[row] = stroke_between(a, b, pad + (by_reach ? piece.furthest_move() : piece.blur));
@@ -28,15 +29,16 @@ KERNEL(1024) void measure_pieces(int row, Span<const Piece> pieces, bool by_reac
 
     const auto cell = [&](double x) {
         const double squeezed = x / (abs(x) + extent);  // a perspective has no useful bounds
-        return every_other_bit(min(u32((squeezed + 1) * (1 << (GRID_BITS - 1))), (1u << GRID_BITS) - 1));
+        return every_other_bit(
+            min(u32((squeezed + 1) * (1 << (GRID_BITS - 1))), (1u << GRID_BITS) - 1));
     };
     const Vec2 middle = lerp(a, b, 0.5);
     const u32 size_class = (size > extent * LONG_PIECE) + (size > extent * LONG_PIECE * 4);
     keys[row] = u64(size_class << 2 * GRID_BITS | cell(middle.x) << 1 | cell(middle.y)) << 32 | row;
 }
 
-KERNEL(256) void bound_pieces(int row, Span<const u64> keys, Span<const Stroke> strokes,
-                              Span<Node> nodes) {
+KERNEL(256)
+void bound_pieces(int row, Span<const u64> keys, Span<const Stroke> strokes, Span<Node> nodes) {
     nodes[row].clear();
     for (int lane = 0; lane < min(FAN, keys.size - FAN * row); lane++) {
         const int piece = int(u32(keys[FAN * row + lane]));

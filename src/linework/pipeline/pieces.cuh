@@ -3,7 +3,11 @@
 #include "view.cuh"
 
 // What made one end of a piece. `number` is a vertex of `body`, or the face that hides the line.
-struct Cause { int event; int body; int number; };
+struct Cause {
+    int event;
+    int body;
+    int number;
+};
 
 INLINE Cause no_cause() { return {LINE_END, NONE, NONE}; }
 
@@ -29,7 +33,8 @@ struct Piece {
     // A shortened end has no cause yet.
     INLINE Piece stretch(const View& view, double from, double to) const {
         Piece part = *this;
-        if (from > 0) part.end[0] = spot(from), part.t[0] = t_at(view, from), part.cause[0] = no_cause();
+        if (from > 0)
+            part.end[0] = spot(from), part.t[0] = t_at(view, from), part.cause[0] = no_cause();
         if (to < 1) part.end[1] = spot(to), part.t[1] = t_at(view, to), part.cause[1] = no_cause();
         return part;
     }

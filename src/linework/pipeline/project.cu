@@ -1,8 +1,9 @@
 // Carries the model into camera space, and refits its tree on the page.
 #include "view.cuh"
 
-KERNEL(512) void pose_bodies(int row, const Scenery& scenery, Span<const Transform> transforms,
-                             Span<Pose> poses) {
+KERNEL(512)
+void pose_bodies(int row, const Scenery& scenery, Span<const Transform> transforms,
+                 Span<Pose> poses) {
     const View& view = scenery.view;
     const Body& body = scenery.model.bodies[row];
     const Transform& world = transforms[row];
@@ -11,13 +12,14 @@ KERNEL(512) void pose_bodies(int row, const Scenery& scenery, Span<const Transfo
     for (int axis = 0; axis < 3; axis++) camera.rows[axis] = world.turn_back(view.axes[axis]);
     camera.shift = {dot(view.axes[0], from_origin), dot(view.axes[1], from_origin),
                     dot(view.axes[2], from_origin)};
-    const bool is_whole = view.weight(camera.shift) - view.closeness * body.radius > view.near_weight;
+    const bool is_whole =
+        view.weight(camera.shift) - view.closeness * body.radius > view.near_weight;
     poses[row] = {camera, camera.turn_back(view.toward_eye(camera.shift)),
                   body.is_closed && is_whole};
 }
 
-KERNEL(256) void project_points(int row, const Scenery& scenery, Span<const Run> runs,
-                                Span<SeenPoint> points) {
+KERNEL(256)
+void project_points(int row, const Scenery& scenery, Span<const Run> runs, Span<SeenPoint> points) {
     const Run run = runs[row];
     const Body& body = scenery.model.bodies[run.body];
     const Transform to_camera = scenery.poses[run.body].to_camera;
@@ -43,8 +45,10 @@ INLINE Octagon bounds_of(const SeenLeaf& leaf) {
     const Lanes far_off = Lanes::all(FAR_OFF);
     Octagon bounds;
     const auto bound = [&](int slab, const Lanes* along) {
-        bounds.low[slab] = leaf.unbound ? -FAR_OFF : smallest(select(leaf.tested, least(along), far_off));
-        bounds.high[slab] = leaf.unbound ? FAR_OFF : largest(select(leaf.tested, most(along), -far_off));
+        bounds.low[slab] =
+            leaf.unbound ? -FAR_OFF : smallest(select(leaf.tested, least(along), far_off));
+        bounds.high[slab] =
+            leaf.unbound ? FAR_OFF : largest(select(leaf.tested, most(along), -far_off));
     };
     Lanes sums[3], differences[3];
     for (int i = 0; i < 3; i++) {
@@ -56,8 +60,9 @@ INLINE Octagon bounds_of(const SeenLeaf& leaf) {
     return bounds;
 }
 
-KERNEL(128) void refit_leaves(int row, const Scenery& scenery, Span<const LeafPlace> places,
-                              Span<SeenLeaf> leaves, Span<Node> nodes) {
+KERNEL(128)
+void refit_leaves(int row, const Scenery& scenery, Span<const LeafPlace> places,
+                  Span<SeenLeaf> leaves, Span<Node> nodes) {
     const LeafPlace place = places[row];
     const Body& body = scenery.model.bodies[place.body];
     const int count = scenery.model.leaves[place.leaf].count;

@@ -35,13 +35,15 @@ struct Contour {
     }
 
     // An edge-on triangle has none of its own: its neighbours draw the sides that they share.
-    INLINE bool along_side(const Triangle& triangle, const Patch& patch, int side, Line& found) const {
+    INLINE bool along_side(const Triangle& triangle, const Patch& patch, int side,
+                           Line& found) const {
         const int twin = patch.twin[side];
         if (twin == NONE) return false;
         const Float3 other = scenery.model.patches[body.triangle + twin / 3].normal[0];
         // Both triangles must look from the same point.
         const int shared = triangle.point[side] < triangle.point[after(side)] ? side : after(side);
-        const int own_sign = sign(facing(scenery.view, pose, corner(triangle, shared), patch.normal[0]), 0);
+        const int own_sign =
+            sign(facing(scenery.view, pose, corner(triangle, shared), patch.normal[0]), 0);
         const int other_sign = sign(facing(scenery.view, pose, corner(triangle, shared), other), 0);
         if (own_sign > 0 ? other_sign > 0 : own_sign == 0 || other_sign != 0) return false;
         if (!squared(widen(other))) return false;
@@ -53,7 +55,10 @@ struct Contour {
         return true;
     }
 
-    struct Point { Vec3 at; Vec3 normal; };
+    struct Point {
+        Vec3 at;
+        Vec3 normal;
+    };
 
     // Where the facing is zero between a corner that faces the eye and one that does not.
     INLINE Point crossing(const Triangle& triangle, const Patch& patch, const double* facings,
@@ -65,11 +70,13 @@ struct Contour {
         if (patch.link[side] != NONE) {
             const Link& link = scenery.model.links[body.link + patch.link[side]];
             const int hand = squared(corner(triangle, side) - link.end[0]) > 0;
-            const double turn = turning_point(facings[hand ? after(side) : side], facings[hand ? side : after(side)]);
+            const double turn = turning_point(facings[hand ? after(side) : side],
+                                              facings[hand ? side : after(side)]);
             if (turn != NONE) return {on_curve(link, turn), normal};
         }
         const double tolerance = scenery.view.tolerance;
-        const double sag = clamp(sagitta(a, b, patch.normal[i], patch.normal[j]), -tolerance, tolerance);
+        const double sag =
+            clamp(sagitta(a, b, patch.normal[i], patch.normal[j]), -tolerance, tolerance);
         return {lerp(a, b, s) + normal * (4 * s * (1 - s) * sag), normal};
     }
 
@@ -103,7 +110,8 @@ struct Contour {
         // has no outside, and shows its silhouette on whichever side is convex.
         const double convexity = dot(cross(span, to_eye), normal);
         const bool is_reversed = !pose.is_solid && convexity < 0;
-        const double lift = (is_reversed ? face.proud : face.recess) + PARABOLA_ERROR * error + scenery.view.touch;
+        const double lift =
+            (is_reversed ? face.proud : face.recess) + PARABOLA_ERROR * error + scenery.view.touch;
 
         found = line(triangle, from.at, to.at);
         found.whole.is_curved = true;
@@ -124,8 +132,9 @@ INLINE bool may_turn(const View& view, const Pose& pose, const Cone& cone) {
     return abs(dot(widen(cone.axis), to_eye)) <= play + 2 * EDGE_ON;
 }
 
-KERNEL(64) void clip_silhouettes(int row, const Clipping& job, int first_source,
-                                 Span<const LeafPlace> places) {
+KERNEL(64)
+void clip_silhouettes(int row, const Clipping& job, int first_source,
+                      Span<const LeafPlace> places) {
     const Scenery& scenery = job.scenery;
     const LeafPlace place = places[row];
     const Leaf& leaf = scenery.model.leaves[place.leaf];
@@ -139,9 +148,11 @@ KERNEL(64) void clip_silhouettes(int row, const Clipping& job, int first_source,
         if (scenery.face(place.body, triangle.face).is_flat) continue;
         for (int side = 0; side < (contour.body.is_smooth ? 1 : 3); side++) {
             Line line;
-            const bool is_found = contour.body.is_smooth ? contour.across(triangle, patch, line)
-                                                         : contour.along_side(triangle, patch, side, line);
-            if (is_found && (!line.is_hidden || clipper.wants_hidden(SILHOUETTE))) clipper.clip(line);
+            const bool is_found = contour.body.is_smooth
+                                      ? contour.across(triangle, patch, line)
+                                      : contour.along_side(triangle, patch, side, line);
+            if (is_found && (!line.is_hidden || clipper.wants_hidden(SILHOUETTE)))
+                clipper.clip(line);
         }
     }
     clipper.finish();

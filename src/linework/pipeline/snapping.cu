@@ -11,7 +11,10 @@ struct Pass {
     int round;   // counts from the last time that paths were changed by other means
 };
 
-struct Radii { double snap; double take; };
+struct Radii {
+    double snap;
+    double take;
+};
 
 // Stops end up a hundredth of View::merge apart at the least, which rounding cannot undo.
 INLINE Radii radii_of(const View& view, int round) {
@@ -37,7 +40,8 @@ INLINE void find_moves(const Graph& graph, int piece, Radii radii, Move move) {
 INLINE double place_on(Vec2 a, Vec2 b, Vec2 p, Radii radii) {
     const Vec2 span = b - a;
     const double along = dot(p - a, span), across = cross(span, p - a), size = squared(span);
-    if (along <= 0 || along >= size || across * across > radii.take * radii.take * size) return NONE;
+    if (along <= 0 || along >= size || across * across > radii.take * radii.take * size)
+        return NONE;
     return min(squared(p - a), squared(p - b)) > radii.snap * radii.snap ? along / size : NONE;
 }
 
@@ -48,7 +52,8 @@ INLINE bool cross_at(Vec2 a, Vec2 b, Vec2 c, Vec2 d, Radii radii, Vec2& at) {
     const auto is_taken = [&](Vec2 from, Vec2 to, Vec2 p) {
         return squared(lerp(from, to, closest(from, to, p)) - p) <= radii.take * radii.take / 2;
     };
-    if (is_taken(a, b, c) || is_taken(a, b, d) || is_taken(c, d, a) || is_taken(c, d, b)) return false;
+    if (is_taken(a, b, c) || is_taken(a, b, d) || is_taken(c, d, a) || is_taken(c, d, b))
+        return false;
     at = lerp(a, b, side_a / (side_a - side_b));
     return true;
 }
@@ -67,11 +72,13 @@ INLINE void find_additions(const Graph& graph, int piece, Radii radii, Add add) 
             for (int stop = rows.first, end = rows.first + rows.count; stop < end; stop++) {
                 const Stop& near = graph.stops[stop];
                 const double fraction = place_on(a, b, near.at, radii);
-                if (fraction != NONE && graph.touches_ink(stop)) add(step, fraction, near.at, near.rank);
+                if (fraction != NONE && graph.touches_ink(stop))
+                    add(step, fraction, near.at, near.rank);
                 if (!near.has_ink || stop + 1 == end) continue;
                 const Vec2 c = near.at, d = graph.stops[stop + 1].at;
                 Vec2 at;
-                if (graph.is_earlier(step, stop) ? cross_at(a, b, c, d, radii, at) : cross_at(c, d, a, b, radii, at)) {
+                if (graph.is_earlier(step, stop) ? cross_at(a, b, c, d, radii, at)
+                                                 : cross_at(c, d, a, b, radii, at)) {
                     add(step, closest(a, b, at), at, 2 * AT_CROSSING);
                 }
             }
@@ -89,7 +96,8 @@ INLINE void sort_by_place(Span<Stop> stops, Range path) {
         for (int i = path.first + gap; i < path.first + path.count; i++) {
             const Stop stop = stops[i];
             int j = i;
-            for (; j - gap >= path.first && precedes(stop, stops[j - gap]); j -= gap) stops[j] = stops[j - gap];
+            for (; j - gap >= path.first && precedes(stop, stops[j - gap]); j -= gap)
+                stops[j] = stops[j - gap];
             stops[j] = stop;
         }
         if (gap == 1) return;
@@ -102,14 +110,17 @@ INLINE Range tidy(const Graph& graph, int piece, Range path) {
     for (int i = path.first; i < path.first + path.count; i++) {
         Stop stop = graph.stops[i];
         const int step = stop.piece;
-        stop.u = stop.u > 0 ? lerp(graph.stops[step].u, graph.stops[step + 1].u, stop.u) : graph.stops[step].u;
+        stop.u = stop.u > 0 ? lerp(graph.stops[step].u, graph.stops[step + 1].u, stop.u)
+                            : graph.stops[step].u;
         stop.piece = piece;
         stop.has_ink = graph.stops[step].has_ink;
         if (count && graph.stops[path.first + count - 1].at == stop.at) {
             const Stop& earlier = graph.stops[path.first + --count];
             stop.rank = min(stop.rank, earlier.rank);
             if (stop.u < 1 || !count) stop.u = earlier.u;
-            if (earlier.cause != NONE && (stop.cause == NONE || graph.cause(earlier.cause).event <= graph.cause(stop.cause).event)) {
+            if (earlier.cause != NONE &&
+                (stop.cause == NONE ||
+                 graph.cause(earlier.cause).event <= graph.cause(stop.cause).event)) {
                 stop.cause = earlier.cause;
             }
         }
@@ -125,7 +136,8 @@ INLINE Range snapped(const Graph& graph, int piece, const Pass& pass) {
     int added = 0;
     bool may_move = false;
     find_moves(graph, piece, radii, [&](int own, int other) {
-        may_move |= !(graph.stops[own].at == graph.stops[other].at) && is_firmer(graph.stops[other], graph.stops[own]);
+        may_move |= !(graph.stops[own].at == graph.stops[other].at) &&
+                    is_firmer(graph.stops[other], graph.stops[own]);
     });
     find_additions(graph, piece, radii, [&](int, double, Vec2, int) { added++; });
     if (!may_move && !added) return old;
@@ -139,7 +151,8 @@ INLINE Range snapped(const Graph& graph, int piece, const Pass& pass) {
     }
     find_moves(graph, piece, radii, [&](int own, int other) {
         Stop& stop = graph.stops[path.first + own - old.first];
-        if (is_firmer(graph.stops[other], stop)) stop.at = graph.stops[other].at, stop.rank = graph.stops[other].rank;
+        if (is_firmer(graph.stops[other], stop))
+            stop.at = graph.stops[other].at, stop.rank = graph.stops[other].rank;
     });
     int row = path.first + old.count;
     find_additions(graph, piece, radii, [&](int step, double fraction, Vec2 at, int rank) {

@@ -15,7 +15,10 @@ struct Segment {
     int own_sides;
 };
 
-struct Point { Vec2 xy; Vec3 xyz; };
+struct Point {
+    Vec2 xy;
+    Vec3 xyz;
+};
 
 INLINE int next_step(const Graph& graph, int step) { return onward(graph, 2 * step + 1) / 2; }
 
@@ -29,7 +32,8 @@ KERNEL(1024) void find_loops(int piece, const Graph& graph) {
         if (graph.is_earlier(onward(graph, 2 * start) / 2, start)) continue;
         for (int step = start; !graph.meetings[step + 1].is_end;) {
             const int next = next_step(graph, step);
-            if (next == start) graph.meetings[start].is_loop = graph.meetings[step + 1].is_loop = true;
+            if (next == start)
+                graph.meetings[start].is_loop = graph.meetings[step + 1].is_loop = true;
             if (!graph.is_earlier(start, next)) break;
             step = next;
         }
@@ -37,8 +41,7 @@ KERNEL(1024) void find_loops(int piece, const Graph& graph) {
 }
 
 // Calls visit(step) for each step of the segment that starts with this one. Returns its last stop.
-template <class Visit>
-INLINE int each_step(const Graph& graph, int step, Visit visit) {
+template <class Visit> INLINE int each_step(const Graph& graph, int step, Visit visit) {
     for (;; step = next_step(graph, step)) {
         visit(step);
         if (is_endpoint(graph, step + 1)) return step + 1;
@@ -52,7 +55,8 @@ KERNEL(512) void count_output(int piece, const Graph& graph, const Graph& visibl
     for (int stop = path.first; stop < path.first + path.count; stop++) {
         if (!is_endpoint(graph, stop)) continue;
         if (graph.meetings[stop].owner == stop) {
-            const int shared = visible.tree.pieces.size ? visible_endpoint(graph, visible, stop) : NONE;
+            const int shared =
+                visible.tree.pieces.size ? visible_endpoint(graph, visible, stop) : NONE;
             graph.meetings[stop].endpoint = shared == NONE ? endpoints++ : ~shared;
         }
         if (!graph.stops[stop].has_ink) continue;
@@ -69,8 +73,9 @@ KERNEL(3) void total_output(int table, const Graph& graph) {
     graph.tally[ENDPOINTS + table] = graph.first_output(table, graph.tree.pieces.size);
 }
 
-KERNEL(256) void write_endpoints(int piece, const Graph& graph, const Piercings& piercings,
-                                 int first_row, Span<Endpoint> endpoints) {
+KERNEL(256)
+void write_endpoints(int piece, const Graph& graph, const Piercings& piercings, int first_row,
+                     Span<Endpoint> endpoints) {
     const Range path = graph.paths[piece];
     for (int stop = path.first; stop < path.first + path.count; stop++) {
         const Meeting& meeting = graph.meetings[stop];
@@ -87,7 +92,8 @@ INLINE void look_beside(const Graph& graph, const Scenery& scenery, int step, Se
     const Vec2 heading = unit(graph.stops[step + 1].at - graph.stops[step].at);
     double nearest = -INFINITE;
     for (int hand = 0; hand < 2; hand++) {
-        const Vec2 p = xy(middle) + Vec2{-heading.y, heading.x} * (hand ? -piece.reach : piece.reach);
+        const Vec2 p =
+            xy(middle) + Vec2{-heading.y, heading.x} * (hand ? -piece.reach : piece.reach);
         const Sight sight = look(scenery, p);
         if (sight.body == NONE) continue;
         if (sight.body == piece.line.body || sight.body == piece.line.other_body) {
@@ -96,7 +102,8 @@ INLINE void look_beside(const Graph& graph, const Scenery& scenery, int step, Se
         }
         // A line that lies on a face does not pass in front of it.
         const Vec3 from_face = view.world_point(middle) - view.world_point({p.x, p.y, sight.depth});
-        const bool is_clear = dot(from_face, sight.normal) > (piece.is_curved ? piece.reach : view.merge);
+        const bool is_clear =
+            dot(from_face, sight.normal) > (piece.is_curved ? piece.reach : view.merge);
         if (is_clear && sight.depth < max(a.z, b.z) && sight.depth > nearest) {
             nearest = sight.depth;
             segment.behind = {sight.body, 0, sight.face, NONE, NONE};
@@ -111,15 +118,19 @@ struct Output {
     int first_endpoint;
 };
 
-KERNEL(128) void write_segments(int piece, const Graph& graph, const Scenery& scenery, const Output& output) {
+KERNEL(128)
+void write_segments(int piece, const Graph& graph, const Scenery& scenery, const Output& output) {
     const Range path = graph.paths[piece];
     const Piece& whole = graph.tree.pieces[piece];
     int row = graph.first_output(1, piece), point = graph.first_output(2, piece);
     for (int first = path.first; first < path.first + path.count; first++) {
         if (!graph.stops[first].has_ink || !is_endpoint(graph, first)) continue;
-        Segment segment = {{0, 1}, whole.line, {NONE, 0, NONE, NONE, NONE}, point, whole.kind, {}, {NONE, NONE}, whole.is_curved, 0};
+        Segment segment = {{0, 1},       whole.line,      {NONE, 0, NONE, NONE, NONE},
+                           point,        whole.kind,      {},
+                           {NONE, NONE}, whole.is_curved, 0};
         const auto add_point = [&](int stop) {
-            output.points[point++] = {graph.view.drawn(graph.stops[stop].at), graph.view.world_point(graph.spot_of(stop))};
+            output.points[point++] = {graph.view.drawn(graph.stops[stop].at),
+                                      graph.view.world_point(graph.spot_of(stop))};
         };
         int longest = first;
         double most = 0;
@@ -136,9 +147,11 @@ KERNEL(128) void write_segments(int piece, const Graph& graph, const Scenery& sc
             const Vec3 spot = graph.spot_of(end ? last : first, graph.view.on_page(at));
             output.points[end ? point - 1 : segment.start] = {at, graph.view.world_point(spot)};
         }
-        if (whole.line.type != SILHOUETTE_LINE) segment.t[0] = graph.t_of(first), segment.t[1] = graph.t_of(last);
+        if (whole.line.type != SILHOUETTE_LINE)
+            segment.t[0] = graph.t_of(first), segment.t[1] = graph.t_of(last);
         if (whole.line.type == EDGE_LINE && whole.line.body != NONE) {
-            const VertexPair pair = scenery.model.edges[scenery.model.bodies[whole.line.body].edge + whole.line.number];
+            const VertexPair pair =
+                scenery.model.edges[scenery.model.bodies[whole.line.body].edge + whole.line.number];
             segment.vertices[0] = pair.vertex[0], segment.vertices[1] = pair.vertex[1];
         }
         if (graph.is_planar) look_beside(graph, scenery, longest, segment);

@@ -34,7 +34,9 @@ INLINE bool spans_a_strait(const Graph& graph, int tip, int inward, int root, do
     if (nearest == NONE || least > graph.piece_of(tip).reach) return false;
     for (int end = 0; end < 2; end++) {
         const int last = follow(graph, 2 * nearest + end, [](int) { return true; });
-        if (last != NONE && length(graph.stops[stop_at(last)].at - graph.stops[root].at) <= size / 2) return false;
+        if (last != NONE &&
+            length(graph.stops[stop_at(last)].at - graph.stops[root].at) <= size / 2)
+            return false;
     }
     return true;
 }
@@ -49,7 +51,8 @@ INLINE bool is_redundant(const Graph& graph, int tip, int inward, bool is_final)
     });
     if (last == NONE) return false;
     const bool has_root = graph.meetings[stop_at(last)].degree > 2;
-    if (has_root && !is_final && spans_a_strait(graph, tip, inward, stop_at(last), size)) return false;
+    if (has_root && !is_final && spans_a_strait(graph, tip, inward, stop_at(last), size))
+        return false;
     if (size <= reach && (has_root || graph.event_of(tip) != CORNER)) return true;
 
     const auto is_beside_ink = [&](int piece, Vec2 p) {
@@ -62,9 +65,10 @@ INLINE bool is_redundant(const Graph& graph, int tip, int inward, bool is_final)
         return is_found;
     };
     return NONE != follow(graph, inward, [&](int arm) {
-        const Stop &from = graph.stops[stop_at(arm ^ 1)], &to = graph.stops[stop_at(arm)];
-        return is_beside_ink(from.piece, from.at) && is_beside_ink(from.piece, lerp(from.at, to.at, 0.5));
-    });
+               const Stop &from = graph.stops[stop_at(arm ^ 1)], &to = graph.stops[stop_at(arm)];
+               return is_beside_ink(from.piece, from.at) &&
+                      is_beside_ink(from.piece, lerp(from.at, to.at, 0.5));
+           });
 }
 
 KERNEL(512) void find_spurs(int piece, const Graph& graph, bool is_final) {
@@ -72,7 +76,8 @@ KERNEL(512) void find_spurs(int piece, const Graph& graph, bool is_final) {
     const Range path = graph.paths[piece];
     for (int stop = path.first; stop < path.first + path.count; stop++) {
         const int inward = inward_from(graph, stop);
-        graph.meetings[stop].is_spur = inward != NONE && is_redundant(graph, stop, inward, is_final);
+        graph.meetings[stop].is_spur =
+            inward != NONE && is_redundant(graph, stop, inward, is_final);
     }
 }
 

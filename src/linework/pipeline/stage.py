@@ -83,13 +83,17 @@ class Stager:
         normal = np.array(section.normal) / np.linalg.norm(section.normal)
         boxes = self._scene.body_bounds(time, explode) - section.point
         is_spared = (boxes * normal).max(axis=1).sum(axis=1) < 0
-        if section.uncut:
-            is_spared |= self._scene.matching(section.uncut)
+        is_uncut = self._scene.matching(section.uncut) if section.uncut else None
         earlier, self._cuts = self._cuts, WeakKeyDictionary()
         remains = list(meshes)
         for row in np.flatnonzero(~is_spared).tolist():
             mesh, linear, shift = meshes[row], matrices[row, :3, :3], matrices[row, :3, 3]
             point, facing = np.linalg.solve(linear, section.point - shift), normal @ linear
+            if is_uncut is not None and is_uncut[row]:
+                # It stays whole, unless it would float in front of the cut.
+                if not len(mesh.points) or (mesh.points @ facing).min() >= point @ facing:
+                    remains[row] = _NOTHING
+                continue
             key = point.tobytes() + facing.tobytes()
             cuts = self._cuts.setdefault(mesh, {})
             if key not in cuts:

@@ -18,7 +18,11 @@ struct Items {
     int leaf_size;
 };
 
-struct Heap { int first; int count; Lanes box; };
+struct Heap {
+    int first;
+    int count;
+    Lanes box;
+};
 
 INLINE Heap heap_of(const Items& items, int first, int count) {
     Lanes box = no_box();
@@ -50,7 +54,11 @@ INLINE Binning binning_along(const Items& items, const Heap& heap, int axis) {
     return {low, high - low > 1 / FAR_OFF ? BINS / (high - low) : 0.0f, axis};
 }
 
-struct Division { float cost; int bin; Binning binning; };  // the bins below `bin` go left
+struct Division {
+    float cost;
+    int bin;
+    Binning binning;
+};  // the bins below `bin` go left
 
 INLINE Division best_division(const Items& items, const Heap& heap, int axis) {
     Division best = {FAR_OFF, 0, binning_along(items, heap, axis)};

@@ -1,9 +1,20 @@
 // Small vectors and affine maps.
 #pragma once
 
-struct Vec2 { double x; double y; };
-struct Vec3 { double x; double y; double z; };
-struct Float3 { float x; float y; float z; };  // for what is stored in bulk and need not be exact
+struct Vec2 {
+    double x;
+    double y;
+};
+struct Vec3 {
+    double x;
+    double y;
+    double z;
+};
+struct Float3 {
+    float x;
+    float y;
+    float z;
+};  // for what is stored in bulk and need not be exact
 
 INLINE Vec2 operator+(Vec2 a, Vec2 b) { return {a.x + b.x, a.y + b.y}; }
 INLINE Vec2 operator-(Vec2 a, Vec2 b) { return {a.x - b.x, a.y - b.y}; }
@@ -28,8 +39,7 @@ template <class V> INLINE double squared(V a) { return dot(a, a); }
 template <class V> INLINE double length(V a) { return sqrt(dot(a, a)); }
 
 // The zero vector stays zero.
-template <class V>
-INLINE V unit(V a) {
+template <class V> INLINE V unit(V a) {
     const double size = length(a);
     return size > 0 ? a * (1 / size) : a;
 }
@@ -39,8 +49,7 @@ template <class V> INLINE V lerp(V a, V b, double s) { return s == 1 ? b : a + (
 
 template <class T> INLINE T clamp(T x, T low, T high) { return min(max(x, low), high); }
 
-template <class T>
-INLINE void swap(T& a, T& b) {
+template <class T> INLINE void swap(T& a, T& b) {
     const T old = a;
     a = b;
     b = old;
@@ -50,8 +59,7 @@ INLINE void swap(T& a, T& b) {
 INLINE int sign(double x, double zero) { return (x > zero) - (x < -zero); }
 
 // Where the segment from a to b comes closest to p, from 0 to 1.
-template <class V>
-INLINE double closest(V a, V b, V p) {
+template <class V> INLINE double closest(V a, V b, V p) {
     const double size = squared(b - a);
     return size > 0 ? clamp(dot(p - a, b - a) / size, 0.0, 1.0) : 0.0;
 }
@@ -69,5 +77,5 @@ struct Transform {
     INLINE Vec3 apply(Vec3 p) const { return turn(p) + shift; }
 };
 
-constexpr int FAN = 8;           // children of a node and triangles of a leaf: one to a lane
+constexpr int FAN = 8;            // children of a node and triangles of a leaf: one to a lane
 constexpr float FAR_OFF = 1e30f;  // stands for infinity where it may be multiplied by zero

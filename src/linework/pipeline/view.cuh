@@ -25,7 +25,9 @@ struct View {
     Vec2 offset;
 
     INLINE double weight(Vec3 p) const { return 1 - closeness * p.z; }
-    INLINE double weight_at(double depth) const { return closeness ? 1 / (1 + closeness * depth) : 1; }
+    INLINE double weight_at(double depth) const {
+        return closeness ? 1 / (1 + closeness * depth) : 1;
+    }
     INLINE Vec3 spot(Vec3 p) const { return closeness ? p * (1 / weight(p)) : p; }
     INLINE Vec3 toward_eye(Vec3 p) const { return {-closeness * p.x, -closeness * p.y, weight(p)}; }
 
@@ -61,9 +63,16 @@ struct Pose {
 };
 
 // The z of a spot before the near plane is FAR_OFF.
-struct SeenPoint { Vec3 at; Float3 spot; };
+struct SeenPoint {
+    Vec3 at;
+    Float3 spot;
+};
 
-struct LeafPlace { int body; int leaf; int slot; };
+struct LeafPlace {
+    int body;
+    int leaf;
+    int slot;
+};
 
 // The spots of a leaf's triangles, by corner.
 struct SeenLeaf {
@@ -73,7 +82,7 @@ struct SeenLeaf {
     u32 tested;   // the lanes that can hide something
     u32 unbound;  // those that cross the near plane, and so have no spots to test
     int body;
-    int first;    // row of the model's triangles
+    int first;  // row of the model's triangles
 };
 
 struct Scenery {

@@ -10,7 +10,8 @@ INLINE bool would_lie_under_ink(const Graph& visible, Vec2 p, Vec2 endpoint) {
         const Range rows = visible.stops_near(piece, p, endpoint, merge);
         for (int stop = rows.first; stop < rows.first + rows.count; stop++) {
             const Vec2 at = visible.stops[stop].at;
-            if (visible.stops[stop].has_ink) is_under |= length(nearest_on(visible, stop, p) - p) <= merge;
+            if (visible.stops[stop].has_ink)
+                is_under |= length(nearest_on(visible, stop, p) - p) <= merge;
             if (at == endpoint || !visible.touches_ink(stop)) continue;
             is_under |= length(lerp(p, endpoint, closest(p, endpoint, at)) - at) <= merge;
         }
@@ -26,7 +27,8 @@ INLINE int visible_endpoint(const Graph& graph, const Graph& visible, int stop) 
     const Piece& piece = graph.piece_of(stop);
     const int inner = graph.stops[stop].has_ink ? stop + 1 : stop - 1;
     // The step must keep some length, even if its other end moves too.
-    const double most = length(graph.stops[inner].at - at) * (is_endpoint(graph, inner) ? 0.45 : 0.9);
+    const double most =
+        length(graph.stops[inner].at - at) * (is_endpoint(graph, inner) ? 0.45 : 0.9);
     const bool may_swing = graph.meetings[stop].degree == 1 && graph.event_of(stop) >= OCCLUSION;
     const double exact = min(graph.view.merge, most);
     const double loose = may_swing ? min(double(piece.furthest_move()), most) : exact;
@@ -38,11 +40,14 @@ INLINE int visible_endpoint(const Graph& graph, const Graph& visible, int stop) 
         const Range rows = visible.stops_near(other, at, at, limit);
         for (int row = rows.first; row < rows.first + rows.count; row++) {
             const double distance = length(visible.stops[row].at - at);
-            if (distance <= limit && distance < best && is_endpoint(visible, row)) best = distance, found = row;
+            if (distance <= limit && distance < best && is_endpoint(visible, row))
+                best = distance, found = row;
         }
         return true;
     });
     if (found == NONE) return NONE;
-    if (best > exact && would_lie_under_ink(visible, graph.stops[inner].at, visible.stops[found].at)) return NONE;
+    if (best > exact &&
+        would_lie_under_ink(visible, graph.stops[inner].at, visible.stops[found].at))
+        return NONE;
     return endpoint_row(visible, found, 0);
 }

@@ -6,16 +6,13 @@ import numpy as np
 import pytest
 import shapely
 
-from linework.pipeline.facets import trace_facets
+from linework.pipeline.facets.tracing import trace_facets
 
 
 def graph(lines):
     """Polylines as segments. Ends at one place are one endpoint."""
     nodes = {}
-    ends = [
-        [nodes.setdefault(tuple(line[i]), len(nodes)) for i in (0, -1)]
-        for line in lines
-    ]
+    ends = [[nodes.setdefault(tuple(line[i]), len(nodes)) for i in (0, -1)] for line in lines]
     return SimpleNamespace(
         start=np.cumsum([0, *map(len, lines)], dtype=np.int32),
         xy=np.array([point for line in lines for point in line], float).reshape(-1, 2),
@@ -134,18 +131,13 @@ def test_a_hole_level_with_a_tip_of_its_neighbour(tip, height):
 @pytest.mark.parametrize("turn", [0, 0.3, np.pi / 2, np.pi, 4])
 def test_lines_that_leave_almost_tangentially_bound_slivers(turn):
     rotation = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
-    lines = [
-        np.array([(0, 0), (1 + k / 9, k * 1e-12), (3, 0)]) @ rotation
-        for k in (2, 0, 3, 1)
-    ]
+    lines = [np.array([(0, 0), (1 + k / 9, k * 1e-12), (3, 0)]) @ rotation for k in (2, 0, 3, 1)]
     assert len(summary(lines)) == 3
 
 
 def test_the_background_is_dropped_and_stays_a_hole():
     lines = [square(0, 0, 10), square(4, 4, 2)]
-    polygons, _ = trace(
-        lines, lambda xy: np.where(np.abs(xy - 5).max(axis=1) < 1, -1, 3)
-    )
+    polygons, _ = trace(lines, lambda xy: np.where(np.abs(xy - 5).max(axis=1) < 1, -1, 3))
     assert [(polygon.area, len(polygon.interiors)) for polygon in polygons] == [(96, 1)]
 
 

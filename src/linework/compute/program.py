@@ -49,7 +49,7 @@ class Program:
 
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder)
-        self.source = amalgamate(sorted(self.folder.glob("*.cu")))
+        self.source = amalgamate(sorted(self.folder.rglob("*.cu")))
         self.constants: dict[str, int] = {}
         self.records: dict[str, Record] = {}
         self.kernels: dict[str, Kernel] = {}

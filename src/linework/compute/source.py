@@ -34,7 +34,7 @@ def amalgamate(paths: Iterable[Path], seen: set[Path] | None = None) -> str:
         lines.append(f'#line 1 "{path.name}"')
         for number, line in enumerate(path.read_text(encoding="utf-8").split("\n"), 1):
             if include := _INCLUDE.match(line):
-                lines.append(amalgamate([path.parent / include[1]], seen))
+                lines.append(amalgamate([(path.parent / include[1]).resolve()], seen))
                 lines.append(f'#line {number + 1} "{path.name}"')
             else:
                 lines.append("" if line == "#pragma once" else line)

@@ -88,7 +88,7 @@ class ArcArrays:
 
     def to_dicts(self) -> list[dict[str, Any] | None]:
         return [
-            arc and {**vars(arc), "center": list(arc.center), "radii": list(arc.radii)}
+            {**vars(arc), "center": list(arc.center), "radii": list(arc.radii)} if arc else None
             for arc in map(self.arc, range(len(self.sweep)))
         ]
 

@@ -58,7 +58,7 @@ class EndpointArrays:
     xyz: NDArray[np.float64]  # (n, 3) in the world
     event: NDArray[np.int32]  # (n,) Event
     line: NDArray[np.void]  # (n,) NAME of the line that the event is on
-    # (n,) NAME. Corner: body and vertex. Occlusion: the face. Crossing and junction: the other line.
+    # (n,) NAME. Corner: body and vertex. Occlusion: the face. Crossing or junction: the other line.
     other: NDArray[np.void]
     is_last: NDArray[np.bool_]  # (n,) the key says `end` or `exit`, not `start` or `enter`
     along: NDArray[np.float64]  # (n,) rises along `line`; numbers the keys that would repeat

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from linework.compute import Device, Struct
 from linework.limits import Limits
-from linework.pipeline.flatten import Model
+from linework.pipeline.edges.pieces import Outbox
 from linework.pipeline.kernels import PROGRAM
-from linework.pipeline.pieces import Outbox
-from linework.pipeline.project import Page
+from linework.pipeline.model.flatten import Model
+from linework.pipeline.view.project import Page
 
 # The limit is on segments, which are not known until the end. No curve has this many pieces to one.
 PIECES_A_SEGMENT = 16

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import threading
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Set
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from linework.compute import Device, open_device
-from linework.drawing.arrays import FacetArrays, Kind, SegmentArrays
+from linework.drawing.arrays import EndpointArrays, FacetArrays, Kind, SegmentArrays
 from linework.drawing.drawing import Drawing
 from linework.errors import LineworkError, LineworkWarning
-from linework.pipeline.crossings import compute_crossings
-from linework.pipeline.edges import compute_edges, filter_occluded_endpoints
+from linework.pipeline.edges.clip import compute_edges, filter_occluded_endpoints
 from linework.pipeline.frame import Frame, Layer
+from linework.pipeline.graph.crossings import compute_crossings
+from linework.pipeline.graph.splits import apply_splits, download
 from linework.pipeline.kernels import PROGRAM, Floats, numbers
-from linework.pipeline.look import label_facets, look
-from linework.pipeline.project import Page, project
-from linework.pipeline.splits import apply_splits, download_endpoints, download_segments
-from linework.pipeline.stage import Stage, Stager
+from linework.pipeline.stage import Stage, Stager, compute_intersections
+from linework.pipeline.view.look import label_facets, look
+from linework.pipeline.view.project import Page, project
 from linework.scene import Camera, Scene, Section
 
 
@@ -50,10 +50,10 @@ class Renderer:
         self.timings: dict[str, float] = {}
         self._lock = threading.RLock()
         self._stager = Stager(self.device, scene)
-        self._visible, self._hidden = Layer(self.device, "visible"), Layer(self.device, "hidden")
+        self._layers = [Layer(self.device, "visible"), Layer(self.device, "hidden")]
         self._frame: Frame | None = None  # the one whose scenery the device holds
         self._shown: tuple[Stage, Page] | None = None
-        self._stager.stage(0.0, 0.0, None)
+        compute_intersections(self._stager.stage(0.0, 0.0, None))
 
     @property
     def backend(self) -> str:
@@ -73,62 +73,65 @@ class Renderer:
         explode: float = 0.0,
     ) -> Drawing:
         """The scene as the camera sees it; isometric if there is none."""
-        omit = [
+        omit = {
             kind for kind, is_drawn in ((Kind.TANGENT, tangent), (Kind.WIRE, wires)) if not is_drawn
-        ]
+        }
         with self._lock:
             timer = self.device.timer() if self.timed else None
-            lap = timer.lap if timer else _no_lap
             stage = self._stager.stage(time, explode, section)
             page = Page((camera or Camera()).resolve(stage.bounds), stage.bounds)
-            frame = self._project(stage, page)
-            lap("project")
-            intersections = stage.intersections.update(stage.placements, page.touch)
-            lap("compute_intersections")
-            compute_edges(
-                frame, intersections, self._visible, self._hidden if hidden else None, omit=omit
+            layers = self._layers[: 2 if hidden else 1]
+            endpoints, segments = self._run(
+                stage, page, layers, omit, timer.lap if timer else _no_lap
             )
-            lap("compute_edges")
-            pieces = filter_occluded_endpoints(self._visible.clipped)
-            hidden_pieces = filter_occluded_endpoints(self._hidden.clipped) if hidden else None
-            lap("filter_occluded_endpoints")
-            graphs = [compute_crossings(frame, self._visible, pieces)]
-            if hidden_pieces is not None:
-                graphs.append(compute_crossings(frame, self._hidden, hidden_pieces, graphs[0]))
-            lap("compute_crossings")
-            splits = apply_splits(frame, intersections, graphs)
-            lap("apply_splits")
-            endpoints = download_endpoints(self.device, splits)
-            segments = [download_segments(self.device, *layer) for layer in splits.layers]
-            lap("download")
             self.timings = timer.seconds() if timer else {}
             self._shown = stage, page
 
-            if not len(pieces):
-                warnings.warn(_why_empty(page, section), LineworkWarning, stacklevel=2)
-            is_closed = tangent and not page.is_cut and page.viewpoint.window is None
-            drawing = Drawing(
-                viewpoint=page.viewpoint,
-                bodies=self.scene.bodies,
-                tolerance=stage.model.tolerance,
-                endpoints=endpoints,
-                visible=segments[0],
-                hidden=segments[1] if hidden else None,
-                facets=partial(
-                    self._facets,
-                    stage,
-                    page,
-                    segments[0] if is_closed else None,
-                    set(omit) - {Kind.TANGENT},
-                ),
-                with_facets=facets,
-                conics=stage.conics,
-                section=section,
-                time=time,
-            )
-            if facets:
-                len(drawing.facets)
-            return drawing
+        if not len(segments[0].kind):
+            warnings.warn(_why_empty(page, section), LineworkWarning, stacklevel=2)
+        closes_facets = tangent and not page.is_cut and page.viewpoint.window is None
+        drawing = Drawing(
+            viewpoint=page.viewpoint,
+            bodies=self.scene.bodies,
+            tolerance=stage.model.tolerance,
+            endpoints=endpoints,
+            visible=segments[0],
+            hidden=segments[1] if hidden else None,
+            facets=partial(self._facets, stage, page, omit, segments[0] if closes_facets else None),
+            with_facets=facets,
+            conics=stage.conics,
+            section=section,
+            time=time,
+        )
+        if facets:
+            len(drawing.facets)  # they are traced when first asked for
+        return drawing
+
+    def _run(
+        self,
+        stage: Stage,
+        page: Page,
+        layers: list[Layer],
+        omit: Set[Kind],
+        lap: Callable[[str], None],
+        *,
+        borders: bool = False,
+    ) -> tuple[EndpointArrays, list[SegmentArrays]]:
+        frame = self._project(stage, page)
+        lap("project")
+        intersections = compute_intersections(stage)
+        lap("compute_intersections")
+        compute_edges(frame, intersections, layers, omit=omit, borders=borders)
+        lap("compute_edges")
+        pieces = filter_occluded_endpoints(layers)
+        lap("filter_occluded_endpoints")
+        graphs = compute_crossings(frame, layers, pieces)
+        lap("compute_crossings")
+        splits = apply_splits(frame, intersections, graphs)
+        lap("apply_splits")
+        arrays = download(self.device, splits)
+        lap("download")
+        return arrays
 
     def pick(self, xy: ArrayLike) -> tuple[int, int, Floats] | None:
         """What the last drawing shows at a point: a row of the scene's bodies, a face, a normal."""
@@ -143,8 +146,7 @@ class Renderer:
         """The ids of the pairs of bodies whose faces pass through each other."""
         with self._lock:
             stage = self._stager.stage(time, 0.0, None)
-            page = Page(Camera().resolve(stage.bounds), stage.bounds)
-            stage.intersections.update(stage.placements, page.touch)
+            compute_intersections(stage)
             bodies = self.scene.bodies
             return [(bodies[a].id, bodies[b].id) for a, b in stage.intersections.body_pairs()]
 
@@ -158,22 +160,16 @@ class Renderer:
         return self._frame
 
     def _facets(
-        self, stage: Stage, page: Page, borders: SegmentArrays | None, omit: Collection[Kind]
+        self, stage: Stage, page: Page, omit: Set[Kind], lines: SegmentArrays | None
     ) -> FacetArrays:
-        """Where the drawing's own lines do not close every facet, a graph is made that does."""
-        from linework.pipeline.facets import trace_facets
+        """Without lines that close every facet, a graph is made that has all their borders."""
+        from linework.pipeline.facets.tracing import trace_facets
 
         with self._lock:
-            frame = self._project(stage, page)
-            if borders is None:
-                intersections = stage.intersections.update(stage.placements, page.touch)
-                compute_edges(frame, intersections, self._visible, None, omit=omit, borders=True)
-                pieces = filter_occluded_endpoints(self._visible.clipped)
-                splits = apply_splits(
-                    frame, intersections, [compute_crossings(frame, self._visible, pieces)]
-                )
-                borders = download_segments(self.device, *splits.layers[0])
-            return trace_facets(borders, partial(label_facets, frame))
+            if lines is None:
+                omit = omit - {Kind.TANGENT}
+                _, (lines,) = self._run(stage, page, self._layers[:1], omit, _no_lap, borders=True)
+            return trace_facets(lines, partial(label_facets, self._project(stage, page)))
 
 
 def _no_lap(phase: str) -> None:

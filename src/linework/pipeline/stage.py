@@ -1,22 +1,28 @@
-"""A scene at one moment, as parts and their rigid placements. Sections are cut here."""
+"""A scene at one moment, as parts and their rigid placements."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linework.brep.tessellation import Tessellation
-from linework.compute import Device
+from linework.compute import Buffer, Device
 from linework.drawing.arrays import LineType
-from linework.pipeline.flatten import Model
-from linework.pipeline.intersections import Intersections
+from linework.errors import LineworkError
+from linework.pipeline.intersections.pairs import Intersections
 from linework.pipeline.kernels import Floats, Records
-from linework.pipeline.part import Part, Stretch, part_of
+from linework.pipeline.model.flatten import Model
+from linework.pipeline.model.part import Part, Stretch, part_of
+from linework.pipeline.tolerances import TOUCH, diagonal_of
 from linework.scene import Scene, Section
 
+if TYPE_CHECKING:
+    from linework.pipeline.section.bodies import Cuts
+
+FLATTEST = 1e-12  # the squared volume between a matrix's unit columns, below which it is flat
 RIGID = 1e-5  # a matrix that changes lengths by less is a rotation, stored in 32-bit floats
 
 
@@ -39,6 +45,11 @@ class Stage:
         return conics
 
 
+def compute_intersections(stage: Stage) -> Buffer:
+    """Phase 1. The CutLinks of model.cuh, in the order of their names."""
+    return stage.intersections.update(stage.placements, TOUCH * diagonal_of(stage.bounds))
+
+
 class Stager:
     """Redoes only what has changed since the last call."""
 
@@ -46,8 +57,7 @@ class Stager:
         self._device, self._scene = device, scene
         self._stage: Stage | None = None
         self._seen: tuple[Floats, Floats, Section | None] | None = None
-        self._cuts: WeakKeyDictionary[Tessellation, dict[bytes, Tessellation | None]]
-        self._cuts = WeakKeyDictionary()
+        self._cuts: Cuts = {}
 
     def stage(self, time: float, explode: float, section: Section | None) -> Stage:
         # The scene returns the same arrays for as long as no body is moved or modified.
@@ -58,8 +68,13 @@ class Stager:
 
         meshes = [body.shape.tessellation() for body in self._scene.bodies]
         if section is not None:
-            meshes = self._cut(meshes, matrices, section, time, explode)
-        parts = _parts(meshes, matrices)
+            from linework.pipeline.section.bodies import cut_bodies
+
+            boxes = self._scene.body_bounds(time, explode)
+            meshes, self._cuts = cut_bodies(
+                self._scene, meshes, matrices, boxes, section, self._cuts
+            )
+        parts = _parts(self._scene, meshes, matrices)
         placements = matrices @ np.array([part.to_payload for part in parts])
         if last and last.model.parts == parts:
             model, intersections = last.model, last.intersections
@@ -70,47 +85,16 @@ class Stager:
         self._seen = matrices, bounds, section
         return self._stage
 
-    def _cut(
-        self,
-        meshes: list[Tessellation],
-        matrices: Floats,
-        section: Section,
-        time: float,
-        explode: float,
-    ) -> list[Tessellation]:
-        from linework.pipeline.section import cut
 
-        normal = np.array(section.normal) / np.linalg.norm(section.normal)
-        boxes = self._scene.body_bounds(time, explode) - section.point
-        is_spared = (boxes * normal).max(axis=1).sum(axis=1) < 0
-        is_uncut = self._scene.matching(section.uncut) if section.uncut else None
-        earlier, self._cuts = self._cuts, WeakKeyDictionary()
-        remains = list(meshes)
-        for row in np.flatnonzero(~is_spared).tolist():
-            mesh, linear, shift = meshes[row], matrices[row, :3, :3], matrices[row, :3, 3]
-            point, facing = np.linalg.solve(linear, section.point - shift), normal @ linear
-            if is_uncut is not None and is_uncut[row]:
-                # It stays whole, unless it would float in front of the cut.
-                if not len(mesh.points) or (mesh.points @ facing).min() >= point @ facing:
-                    remains[row] = _NOTHING
-                continue
-            key = point.tobytes() + facing.tobytes()
-            cuts = self._cuts.setdefault(mesh, {})
-            if key not in cuts:
-                known = earlier.get(mesh, {})
-                cuts[key] = (
-                    known[key]
-                    if key in known
-                    else cut(mesh, point, facing / np.linalg.norm(facing))
-                )
-            remains[row] = cuts[key] or _NOTHING
-        return remains
-
-
-def _parts(meshes: list[Tessellation], matrices: Floats) -> list[Part]:
+def _parts(scene: Scene, meshes: list[Tessellation], matrices: Floats) -> list[Part]:
     linear = matrices[:, :3, :3]
     squares = linear.transpose(0, 2, 1) @ linear
-    is_mirrored = np.linalg.det(linear) < 0
+    volume = np.linalg.det(linear)
+    is_flat = volume**2 <= FLATTEST * np.diagonal(squares, axis1=1, axis2=2).prod(axis=1)
+    if is_flat.any():
+        body = scene.bodies[is_flat.argmax()].id
+        raise LineworkError(f"{body} is squashed flat by its transform; give it some thickness")
+    is_mirrored = volume < 0
     is_rigid = (np.abs(squares - np.eye(3)).max(axis=(1, 2)) < RIGID) & ~is_mirrored
     stretches: list[Stretch | None] = [None] * len(meshes)
     rows = np.flatnonzero(~is_rigid)
@@ -127,19 +111,3 @@ def _stretches(squares: Floats, is_mirrored: NDArray[np.bool_]) -> list[list[flo
     stretch[is_mirrored, 0] *= -1
     rows: list[list[float]] = stretch.reshape(-1, 9).tolist()
     return rows
-
-
-_NOTHING = Tessellation(
-    points=np.zeros((0, 3)),
-    triangles=np.zeros((0, 3), np.int32),
-    triangle_face=np.zeros(0, np.int32),
-    normals=None,
-    face_is_cap=np.zeros(0, np.bool_),
-    edge_start=np.zeros(1, np.int32),
-    edge_points=np.zeros(0, np.int32),
-    edge_kind=np.zeros(0, np.uint8),
-    edge_vertices=np.zeros((0, 2), np.int32),
-    edge_is_curved=np.zeros(0, np.bool_),
-    edge_conic=np.zeros((0, 3, 3)),
-    tolerance=0.0,
-)

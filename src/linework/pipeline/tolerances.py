@@ -3,6 +3,12 @@
 How far a curve may lie from the truth is not here: each face and link carries its own error.
 """
 
+from __future__ import annotations
+
+import math
+
+from linework.pipeline.kernels import Floats
+
 # Lines and endpoints this close on the page are merged. The drawing's format promises this figure.
 MERGE = 2e-6
 
@@ -17,3 +23,7 @@ FLOAT_ERROR = 8 * 2.0**-24
 # A perspective from within a scene can make a picture far larger than the scene. Endpoints stay
 # apart by this fraction of that picture too.
 LEAST_APART = 4e-9
+
+
+def diagonal_of(bounds: Floats) -> float:
+    return math.dist(*bounds.tolist()) or 1.0

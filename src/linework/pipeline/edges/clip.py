@@ -1,0 +1,55 @@
+"""This view's lines, clipped against the triangles in front of them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from linework.compute import Buffer
+from linework.drawing.arrays import Kind
+from linework.pipeline.frame import Frame, Layer
+
+
+def compute_edges(
+    frame: Frame,
+    intersections: Buffer,
+    layers: list[Layer],
+    *,
+    omit: Collection[Kind] = (),
+    borders: bool = False,
+) -> None:
+    """Leaves the pieces in the layers' outboxes, each end with its cause.
+
+    With `borders`, the window and the near plane's cut count as visible lines.
+    """
+    device, model = frame.device, frame.model
+    runs, leaves = model.link_runs, model.leaf_places
+    first_leaf = len(runs)
+    first_cut = first_leaf + len(leaves)
+    first_border = first_cut + len(intersections)
+    sources = first_border + (len(leaves) + 1 if borders else 0)
+    kinds = ~sum(1 << kind for kind in omit) & 0xFF
+    job = device.struct("Clipping", scenery=frame.scenery, kinds=kinds)
+    visible, *hidden = outboxes = [layer.clipped for layer in layers]
+    while True:
+        job.set(visible=visible.open(sources, first_border))
+        if hidden:
+            job.set(hidden=hidden[0].open(sources, 4 * first_border))
+        device.launch("clip_edges", len(runs), job, runs, model.hints)
+        device.launch("clip_silhouettes", len(leaves), job, first_leaf, leaves)
+        device.launch("clip_intersections", len(intersections), job, first_cut, intersections)
+        if borders:
+            outbox = visible.struct
+            device.launch("outline_near_plane", len(leaves), frame.scenery, outbox, first_border)
+            device.launch("outline_window", 1, frame.view, outbox, sources - 1)
+        overflows = [not outbox.held_all(frame.check_pieces) for outbox in outboxes]
+        if not any(overflows):
+            return
+
+
+def filter_occluded_endpoints(layers: list[Layer]) -> list[Buffer]:
+    """Each layer's pieces apart, in the model's order.
+
+    An endpoint exists only as the cause on an end of a piece. So the graph that is made from the
+    visible pieces cannot see a corner or a piercing that lies on a hidden stretch.
+    """
+    return [layer.clipped.gather() for layer in layers]

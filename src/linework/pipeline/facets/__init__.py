@@ -1,0 +1,1 @@
+"""The regions into which the visible lines divide the picture."""

@@ -1,0 +1,161 @@
+"""Bodies in device buffers. Geometry goes up once; after that, only the transforms that change."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.compute import Buffer, Device
+from linework.pipeline.kernels import Floats, Ints, Records, open_host, records, spread, starts
+from linework.pipeline.model.part import Part
+from linework.pipeline.model.tree import FAN, build_tree
+
+POINTS_A_RUN = 16
+FEW_MOVES = 8  # up to this many transforms are sent one by one
+
+
+class Model:
+    """The tables of model.cuh for one set of parts, and the shape of their tree on the page."""
+
+    def __init__(self, device: Device, parts: Sequence[Part], placements: Floats) -> None:
+        self.device = device
+        self.parts = parts  # one for each body
+        rows = {part: row for row, part in enumerate(dict.fromkeys(parts))}
+        self._unique = list(rows)
+        self._part_row: Ints = np.array([rows[part] for part in parts])
+        self.half_sizes = self._of_bodies(lambda part: part.half_size)
+        self.tolerance = max(part.tolerance for part in self._unique)
+        self.leaf_counts = self._of_bodies(lambda part: len(part.leaves))
+
+        point_counts = self._of_bodies(lambda part: len(part.points))
+        self.point_count = int(point_counts.sum())
+        self._bodies = self._describe_bodies(point_counts)
+        self._conics = np.concatenate([part.conics for part in self._unique])
+        self.tables = device.struct(
+            "Model",
+            bodies=device.upload(self._bodies),
+            points=self._upload(lambda part: part.points, "Vec3"),
+            triangles=self._upload(lambda part: part.triangles, "Triangle"),
+            patches=self._upload(lambda part: part.patches, "Patch"),
+            faces=self._upload(lambda part: part.faces, "Face"),
+            edges=self._upload(lambda part: part.edges, "VertexPair"),
+            links=self._upload(lambda part: part.links, "Link"),
+            leaves=self._upload(lambda part: part.leaves, "Leaf"),
+            branches=self._upload(lambda part: part.tree.branches, "Branch"),
+        )
+        # A CPU thread gains by trying the last link's occluder first; a GPU gains by more threads.
+        links_a_run = FAN if device.name == "cpu" else 1
+        link_counts = self._of_bodies(lambda part: len(part.links))
+        self.link_runs = device.upload(_runs(link_counts, links_a_run))
+        self.point_runs = device.upload(_runs(point_counts, POINTS_A_RUN))
+        self.hints = device.zeros(len(self.link_runs), "int")
+
+        self._placements = placements
+        self.transforms = device.upload(transforms_of(placements), "Transform")
+        self._join_trees(placements)
+
+    def place(self, placements: Floats) -> None:
+        """Moves the bodies to where these (n, 4, 4) rigid matrices put their parts."""
+        if placements is self._placements:
+            return
+        moved = np.flatnonzero((placements != self._placements).any(axis=(1, 2))).tolist()
+        few = [slice(row, row + 1) for row in moved]
+        for rows in few if len(moved) <= FEW_MOVES else [slice(None)]:
+            self.device.write(self.transforms[rows], transforms_of(placements[rows]))
+        self._placements = placements
+
+    def boxes(self, placements: Floats) -> tuple[Floats, Floats]:
+        """The low and the high corner of a box in the world around each body."""
+        reach = np.einsum("nij,nj->ni", np.abs(placements[:, :3, :3]), self.half_sizes)
+        return placements[:, :3, 3] - reach, placements[:, :3, 3] + reach
+
+    def conics(self, body: Ints, edge: Ints) -> Floats:
+        """(n, 3, 3), in the coordinates of each body's part."""
+        conics: Floats = self._conics[self._bodies["edge"][body] + edge]
+        return conics
+
+    def _of_bodies(self, measure: Callable[[Part], Any]) -> NDArray[Any]:
+        return np.array([measure(part) for part in self._unique]).take(self._part_row, axis=0)
+
+    def _joined(self, table: Callable[[Part], NDArray[Any]]) -> NDArray[Any]:
+        tables = [table(part) for part in self._unique]
+        if len(tables) == 1:
+            return tables[0]
+        # As bytes, since numpy joins records field by field.
+        joined = np.concatenate(
+            [np.ascontiguousarray(t).reshape(-1).view(np.uint8) for t in tables]
+        )
+        return joined.view(tables[0].dtype).reshape(-1, *tables[0].shape[1:])
+
+    def _upload(self, table: Callable[[Part], NDArray[Any]], dtype: str) -> Buffer:
+        return self.device.upload(self._joined(table), dtype)
+
+    def _first_rows(self, table: Callable[[Part], NDArray[Any]]) -> Ints:
+        return starts(np.array([len(table(part)) for part in self._unique])).take(self._part_row)
+
+    def _describe_bodies(self, point_counts: Ints) -> Records:
+        return records(
+            "Body",
+            len(self.parts),
+            point=self._first_rows(lambda part: part.points),
+            triangle=self._first_rows(lambda part: part.triangles),
+            face=self._first_rows(lambda part: part.faces),
+            edge=self._first_rows(lambda part: part.edges),
+            link=self._first_rows(lambda part: part.links),
+            leaf=self._first_rows(lambda part: part.leaves),
+            branch=self._first_rows(lambda part: part.tree.branches),
+            seen_point=starts(point_counts),
+            is_closed=self._of_bodies(lambda part: part.is_closed),
+            is_smooth=self._of_bodies(lambda part: part.is_smooth),
+            radius=np.linalg.norm(self.half_sizes, axis=1),
+        )
+
+    def _join_trees(self, placements: Floats) -> None:
+        """Hangs a copy of each body's tree under a tree of the bodies, with the deepest first."""
+        low, high = self.boxes(placements)
+        top = build_tree(open_host(), low - low.min(axis=0), high - low.min(axis=0), 1)
+        branch_counts = self._of_bodies(lambda part: len(part.tree.branches))
+        first_slot = FAN * (len(top.branches) + starts(branch_counts))
+
+        body, place = spread(branch_counts)
+        row = self._bodies["branch"][body] + place
+        slots = self._joined(lambda part: part.tree.branch_slot)[row] + first_slot[body]
+        slots[starts(branch_counts)[top.order]] = top.leaf_slot
+        slots = np.concatenate([top.branch_slot, slots])
+        depth = self._joined(lambda part: part.tree.branches["depth"])[row]
+        depth = np.concatenate([top.branches["depth"], depth + top.branches["depth"].max() + 1])
+
+        order = np.argsort(-depth, kind="stable")
+        renumbered = np.empty_like(order)
+        renumbered[order] = np.arange(len(order))
+
+        def moved(slots: Ints) -> Ints:
+            return FAN * renumbered[slots // FAN] + slots % FAN
+
+        body, place = spread(self.leaf_counts)
+        row = self._bodies["leaf"][body] + place
+        leaf_slots = self._joined(lambda part: part.tree.leaf_slot)[row] + first_slot[body]
+        device = self.device
+        self.leaf_places = device.upload(
+            records("LeafPlace", len(row), body=body, leaf=row, slot=moved(leaf_slots))
+        )
+        self.nodes = device.empty(len(order), "Node")
+        self.node_slots = device.upload(moved(slots[order[:-1]]), "int")
+        device.launch("empty_nodes", len(order), self.nodes)
+        counts = np.bincount(depth)[:0:-1]
+        self.levels = list(zip(starts(counts).tolist(), counts.tolist(), strict=True))
+
+
+def transforms_of(matrices: Floats) -> Floats:
+    """(n, 12), in the layout of Transform."""
+    return np.concatenate([matrices[:, :3, :3].reshape(-1, 9), matrices[:, :3, 3]], axis=1)
+
+
+def _runs(counts: Ints, size: int) -> Records:
+    body, place = spread(-(-counts // size))
+    first = place * size
+    count = np.minimum(counts[body] - first, size)
+    return records("Run", len(body), body=body, first=first, count=count)

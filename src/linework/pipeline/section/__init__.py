@@ -1,0 +1,1 @@
+"""Cutting bodies open with a plane, before they are drawn."""

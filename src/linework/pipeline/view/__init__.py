@@ -1,0 +1,1 @@
+"""The model as one camera sees it."""

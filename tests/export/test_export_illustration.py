@@ -1,6 +1,7 @@
 """Dashes, outlines, halos, shading, and widths and colours."""
 
 import math
+import re
 
 import pytest
 import read_back
@@ -120,3 +121,62 @@ def test_intersection_lines_can_have_a_look_of_their_own(model, saved):
 def test_glob_that_names_no_body_is_warned_of(model, saved):
     with pytest.warns(lw.LineworkWarning, match="no body is named 'lid'"):
         saved(lw.draw(model(CUBE)), ".svg", body_color={"lid": "red"})
+
+
+def length_in(color, path):
+    return sum(s.length() for _, s in read_back.svg_shapes(path)[1] if s.stroke.hex == color)
+
+
+@pytest.mark.parametrize("body", ["a", "b"])
+def test_highlight_has_no_hole_where_two_bodies_share_a_line(model, saved, body):
+    path = model(f'name = "a"\n{CUBE}', 'name = "b"\nbox = [10, 10, 10]\nat = [25, 0, 15]')
+    drawing = lw.draw(path, view="top")
+    red = length_in("#ff0000", saved(drawing, ".svg", color="gray", body_color={body: "red"}))
+    assert red == pytest.approx({"a": 160, "b": 40}[body], abs=0.01)
+
+
+def test_highlight_takes_its_intersection_lines_but_not_what_passes_in_front(model, saved):
+    drawing = lw.draw(model(f'name = "a"\n{CUBE}', 'name = "b"\nbox = [10, 10, 80]'))
+    own = sum(length([s.xy]) for s in drawing.edge_segments if s.body == "b")
+    red = length_in("#ff0000", saved(drawing, ".svg", body_color={"b": "red"}))
+    assert red == pytest.approx(own + ISO_EDGE / 2, abs=0.01)
+    drawing = lw.draw(model(*BAR_OVER_PLATE), view="top")
+    red = length_in("#ff0000", saved(drawing, ".svg", body_color={"plate": "red"}))
+    assert red == pytest.approx(180, abs=0.01)
+
+
+def test_outline_goes_on_where_one_body_enters_another(model, saved):
+    drawing = lw.draw(model(CUBE, "box = [10, 10, 80]"))
+    outline = read_back.layers(saved(drawing, ".dxf", outline=True))["outline"]
+    assert read_back.farthest(read_back.ink(drawing.intersection_segments), outline) < 1e-6
+    blue = length_in(
+        "#0000ff", saved(drawing, ".svg", outline=True, color={"intersection": "blue"})
+    )
+    assert blue == pytest.approx(ISO_EDGE / 2, abs=0.01)
+
+
+def test_shading_keeps_a_halo_from_what_is_in_front_and_none_from_its_own_edges(model, saved):
+    drawing = lw.draw(model(*BAR_OVER_PLATE), view="top")
+    shading = read_back.shape(
+        read_back.layers(saved(drawing, ".dxf", shade=True, halo=2))["shading"]
+    )
+    x0, _, x1, _ = (shading & shapely.box(5.01, -50, 50, 50)).bounds
+    assert (x0, x1) == pytest.approx((5 + 2.25, 30))
+
+
+def test_a_body_is_filled_alone_or_in_another_colour(model, saved):
+    path = model(BAR_OVER_PLATE[0], BAR_OVER_PLATE[1] + '\ncolor = "#0000ff"')
+    for facets, fills in (False, ["#ff0000"]), (True, ["#ff0000", "#0000ff"]):
+        text = saved(lw.draw(path, facets=facets), ".svg", body_fill={"bar": "red"}).read_text()
+        assert re.findall('fill="(#.{6})"', text) == fills
+
+
+def test_own_colour_is_darkened_only_where_it_would_not_show(model, saved):
+    drawing = lw.draw(model(CUBE + '\ncolor = "#ffffff"'), view="top")
+    assert length_in("#a5a5a5", saved(drawing, ".svg", body_color="own")) == pytest.approx(
+        160, 1e-4
+    )
+    assert (
+        'stroke="#ffffff"'
+        in saved(drawing, ".svg", body_color="own", background="black").read_text()
+    )

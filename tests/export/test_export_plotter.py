@@ -82,3 +82,26 @@ def test_detail_finer_than_the_pen_is_left_out_on_request(model, saved):
     assert len(everything) == 4
     lengths = sorted(np.abs(np.diff(line)).sum() / MM for line in coarse)
     assert lengths == pytest.approx([8, 320], abs=0.01)
+
+
+def stalls(path):
+    return [int(pen) for pen in re.findall(r"SP(\d+)", path.read_text())]
+
+
+@pytest.mark.parametrize("look", [{"body_color": {"nut": "red"}}, {"body_width": {"nut": 1}}])
+def test_highlight_does_not_share_a_pen_in_hpgl(model, saved, look):
+    drawing = lw.draw(model('name = "nut"\nbox = [9, 9, 9]\nat = [-20, 0, 0]', PLATE), view="top")
+    assert stalls(saved(drawing, ".hpgl", **look)) == [1, 2, 0]
+
+
+def test_bodies_of_one_colour_can_share_a_pen(model, saved):
+    colors = ["#ff0000", "#0000ff", "#ff0000"] * 3
+    cubes = (f'box = [5, 5, 5]\nat = [{10 * n}, 0, 0]\ncolor = "{c}"' for n, c in enumerate(colors))
+    drawing = lw.draw(model(*cubes), view="top")
+    layers = plot(saved(drawing, ".svg", plotter=True, pens="color")).layers
+    assert {n: (x.property("vp_color").as_hex(), len(x)) for n, x in layers.items()} == {
+        1: ("#ff0000", 6),
+        2: ("#0000ff", 3),
+    }
+    with pytest.warns(lw.LineworkWarning, match="9 pens and HPGL has 8"):
+        assert stalls(saved(drawing, ".hpgl", pens="body")) == [1, 2, 3, 4, 5, 6, 7, 8, 1, 0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-TABLES = ("width", "color", "body_width", "body_color")
+TABLES = ("width", "color", "body_width", "body_color", "body_fill")
 NAMES = (
     *("scale", "paper", "landscape", "fit", "margin", "size", "dpi", "background"),
     *("outline", "halo", "shade", *TABLES, "plotter", "pens", "min_detail"),
@@ -46,10 +46,15 @@ def add_page_arguments(parser: argparse.ArgumentParser, paper: str = "a page tha
     add("--color", **table, metavar="KIND=COLOR", help="such as hidden=gray; a bare COLOR sets all")
     add("--body-width", **table, metavar="GLOB=MM", help="the width of these bodies' lines")
     add("--body-color", **table, metavar="GLOB=COLOR", help="their colour; 'own' is each one's own")
+    add("--body-fill", **table, metavar="GLOB=COLOR", help="fill them, also without --facets")
 
     add = parser.add_argument_group("plotters and cutters").add_argument
     add("--plotter", **flag, help="only real strokes, a layer a pen, ordered for short travel")
-    add("--pens", choices=("kind", "body"), help="a pen for each kind of line (default) or body")
+    add(
+        "--pens",
+        choices=("kind", "body", "color"),
+        help="a pen for each kind of line (default), each body, or each colour of the bodies",
+    )
     add("--min-detail", type=float, metavar="MM", help="leave out detail finer than this")
 
 

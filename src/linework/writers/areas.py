@@ -21,6 +21,7 @@ from linework.drawing.ragged import (
     spread,
     starts,
 )
+from linework.writers import halos
 from linework.writers.layers import FACETS
 from linework.writers.page import Fill, Strokes
 from linework.writers.paths import FLATNESS, Paths
@@ -49,6 +50,7 @@ def fills(view: View) -> list[Fill]:
     return [
         Fill(FACETS, _rings(view, facets.body == body)[0], view.palette.fill(body), body)
         for body in np.unique(facets.body).tolist()
+        if view.drawing.with_facets or view.palette.has_own_fill(body)
     ]
 
 
@@ -59,7 +61,8 @@ def section_hatch(view: View) -> list[Strokes]:
     rings, facet = _rings(view, facets.is_section)
     bodies, area = np.unique(facets.body[facet], return_inverse=True)
     angle, pitch = _patterns(rings, area, len(bodies))
-    return [_hatched(view, "hatch", rings, area, bodies, angle, pitch)]
+    clear = _clearances(view, facets.is_section)
+    return [_hatched(view, "hatch", rings, clear, area, bodies, angle, pitch)]
 
 
 def shading(view: View) -> list[Strokes]:
@@ -78,7 +81,8 @@ def shading(view: View) -> list[Strokes]:
     slope[norm(slope) < math.radians(1)] = 1, 0, 0
     x, y = np.einsum("ij,kj->ki", slope, axes[:2])
     angle, pitch = np.arctan2(y, x).round(6) % math.pi, (1 / density).round(3)
-    return [_hatched(view, "shading", rings, area, facets.body[rows], angle, pitch)]
+    clear = _clearances(view, chosen)
+    return [_hatched(view, "shading", rings, clear, area, facets.body[rows], angle, pitch)]
 
 
 def _rings(view: View, chosen: Mask) -> tuple[Paths, Ints]:
@@ -90,6 +94,17 @@ def _rings(view: View, chosen: Mask) -> tuple[Paths, Ints]:
     ring, place = spread(counts + 1)
     xy = facets.xy[facets.start[rings][ring] + place % counts[ring]] * view.scale + view.origin
     return Paths.straight(starts(counts + 1), xy), rows[owners(ring_start)]
+
+
+def _clearances(view: View, chosen: Mask) -> Floats:
+    """For each side of these facets' rings, how far from it their hatch stops, on paper."""
+    facets = view.drawing.facet_arrays
+    is_chosen = chosen[owners(facets.ring)[owners(facets.start)]]
+    if not view.options.halo:
+        return np.zeros(np.count_nonzero(is_chosen))
+    width = view.palette.width("outline" if view.options.outline else "visible")
+    in_front = halos.sides_in_front(view.drawing)[is_chosen]
+    return np.where(in_front, view.options.halo + width / 2, 0.0)
 
 
 def _sides(rings: Paths, area: Ints) -> tuple[Floats, Floats, Ints]:
@@ -126,7 +141,14 @@ def _patterns(rings: Paths, area: Ints, total: int) -> tuple[Floats, Floats]:
 
 
 def _hatched(
-    view: View, layer: str, rings: Paths, area: Ints, body: Ints, angle: Floats, pitch: Floats
+    view: View,
+    layer: str,
+    rings: Paths,
+    clearance: Floats,
+    area: Ints,
+    body: Ints,
+    angle: Floats,
+    pitch: Floats,
 ) -> Strokes:
     """Parallel lines inside each area, which has one angle, pitch and body."""
     a, b, owner = _sides(rings, area)
@@ -142,7 +164,9 @@ def _hatched(
     line, owner = low[side] + place, owner[side]
     x = xa[side] + (xb - xa)[side] * (line - ya[side]) / (yb - ya)[side]
     order = np.lexsort([x, line, owner, body[owner]])
-    x, line, owner = x[order].reshape(-1, 2), line[order][::2], owner[order][::2]
+    sine = np.abs(yb - ya)[side] * pitch[owner] / norm(b - a)[side]
+    gap = halos.along_line(clearance[side], sine)[order].reshape(-1, 2)
+    x, line, owner = x[order].reshape(-1, 2) + gap * (1, -1), line[order][::2], owner[order][::2]
 
     # Strokes that abut, at the border between two facets of one area, are one.
     is_first = changes(owner, line)

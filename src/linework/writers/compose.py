@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 # mm: the longer side of the page that a picture with no physical size stands for. At 1600 pixels
 # a visible line is then three wide.
 PICTURE_SIDE = 270.0
+# mm: its shorter side at least, so that the margins do not take all of a banner.
+NARROWEST_PICTURE = 100.0
 # mm: a lone line with no margin still needs a page.
 SMALLEST_SIDE = 1.0
 
@@ -53,11 +55,11 @@ class View:
     def by_body(self) -> bool:
         """Whether a stroke has to stop where its body does."""
         if self.options.plotter or self.suffix == ".hpgl":
-            return self.options.pens == "body"
+            return self.options.pens != "kind"
         return self.with_edges
 
     def draw_on(self, page: Page) -> None:
-        if self.drawing.with_facets:
+        if self.drawing.with_facets or self.options.body_fill:
             page.fills += areas.fills(self)
         if self.options.shade:
             page.strokes += areas.shading(self)
@@ -82,8 +84,9 @@ def _size_and_scale(extent: Extent, options: PageOptions, is_picture: bool) -> t
     if is_picture and paper is None and scale is None and (options.size or not options.dpi):
         # A picture has no true size, so the drawing fills it.
         pixels = options.size or (1,)
-        side = max(pixels) * MM_PER_INCH / options.dpi if options.dpi else PICTURE_SIDE
-        paper, fit = (side * pixels[0] / max(pixels), side * pixels[-1] / max(pixels)), True
+        pixel = max(PICTURE_SIDE / max(pixels), NARROWEST_PICTURE / min(pixels))
+        pixel = MM_PER_INCH / options.dpi if options.dpi else pixel
+        paper, fit = (pixel * pixels[0], pixel * pixels[-1]), True
         if len(pixels) == 1:
             scale = _finite(largest_scale(extent, paper, margin))
             paper = None

@@ -8,7 +8,8 @@ import numpy as np
 
 from linework.drawing.arcs import ArcArrays, measure
 from linework.drawing.arrays import Event
-from linework.drawing.ragged import Floats, Ints, Mask, gather, norm
+from linework.drawing.ragged import Floats, Ints, Mask, gather, norm, owners
+from linework.writers.borders import ink_along
 from linework.writers.paths import Paths
 
 if TYPE_CHECKING:
@@ -35,8 +36,29 @@ def gaps(drawing: Drawing, halo: float, width: Floats) -> Floats:
 
     heading = segments.xy[inner] - segments.xy[tip]
     x, y = heading.T / np.maximum(norm(heading), np.finfo(float).tiny)
-    sine = np.maximum(np.abs(x * y[front] - y * x[front]), 1 / MOST_SLANT)
-    return np.asarray(goes_behind * (halo + (width + width[front]) / 2) / sine).reshape(-1, 2)
+    clearance = goes_behind * (halo + (width + width[front]) / 2)
+    return along_line(clearance, np.abs(x * y[front] - y * x[front])).reshape(-1, 2)
+
+
+def along_line(clearance: Floats, sine: Floats) -> Floats:
+    """How much sooner a line stops, to keep clear of another that it meets at this angle."""
+    return np.asarray(clearance / np.maximum(sine, 1 / MOST_SLANT))
+
+
+def sides_in_front(drawing: Drawing) -> Mask:
+    """For the side that leaves each point of the facets, whether its line is above a flat facet."""
+    facets, ends = drawing.facet_arrays, ink_along(drawing)
+    has_ink = ends[:, 0] >= 0
+    facet = owners(facets.ring)[owners(facets.start)][has_ink]
+    middle = drawing.visible_arrays.xyz[ends[has_ink]].mean(axis=1)
+    height = np.einsum("ij,ij->i", middle, np.nan_to_num(facets.normal[facet]))
+    # Nothing behind a face is seen at its border, so the lowest of those lines lies on it.
+    _, face = np.unique(facets.body.astype(np.int64) << 32 | facets.face, return_inverse=True)
+    level = np.full(len(face), np.inf)
+    np.minimum.at(level, face[facet], height)
+    in_front = np.zeros(len(ends), bool)
+    in_front[has_ink] = height - level[face[facet]] > HALO_DEPTH * drawing.tolerance
+    return in_front
 
 
 def shortened(

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, cycle, pairwise
 
 import numpy as np
 
+from linework.errors import LineworkWarning
 from linework.writers.options import PageOptions
 from linework.writers.page import Page
 from linework.writers.paths import FLATNESS, LONGEST_CHORD, MAJOR, MINOR, SWEEP, Paths
 
 UNITS_PER_MM = 40
-PENS = 8  # The usual carousel; further pens start again at the first.
+PENS = 8  # The usual carousel.
 # mm: rounding the centre of a smaller arc to whole units would bend it visibly.
 SMALLEST_ARC = 0.25
 FINEST_CHORD = 0.5  # degrees; plotters take no less
@@ -22,10 +24,25 @@ POINTS_PER_COMMAND = 32  # Old plotters have small buffers.
 
 def encode(page: Page, options: PageOptions) -> bytes:
     lines = ["IN;PA;"]
+    stalls = _stalls({strokes.pen or 1 for strokes in page.strokes})
     for strokes in page.strokes:
-        lines.append(f"SP{((strokes.pen or 1) - 1) % PENS + 1};")
+        lines.append(f"SP{stalls[strokes.pen or 1]};")
         lines += _paths(strokes.paths)
     return "\n".join([*lines, "PU;SP0;", ""]).encode("ascii")
+
+
+def _stalls(pens: set[int]) -> dict[int, int]:
+    """Each pen's place in the carousel. Those beyond it take the free places, and then share."""
+    if len(pens) > PENS:
+        warnings.warn(
+            f"the plot has {len(pens)} pens and HPGL has {PENS}, so some are used twice; "
+            "--pens color or --pens kind may need fewer",
+            LineworkWarning,
+            stacklevel=1,
+        )
+    places = range(1, PENS + 1)
+    spare = chain((place for place in places if place not in pens), cycle(places))
+    return {pen: pen if pen <= PENS else next(spare) for pen in sorted(pens)}
 
 
 def _paths(paths: Paths) -> Iterator[str]:

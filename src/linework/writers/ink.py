@@ -14,6 +14,7 @@ from linework.drawing.arrays import NAME, Kind, SegmentArrays
 from linework.drawing.keys import line_name
 from linework.drawing.ragged import Ints, changes, owners, starts
 from linework.writers import halos
+from linework.writers.borders import touched_bodies
 from linework.writers.chains import chain
 from linework.writers.dashes import DASHED, SOLID
 from linework.writers.layers import VISIBLE_KINDS
@@ -33,14 +34,40 @@ LAYER_OF = np.array(["visible" if kind in VISIBLE_KINDS else kind for kind in KI
 def ink(view: View) -> list[Strokes]:
     drawing = view.drawing
     visible, hidden = drawing.visible_arrays, drawing.hidden_arrays
-    kind: Ints = visible.kind
-    if view.options.outline:
-        kind = np.where((visible.own_sides == 1) | (visible.own_sides == 2), OUTLINE, kind)
-    strokes = _strokes(view, visible, drawing.visible_arcs, kind, view.options.halo)
+    strokes = _strokes(view, visible, drawing.visible_arcs, _visible_kinds(view), view.options.halo)
     if hidden is not None and drawing.hidden_arcs is not None:
         kind = np.full(len(hidden.kind), HIDDEN)
         strokes += _strokes(view, hidden, drawing.hidden_arcs, kind, 0)
     return strokes
+
+
+def _visible_kinds(view: View) -> Ints:
+    segments, options = view.drawing.visible_arrays, view.options
+    if not options.outline:
+        return segments.kind
+    is_outline = (segments.own_sides == 1) | (segments.own_sides == 2)
+    if "intersection" not in options.width.keys() | options.color.keys():
+        is_outline |= segments.kind == Kind.INTERSECTION
+    return np.where(is_outline, OUTLINE, segments.kind)
+
+
+def _dressed_as(view: View, segments: SegmentArrays) -> Ints:
+    """The body whose look each segment has.
+
+    A line that two bodies share is drawn once and has one owner. If only the other is highlighted
+    it takes that one's look, or the highlight would have holes wherever the two meet.
+    """
+    body, is_special = segments.line["body"].copy(), view.palette.has_own_look
+    if is_special.all() or not is_special.any():
+        return body
+    rows = np.flatnonzero(segments.line["other_body"] >= 0)
+    shared = [(rows, segments.line["other_body"][rows])]
+    if segments is view.drawing.visible_arrays:
+        shared.append(touched_bodies(view.drawing))
+    for segment, other in shared:
+        yields = is_special[other] & ~is_special[body[segment]]
+        body[segment[yields]] = other[yields]
+    return body
 
 
 def _strokes(
@@ -49,7 +76,7 @@ def _strokes(
     if not len(kind):
         return []
     body = segments.line["body"]
-    width, color = view.palette.looks(KINDS, kind, body)
+    width, color = view.palette.looks(KINDS, kind, _dressed_as(view, segments))
     lines, nodes = Paths.straight(segments.start, segments.xy), segments.ends
     is_drawn = np.ones(len(kind), bool)
     if halo:

@@ -17,6 +17,9 @@ DEFAULT_MARGIN = 10.0  # mm
 DEFAULT_HALO = 0.7  # mm, the least space between two lines in ISO 128
 LINE_KINDS = (*LAYERS, *VISIBLE_KINDS, "all")
 OWN_COLOR = "own"
+PENS = ("kind", "body", "color")
+
+OF_THE_FRAME = ("view", "hidden", "facets", "tangent", "wires", "section", "time", "explode")
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class PageOptions:
     color: dict[str, int]
     body_width: dict[str, float]  # by glob
     body_color: dict[str, int | None]  # None for the body's own
+    body_fill: dict[str, int | None]
     plotter: bool
     pens: str
     min_detail: float
@@ -58,22 +62,25 @@ def parse_options(
     outline: bool = False,
     halo: float | bool = False,
     shade: bool = False,
-    width: Mapping[str, float] | None = None,
-    color: Mapping[str, str] | None = None,
-    body_width: Mapping[str, float] | None = None,
-    body_color: Mapping[str, str] | None = None,
+    width: Mapping[str, float] | float | None = None,
+    color: Mapping[str, str] | str | None = None,
+    body_width: Mapping[str, float] | float | None = None,
+    body_color: Mapping[str, str] | str | None = None,
+    body_fill: Mapping[str, str] | str | None = None,
     plotter: bool = False,
     pens: str = "kind",
     min_detail: float = 0.0,
     **unknown: Any,
 ) -> PageOptions:
     for name in unknown:
+        if name in OF_THE_FRAME:
+            raise LineworkError(f"{name}= decides what is drawn; give it to draw() or render()")
         raise _unknown("page option", name, parse_options.__kwdefaults__ or ())
     if fit and scale is not None:
         raise LineworkError("--fit chooses the scale itself; leave out --fit or --scale")
-    if pens not in ("kind", "body"):
-        raise _unknown("choice of pens", str(pens), ("kind", "body"))
-    widths, colors = _table("width", width), _table("color", color)
+    if pens not in PENS:
+        raise _unknown("choice of pens", str(pens), PENS)
+    widths, colors = _table(width, "all"), _table(color, "all")
     for kind in (*widths, *colors):
         if kind not in LINE_KINDS:
             raise _unknown("kind of line", kind, LINE_KINDS)
@@ -95,13 +102,10 @@ def parse_options(
         width={kind: _number("width", value) for kind, value in widths.items()},
         color={kind: parse_color(value) for kind, value in colors.items()},
         body_width={
-            glob: _number("body-width", value)
-            for glob, value in _table("body_width", body_width).items()
+            glob: _number("body-width", value) for glob, value in _table(body_width, "*").items()
         },
-        body_color={
-            glob: None if value == OWN_COLOR else parse_color(value)
-            for glob, value in _table("body_color", body_color).items()
-        },
+        body_color=_body_colors(body_color),
+        body_fill=_body_colors(body_fill),
         plotter=bool(plotter),
         pens=pens,
         min_detail=_number("min-detail", min_detail, may_be_zero=True),
@@ -128,10 +132,18 @@ def _unknown(what: str, name: str, known: Iterable[str]) -> LineworkError:
     return LineworkError(f"there is no {what} {name!r}; {cure}")
 
 
-def _table(name: str, table: Mapping[str, Any] | None) -> dict[str, Any]:
-    if table is not None and not isinstance(table, Mapping):
-        raise LineworkError(f"{name} must map names to values, and cannot be {table!r}")
-    return {str(key): value for key, value in (table or {}).items()}
+def _table(table: object, everything: str) -> dict[str, Any]:
+    """A bare value is for everything."""
+    if isinstance(table, Mapping):
+        return {str(key): value for key, value in table.items()}
+    return {} if table is None else {everything: table}
+
+
+def _body_colors(table: object) -> dict[str, int | None]:
+    return {
+        glob: None if value == OWN_COLOR else parse_color(value)
+        for glob, value in _table(table, "*").items()
+    }
 
 
 def _number(name: str, value: Any, *, may_be_zero: bool = False) -> float:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, Ints
+from linework.drawing.ragged import Floats, Ints, Mask
 from linework.errors import LineworkWarning
 from linework.scene.ids import aliases, glob_pattern
 from linework.writers.dashes import SOLID, Pattern
@@ -23,11 +23,14 @@ if TYPE_CHECKING:
 
 BLACK = 0x000000
 UNPAINTED = 0xE4E4E4  # The fill of a body that has no colour.
+# The lightness, of 255, above which a line fades into white paper; and each primary's share of it.
+PALEST_INK = 165
+LUMA = (0.299, 0.587, 0.114)
 T = TypeVar("T")
 
 
 class Palette:
-    def __init__(self, options: PageOptions, bodies: Sequence[Labelled]) -> None:
+    def __init__(self, options: PageOptions, bodies: Sequence[Labelled] = ()) -> None:
         self._options = options
         is_large = options.paper is not None and min(options.paper) >= min(PAPERS["ANSI-D"])
         self._factor = LARGE_SHEET_FACTOR if is_large else 1.0
@@ -37,7 +40,18 @@ class Palette:
         for row, width in _matches(options.body_width, bodies):
             self._body_width[row] = width
         for row, color in _matches(options.body_color, bodies):
-            self._body_color[row] = (self._own[row] or BLACK) if color is None else color
+            own = self._own[row] or BLACK
+            own = as_ink(own) if options.background is None else own
+            self._body_color[row] = own if color is None else color
+        self._body_fill = dict(_matches(options.body_fill, bodies))
+
+    @property
+    def has_own_look(self) -> Mask:
+        """For each body, whether its lines were given a width or a colour."""
+        return np.asarray(~np.isnan(self._body_width) | (self._body_color >= 0))
+
+    def has_own_fill(self, body: int) -> bool:
+        return body in self._body_fill
 
     def width(self, kind: str) -> float:
         """`all` gives the width of a visible line, and the others keep their proportion to it."""
@@ -46,12 +60,13 @@ class Palette:
         return given.get(kind, given.get(layer, round(LAYERS[layer].width * factor, 4)))
 
     def color(self, kind: str) -> int:
-        given, layer = self._options.color, "visible" if kind in VISIBLE_KINDS else kind
+        given = self._options.color
+        layer = "visible" if kind in (*VISIBLE_KINDS, "outline") else kind
         return given.get(kind, given.get(layer, given.get("all", BLACK)))
 
     def fill(self, body: int) -> int:
-        own = self._own[body]
-        return UNPAINTED if own is None else own
+        choices = self._body_fill.get(body), self._own[body], UNPAINTED
+        return next(color for color in choices if color is not None)
 
     def looks(self, kinds: Sequence[str], kind: Ints, body: Ints) -> tuple[Floats, Ints]:
         """The width and colour of strokes, given each one's row of `kinds` and its body."""
@@ -67,13 +82,21 @@ class Palette:
         return Strokes.plain(layer, paths, self.width(layer), self.color(layer), pattern)
 
 
+def as_ink(color: int) -> int:
+    """A body's colour, darkened if a line of it would not show on white."""
+    parts = color.to_bytes(3)
+    lightness = sum(share * part for share, part in zip(LUMA, parts, strict=True))
+    factor = PALEST_INK / max(lightness, PALEST_INK)
+    return int.from_bytes(bytes(round(part * factor) for part in parts))
+
+
 def _matches(table: Mapping[str, T], bodies: Sequence[Labelled]) -> list[tuple[int, T]]:
     """Each glob's bodies, with its value. As with --only, naming an assembly names its parts."""
     found = []
     for glob, value in table.items():
         match = glob_pattern(glob).match
         rows = [row for row, body in enumerate(bodies) if any(map(match, aliases(body.id)))]
-        if not rows:
+        if bodies and not rows:
             warnings.warn(f"no body is named {glob!r}", LineworkWarning, stacklevel=2)
         found += [(row, value) for row in rows]
     return found

@@ -95,7 +95,9 @@ def load_drawing(source: str | os.PathLike[str] | Mapping[str, Any]) -> Drawing:
 
     if isinstance(source, Mapping):
         return from_dict(source, "the dictionary")
-    path = Path(source)
+    if not isinstance(source, str | os.PathLike):
+        raise LineworkError(f"{source!r} is not a stored drawing; give a path or a dictionary")
+    path = Path(os.path.expanduser(source))
     try:
         document = json.loads(path.read_bytes())
     except OSError as error:
@@ -106,14 +108,27 @@ def load_drawing(source: str | os.PathLike[str] | Mapping[str, Any]) -> Drawing:
 
 
 def _scene_of(models: Sequence[object], load_options: Mapping[str, Any]) -> Scene:
-    is_loaded = len(models) == 1 and isinstance(models[0], Scene)
+    is_loaded = any(isinstance(model, Scene) for model in models)
+    if is_loaded and len(models) > 1:
+        raise LineworkError(
+            "a loaded scene is drawn alone; give options by name, as in view='iso' or "
+            "camera=camera, and further models to load()"
+        )
     for key in load_options:
         if key not in _keywords_of(load):
-            cure = suggestion(key, _keywords_of(draw) + _keywords_of(load))
-            raise LineworkError(f"there is no option {key!r} (the page's go to save()); {cure}")
+            raise _unknown_option(key)
         if is_loaded:
             raise LineworkError(f"the scene is loaded already; give {key}= to load() instead")
     return cast(Scene, models[0]) if is_loaded else load(*models, **load_options)
+
+
+def _unknown_option(key: str) -> LineworkError:
+    from linework.writers.options import parse_options
+
+    if key in _keywords_of(parse_options):
+        return LineworkError(f"{key}= is an option of the page; give it to the drawing's save()")
+    cure = suggestion(key, _keywords_of(draw) + _keywords_of(load))
+    return LineworkError(f"there is no option {key!r}; {cure}")
 
 
 def _keywords_of(function: Callable[..., object]) -> list[str]:

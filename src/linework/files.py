@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from linework.errors import LineworkError
@@ -41,6 +41,13 @@ def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None
     """Write all of `content` or nothing. Text is stored as UTF-8, its line ends unchanged."""
     with replacing(path) as temporary:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_together(contents: Mapping[str, bytes]) -> None:
+    """Replace none of these files until all have been written."""
+    with ExitStack() as files:
+        for path, content in contents.items():
+            files.enter_context(replacing(path)).write_bytes(content)
 
 
 def _check_replaceable(target: Path, path: str | os.PathLike[str]) -> None:

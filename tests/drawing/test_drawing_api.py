@@ -126,3 +126,15 @@ def test_view_takes_what_draw_takes(monkeypatch):
     assert [body.id for body in scene.bodies] == ["BETA"]
     assert options["camera"] == lw.Camera.named("top")
     assert (options["hidden"], options["output"]) == (True, "a.pdf")
+
+
+def test_collections_add_and_compare_like_lists(drawing):
+    ink = drawing.edge_segments + drawing.intersection_segments
+    assert ink == [*drawing.edge_segments] + drawing.intersection_segments  # noqa: RUF005
+    assert len(ink) == len(drawing.visible_segments)
+    assert drawing.edge_segments == drawing.edge_segments != ink
+
+
+def test_options_after_a_scene_need_their_names():
+    with pytest.raises(lw.LineworkError, match="give options by name"):
+        lw.draw(lw.load(lw.brep.box(1, 1, 1)), "iso")

@@ -71,6 +71,7 @@ def test_extent_fixes_page_and_place_whatever_is_drawn(model, saved):
         ({}, (1600, 1007)),
         ({"size": 540}, (540, 340)),
         ({"size": "300x500"}, (300, 500)),
+        ({"size": "2000x100"}, (2000, 100)),
         ({"size": (301, 77), "paper": "A4"}, (301, 77)),
         ({"dpi": 254}, (1200, 800)),
         ({"dpi": 100, "paper": "A4"}, (827, 1169)),
@@ -107,7 +108,8 @@ def test_picture_of_a_tiny_model_looks_like_that_of_a_huge_one(model):
         ({"size": 100_000}, "pixels is too large"),
         ({"dpi": float("inf")}, "--dpi must be"),
         ({"width": {"hiden": 1}}, "did you mean 'hidden'"),
-        ({"width": 3}, "must map names to values"),
+        ({"width": [3]}, "--width must be a number above zero"),
+        ({"hidden": True}, "give it to draw"),
         ({"color": {"all": '"/><script>'}}, "not a colour"),
         ({"papr": "A4"}, "did you mean 'paper'"),
         ({"extent": (1, 1, 0, 0)}, "lowest first"),
@@ -124,6 +126,21 @@ def test_bad_option_is_explained_and_leaves_the_old_file(plate, tmp_path, option
 def test_unknown_suffix_lists_the_known_ones(plate, tmp_path):
     with pytest.raises(lw.LineworkError, match=r"out\.eps: .*\.svg .*\.hpgl"):
         plate.save(tmp_path / "out.eps")
+
+
+@pytest.mark.parametrize("path", [None, io.BytesIO(), "a\0.svg"])
+def test_what_is_no_path_is_refused(plate, path):
+    with pytest.raises(lw.LineworkError, match="is not a path"):
+        plate.save(path)
+
+
+def test_tilde_is_the_home_folder(model, plate, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "HOME", "USERPROFILE":
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    plate.save("~/a.svg")
+    assert main(["draw", str(model(PLATE)), "-o", "~/b.svg"]) == 0
+    assert sorted(path.name for path in (tmp_path / "home").iterdir()) == ["a.svg", "b.svg"]
 
 
 def test_command_line_gives_what_python_does(model, plate, tmp_path):

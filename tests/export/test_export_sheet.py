@@ -217,3 +217,14 @@ def test_impossible_sheet_is_explained(model, tmp_path, capsys, options, message
     assert main(["sheet", str(model(BLOCK)), "-o", str(tmp_path / "a.svg"), *options]) == 2
     assert message in " ".join(capsys.readouterr().err.split())
     assert not (tmp_path / "a.svg").exists()
+
+
+def test_paper_in_mm_is_taken_as_written(model, sheet):
+    root = ElementTree.parse(sheet(model(BLOCK), "--paper", "200x300", suffix=".svg")).getroot()
+    assert root.get("viewBox") == "0 0 200 300"
+
+
+def test_no_sheet_is_written_unless_all_can_be(model, tmp_path):
+    path = model(BLOCK)
+    assert main(["sheet", str(path), "-o", str(tmp_path / "a.svg"), "-o", f"{path}/b.pdf"]) == 2
+    assert list(tmp_path.iterdir()) == [path]

@@ -10,32 +10,20 @@ Examples:
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from contextlib import ExitStack
 
 from linework.cli import options
-from linework.cli.page_options import add_page_arguments, page_options
+from linework.cli.page_options import page_options
 from linework.cli.progress import progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        required=True,
-        metavar="OUT",
-        help="a .svg, .json, .dxf, .pdf, .png or .hpgl file; may repeat",
-    )
-    options.add_model_arguments(parser)
-    options.add_view_arguments(parser)
-    options.add_line_arguments(parser)
-    add_page_arguments(parser)
-    options.add_backend_argument(parser)
+    options.add_output_argument(parser, "a .svg, .json, .dxf, .pdf, .png or .hpgl file")
+    options.add_drawing_arguments(parser)
 
 
 def run(args: Namespace) -> int:
     from linework import writers
-    from linework.files import replacing
+    from linework.files import write_together
     from linework.scene import Camera
     from linework.settings import draw_once
 
@@ -48,10 +36,7 @@ def run(args: Namespace) -> int:
     scene = options.load_scene(args)
     with progress("Drawing") as bar:
         drawing = draw_once(scene, options.camera_from(args, scene), vars(args))
-        # No file is replaced until all of them have been written.
-        with ExitStack() as files:
-            for path in args.output:
-                bar.describe(f"Writing {path}")
-                content = writers.encode(drawing, writers.check(path), **page_options(args))
-                files.enter_context(replacing(path)).write_bytes(content)
+        bar.describe("Writing")
+        page = page_options(args)
+        write_together({p: writers.encode(drawing, writers.check(p), **page) for p in args.output})
     return 0

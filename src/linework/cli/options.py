@@ -5,11 +5,13 @@ Every default is None, so that a scene file's [camera] table can fill in what wa
 
 from __future__ import annotations
 
+import os
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from linework.cli import progress as bars
+from linework.cli.page_options import add_page_arguments
 from linework.cli.values import count, number, numbers, positive
 from linework.limits import LIMITS, Limits
 
@@ -17,6 +19,27 @@ if TYPE_CHECKING:
     from linework.scene import Camera, Scene
 
 _READER_OPTIONS = ("tolerance", "crease", "units", "y_up", "cache", "allow_outside")
+
+
+def add_output_argument(parser: ArgumentParser, what: str) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        type=os.path.expanduser,  # A path with {fields} is quoted, so the shell leaves its ~.
+        required=True,
+        metavar="OUT",
+        help=f"{what}; may repeat",
+    )
+
+
+def add_drawing_arguments(parser: ArgumentParser) -> None:
+    """All that makes one drawing and its page."""
+    add_model_arguments(parser)
+    add_view_arguments(parser)
+    add_line_arguments(parser)
+    add_page_arguments(parser)
+    add_backend_argument(parser)
 
 
 def add_model_arguments(parser: ArgumentParser, nargs: str | int = "+") -> None:

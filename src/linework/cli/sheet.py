@@ -30,14 +30,7 @@ NOT_FROM_SCENE = ("scale", "paper", "landscape", "fit", "margin", "section", "fa
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        required=True,
-        metavar="OUT",
-        help="a .svg, .dxf, .pdf, .png or .hpgl file; may repeat",
-    )
+    options.add_output_argument(parser, "a .svg, .dxf, .pdf, .png or .hpgl file")
     add = parser.add_argument_group("sheet").add_argument
     add("--angle", choices=("first", "third"), help="the projection (default: first)")
     add("--side", choices=("left", "right"), help="the side view to show (default: left)")
@@ -59,6 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from linework.files import write_together
     from linework.writers import sheet
 
     for path in args.output:
@@ -68,14 +62,15 @@ def run(args: Namespace) -> int:
     vars(args).update(given)
     with progress("Drawing") as bar:
         drawn = _draw(scene, args)
-        for path in args.output:
-            bar.describe(f"Writing {path}")
-            sheet.save(drawn, path, **page_options(args))
+        bar.describe("Writing")
+        page = page_options(args)
+        write_together({p: sheet.encode(drawn, sheet.check(p), **page) for p in args.output})
     return 0
 
 
 def _draw(scene: Scene, args: Namespace) -> Sheet:
     from linework.pipeline.renderer import Renderer
+    from linework.readers.formats import model_name
     from linework.scene import Camera
     from linework.settings import render_keywords
     from linework.writers.sheet import Sheet, find_cylinders
@@ -102,12 +97,13 @@ def _draw(scene: Scene, args: Namespace) -> Sheet:
         views["section"] = renderer.render(camera, section=section, **without_hidden)
 
     matrices = scene.matrices(keywords["time"], keywords["explode"])
+    title = ", ".join(model_name(Path(model)) for model in args.models)
     return Sheet(
         views,
         cylinders=None if args.centers is False else find_cylinders(scene, matrices),
         first_angle=args.angle != "third",
         dimensions=args.dimensions is not False,
-        title=", ".join(Path(m).stem for m in args.models) if args.title is None else args.title,
+        title=title if args.title is None else args.title,
         number=args.number or "",
         author=args.author or "",
         date=args.date or "",

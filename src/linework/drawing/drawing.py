@@ -195,12 +195,9 @@ class Drawing:
         return find_arcs(self, self.hidden_arrays) if self.hidden_arrays else None
 
     @cached_property
-    def keys(self) -> list[str]:
+    def endpoint_keys(self) -> list[str]:
         """The key of each row of `endpoint_arrays`."""
         return names.endpoint_keys(self._ids, self.endpoint_arrays)
-
-    def line_names(self, lines: NDArray[np.void]) -> list[str]:
-        return [names.line_name(self._ids, line) for line in lines.tolist()]
 
     @cached_property
     def _ids(self) -> list[str]:
@@ -220,17 +217,17 @@ class Drawing:
 
     @cached_property
     def _endpoints(self) -> dict[str, Endpoint]:
-        return make_endpoints(self.endpoint_arrays, self.keys)
+        return make_endpoints(self.endpoint_arrays, self.endpoint_keys)
 
     @cached_property
     def _visible_segments(self) -> list[Segment]:
-        return make_segments(self.visible_arrays, self.visible_arcs, self._ids, self.keys)
+        return make_segments(self.visible_arrays, self.visible_arcs, self._ids, self.endpoint_keys)
 
     @cached_property
     def _hidden_segments(self) -> list[Segment]:
         if self.hidden_arrays is None or self.hidden_arcs is None:
             return []
-        return make_segments(self.hidden_arrays, self.hidden_arcs, self._ids, self.keys)
+        return make_segments(self.hidden_arrays, self.hidden_arcs, self._ids, self.endpoint_keys)
 
     @cached_property
     def _edge_segments(self) -> list[Segment]:

@@ -103,7 +103,7 @@ def from_dict(document: object, source: str) -> Drawing:
         time=time,
     )
     # Keys and arcs are kept as they were stored, whatever this release would make of them.
-    drawing.keys = keys
+    drawing.endpoint_keys = keys
     drawing.visible_arcs = visible_arcs
     drawing.hidden_arcs = hidden_arcs if with_hidden else None
     return drawing

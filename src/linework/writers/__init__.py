@@ -27,13 +27,16 @@ def save(drawing: Drawing, path: str | os.PathLike[str], **page_options: Any) ->
     """Write the format that the suffix names. A failure leaves an existing file as it was."""
     from linework.files import write_atomically
 
-    write_atomically(path, encode(drawing, check(path), **page_options))
+    suffix = check(path)
+    write_atomically(os.path.expanduser(path), encode(drawing, suffix, **page_options))
 
 
 def check(path: str | os.PathLike[str], **page_options: Any) -> str:
     """Refuse a bad suffix or option before any work is done. Returns the suffix."""
     from linework.writers.options import parse_options
 
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
+        raise LineworkError(f"{path!r} is not a path; give one such as 'drawing.svg'")
     suffix = os.path.splitext(path)[1].lower()
     if suffix not in SUFFIXES:
         raise LineworkError(

@@ -33,10 +33,14 @@ PAPERS: dict[str, Size] = {
 FIT_SLACK = 1 + 1e-9
 
 
+def named_paper(paper: str) -> Size | None:
+    named = {re.sub("[-_ ]", "", name).lower(): size for name, size in PAPERS.items()}
+    return named.get(re.sub("[-_ ]", "", paper).lower())
+
+
 def parse_paper(paper: str, landscape: bool | None) -> Size:
     """A named size, upright unless `landscape`; or WIDTHxHEIGHT in mm, as written unless told."""
-    named = {re.sub("[-_ ]", "", name).lower(): size for name, size in PAPERS.items()}
-    size = named.get(re.sub("[-_ ]", "", paper).lower())
+    size = named_paper(paper)
     if size is None and (match := re.fullmatch(r"(\d+\.?\d*)x(\d+\.?\d*)", paper.lower())):
         size = float(match[1]), float(match[2])
     if size is None or not all(0 < side < math.inf for side in size):

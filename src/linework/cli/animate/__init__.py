@@ -15,21 +15,14 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 
 from linework.cli import options
-from linework.cli.page_options import add_page_arguments, page_options
+from linework.cli.page_options import page_options
 from linework.cli.progress import progress
 from linework.cli.values import count, number, positive
 from linework.errors import LineworkWarning
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        required=True,
-        metavar="OUT",
-        help="a .gif, an .mp4, or any drawing's path with {frame} in it; may repeat",
-    )
+    options.add_output_argument(parser, "a .gif, an .mp4, or any drawing's path with {frame} in it")
     add = parser.add_argument_group("animation").add_argument
     add("--frames", type=count, required=True, metavar="N", help="how many frames to draw")
     add("--turntable", action="store_true", help="go once around the scene, about --up or +Z")
@@ -47,11 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FACTOR",
         help="how far apart the bodies are in the first frame (0)",
     )
-    options.add_model_arguments(parser)
-    options.add_view_arguments(parser)
-    options.add_line_arguments(parser)
-    add_page_arguments(parser)
-    options.add_backend_argument(parser)
+    options.add_drawing_arguments(parser)
 
 
 def run(args: Namespace) -> int:

@@ -18,32 +18,20 @@ from importlib.util import find_spec
 
 from linework.cli import options
 from linework.cli.console import report
-from linework.cli.page_options import add_page_arguments
 from linework.cli.progress import progress
 from linework.cli.values import count
 from linework.errors import LineworkError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        required=True,
-        metavar="OUT",
-        help="a path with {name} for the model and {view} for the view; may repeat",
-    )
+    options.add_output_argument(parser, "a path with {name} for the model and {view} for the view")
     group = parser.add_argument_group("batch")
     group.add_argument("--views", metavar="NAMES", help="such as iso,front,top")
     where = group.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=count, metavar="N", help="local processes (one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="of a running Dask cluster")
     group.add_argument("--force", action="store_true", help="also draw what is up to date")
-    options.add_model_arguments(parser)
-    options.add_view_arguments(parser)
-    options.add_line_arguments(parser)
-    add_page_arguments(parser)
-    options.add_backend_argument(parser)
+    options.add_drawing_arguments(parser)
 
 
 def run(args: Namespace) -> int:

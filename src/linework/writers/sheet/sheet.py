@@ -15,7 +15,6 @@ import numpy as np
 from linework import writers
 from linework.drawing.ragged import Floats, norm
 from linework.errors import LineworkError
-from linework.files import write_atomically
 from linework.writers.compose import View
 from linework.writers.dashes import DASH_DOT
 from linework.writers.extent import outer_points
@@ -23,7 +22,7 @@ from linework.writers.numbers import short
 from linework.writers.options import PageOptions, parse_options
 from linework.writers.page import Page
 from linework.writers.palette import Palette
-from linework.writers.paper import PAPERS, largest_scale, scale_name, standard_scales
+from linework.writers.paper import PAPERS, largest_scale, named_paper, scale_name, standard_scales
 from linework.writers.paths import Paths
 from linework.writers.sheet.centers import ONE_LINE, OVERSHOOT, center_lines
 from linework.writers.sheet.cylinders import LEAN, Cylinders
@@ -79,12 +78,12 @@ def check(path: str | os.PathLike[str], **page_options: Any) -> str:
     return suffix
 
 
-def save(sheet: Sheet, path: str | os.PathLike[str], **page_options: Any) -> None:
-    suffix = check(path, **page_options)
-    page_options.setdefault("paper", DEFAULT_PAPER)
-    page_options.setdefault("landscape", True)
+def encode(sheet: Sheet, suffix: str, **page_options: Any) -> bytes:
+    """The bytes of a file with this suffix. Paper with a name lies on its side, unless told."""
+    if named_paper(page_options.setdefault("paper", DEFAULT_PAPER)):
+        page_options.setdefault("landscape", True)
     options = parse_options(**page_options)
-    write_atomically(path, writers.encode_page(compose(sheet, options, suffix), suffix, options))
+    return writers.encode_page(compose(sheet, options, suffix), suffix, options)
 
 
 def compose(sheet: Sheet, options: PageOptions, suffix: str) -> Page:

@@ -108,3 +108,15 @@ def test_circles_stored_as_b_splines_are_found(corpus, saved):
     circles = read_back.dxf_document(saved(drawing, ".dxf")).modelspace().query("CIRCLE")
     # The heads of four bolts. The rod passes over the other two.
     assert [circle.dxf.radius for circle in circles] == pytest.approx([7.5] * 4, abs=1e-3)
+
+
+@pytest.mark.parametrize("minor", [10, 5])
+def test_arc_too_slight_for_its_angles_is_a_line_in_dxf(model, saved, minor):
+    stored = lw.draw(model("cylinder = { radius = 10, height = 2 }"), view="top").to_dict()
+    [segment] = stored["edge_segments"]
+    stored["endpoints"]["c:0:9"] = {"kind": "corner", "xy": [10, 1e-7], "xyz": [10, 1e-7, 1]}
+    segment |= {"xy": [[10, 0], [10, 1e-7]], "xyz": [[10, 0, 1], [10, 1e-7, 1]]}
+    segment["ends"][1] = "c:0:9"
+    segment["arc"] |= {"radii": [10, minor], "start": 0, "sweep": math.degrees(1e-7 / minor)}
+    [line] = read_back.dxf_document(saved(lw.load_drawing(stored), ".dxf")).modelspace()
+    assert line.dxftype() == "LINE"

@@ -41,6 +41,9 @@ BLACK_OR_WHITE = 7  # Whichever shows on the reader's background.
 PLACES = 10
 # A bulge is the tangent of a quarter of the sweep, and loses precision toward a whole turn.
 LONGEST_BULGE = 1.5 * math.pi
+# rad: an arc is given by two angles, and readers take nearly equal ones for a whole turn or fail.
+# A slighter arc is its chord to 1e-9 of its radius.
+SLIGHTEST_ARC = 1e-4
 
 _stamp = threading.Lock()
 
@@ -127,7 +130,8 @@ class _Writer:
         return safe
 
     def _strokes(self, strokes: Strokes, layer: str, layer_width: float) -> None:
-        paths = self._in_model_space(strokes.paths)
+        is_slight = np.abs(strokes.paths.arc[:, SWEEP]) < SLIGHTEST_ARC
+        paths = self._in_model_space(strokes.paths.flattened(is_slight))
         is_whole, is_closed = paths.is_whole_ellipse.tolist(), paths.closed.tolist()
         is_ellipse = (paths.arc[:, SWEEP] != 0) & (paths.arc[:, MAJOR] != paths.arc[:, MINOR])
         has_ellipse = np.logical_or.reduceat(is_ellipse, paths.start[:-1]).tolist()
@@ -167,7 +171,7 @@ class _Writer:
         """DXF's arcs all run anticlockwise."""
         x, y, a, b, rotation, start, sweep = arc
         first, last = (angle % math.tau for angle in sorted((start, start + sweep)))
-        is_whole = is_whole or abs(sweep) >= math.tau
+        is_whole = is_whole or abs(sweep) > math.tau - SLIGHTEST_ARC
         if a != b:
             major = a * math.cos(rotation), a * math.sin(rotation)
             first, last = (0, math.tau) if is_whole else (first, last)
@@ -176,8 +180,7 @@ class _Writer:
             self.space.add_circle((x, y), a, look)
         else:
             first, last = (round(math.degrees(angle), PLACES) % 360 for angle in (first, last))
-            if first != last:  # Or it would be read as a whole circle.
-                self.space.add_arc((x, y), a, first, last, dxfattribs=look)
+            self.space.add_arc((x, y), a, first, last, dxfattribs=look)
 
     def _fill(self, fill: Fill, layer: str) -> None:
         hatch = self.space.add_hatch(BLACK_OR_WHITE, {"layer": layer})

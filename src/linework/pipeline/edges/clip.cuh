@@ -19,8 +19,9 @@ struct Line {
 struct Clipping {
     Scenery scenery;
     Outbox visible;
-    Outbox hidden;  // without counts if hidden lines are not wanted
-    u32 kinds;      // a bit for each Kind that is drawn
+    Outbox hidden;   // without counts if hidden lines are not wanted
+    int run_length;  // links or leaves to a thread
+    u32 kinds;       // a bit for each Kind that is drawn
 };
 
 // Clips the lines of one thread.
@@ -41,6 +42,14 @@ public:
     INLINE void finish() const {
         visible.finish();
         if (job.hidden.counts.size) hidden.finish();
+    }
+
+    // For a line within `pad` of the segment between two points in camera space.
+    INLINE bool is_surely_hidden(Vec3 a, Vec3 b, double pad, double error) const {
+        if (hint >= job.scenery.leaves.size) return false;
+        if (view.closeness && min(view.weight(a), view.weight(b)) < view.near_weight) return false;
+        return surely_hides(view, job.scenery.leaves[hint], view.spot(a), view.spot(b), pad,
+                            most_slack(view, error));
     }
 
     INLINE void clip(Line& line) {

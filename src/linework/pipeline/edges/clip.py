@@ -24,19 +24,20 @@ def compute_edges(
     device, model = frame.device, frame.model
     runs, leaves = model.link_runs, model.leaf_places
     first_leaf = len(runs)
-    first_cut = first_leaf + len(leaves)
-    first_border = first_cut + len(intersections)
+    leaf_runs, cut_runs = (-(-len(rows) // model.run_length) for rows in (leaves, intersections))
+    first_cut = first_leaf + leaf_runs
+    first_border = first_cut + cut_runs
     sources = first_border + (len(leaves) + 1 if borders else 0)
     kinds = ~sum(1 << kind for kind in omit) & 0xFF
-    job = device.struct("Clipping", scenery=frame.scenery, kinds=kinds)
+    job = device.struct("Clipping", scenery=frame.scenery, run_length=model.run_length, kinds=kinds)
     visible, *hidden = outboxes = [layer.clipped for layer in layers]
     while True:
-        job.set(visible=visible.open(sources, first_border))
+        job.set(visible=visible.open(sources, len(leaves) // 2))
         if hidden:
-            job.set(hidden=hidden[0].open(sources, 4 * first_border))
+            job.set(hidden=hidden[0].open(sources, first_border * model.run_length))
         device.launch("clip_edges", len(runs), job, runs, model.hints)
-        device.launch("clip_silhouettes", len(leaves), job, first_leaf, leaves)
-        device.launch("clip_intersections", len(intersections), job, first_cut, intersections)
+        device.launch("clip_silhouettes", leaf_runs, job, first_leaf, leaves)
+        device.launch("clip_intersections", cut_runs, job, first_cut, intersections)
         if borders:
             outbox = visible.struct
             device.launch("outline_near_plane", len(leaves), frame.scenery, outbox, first_border)

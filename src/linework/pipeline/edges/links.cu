@@ -20,6 +20,11 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
     const bool is_edge = name.type == EDGE_LINE;
     const int bodies[2] = {name.body, is_edge ? name.body : name.other_body};
 
+    const Vec3 start = pose.to_camera.apply(link.end[0]), end = pose.to_camera.apply(link.end[1]);
+    const double stray = link.is_curved ? length(widen(link.bulge)) : 0.0;
+    const bool is_covered = clipper.is_surely_hidden(start, end, stray, stray + link.doubt);
+    if (is_covered && !clipper.wants_hidden(link.kind)) return;
+
     double facings[4];
     for (int i = 0; i < 4; i++) facings[i] = facing(view, pose, link.end[i % 2], link.normal[i]);
     for (int hand = 0; hand < 2 && !is_edge; hand++) {
@@ -45,18 +50,18 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
         previous = own;
         if (own != NONE && !clipper.wants_hidden(link.kind)) continue;
 
-        const auto cause = [&](int end, bool is_outer, int neighbour) -> Cause {
+        const auto cause = [&](int which, bool is_outer, int neighbour) -> Cause {
             if (is_outer) {
-                if (link.vertex[end] == NONE) return no_cause();
-                return {is_edge ? CORNER : FACE_INTERSECTION, name.body, link.vertex[end]};
+                if (link.vertex[which] == NONE) return no_cause();
+                return {is_edge ? CORNER : FACE_INTERSECTION, name.body, link.vertex[which]};
             }
             if ((own == NONE) == (neighbour == NONE)) return no_cause();
             const int hand = max(own, neighbour);
             return {OCCLUSION, hand ? bodies[1] : bodies[0], link.face[hand]};
         };
         Line line = {};
-        line.whole.end[0] = pose.to_camera.apply(on_curve(link, from));
-        line.whole.end[1] = pose.to_camera.apply(on_curve(link, to));
+        line.whole.end[0] = from == 0 ? start : pose.to_camera.apply(on_curve(link, from));
+        line.whole.end[1] = to == 1 ? end : pose.to_camera.apply(on_curve(link, to));
         line.whole.t[0] = lerp(link.t[0], link.t[1], from);
         line.whole.t[1] = lerp(link.t[0], link.t[1], to);
         line.whole.line = name;
@@ -69,12 +74,12 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
         line.error = link.error;
         line.share = link.doubt > length(line.bulge) ? -1.0 : to - from;
         for (int hand = 0; hand < 2; hand++) line.own[hand] = {bodies[hand], link.face[hand]};
-        line.is_hidden = own != NONE;
+        line.is_hidden = is_covered || own != NONE;
         clipper.clip(line);
     }
 }
 
-KERNEL(16) void clip_edges(int row, const Clipping& job, Span<const Run> runs, Span<int> hints) {
+KERNEL(4) void clip_edges(int row, const Clipping& job, Span<const Run> runs, Span<int> hints) {
     const Run run = runs[row];
     const Model& model = job.scenery.model;
     Clipper clipper(job, row, hints[row]);
@@ -88,9 +93,11 @@ KERNEL(16) void clip_edges(int row, const Clipping& job, Span<const Run> runs, S
     clipper.finish();
 }
 
-KERNEL(64)
-void clip_intersections(int row, const Clipping& job, int first_source, Span<const CutLink> cuts) {
-    Clipper clipper(job, first_source + row, NO_HINT);
-    clip_link(job.scenery, clipper, cuts[row].link, cuts[row].name, cuts[row].frame);
+KERNEL(4)
+void clip_intersections(int run, const Clipping& job, int first_source, Span<const CutLink> cuts) {
+    Clipper clipper(job, first_source + run, NO_HINT);
+    for (int row = run * job.run_length; row < min((run + 1) * job.run_length, cuts.size); row++) {
+        clip_link(job.scenery, clipper, cuts[row].link, cuts[row].name, cuts[row].frame);
+    }
     clipper.finish();
 }

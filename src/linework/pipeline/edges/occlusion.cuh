@@ -4,6 +4,7 @@
 // in front. Two triangles find the cut of their common side from the same two numbers, so no line
 // is seen through a crack between them.
 #pragma once
+#include "cover.cuh"
 #include "intervals.cuh"
 #include "pieces.cuh"
 
@@ -14,6 +15,11 @@ constexpr double GRAZING = 2;
 // A triangle also leans against its surface, by 4 sagittas over half its width. That much more is
 // allowed only to the faces that a line is known to lie on, since it could see through a thin wall.
 constexpr double GRAZING_OWN = GRAZING + 4;
+
+// No face is given more slack than this against a line with this error.
+INLINE double most_slack(const View& view, double error) {
+    return view.touch + GRAZING_OWN * (view.tolerance + error + view.touch);
+}
 
 constexpr int NO_HINT = 0x7fffffff;
 

@@ -132,17 +132,20 @@ INLINE bool may_turn(const View& view, const Pose& pose, const Cone& cone) {
     return abs(dot(widen(cone.axis), to_eye)) <= play + 2 * EDGE_ON;
 }
 
-KERNEL(64)
-void clip_silhouettes(int row, const Clipping& job, int first_source,
-                      Span<const LeafPlace> places) {
-    const Scenery& scenery = job.scenery;
-    const LeafPlace place = places[row];
+INLINE void clip_leaf(const Scenery& scenery, Clipper& clipper, const LeafPlace& place) {
+    const View& view = scenery.view;
     const Leaf& leaf = scenery.model.leaves[place.leaf];
-    const Contour contour = {scenery, scenery.model.bodies[place.body], scenery.poses[place.body],
-                             place.body};
-    Clipper clipper(job, first_source + row, NO_HINT);
-    const int count = may_turn(scenery.view, contour.pose, leaf.cone) ? leaf.count : 0;
-    for (int i = contour.body.triangle + leaf.first, end = i + count; i < end; i++) {
+    const Pose& pose = scenery.poses[place.body];
+    if (!may_turn(view, pose, leaf.cone)) return;
+    // A silhouette is raised by at most the tolerance, and lifted by a little more than that again.
+    const double raised = 3 * view.tolerance + view.merge;
+    const Vec3 centre = pose.to_camera.apply(widen(leaf.cone.centre));
+    const bool is_covered =
+        clipper.is_surely_hidden(centre, centre, leaf.cone.radius + raised, 2 * view.tolerance);
+    if (is_covered && !clipper.wants_hidden(SILHOUETTE)) return;
+
+    const Contour contour = {scenery, scenery.model.bodies[place.body], pose, place.body};
+    for (int i = contour.body.triangle + leaf.first, end = i + leaf.count; i < end; i++) {
         const Triangle& triangle = scenery.model.triangles[i];
         const Patch& patch = scenery.model.patches[i];
         if (scenery.face(place.body, triangle.face).is_flat) continue;
@@ -151,9 +154,22 @@ void clip_silhouettes(int row, const Clipping& job, int first_source,
             const bool is_found = contour.body.is_smooth
                                       ? contour.across(triangle, patch, line)
                                       : contour.along_side(triangle, patch, side, line);
-            if (is_found && (!line.is_hidden || clipper.wants_hidden(SILHOUETTE)))
-                clipper.clip(line);
+            if (!is_found) continue;
+            line.is_hidden = line.is_hidden || is_covered ||
+                             clipper.is_surely_hidden(line.whole.end[0], line.whole.end[1],
+                                                      line.error, 2 * line.error);
+            if (!line.is_hidden || clipper.wants_hidden(SILHOUETTE)) clipper.clip(line);
         }
+    }
+}
+
+KERNEL(4)
+void clip_silhouettes(int run, const Clipping& job, int first_source,
+                      Span<const LeafPlace> places) {
+    Clipper clipper(job, first_source + run, NO_HINT);
+    for (int row = run * job.run_length; row < min((run + 1) * job.run_length, places.size);
+         row++) {
+        clip_leaf(job.scenery, clipper, places[row]);
     }
     clipper.finish();
 }

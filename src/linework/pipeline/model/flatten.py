@@ -47,9 +47,9 @@ class Model:
             branches=self._upload(lambda part: part.tree.branches, "Branch"),
         )
         # A CPU thread gains by trying the last link's occluder first; a GPU gains by more threads.
-        links_a_run = FAN if device.name == "cpu" else 1
+        self.run_length = 32 if device.name == "cpu" else 1
         link_counts = self._of_bodies(lambda part: len(part.links))
-        self.link_runs = device.upload(_runs(link_counts, links_a_run))
+        self.link_runs = device.upload(_runs(link_counts, self.run_length))
         self.point_runs = device.upload(_runs(point_counts, POINTS_A_RUN))
         self.hints = device.zeros(len(self.link_runs), "int")
 

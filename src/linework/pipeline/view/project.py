@@ -27,7 +27,7 @@ class Page:
         if viewpoint.eye is None or viewpoint.near is None or viewpoint.distance is None:
             self.origin = centre
             self.offset = tuple((viewpoint.axes[:2] @ (centre - viewpoint.target)).tolist())
-            self.extent = radius
+            self.extent, self.distortion = radius, 1.0
             return
         x, y, z = (viewpoint.axes @ (centre - viewpoint.eye)).tolist()
         distance = max(-z, radius / 2, viewpoint.near)
@@ -38,6 +38,7 @@ class Page:
         self.is_cut = -z - radius <= viewpoint.near
         enlargement = distance / max(-z - radius, viewpoint.near)
         self.extent = (math.hypot(x, y, z + distance) + radius) * enlargement
+        self.distortion = max(enlargement, (radius - z) / distance) * (1 + 2 * self.extent / distance)
 
     @property
     def touch(self) -> float:
@@ -64,6 +65,7 @@ class Page:
             merge=self.merge,
             tolerance=tolerance,
             margin=self.touch + tolerances.FLOAT_ERROR * self.extent,
+            distortion=self.distortion,
             scale=self.scale,
             offset=self.offset,
         )

@@ -20,6 +20,7 @@ struct View {
     double merge;
     double tolerance;
     float margin;
+    double distortion;  // the most by which a step in space is longer or shorter between spots
 
     double scale;  // a drawing's xy is the page's, times scale, plus offset
     Vec2 offset;

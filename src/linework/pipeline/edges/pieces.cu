@@ -7,34 +7,39 @@ KERNEL(1024) void gather_pieces(int row, const Outbox& outbox, Span<Piece> order
     ordered[(piece.source ? outbox.counts[piece.source - 1] : 0) + piece.serial] = piece;
 }
 
-constexpr int GRID_BITS = 15;
-constexpr double LONG_PIECE = 1.0 / 16;  // of the picture's extent
-
-INLINE u32 every_other_bit(u32 x) {
-    x = (x | x << 8) & 0x00ff00ff;
-    x = (x | x << 4) & 0x0f0f0f0f;
-    x = (x | x << 2) & 0x33333333;
-    return (x | x << 1) & 0x55555555;
+KERNEL(1024) void measure_pieces(int row, Span<const Piece> pieces, bool by_reach, double pad, Span<Stroke> strokes) {
+    const Piece& piece = pieces[row];
+    const double own_pad = by_reach ? piece.furthest_move() : piece.blur;
+    strokes[row] = stroke_between(xy(piece.end[0]), xy(piece.end[1]), pad + own_pad);
 }
 
-// A key holds a place on Morton's curve, then the row. Long pieces sort apart from short ones,
-// whose nodes they would swell.
-KERNEL(1024)
-void measure_pieces(int row, Span<const Piece> pieces, bool by_reach, double pad, double extent,
-                    Span<Stroke> strokes, Span<u64> keys) {
-    const Piece& piece = pieces[row];
-    const Vec2 a = xy(piece.end[0]), b = xy(piece.end[1]);
-    strokes[row] = stroke_between(a, b, pad + (by_reach ? piece.furthest_move() : piece.blur));
-    const double size = strokes[row].length;
+constexpr int GRID_BITS = 12;
+constexpr double LONG_PIECE = 1.0 / 32;  // of the picture's extent
 
+// How far along Hilbert's curve a cell lies. It makes no jumps, so any few in a row are compact.
+INLINE u32 hilbert(u32 x, u32 y) {
+    u32 distance = 0;
+    for (int bit = GRID_BITS - 1; bit >= 0; bit--) {
+        const u32 right = x >> bit & 1, up = y >> bit & 1;
+        distance = distance << 2 | (3 * right ^ up);
+        // The lower quadrants are mirrored about one diagonal or the other.
+        const u32 is_low = up - 1, change = ((x ^ y) ^ (0 - right)) & is_low;
+        x ^= change, y ^= change;
+    }
+    return distance;
+}
+
+// A key holds a place, then the row. Long pieces sort apart from short ones, whose nodes they
+// would swell.
+KERNEL(1024) void key_pieces(int row, Span<const Stroke> strokes, double extent, Span<u64> keys) {
     const auto cell = [&](double x) {
         const double squeezed = x / (abs(x) + extent);  // a perspective has no useful bounds
-        return every_other_bit(
-            min(u32((squeezed + 1) * (1 << (GRID_BITS - 1))), (1u << GRID_BITS) - 1));
+        return min(u32((squeezed + 1) * (1 << (GRID_BITS - 1))), (1u << GRID_BITS) - 1);
     };
-    const Vec2 middle = lerp(a, b, 0.5);
-    const u32 size_class = (size > extent * LONG_PIECE) + (size > extent * LONG_PIECE * 4);
-    keys[row] = u64(size_class << 2 * GRID_BITS | cell(middle.x) << 1 | cell(middle.y)) << 32 | row;
+    const Stroke& stroke = strokes[row];
+    const Vec2 middle = stroke.start + stroke.heading * (stroke.length / 2);
+    const u32 size_class = (stroke.length > extent * LONG_PIECE) + (stroke.length > extent * LONG_PIECE * 6);
+    keys[row] = u64(size_class << 2 * GRID_BITS | hilbert(cell(middle.x), cell(middle.y))) << 32 | row;
 }
 
 KERNEL(256)

@@ -45,22 +45,25 @@ class Outbox:
         return ordered
 
 
-def piece_tree(
-    device: Device, name: str, pieces: Buffer, *, by_reach: bool, pad: float, extent: float
-) -> Struct:
-    """The PieceTree of pieces.cuh. Each piece is padded by `pad`, and by its reach or its blur."""
-    count = len(pieces)
-    levels = [-(-count // FAN)]
+def measured(device: Device, name: str, pieces: Buffer, *, by_reach: bool, pad: float) -> Struct:
+    """A PieceTree with no nodes yet. Each piece is padded by `pad`, and by its reach or its blur."""
+    strokes = device.scratch(f"{name} strokes", len(pieces), "Stroke")
+    device.launch("measure_pieces", len(pieces), pieces, by_reach, pad, strokes)
+    return device.struct("PieceTree", pieces=pieces, strokes=strokes)
+
+
+def add_nodes(device: Device, name: str, tree: Struct, extent: float) -> None:
+    strokes = tree.values["strokes"]
+    levels = [-(-len(strokes) // FAN)]
     while levels[-1] > 1:
         levels.append(-(-levels[-1] // FAN))
-    strokes = device.scratch(f"{name} strokes", count, "Stroke")
     nodes = device.scratch(f"{name} nodes", sum(levels), "Node")
-    keys = device.scratch("piece keys", count, "u64")
-    device.launch("measure_pieces", count, pieces, by_reach, pad, extent, strokes, keys)
+    keys = device.scratch("piece keys", len(strokes), "u64")
+    device.launch("key_pieces", len(keys), strokes, extent, keys)
     device.sort(keys)
     device.launch("bound_pieces", levels[0], keys, strokes, nodes)
     first = 0
     for below, above in pairwise(levels):
         device.launch("bound_level", above, first, below, nodes)
         first += below
-    return device.struct("PieceTree", pieces=pieces, strokes=strokes, nodes=nodes)
+    tree.set(nodes=nodes)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from linework.compute import Buffer, Struct
 from linework.errors import LineworkWarning
-from linework.pipeline.edges.pieces import piece_tree
+from linework.pipeline.edges.pieces import add_nodes, measured
 from linework.pipeline.frame import Frame, Layer
 from linework.pipeline.kernels import PROGRAM
 
@@ -74,10 +74,9 @@ def _graph(frame: Frame, layer: Layer, pieces: Buffer, visible: Graph | None) ->
 
 def _merge(frame: Frame, layer: Layer, pieces: Buffer, visible: Graph | None) -> Buffer:
     device, page, count = frame.device, frame.page, len(pieces)
-    tree = piece_tree(
-        device, "merging", pieces, by_reach=False, pad=page.merge / 2, extent=page.extent
-    )
-    sure = device.scratch("sure ink", count, "Vec2")
+    tree = measured(device, "merging", pieces, by_reach=False, pad=page.merge / 2)
+    add_nodes(device, "merging", tree, page.extent)
+    sure = device.scratch("sure ink", count, "SureInk")
     job = device.struct("Merging", view=frame.view, own=tree, sure=sure)
     if visible:
         job.set(above=visible.struct)
@@ -107,9 +106,9 @@ class _Paths:
         layer.neighbour_room = max(layer.neighbour_room, usual + usual // 2 + 1024)
         layer.stop_room = max(layer.stop_room, 4 * count + 1024)
         pad = drift * page.merge
-        tree = piece_tree(
-            device, layer.name, pieces, by_reach=is_planar, pad=pad, extent=page.extent
-        )
+        tree = measured(device, layer.name, pieces, by_reach=is_planar, pad=pad)
+        if is_planar:
+            add_nodes(device, layer.name, tree, page.extent)
         self._paths, self._next = scratch("paths", count, "Range"), scratch("next", count, "Range")
         self._counts = scratch("counts", 3 * count, "int")
         self.graph = device.struct(
@@ -127,7 +126,14 @@ class _Paths:
             is_planar=is_planar,
         )
         device.launch("start_tally", 1, self.graph)
-        self._launch("find_neighbours")
+        if is_planar:
+            self._launch("find_neighbours")
+        else:
+            ends, places = scratch("ends", 2 * count, "u64"), scratch("places", 2 * count, "int")
+            device.launch("key_ends", len(ends), self.graph, ends)
+            device.sort(ends)
+            device.launch("place_ends", len(ends), ends, places)
+            self._launch("find_touching_ends", ends, places)
 
     def snap(self) -> None:
         for number in range(self._layer.rounds):
@@ -136,7 +142,8 @@ class _Paths:
             self._exchange()
         self._device.launch("check_settled", 1, self.graph, self._pass)
         if self._is_planar:
-            self._launch("drop_doubles", self._met)
+            # Merging left no doubles, so only paths that have changed can have made some.
+            self._launch("drop_doubles", max(self._met, 1))
         self._meet()
 
     def trim_spurs(self, *, is_final: bool) -> None:

@@ -8,11 +8,19 @@
 #include "../edges/intervals.cuh"
 #include "overlap.cuh"
 
+// What the first pass learns of a piece.
+struct SureInk {
+    double from;  // a stretch of it that stays
+    double to;
+    int rival;       // the last piece that it gave way to, or NONE
+    int is_touched;  // by ink from above
+};
+
 struct Merging {
     View view;
     PieceTree own;
     Graph above;      // finished ink, which wins over all of `own`
-    Span<Vec2> sure;  // a stretch of each piece that stays, from x to y
+    Span<SureInk> sure;
 };
 
 struct Trim {
@@ -54,22 +62,9 @@ INLINE bool strictly_gives_way(const Merging& job, int row, int other_row) {
     return precedence(own, row, other, other_row) > 0;
 }
 
-// Calls visit(other row, overlap, its blur) for the other pieces that run along this one.
-template <class Visit>
-INLINE void each_along(const Merging& job, int row, const Remainder& left, Visit visit) {
+INLINE bool runs_along(const Merging& job, int row, int other, Overlap& overlap) {
     const PieceTree& tree = job.own;
-    const Stroke stroke = tree.strokes[row];
-    if (!left.count) return;
-    tree.each_near(job.view, stroke, [&](int other) {
-        if (other == row) return true;
-        const Stroke& beside = tree.strokes[other];
-        Overlap overlap;
-        if (runs_along(job.view, stroke, job.own.pieces[row], beside, tree.pieces[other],
-                       overlap)) {
-            visit(other, overlap, tree.pieces[other].blur);
-        }
-        return left.count > 0;
-    });
+    return other != row && runs_along(job.view, tree.strokes[row], tree.pieces[row], tree.strokes[other], tree.pieces[other], overlap);
 }
 
 INLINE void take(Remainder& left, double from, double to, float blur) {
@@ -98,58 +93,65 @@ INLINE void start_whole(const Merging& job, int row, Remainder& left) {
     left.start({0, Trim::uncut()}, min(job.view.merge / job.own.strokes[row].length, 0.5) / 2);
 }
 
-constexpr double UNDER_INK = -1;  // as both ends of a sure stretch: nothing of the piece can stay
-
 KERNEL(128) void find_sure_ink(int row, const Merging& job) {
     Remainder left;
     start_whole(job, row, left);
     take_ink_above(job, row, left);
-    if (!left.count && !left.has_more) {
-        job.sure[row] = {UNDER_INK, UNDER_INK};
-        return;
+    SureInk sure = {0, 0, NONE, left.count != 1 || left.items[0].low.u > 0 || left.items[0].high.u < 1};
+    if (left.count) {
+        job.own.each_near(job.view, job.own.strokes[row], [&](int other) {
+            Overlap overlap;
+            if (runs_along(job, row, other, overlap) && gives_way(job, row, other, overlap)) {
+                take(left, overlap.from, overlap.to, job.own.pieces[other].blur);
+                sure.rival = other;
+            }
+            return left.count > 0;
+        });
     }
-    each_along(job, row, left, [&](int other, const Overlap& overlap, float blur) {
-        if (gives_way(job, row, other, overlap)) take(left, overlap.from, overlap.to, blur);
-    });
-    Vec2 longest = {0, 0};
     for (int i = 0; i < left.count; i++) {
-        const Vec2 stretch = {left.items[i].low.u, left.items[i].high.u};
-        if (stretch.y - stretch.x > longest.y - longest.x) longest = stretch;
+        const double from = left.items[i].low.u, to = left.items[i].high.u;
+        if (to - from > sure.to - sure.from) sure.from = from, sure.to = to;
     }
-    job.sure[row] = longest;
+    job.sure[row] = sure;
 }
 
 INLINE void take_better_ink(const Merging& job, int row, Remainder& left) {
-    const Vec2 own_sure = job.sure[row];
-    const auto take_unsure = [&](double from, double to, float blur) {
-        if (own_sure.x == own_sure.y) return take(left, from, to, blur);
-        take(left, from, min(to, own_sure.x), blur);
-        take(left, max(from, own_sure.y), to, blur);
-    };
-    each_along(job, row, left, [&](int other, const Overlap& overlap, float blur) {
+    const SureInk own = job.sure[row];
+    const auto give_way = [&](int other) {
+        Overlap overlap;
+        if (!runs_along(job, row, other, overlap)) return true;
         double from = overlap.from, to = overlap.to;
         if (!overlap.is_exact || !strictly_gives_way(job, row, other)) {
-            const Vec2 sure = job.sure[other];
             const double rate = (to - from) / (overlap.other_to - overlap.other_from);
-            const double a = from + (sure.x - overlap.other_from) * rate;
-            const double b = from + (sure.y - overlap.other_from) * rate;
+            const double a = from + (job.sure[other].from - overlap.other_from) * rate;
+            const double b = from + (job.sure[other].to - overlap.other_from) * rate;
             from = max(from, min(a, b)), to = min(to, max(a, b));
         }
-        take_unsure(from, to, blur);
-    });
+        const float blur = job.own.pieces[other].blur;
+        take(left, from, own.from < own.to ? min(to, own.from) : to, blur);
+        if (own.from < own.to) take(left, max(from, own.to), to, blur);
+        return left.count > 0;
+    };
+    // The rival, or the piece that that one gave way to, or the next of its line, mostly settles it.
+    for (int rival = own.rival, turn = 0; rival != NONE && turn < 3; rival = job.sure[rival].rival, turn++) {
+        for (int other = max(rival - 1, 0); other <= min(rival + 1, job.own.pieces.size - 1); other++) {
+            if (!left.count || !give_way(other)) return;
+        }
+    }
+    if (left.count) job.own.each_near(job.view, job.own.strokes[row], give_way);
 }
 
 KERNEL(256) void keep_best_ink(int row, const Merging& job, const Outbox& outbox) {
     const Piece& whole = job.own.pieces[row];
-    const Vec2 sure = job.sure[row];
+    const SureInk sure = job.sure[row];
     Sender sender = {outbox, row, 0};
-    if (sure.x == 0 && sure.y == 1) {
+    if (sure.from == 0 && sure.to == 1) {
         sender.send(whole);
-    } else if (sure.x != UNDER_INK) {
+    } else {
         Remainder left;
         start_whole(job, row, left);
         do {
-            take_ink_above(job, row, left);
+            if (sure.is_touched) take_ink_above(job, row, left);
             take_better_ink(job, row, left);
             for (int i = 0; i < left.count; i++) {
                 const Remainder::End from = left.items[i].low, to = left.items[i].high;

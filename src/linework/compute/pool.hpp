@@ -2,6 +2,9 @@
 //
 // The caller works too, and waits only for helpers that have joined in, so a helper that is asleep
 // or off its core delays nobody. A caller that finds the pool taken works alone.
+//
+// Each thread starts on a share of its own, and only then takes from the others'. So from launch to
+// launch it meets much the same rows, which are still in its cache.
 #pragma once
 
 #include "threads.hpp"
@@ -24,6 +27,8 @@ struct alignas(64) Atomic {
     long long swap(long long n) { return __atomic_exchange_n(&value, n, __ATOMIC_SEQ_CST); }
 };
 
+constexpr int MOST_SHARES = 64;
+
 struct Job {
     Task task;
     const void* arguments;
@@ -37,7 +42,7 @@ struct State {
     int helpers = 0;
     Atomic taken;
     Atomic open;  // the number of the job that may be joined, or 0
-    Atomic next;  // the first index that nobody has claimed
+    Atomic claimed[MOST_SHARES];  // how many indices of each share
     Atomic inside, seated, asleep;
     Monitor monitor;
 };
@@ -61,11 +66,18 @@ bool spin_until(Condition met, int pauses, int rounds) {
     return false;
 }
 
-static void drain() {
+static int shares_of(const Job& job) { return job.seats < MOST_SHARES ? job.seats + 1 : MOST_SHARES; }
+
+static void drain(int seat) {
     const Job job = state.job;
-    for (long long begin; (begin = state.next.add(job.step)) < job.count;) {
-        const long long end = begin + job.step;
-        job.task(job.arguments, int(begin), int(end < job.count ? end : job.count));
+    const int shares = shares_of(job);
+    for (int turn = 0; turn < shares; turn++) {
+        const int share = (seat + turn) % shares;
+        const long long first = job.count * share / shares, last = job.count * (share + 1) / shares;
+        for (long long begin; (begin = first + state.claimed[share].add(job.step)) < last;) {
+            const long long end = begin + job.step;
+            job.task(job.arguments, int(begin), int(end < last ? end : last));
+        }
     }
 }
 
@@ -87,7 +99,7 @@ static void help() {
         state.inside.add(1);
         if (const long long job = state.open.load(); job != 0 && job != last) {
             last = job;
-            if (state.seated.add(1) < state.job.seats) drain();
+            if (const int seat = int(state.seated.add(1)); seat < state.job.seats) drain(seat + 1);
         }
         state.inside.add(-1);
     }
@@ -111,11 +123,11 @@ static void run(Task task, const void* arguments, int count, int grain, int thre
 
     const long long step = grain * (1LL + grains / (threads * TASKS_A_THREAD));
     state.job = {task, arguments, count, step, seats};
-    state.next.swap(0);
+    for (int share = 0; share < shares_of(state.job); share++) state.claimed[share].swap(0);
     state.seated.swap(0);
     state.open.swap(++state.jobs);
     wake(seats);
-    drain();
+    drain(0);
     state.open.swap(0);
     // The caller is slow to yield: on a busy machine that costs it a time slice of milliseconds.
     while (!spin_until([] { return state.inside.load() == 0; }, PAUSES_A_ROUND * ROUNDS, 1)) {}

@@ -96,7 +96,7 @@ class _Paths:
         self._device, self._layer, self._count = frame.device, layer, len(pieces)
         self._is_planar = is_planar
         self._pass = 0  # kernels that change paths are numbered, to tell which pieces need a look
-        self._met = 0
+        self._met = -1
         device, page, count = frame.device, frame.page, len(pieces)
 
         def scratch(name: str, size: int, dtype: str) -> Buffer:

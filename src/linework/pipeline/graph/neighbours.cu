@@ -45,16 +45,30 @@ INLINE void start_path(const Graph& graph, int piece, FindNear find_near) {
     graph.stirred[piece] = 0;
 }
 
+// Most pieces have nothing to snap: their neighbours keep clear, or go on from where they end.
+INLINE bool leave_each_other_alone(const Graph& graph, int piece, int other) {
+    const Stroke &a = graph.tree.strokes[piece], &b = graph.tree.strokes[other];
+    const double clear = 2 * graph.view.merge;
+    if (!is_beside(a, b, clear)) return true;
+    const Vec3 *own = graph.tree.pieces[piece].end, *theirs = graph.tree.pieces[other].end;
+    return b.length > clear && dot(a.heading, b.heading) > 0 &&
+           (xy(own[1]) == xy(theirs[0]) || xy(own[0]) == xy(theirs[1]));
+}
+
 KERNEL(128) void find_neighbours(int piece, const Graph& graph) {
     const Stroke own = graph.tree.strokes[piece];
+    bool is_quiet = own.length > 2 * graph.view.merge;
     start_path(graph, piece, [&](auto visit) {
         graph.tree.each_near(graph.view, own, [&](int other) {
             const Stroke& theirs = graph.tree.strokes[other];
             const double reach = own.pad + theirs.pad;
-            if (other != piece && is_beside(own, theirs, reach) && is_beside(theirs, own, reach)) visit(other);
+            if (other == piece || !is_beside(own, theirs, reach) || !is_beside(theirs, own, reach)) return true;
+            is_quiet = is_quiet && leave_each_other_alone(graph, piece, other);
+            visit(other);
             return true;
         });
     });
+    if (is_quiet) graph.stirred[piece] = NONE;
 }
 
 // Hidden lines are many, and only their ends meet. So they need no tree: two are neighbours if they

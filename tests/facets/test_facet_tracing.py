@@ -24,7 +24,7 @@ def trace(lines, body_at=lambda xy: np.zeros(len(xy), int)):
     """The facets as polygons, and the point at which each was looked at."""
     looks = []
 
-    def look(xy):
+    def look(xy, room):
         looks.append(xy)
         return (
             body_at(xy),

@@ -23,6 +23,7 @@ from linework.pipeline.stage import Stage, Stager, compute_intersections
 from linework.pipeline.view.look import label_facets, look
 from linework.pipeline.view.project import Page, project
 from linework.scene import Camera, Scene, Section
+from linework.scene.values import number
 
 
 class Renderer:
@@ -73,6 +74,10 @@ class Renderer:
         explode: float = 0.0,
     ) -> Drawing:
         """The scene as the camera sees it; isometric if there is none."""
+        for name, value, kind in (("camera", camera, Camera), ("section", section, Section)):
+            if value is not None and not isinstance(value, kind):
+                raise LineworkError(f"{name} must be a linework.{kind.__name__}, not {value!r}")
+        time = number(time, "time")
         omit = {
             kind for kind, is_drawn in ((Kind.TANGENT, tangent), (Kind.WIRE, wires)) if not is_drawn
         }

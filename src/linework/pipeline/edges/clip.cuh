@@ -62,7 +62,7 @@ public:
 
         const double enlargement = 1 + view.closeness * max(whole.end[0].z, whole.end[1].z);
         const double bulge = bulge_on_page(line, size), chord = size / line.share;
-        whole.blur = float(min(bulge + (line.doubt + length(line.lift[0])) * enlargement,
+        whole.blur = float(min(bulge + (line.doubt + length(line.lift[0]) / 4) * enlargement,
                                view.tolerance * enlargement));
         whole.bend = line.share < 0 ? -1.0f : float(8 * bulge * view.diagonal / (chord * chord));
         const auto set_reach = [&](Piece& piece, double other_error) {

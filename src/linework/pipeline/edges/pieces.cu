@@ -7,7 +7,9 @@ KERNEL(1024) void gather_pieces(int row, const Outbox& outbox, Span<Piece> order
     ordered[(piece.source ? outbox.counts[piece.source - 1] : 0) + piece.serial] = piece;
 }
 
-KERNEL(1024) void measure_pieces(int row, Span<const Piece> pieces, bool by_reach, double pad, Span<Stroke> strokes) {
+KERNEL(1024)
+void measure_pieces(int row, Span<const Piece> pieces, bool by_reach, double pad,
+                    Span<Stroke> strokes) {
     const Piece& piece = pieces[row];
     const double own_pad = by_reach ? piece.furthest_move() : piece.blur;
     strokes[row] = stroke_between(xy(piece.end[0]), xy(piece.end[1]), pad + own_pad);
@@ -38,8 +40,10 @@ KERNEL(1024) void key_pieces(int row, Span<const Stroke> strokes, double extent,
     };
     const Stroke& stroke = strokes[row];
     const Vec2 middle = stroke.start + stroke.heading * (stroke.length / 2);
-    const u32 size_class = (stroke.length > extent * LONG_PIECE) + (stroke.length > extent * LONG_PIECE * 6);
-    keys[row] = u64(size_class << 2 * GRID_BITS | hilbert(cell(middle.x), cell(middle.y))) << 32 | row;
+    const u32 size_class =
+        (stroke.length > extent * LONG_PIECE) + (stroke.length > extent * LONG_PIECE * 6);
+    keys[row] =
+        u64(size_class << 2 * GRID_BITS | hilbert(cell(middle.x), cell(middle.y))) << 32 | row;
 }
 
 KERNEL(256)

@@ -106,12 +106,12 @@ struct Contour {
         const Vec3 to_eye = unit(pose.toward_eye(scenery.view, from.at));
         const double sag = sagitta(from.at, to.at, narrow(from.normal), narrow(to.normal));
         const double error = max(face.proud, face.recess);
-        // Where triangles stand outside the true surface, they would hide its silhouette. A sheet
-        // has no outside, and shows its silhouette on whichever side is convex.
+        // Triangles may stand outside the true surface, and a link of the silhouette is a chord
+        // inside it. So it is lifted clear of them. A sheet has no outside, and shows its
+        // silhouette on whichever side is convex.
         const double convexity = dot(cross(span, to_eye), normal);
         const bool is_reversed = !pose.is_solid && convexity < 0;
-        const double lift =
-            (is_reversed ? face.proud : face.recess) + PARABOLA_ERROR * error + scenery.view.touch;
+        const double lift = (1 + PARABOLA_ERROR) * error + scenery.view.touch;
 
         found = line(triangle, from.at, to.at);
         found.whole.is_curved = true;
@@ -119,7 +119,7 @@ struct Contour {
         found.lift[1] = pose.to_camera.turn(to.normal * (is_reversed ? -lift : lift));
         found.bulge = pose.to_camera.turn(normal * clamp(sag, -error, error));
         found.doubt = PARABOLA_ERROR * error;
-        found.error = face.error + lift;
+        found.error = face.error + lift / 2;
         found.is_hidden = pose.is_solid && convexity < -HOLLOW * length(span);
         return true;
     }
@@ -157,7 +157,7 @@ INLINE void clip_leaf(const Scenery& scenery, Clipper& clipper, const LeafPlace&
             if (!is_found) continue;
             line.is_hidden = line.is_hidden || is_covered ||
                              clipper.is_surely_hidden(line.whole.end[0], line.whole.end[1],
-                                                      line.error, 2 * line.error);
+                                                      2 * line.error, 2 * line.error);
             if (!line.is_hidden || clipper.wants_hidden(SILHOUETTE)) clipper.clip(line);
         }
     }

@@ -26,8 +26,8 @@ TRIES = 12
 GOLDEN_STEP = (math.sqrt(5) - 1) / 2
 
 
-def inner_points(rings: Rings, region_ring: Rows) -> Floats:
-    """(n, 2). Region n is bordered by the rings region_ring[n]:region_ring[n + 1]."""
+def inner_points(rings: Rings, region_ring: Rows) -> tuple[Floats, Floats]:
+    """Points, and how far each is from its border: the rings region_ring[n]:region_ring[n + 1]."""
     start = rings.start[region_ring]
     following = successors(rings.start)
     dx, dy = rings.x[following] - rings.x, rings.y[following] - rings.y
@@ -67,7 +67,7 @@ def inner_points(rings: Rings, region_ring: Rows) -> Floats:
         regions = regions[room[regions] < wanted[regions]]
         if not len(regions):
             break
-    return points
+    return points, room
 
 
 def _go_in(u: Floats, v: Floats, following: Rows, start: Rows) -> tuple[Floats, Floats]:

@@ -15,9 +15,10 @@ from linework.pipeline.facets.nesting import find_outlines
 from linework.pipeline.facets.points import inner_points
 from linework.pipeline.facets.rings import offsets, trace_rings
 
-# What is seen at points of the page: body (-1 for the background), face, is_section and normal.
+# What is seen at points of the page, each with this much room around it in its region: body (-1
+# for the background), face, is_section and normal.
 Look = Callable[
-    [NDArray[np.float64]],
+    [NDArray[np.float64], NDArray[np.float64]],
     tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.bool_], NDArray[np.float64]],
 ]
 
@@ -36,7 +37,7 @@ def trace_facets(segments: SegmentArrays, look: Look) -> FacetArrays:
     rings = rings.take(order)
     region_ring = np.append(np.flatnonzero(rings.area > 0), len(order))
 
-    body, face, is_section, normal = look(inner_points(rings, region_ring))
+    body, face, is_section, normal = look(*inner_points(rings, region_ring))
     seen = body >= 0
     ring_count = np.diff(region_ring)
     rings = rings.take(np.flatnonzero(np.repeat(seen, ring_count)))

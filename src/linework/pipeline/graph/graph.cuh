@@ -41,12 +41,12 @@ struct Stop {
 
 // All the stops at one place, as seen from one of them. An arm is 2 * step + which of its ends.
 struct Meeting {
-    int degree;   // the inked steps that end here
-    int arms;     // their arms, joined by xor: with one of two known, that gives the other
-    int owner;    // the first of the stops that have ink
-    int is_end;   // segments end here
-    int is_loop;  // a closed segment starts here
-    int is_spur;
+    int degree;    // the inked steps that end here
+    int arms;      // their arms, joined by xor: with one of two known, that gives the other
+    int owner;     // the first of the stops that have ink
+    int is_end;    // segments end here
+    int is_loop;   // a closed segment starts here
+    int spur;      // one more than the far arm of the first step of a line to be trimmed, or 0
     int endpoint;  // at the owner: counted within its piece, or ~row of a visible endpoint
 };
 

@@ -37,7 +37,7 @@ KERNEL(256) void meet(int piece, const Graph& graph, int since) {
     if (graph.stirred[piece] < since || graph.is_in_trouble()) return;
     const Range path = graph.paths[piece];
     for (int stop = path.first; stop < path.first + path.count; stop++) {
-        graph.meetings[stop] = {0, 0, NONE, false, false, false, 0};
+        graph.meetings[stop] = {0, 0, NONE, false, false, 0, 0};
     }
     graph.each_stop_pair(piece, [&](int own, int other) {
         if (!(graph.stops[own].at == graph.stops[other].at)) return;

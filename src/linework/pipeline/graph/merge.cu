@@ -19,7 +19,7 @@ struct SureInk {
 struct Merging {
     View view;
     PieceTree own;
-    Graph above;      // finished ink, which wins over all of `own`
+    Graph above;  // finished ink, which wins over all of `own`
     Span<SureInk> sure;
 };
 
@@ -64,7 +64,8 @@ INLINE bool strictly_gives_way(const Merging& job, int row, int other_row) {
 
 INLINE bool runs_along(const Merging& job, int row, int other, Overlap& overlap) {
     const PieceTree& tree = job.own;
-    return other != row && runs_along(job.view, tree.strokes[row], tree.pieces[row], tree.strokes[other], tree.pieces[other], overlap);
+    return other != row && runs_along(job.view, tree.strokes[row], tree.pieces[row],
+                                      tree.strokes[other], tree.pieces[other], overlap);
 }
 
 INLINE void take(Remainder& left, double from, double to, float blur) {
@@ -97,7 +98,8 @@ KERNEL(128) void find_sure_ink(int row, const Merging& job) {
     Remainder left;
     start_whole(job, row, left);
     take_ink_above(job, row, left);
-    SureInk sure = {0, 0, NONE, left.count != 1 || left.items[0].low.u > 0 || left.items[0].high.u < 1};
+    SureInk sure = {0, 0, NONE,
+                    left.count != 1 || left.items[0].low.u > 0 || left.items[0].high.u < 1};
     if (left.count) {
         job.own.each_near(job.view, job.own.strokes[row], [&](int other) {
             Overlap overlap;
@@ -132,9 +134,12 @@ INLINE void take_better_ink(const Merging& job, int row, Remainder& left) {
         if (own.from < own.to) take(left, max(from, own.to), to, blur);
         return left.count > 0;
     };
-    // The rival, or the piece that that one gave way to, or the next of its line, mostly settles it.
-    for (int rival = own.rival, turn = 0; rival != NONE && turn < 3; rival = job.sure[rival].rival, turn++) {
-        for (int other = max(rival - 1, 0); other <= min(rival + 1, job.own.pieces.size - 1); other++) {
+    // The rival, or the piece that that one gave way to, or the next of its line, mostly settles
+    // it.
+    for (int rival = own.rival, turn = 0; rival != NONE && turn < 3;
+         rival = job.sure[rival].rival, turn++) {
+        for (int other = max(rival - 1, 0); other <= min(rival + 1, job.own.pieces.size - 1);
+             other++) {
             if (!left.count || !give_way(other)) return;
         }
     }

@@ -62,7 +62,8 @@ KERNEL(128) void find_neighbours(int piece, const Graph& graph) {
         graph.tree.each_near(graph.view, own, [&](int other) {
             const Stroke& theirs = graph.tree.strokes[other];
             const double reach = own.pad + theirs.pad;
-            if (other == piece || !is_beside(own, theirs, reach) || !is_beside(theirs, own, reach)) return true;
+            if (other == piece || !is_beside(own, theirs, reach) || !is_beside(theirs, own, reach))
+                return true;
             is_quiet = is_quiet && leave_each_other_alone(graph, piece, other);
             visit(other);
             return true;
@@ -79,7 +80,8 @@ constexpr double CELL_SIZE = 24;  // times View::merge
 INLINE u32 cell_of(const Graph& graph, int end) {
     const Vec3 at = graph.tree.pieces[end / 2].end[end % 2];
     const double per_cell = 1 / (CELL_SIZE * graph.view.merge), off_lattice = 0.3819660112501051;
-    const u64 x = i64(floor(at.x * per_cell + off_lattice)), y = i64(floor(at.y * per_cell + off_lattice));
+    const u64 x = i64(floor(at.x * per_cell + off_lattice)),
+              y = i64(floor(at.y * per_cell + off_lattice));
     return u32((x * 0x9e3779b97f4a7c15ULL + y * 0xc2b2ae3d27d4eb4fULL) >> 32);
 }
 
@@ -87,9 +89,13 @@ KERNEL(1024) void key_ends(int end, const Graph& graph, Span<u64> keys) {
     keys[end] = u64(cell_of(graph, end)) << 32 | end;
 }
 
-KERNEL(4096) void place_ends(int row, Span<const u64> keys, Span<int> places) { places[u32(keys[row])] = row; }
+KERNEL(4096) void place_ends(int row, Span<const u64> keys, Span<int> places) {
+    places[u32(keys[row])] = row;
+}
 
-KERNEL(256) void find_touching_ends(int piece, const Graph& graph, Span<const u64> keys, Span<const int> places) {
+KERNEL(256)
+void find_touching_ends(int piece, const Graph& graph, Span<const u64> keys,
+                        Span<const int> places) {
     const auto cell = [&](int end) { return u32(keys[places[end]] >> 32); };
     start_path(graph, piece, [&](auto visit) {
         const u32 first_cell = cell(2 * piece);
@@ -102,7 +108,8 @@ KERNEL(256) void find_touching_ends(int piece, const Graph& graph, Span<const u6
                 const int other = int(u32(keys[row]));
                 if (other / 2 == piece) continue;
                 const u32 far_cell = cell(other ^ 1);
-                const bool is_listed = (other % 2 && far_cell == own) || (end % 2 && far_cell == first_cell);
+                const bool is_listed =
+                    (other % 2 && far_cell == own) || (end % 2 && far_cell == first_cell);
                 if (!is_listed) visit(other / 2);
             }
         }

@@ -10,7 +10,7 @@ constexpr double MOST_SLANT =
 constexpr double GLANCING_CURVES = 0.025, GLANCING_LINES = 1e-3;
 
 // Curves that bend this much differently only touch, as a fillet does the line that it leaves.
-constexpr float BEND_RATIO = 10;
+constexpr float BEND_RATIO = 1.5f;
 constexpr float STRAIGHT = 0.05f;  // a bend whose radius is 20 times the scene's size
 
 struct Overlap {
@@ -30,7 +30,9 @@ INLINE bool are_of_one_curve(const View& view, const Stroke& a, const Piece& pie
     const double play = 4 * (blur_a / a.length + blur_b / b.length);
     if (abs(sine) > play + view.merge / max(a.length, b.length)) return false;
     const float gentle = min(piece_a.bend, piece_b.bend), tight = max(piece_a.bend, piece_b.bend);
-    return gentle < 0 || tight <= BEND_RATIO * gentle + STRAIGHT;
+    // Where chords turn sharply, as at the end of a thin ellipse, they tell the bend only roughly.
+    const double turn = (piece_a.bend * a.length + piece_b.bend * b.length) / view.diagonal;
+    return gentle < 0 || tight <= (BEND_RATIO + 2 * turn) * gentle + STRAIGHT;
 }
 
 INLINE bool runs_along(const View& view, const Stroke& a, const Piece& piece_a, const Stroke& b,

@@ -1,4 +1,4 @@
-// Trims the spurs by which lines overshoot the outlines that they vanish at.
+// Trims the spurs by which lines overshoot the outlines that they vanish at, and other specks.
 #include "loose_ends.cuh"
 
 // Whether a step can stand in for a spur of some size, at a place beside it. It cannot if it is
@@ -71,13 +71,54 @@ INLINE bool is_redundant(const Graph& graph, int tip, int inward, bool is_final)
            });
 }
 
+// A short line of curved pieces, from a junction to where it next branches.
+struct Stretch {
+    int last;
+    double size;
+};
+
+INLINE Stretch short_stretch(const Graph& graph, int arm) {
+    Stretch stretch = {NONE, 0};
+    stretch.last = follow(graph, arm, [&](int step_arm) {
+        const Piece& piece = graph.piece_of(step_arm / 2);
+        stretch.size += graph.step_length(step_arm / 2);
+        return piece.is_curved && stretch.size <= piece.furthest_move();
+    });
+    return stretch;
+}
+
+// Whether a line closes a region too small to be true, as where a silhouette dithers at its cusp:
+// with itself, or with a shorter line between the same two junctions.
+INLINE bool closes_a_speck(const Graph& graph, int start) {
+    const Stretch own = short_stretch(graph, 2 * start + 1);
+    if (own.last == NONE) return false;
+    const Vec2 from = graph.stops[start].at, to = graph.stops[stop_at(own.last)].at;
+    bool is_found = from == to;
+    const auto consider = [&](int arm) {
+        const Stretch other = short_stretch(graph, arm);
+        is_found |= other.last != NONE && graph.stops[stop_at(other.last)].at == to &&
+                    other.size < own.size * (1 - 1e-9);
+    };
+    graph.each_stop_near(graph.stops[start].piece, from, 0, [&](int stop) {
+        if (!(graph.stops[stop].at == from)) return;
+        if (graph.stops[stop].has_ink) consider(2 * stop + 1);
+        if (graph.has_ink_before(stop)) consider(2 * stop - 2);
+    });
+    return is_found;
+}
+
 KERNEL(512) void find_spurs(int piece, const Graph& graph, bool is_final) {
     if (graph.is_in_trouble()) return;
     const Range path = graph.paths[piece];
     for (int stop = path.first; stop < path.first + path.count; stop++) {
+        Meeting& meeting = graph.meetings[stop];
         const int inward = inward_from(graph, stop);
-        graph.meetings[stop].is_spur =
-            inward != NONE && is_redundant(graph, stop, inward, is_final);
+        meeting.spur = 0;
+        if (inward != NONE && is_redundant(graph, stop, inward, is_final)) {
+            meeting.spur = inward + 1;
+        } else if (meeting.degree > 2 && graph.stops[stop].has_ink && closes_a_speck(graph, stop)) {
+            meeting.spur = 2 * stop + 2;
+        }
     }
 }
 
@@ -86,14 +127,15 @@ KERNEL(2048) void trim_spurs(int piece, const Graph& graph, int pass) {
     if (graph.is_in_trouble()) return;
     const Range path = graph.paths[piece];
     for (int tip = path.first; tip < path.first + path.count; tip++) {
-        if (!graph.meetings[tip].is_spur) continue;
-        const int root = stop_at(follow(graph, graph.meetings[tip].arms ^ 1, [&](int arm) {
+        if (!graph.meetings[tip].spur) continue;
+        const int root = stop_at(follow(graph, graph.meetings[tip].spur - 1, [&](int arm) {
             graph.stops[arm / 2].has_ink = false;
             graph.stir(graph.stops[arm / 2].piece, pass);
             return true;
         }));
         const int event = graph.event_of(tip);
-        if (graph.meetings[root].degree > 2 && (event == OCCLUSION || event == FACE_INTERSECTION)) {
+        if (graph.meetings[tip].degree == 1 && graph.meetings[root].degree > 2 &&
+            (event == OCCLUSION || event == FACE_INTERSECTION)) {
             atomic_max(graph.stops[root].cause, graph.stops[tip].cause);
         }
     }

@@ -80,10 +80,11 @@ INLINE void add_links(const Stringing& job, const Crossing& crossing, const Stra
         for (int i = from; i < to; i++)
             shift = max(shift, length(strand.cut(i).end[0] - strand.cut(i).on_mesh[0]));
         if (sag > 0) link.bulge = narrow(true_bulge(link, job.tolerance));
-        link.doubt = float(sag / 2);
         link.error = float(sag + shift);
         link.vertex[0] = from == 0 && !strand.is_closed ? 0 : NONE;
         link.vertex[1] = to == strand.count && !strand.is_closed ? 0 : NONE;
+        // The ends of a line are pinned to the triangles.
+        link.doubt = float(max(link.vertex[0], link.vertex[1]) == NONE ? sag / 2 : sag);
         link.kind = INTERSECTION;
         link.is_curved = sag > 0;
         link.is_concave = true;  // as an edge of the two bodies' union

@@ -5,7 +5,8 @@
 struct Sight {
     Vec3 normal;  // of the triangle: unit, in the world, toward the eye
     double depth;
-    int body;  // NONE for the background
+    float error;  // of the face
+    int body;     // NONE for the background
     int face;
     int is_flat;
     int is_cap;
@@ -25,7 +26,7 @@ INLINE bool ray_meets(const View& view, const Vec3* corner, Vec2 p, Vec3& at) {
 // Of faces at one depth, the first in order is seen.
 INLINE Sight look(const Scenery& scenery, Vec2 p) {
     const View& view = scenery.view;
-    Sight best = {{0, 0, 0}, -INFINITE, NONE, NONE, false, false};
+    Sight best = {{0, 0, 0}, -INFINITE, 0, NONE, NONE, false, false};
     if (view.has_window && (p.x < view.window[0].x || p.y < view.window[0].y ||
                             p.x > view.window[1].x || p.y > view.window[1].y))
         return best;
@@ -61,6 +62,7 @@ INLINE Sight look(const Scenery& scenery, Vec2 p) {
     const Vec3 normal = unit(cross(corner[1] - corner[0], corner[2] - corner[0]));
     best.normal =
         view.world_vector(normal * (dot(normal, view.toward_eye(corner[0])) < 0 ? -1 : 1));
+    best.error = scenery.face(best.body, best.face).error;
     best.is_flat = scenery.face(best.body, best.face).is_flat;
     best.is_cap = scenery.face(best.body, best.face).is_cap;
     return best;

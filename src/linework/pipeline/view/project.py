@@ -38,7 +38,9 @@ class Page:
         self.is_cut = -z - radius <= viewpoint.near
         enlargement = distance / max(-z - radius, viewpoint.near)
         self.extent = (math.hypot(x, y, z + distance) + radius) * enlargement
-        self.distortion = max(enlargement, (radius - z) / distance) * (1 + 2 * self.extent / distance)
+        self.distortion = max(enlargement, (radius - z) / distance) * (
+            1 + 2 * self.extent / distance
+        )
 
     @property
     def touch(self) -> float:

@@ -228,3 +228,8 @@ def test_no_sheet_is_written_unless_all_can_be(model, tmp_path):
     path = model(BLOCK)
     assert main(["sheet", str(path), "-o", str(tmp_path / "a.svg"), "-o", f"{path}/b.pdf"]) == 2
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_an_arc_fitted_to_a_spline_adds_nothing_to_a_dimension(corpus, sheet):
+    figures = texts(sheet(corpus / "bench" / "nist_ctc_02.step", "--no-iso", "--no-centers"))
+    assert {"680", "860", "400"} <= set(figures)

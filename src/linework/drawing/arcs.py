@@ -131,6 +131,21 @@ def measure(ellipse: Floats, xy: Floats, start: Ints) -> tuple[Floats, Floats]:
     return _angles(*_on_unit_circle(ellipse, xy, owners(start)), start)[:2]
 
 
+def misfit(ellipse: Floats, xy: Floats, start: Ints) -> Floats:
+    """How far each polyline's inner points lie from its ellipse. Its ends may be on chords."""
+    owner = owners(start)
+    distance = _distance(*_on_unit_circle(ellipse, xy, owner), ellipse[owner])
+    distance[start[:-1]] = distance[start[1:] - 1] = 0
+    return np.maximum.reduceat(distance, start[:-1])
+
+
+def _distance(u: Floats, v: Floats, ellipse: Floats) -> Floats:
+    """From each point to its ellipse, toward the centre."""
+    radius = np.maximum(np.sqrt(u * u + v * v), np.finfo(float).eps)
+    reach = np.sqrt((ellipse[:, 2] * u) ** 2 + (ellipse[:, 3] * v) ** 2)
+    return np.asarray(np.abs(1 - 1 / radius) * reach)
+
+
 def _on_unit_circle(ellipse: Floats, xy: Floats, owner: Ints) -> tuple[Floats, Floats]:
     x, y, a, b, rotation = ellipse.T
     cos, sin = np.cos(rotation)[owner], np.sin(rotation)[owner]
@@ -166,12 +181,9 @@ def _accept(
     start, points = gather(segments.start, rows)
     owner, first = owners(start), start[:-1]
     u, v = _on_unit_circle(ellipse, segments.xy[points], owner)
-    a, b = ellipse[owner, 2], ellipse[owner, 3]
 
     def miss(u: Floats, v: Floats) -> Floats:
-        radius = np.maximum(np.sqrt(u * u + v * v), np.finfo(float).eps)
-        distance = np.abs(1 - 1 / radius) * np.sqrt((a * u) ** 2 + (b * v) ** 2)
-        return np.maximum.reduceat(distance, first)
+        return np.maximum.reduceat(_distance(u, v, ellipse[owner]), first)
 
     worst, reach = miss(u, v), KNOWN_REACH * tolerance[rows]
     if fitted:

@@ -3,32 +3,48 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from linework.drawing.arcs import points_at
-from linework.drawing.ragged import Floats
+from linework.drawing.arcs import ArcArrays, misfit, points_at
+from linework.drawing.arrays import SegmentArrays
+from linework.drawing.ragged import Floats, gather
 from linework.writers.paper import Extent
 
 if TYPE_CHECKING:
     from linework.drawing.drawing import Drawing
 
+# An arc that was fitted to a spline errs most at its ends: by up to this many times its misfit.
+END_ERROR = 3
+
 
 def outer_points(drawing: Drawing) -> Floats:
     """The points of all lines, and those where an arc is leftmost, rightmost, lowest or highest."""
-    points = [drawing.visible_arrays.xy]
-    if drawing.hidden_arrays is not None:
-        points.append(drawing.hidden_arrays.xy)
-    for arcs in filter(None, (drawing.visible_arcs, drawing.hidden_arcs)):
-        ellipse, start, sweep = (a[arcs.found] for a in (arcs.ellipse, arcs.start, arcs.sweep))
-        _, _, a, b, rotation = ellipse.T
-        cos, sin = np.cos(rotation), np.sin(rotation)
-        right, top = np.arctan2(-b * sin, a * cos), np.arctan2(b * cos, a * sin)
-        for t in right, top, right + math.pi, top + math.pi:
-            is_passed = (t - start) * np.sign(sweep) % math.tau <= np.abs(sweep)
-            points.append(points_at(ellipse[is_passed], t[is_passed]))
+    points = [drawing.visible_arrays.xy, *_tips(drawing.visible_arrays, drawing.visible_arcs)]
+    if drawing.hidden_arrays is not None and drawing.hidden_arcs is not None:
+        points += [drawing.hidden_arrays.xy, *_tips(drawing.hidden_arrays, drawing.hidden_arcs)]
     return np.concatenate(points)
+
+
+def _tips(segments: SegmentArrays, arcs: ArcArrays) -> Iterator[Floats]:
+    """Only where an arc stands out by more than its own error, which no dimension should show."""
+    rows = np.flatnonzero(arcs.found)
+    if not len(rows):
+        return
+    ellipse, begin, sweep = arcs.ellipse[rows], arcs.start[rows], arcs.sweep[rows]
+    start, points = gather(segments.start, rows)
+    xy = segments.xy[points]
+    error = END_ERROR * misfit(ellipse, xy, start)
+    _, _, a, b, rotation = ellipse.T
+    cos, sin = np.cos(rotation), np.sin(rotation)
+    for axis, highest in enumerate((np.arctan2(-b * sin, a * cos), np.arctan2(b * cos, a * sin))):
+        for sign, t in (1, highest), (-1, highest + math.pi):
+            tip = points_at(ellipse, t)
+            bulge = sign * tip[:, axis] - np.maximum.reduceat(sign * xy[:, axis], start[:-1])
+            is_passed = (t - begin) * np.sign(sweep) % math.tau <= np.abs(sweep)
+            yield tip[is_passed & (bulge > error)]
 
 
 def extent_of(drawing: Drawing) -> Extent:

@@ -244,3 +244,8 @@ def test_ctrl_c_ends_the_processes_and_leaves_only_whole_files(shell):
     assert (command.returncode, len(children)) == (130, 2)
     assert not any(process.is_running() for process in children)
     assert all(name[0] != "." and json.loads(text) for name, text in shell.files("out").items())
+
+
+def test_a_pattern_that_the_shell_left_stands_for_its_files(shell):
+    assert shell("batch 'cubes_t*.toml' -o 'out/{name}.svg' --jobs 1").startswith("2 drawn")
+    assert list(shell.files("out")) == ["cubes_touching.svg", "cubes_twice.svg"]

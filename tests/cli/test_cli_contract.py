@@ -287,3 +287,10 @@ def test_camera_table_holds_defaults_that_options_override(shell):
     assert shell.drawing("set.toml") == shell.drawing(spelled_out)
     overridden = shell.drawing("set.toml --view top --no-hidden --no-section")
     assert overridden == shell.drawing("cubes_touching.toml --view top --skip B")
+
+
+def test_no_plotter_undoes_the_camera_table(shell):
+    Path("plot.toml").write_text("[camera]\nplotter = true\n[[body]]\nbox = [9, 9, 9]\n")
+    for option, label in ("", "1 visible"), ("--no-plotter", "visible"):
+        shell(f"draw plot.toml {option} -o plot.svg")
+        assert f'label="{label}"' in Path("plot.svg").read_text()

@@ -49,7 +49,11 @@ def add_page_arguments(parser: argparse.ArgumentParser, paper: str = "a page tha
     add("--body-fill", **table, metavar="GLOB=COLOR", help="fill them, also without --facets")
 
     add = parser.add_argument_group("plotters and cutters").add_argument
-    add("--plotter", **flag, help="only real strokes, a layer a pen, ordered for short travel")
+    add(
+        "--plotter",
+        action=argparse.BooleanOptionalAction,
+        help="only real strokes, a layer a pen, ordered for short travel",
+    )
     add(
         "--pens",
         choices=("kind", "body", "color"),

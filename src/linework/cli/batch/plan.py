@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import unicodedata
 from argparse import Namespace
@@ -24,7 +25,7 @@ _OF_THE_BATCH = ("models", "output", "views", "jobs", "scheduler", "force", "run
 
 
 def jobs_of(args: Namespace) -> list[Job]:
-    given = (Path(os.path.expanduser(model)) for model in args.models)
+    given = (Path(path) for model in args.models for path in _matching(os.path.expanduser(model)))
     models = list({os.path.abspath(model): model for model in given}.values())
     views = _views(args)
     # A slip in an option is one message, and not one for each model.
@@ -82,6 +83,12 @@ def distinct_names(models: Sequence[Path]) -> list[str]:
             names[row] = next(name for name in numbered if _folded(name) not in taken)
             taken.add(_folded(names[row]))
     return names
+
+
+def _matching(model: str) -> list[str]:
+    """Not every shell expands `*.step`, and none expands more than fits a command line."""
+    found = [] if os.path.lexists(model) else sorted(glob.glob(model, recursive=True))
+    return found or [model]
 
 
 def _views(args: Namespace) -> dict[str, str | None]:

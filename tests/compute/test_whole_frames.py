@@ -206,6 +206,8 @@ def growth_over_ten_thousand_frames():
             camera = lw.Camera((np.cos(frame), np.sin(frame), 0.6))
             renderer.render(camera, hidden=frame % 2 == 0, time=frame // 10 / 7)
         gc.collect()
+        # Python's cache of attribute look-ups holds a varying number of names.
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         return np.array([psutil.Process().memory_info().rss, sys.getallocatedblocks()])
 
     before = memory_after(range(1000))
@@ -217,4 +219,4 @@ def test_memory_stays_flat_over_ten_thousand_frames():
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         resident_bytes, python_objects = pool.apply(growth_over_ten_thousand_frames)
     assert resident_bytes < 1e6  # 100 bytes a frame
-    assert python_objects < 500
+    assert python_objects < 100

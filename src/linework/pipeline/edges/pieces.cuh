@@ -18,12 +18,15 @@ struct Piece {
     Cause cause[2];
     int kind;
     int is_curved;
-    float blur;   // how far the picture of the true line may lie from it
+    int is_backward;  // a silhouette that turns back, as it may just beyond a cusp
+    float blur;       // how far the picture of the true line may lie from it
     float bend;   // the curvature of that picture times the scene's diagonal; negative if unknown
     float reach;  // how far an end of it may lie from the line that it should end on
     int source;   // the thread that made it, and how many that had made before: its place in order
     int serial;
 
+    // Where two coincide, the lower is kept, whichever is nearer.
+    INLINE int lightness() const { return kind == TANGENT ? 2 : is_backward; }
     INLINE Vec3 spot(double u) const { return lerp(end[0], end[1], u); }
     INLINE double t_at(const View& view, double u) const {
         return lerp(t[0], t[1], view.in_space(end[0], end[1], u));

@@ -115,6 +115,7 @@ struct Contour {
 
         found = line(triangle, from.at, to.at);
         found.whole.is_curved = true;
+        found.whole.is_backward = pose.is_solid && convexity < 0;
         found.lift[0] = pose.to_camera.turn(from.normal * (is_reversed ? -lift : lift));
         found.lift[1] = pose.to_camera.turn(to.normal * (is_reversed ? -lift : lift));
         found.bulge = pose.to_camera.turn(normal * clamp(sag, -error, error));

@@ -43,7 +43,7 @@ INLINE int precedence(const Piece& a, int row_a, const Piece& b, int row_b) {
 // Full weight wins over thin, then the nearer. Two tessellations of one curve are at one depth.
 INLINE bool gives_way(const Merging& job, int row, int other_row, const Overlap& overlap) {
     const Piece &own = job.own.pieces[row], &other = job.own.pieces[other_row];
-    if ((own.kind == TANGENT) != (other.kind == TANGENT)) return own.kind == TANGENT;
+    if (own.lightness() != other.lightness()) return own.lightness() > other.lightness();
     const double lead = other.spot((overlap.other_from + overlap.other_to) / 2).z -
                         own.spot((overlap.from + overlap.to) / 2).z;
     double play = job.view.merge;
@@ -58,7 +58,7 @@ INLINE bool gives_way(const Merging& job, int row, int other_row, const Overlap&
 // An order with no cycles.
 INLINE bool strictly_gives_way(const Merging& job, int row, int other_row) {
     const Piece &own = job.own.pieces[row], &other = job.own.pieces[other_row];
-    if ((own.kind == TANGENT) != (other.kind == TANGENT)) return own.kind == TANGENT;
+    if (own.lightness() != other.lightness()) return own.lightness() > other.lightness();
     return precedence(own, row, other, other_row) > 0;
 }
 

@@ -53,9 +53,12 @@ INLINE bool names_before(const Graph& graph, int stop, int other) {
     const Cause &a = graph.cause(code), &b = graph.cause(other_code);
     if (a.event != b.event) return a.event < b.event;
     const Piece &own = graph.tree.pieces[code / 2], &theirs = graph.tree.pieces[other_code / 2];
-    const double play = 4 * max(own.reach, theirs.reach);
-    if (const int lead = sign(own.end[code % 2].z - theirs.end[other_code % 2].z, play))
-        return lead > 0;
+    // Where curves meet at a tangent, which of their ends is nearer is down to the tessellation.
+    if (a.event != OCCLUSION || !(own.is_curved || theirs.is_curved)) {
+        const double play = 4 * max(own.reach, theirs.reach);
+        if (const int lead = sign(own.end[code % 2].z - theirs.end[other_code % 2].z, play))
+            return lead > 0;
+    }
     if (a.event == CORNER) return a.body != b.body ? a.body < b.body : a.number < b.number;
     const int by_name = compare(own.line, theirs.line);
     return by_name ? by_name < 0 : code % 2 < other_code % 2;
@@ -91,6 +94,28 @@ INLINE void name_by_lines(const Graph& graph, const LinesAt& lines, bool is_loop
     endpoint.other = graph.piece_of(lines.stops[max(second, 0)]).line;
     endpoint.along = along_line(endpoint.line, graph.t_of(stop), graph.stops[stop].at);
     endpoint.is_last = endpoint.event == LINE_END && !graph.stops[stop].has_ink;
+}
+
+// A curve that ends on a silhouette goes behind that face. They meet at a tangent, so it is chance
+// which of the two was found to vanish there, if either; this name does not depend on that.
+INLINE bool name_by_outline(const Graph& graph, const LinesAt& lines, Endpoint& endpoint) {
+    int curve = NONE, outline = NONE;
+    for (int i = lines.count - 1; i >= 0; i--) {
+        const Piece& piece = graph.piece_of(lines.stops[i]);
+        if (piece.line.type == SILHOUETTE_LINE && piece.is_curved) {
+            if (outline == NONE || lines.arms[i] >= lines.arms[outline]) outline = i;
+        } else if (piece.is_curved && lines.arms[i] == 1) {
+            curve = lines.stops[i];
+        }
+    }
+    if (curve == NONE || outline == NONE) return false;
+    const Name& face = graph.piece_of(lines.stops[outline]).line;
+    endpoint.event = OCCLUSION;
+    endpoint.line = graph.piece_of(curve).line;
+    endpoint.other = {face.body, 0, face.number, NONE, NONE};
+    endpoint.along = graph.t_of(curve);
+    endpoint.is_last = graph.stops[curve].has_ink;
+    return true;
 }
 
 // What the names of endpoints need beside the graph.
@@ -158,6 +183,10 @@ INLINE Endpoint make_endpoint(const Graph& graph, const Piercings& piercings, in
     });
 
     Endpoint endpoint = {graph.view.drawn(at), graph.view.world_point(nearest)};
+    const int event = namer == NONE ? LINE_END : graph.event_of(namer);
+    const bool is_open_to_doubt = graph.is_planar && (event == OCCLUSION || event == LINE_END);
+    if (is_open_to_doubt && name_by_outline(graph, lines, endpoint)) return endpoint;
+
     const bool is_loop = graph.meetings[owner].is_loop;
     if (namer == NONE || is_loop) name_by_lines(graph, lines, is_loop, endpoint);
     else name_by_cause(graph, namer, endpoint);

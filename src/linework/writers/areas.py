@@ -22,6 +22,7 @@ from linework.drawing.ragged import (
     starts,
 )
 from linework.writers import halos
+from linework.writers.borders import facet_of_sides
 from linework.writers.layers import FACETS
 from linework.writers.page import Fill, Strokes
 from linework.writers.paths import FLATNESS, Paths
@@ -98,8 +99,7 @@ def _rings(view: View, chosen: Mask) -> tuple[Paths, Ints]:
 
 def _clearances(view: View, chosen: Mask) -> Floats:
     """For each side of these facets' rings, how far from it their hatch stops, on paper."""
-    facets = view.drawing.facet_arrays
-    is_chosen = chosen[owners(facets.ring)[owners(facets.start)]]
+    is_chosen = chosen[facet_of_sides(view.drawing.facet_arrays)]
     if not view.options.halo:
         return np.zeros(np.count_nonzero(is_chosen))
     width = view.palette.width("outline" if view.options.outline else "visible")

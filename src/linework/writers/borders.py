@@ -6,10 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from linework.drawing.arrays import FacetArrays
 from linework.drawing.ragged import Ints, owners
 
 if TYPE_CHECKING:
     from linework.drawing.drawing import Drawing
+
+
+def facet_of_sides(facets: FacetArrays) -> Ints:
+    """(p,) for the side that leaves each point of the facets."""
+    return owners(facets.ring)[owners(facets.start)]
 
 
 def ink_along(drawing: Drawing) -> Ints:
@@ -36,6 +42,6 @@ def touched_bodies(drawing: Drawing) -> tuple[Ints, Ints]:
     facets, segments = drawing.facet_arrays, drawing.visible_arrays
     point = ink_along(drawing)[:, 0]
     segment = owners(segments.start)[point[point >= 0]]
-    body = facets.body[owners(facets.ring)[owners(facets.start)]][point >= 0]
+    body = facets.body[facet_of_sides(facets)][point >= 0]
     touches = segments.behind["body"][segment] < 0
     return segment[touches], body[touches]

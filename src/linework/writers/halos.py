@@ -8,8 +8,8 @@ import numpy as np
 
 from linework.drawing.arcs import ArcArrays, measure
 from linework.drawing.arrays import Event
-from linework.drawing.ragged import Floats, Ints, Mask, gather, norm, owners
-from linework.writers.borders import ink_along
+from linework.drawing.ragged import Floats, Ints, Mask, gather, norm
+from linework.writers.borders import facet_of_sides, ink_along
 from linework.writers.paths import Paths
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def sides_in_front(drawing: Drawing) -> Mask:
     """For the side that leaves each point of the facets, whether its line is above a flat facet."""
     facets, ends = drawing.facet_arrays, ink_along(drawing)
     has_ink = ends[:, 0] >= 0
-    facet = owners(facets.ring)[owners(facets.start)][has_ink]
+    facet = facet_of_sides(facets)[has_ink]
     middle = drawing.visible_arrays.xyz[ends[has_ink]].mean(axis=1)
     height = np.einsum("ij,ij->i", middle, np.nan_to_num(facets.normal[facet]))
     # Nothing behind a face is seen at its border, so the lowest of those lines lies on it.

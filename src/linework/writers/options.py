@@ -10,6 +10,7 @@ from numbers import Real
 from typing import Any
 
 from linework.errors import LineworkError
+from linework.scene.values import suggestion
 from linework.writers.layers import LAYERS, VISIBLE_KINDS
 from linework.writers.paper import Extent, Size, parse_paper, parse_scale
 
@@ -125,11 +126,7 @@ def parse_color(color: str) -> int:
 
 
 def _unknown(what: str, name: str, known: Iterable[str]) -> LineworkError:
-    from difflib import get_close_matches
-
-    near = get_close_matches(name, known := list(known), n=1)
-    cure = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(known)}"
-    return LineworkError(f"there is no {what} {name!r}; {cure}")
+    return LineworkError(f"there is no {what} {name!r}; {suggestion(name, known)}")
 
 
 def _table(table: object, everything: str) -> dict[str, Any]:

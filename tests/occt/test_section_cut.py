@@ -200,3 +200,20 @@ def test_a_short_arc_of_a_parabola_fits_but_a_long_one_does_not():
     short, long = (np.c_[reach * x, (reach * x) ** 2 / 2, 0 * x] for reach in (0.1, 30))
     assert fit_conic(short, 1e-4)[0] == pytest.approx([0, 1, 0], abs=0.01)
     assert fit_conic(long, 1e-4) is None
+
+
+@pytest.mark.parametrize("height", [0.0, 0.75], ids=["beside the hole", "through it"])
+def test_a_shell_with_a_small_hole_is_still_capped(height):
+    ball = brep.sphere(1, tolerance=0.01).tessellation()
+    heights = ball.points[ball.triangles, 2]
+    lost = np.flatnonzero((heights.min(axis=1) < 0.75) & (heights.max(axis=1) > 0.75))[0]
+    leaky = brep.from_triangles(ball.points, np.delete(ball.triangles, lost, axis=0))
+    rest = cut(leaky.tessellation(), height * Z, Z)
+    assert cap_area(rest) == pytest.approx(cap_area(cut(ball, height * Z, Z)))
+    assert_edges_follow_triangles(rest)
+
+
+def test_a_tube_without_ends_is_not_capped_however_long():
+    rod = brep.cylinder(1, 1000).tessellation()
+    wall = rod.triangles[np.ptp(rod.points[rod.triangles, 2], axis=1) > 0]
+    assert not cap_area(cut(brep.from_triangles(rod.points, wall).tessellation(), ORIGIN, Z))

@@ -9,7 +9,7 @@ import numpy as np
 import pythoncdt
 
 from linework.errors import LineworkWarning
-from linework.geometry.vectors import Floats
+from linework.geometry.vectors import Floats, cross_2d
 from linework.pipeline.section.clip import Indices, joined
 
 _FRAME = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
@@ -69,7 +69,7 @@ def _triangulate(xy: Floats, sides: Indices) -> tuple[Floats, Indices]:
 
     # A region is judged in its largest triangle, far from rounding.
     corners = every_xy[triangles]
-    areas = _cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    areas = cross_2d(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     by_area = np.argsort(-areas)
     regions, largest = np.unique(region[by_area], return_index=True)
     is_filled = _winding(corners[by_area[largest]].mean(axis=1), xy[sides]) != 0
@@ -85,10 +85,6 @@ def _winding(probes: Floats, sides: Floats) -> Indices:
         probe, side = np.nonzero((sides[:, 0, 1] <= y) != (sides[:, 1, 1] <= y))
         start, along = sides[side, 0], sides[side, 1] - sides[side, 0]
         way = np.sign(along[:, 1])
-        is_to_right = _cross(along, probes[offset + probe] - start) * way > 0
+        is_to_right = cross_2d(along, probes[offset + probe] - start) * way > 0
         windings[offset : offset + batch] = np.bincount(probe, way * is_to_right, len(y))
     return windings
-
-
-def _cross(a: Floats, b: Floats) -> Floats:
-    return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]

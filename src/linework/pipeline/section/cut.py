@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from linework.brep.indexing import pair_sides
 from linework.brep.tessellation import Tessellation
 from linework.geometry.vectors import Floats
 from linework.pipeline.section.caps import fill
-from linework.pipeline.section.clip import Clipper, Indices, joined, side_keys, unmatched
+from linework.pipeline.section.clip import Clipper, Indices, side_keys, unmatched
 from linework.pipeline.section.edges import Rim, cut_edges
+from linework.pipeline.section.leaks import bridge_gaps, closed_triangles
 
 # A point this near the plane, as a share of the shape's diagonal, lies in it. That is well above
 # the rounding of single-precision files, and half the distance at which lines coincide.
@@ -27,7 +27,7 @@ class _Survey:
 
     used: Indices  # the points that a triangle or an edge names
     reach: float  # mm, within which a point lies in the plane
-    is_closed: NDArray[np.bool_]  # (t,) the triangle belongs to a shell without a border
+    is_closed: NDArray[np.bool_]  # (t,) the triangle belongs to a shell that holds a volume
 
 
 _surveys: WeakKeyDictionary[Tessellation, _Survey] = WeakKeyDictionary()
@@ -91,8 +91,11 @@ def _rim(clipper: Clipper, triangles: Indices, sources: Indices, survey: _Survey
     # Taken backwards, they run as the cap's own sides must: anticlockwise around it.
     ends = np.column_stack([triangles[row, (corner + 1) % 3], triangles[row, corner]])
     alone = unmatched(ends)
-    source = sources[row[alone]]
-    return Rim(ends[alone], source, survey.is_closed[source], side_keys(ends))
+    rim, source = ends[alone], sources[row[alone]]
+    capped = np.flatnonzero(survey.is_closed[source])
+    bridges, before = bridge_gaps(clipper.points, rim[capped])
+    rim, source = np.vstack([rim, bridges]), np.append(source, source[capped[before]])
+    return Rim(rim, source, survey.is_closed[source], side_keys(ends))
 
 
 def _survey(tessellation: Tessellation) -> _Survey:
@@ -101,14 +104,5 @@ def _survey(tessellation: Tessellation) -> _Survey:
         points: Floats = tessellation.points[used] if len(used) else np.zeros((1, 3))
         diagonal = np.linalg.norm(np.ptp(points, axis=0))
         reach = float(_IN_PLANE * diagonal + _ROUNDING * np.abs(points).max())
-        _surveys[tessellation] = _Survey(used, reach, _closed_triangles(tessellation))
+        _surveys[tessellation] = _Survey(used, reach, closed_triangles(tessellation))
     return _surveys[tessellation]
-
-
-def _closed_triangles(tessellation: Tessellation) -> NDArray[np.bool_]:
-    pairing = pair_sides(tessellation.triangles)
-    on_border = pairing.first[pairing.uses == 1] // 3
-    if not len(on_border):
-        return np.ones(len(tessellation.triangles), bool)
-    shell = joined(tessellation.triangles)  # so a fin does not open the solid that it stands on
-    return ~np.isin(shell, shell[on_border])

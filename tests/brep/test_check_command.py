@@ -53,9 +53,11 @@ def test_bodies_that_pass_through_each_other_are_named_and_those_that_touch_are_
 ):
     scene = cubes([0, 0, 0], [-2, 0, 0], [1, 1, 1])
     status, found = run(tmp_path, capsys, "three.toml", scene, "--json")
-    assert (status, found["intersecting"]) == (1, [["B0", "B2"]])
+    assert (status, found["intersecting"]) == (0, [["B0", "B2"]])
     assert "B0 and B2 pass through each other" in run(tmp_path, capsys, "three.toml", scene)[1]
-    assert run(tmp_path, capsys, "three.toml", scene, "--skip", "B2")[0] == 0
+    assert not run(tmp_path, capsys, "three.toml", scene, "--skip", "B2", "--json")[1][
+        "intersecting"
+    ]
 
 
 def test_a_missing_model_is_bad_input(tmp_path, capsys):

@@ -1,7 +1,7 @@
 """Say what a model holds and what is wrong with it.
 
-The exit status is 1 if there are faults, or bodies that pass through each other. A faulty model
-still draws.
+The exit status is 1 if a body has a fault. A faulty model still draws. Bodies that pass through
+each other are listed, but that is no fault: it is often meant.
 
 Examples:
   linework check scenes/cubes.toml
@@ -37,9 +37,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    as_json = args.json
     findings = examine(options.load_scene(args), args.backend)
-    print(json.dumps(findings, indent=2) if as_json else "\n".join(describe(findings)))
+    print(json.dumps(findings, indent=2) if args.json else "\n".join(describe(findings)))
     return 0 if findings["ok"] else 1
 
 
@@ -70,17 +69,16 @@ def examine(scene: Scene, backend: str) -> dict[str, Any]:
     totals = Counter({"bodies": len(bodies), "parts": len(reports)})
     for entry in bodies.values():
         totals.update(entry["counts"])
-    crossing = _intersecting(scene, backend)
     return {
         "format": FORMAT,
         "units": "mm",
-        "ok": not crossing and not any(report.faults for report in reports.values()),
+        "ok": not any(report.faults for report in reports.values()),
         "counts": dict(totals),
         "bounds": scene.bounds().tolist(),
         "size": np.ptp(scene.bounds(), axis=0).tolist(),
         "volume": sum(entry["volume"] for entry in bodies.values()),
         "bodies": bodies,
-        "intersecting": crossing,
+        "intersecting": _intersecting(scene, backend),
     }
 
 

@@ -238,3 +238,10 @@ brep.check(brep.from_triangles([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]]))
 sys.exit("scipy" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+def test_arcs_that_cross_at_a_cusp_are_refined_only_a_few_times():
+    outline = [[7.735, 3.424], [-5.465, 7.624, 0.2], [-4.975, 4.657, 1], [-5.059, 1.973, 0.414]]
+    outline += [[-9.354, -1.455, 0.01], [-1.099, -9.241], [4.106, -2.41, 0.414]]
+    with Limits(triangles=20_000).in_force():
+        assert len(brep.extrude(outline, 1).tessellation().triangles) < 20_000

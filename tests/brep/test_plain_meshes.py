@@ -7,6 +7,7 @@ from brep_measures import area, corners, kinds, loose_sides, polylines, volume
 
 from linework import brep
 from linework.brep import Kind, check, from_triangles, split_components
+from linework.brep.mesh.shapes import from_faces
 from linework.errors import LineworkError
 
 CUBE = corners(brep.cube(2).tessellation())
@@ -223,3 +224,12 @@ def test_a_million_triangles_load_and_check_in_under_a_gigabyte(tmp_path):
     assert "triangles 1,000,000" in output
     assert "No faults" in output
     assert int(output.split()[-1]) < 1e9
+
+
+def test_a_mesh_that_knows_its_faces_has_their_edges_and_no_others():
+    slot, bore = [[0, 0], [8, 0, 1], [8, 4], [0, 4, 1]], [[3, 2, 1], [5, 2, 1]]
+    exact = brep.extrude(slot, 2, holes=[bore]).tessellation()
+    given = exact.points[exact.triangles], exact.normals.astype(float), exact.triangle_face
+    mesh = from_faces(*given, crease=5).tessellation()
+    assert len(mesh.face_is_cap) == 8
+    assert kinds(mesh) == kinds(exact) == {"SHARP": 12, "TANGENT": 4, "SEAM": 2}

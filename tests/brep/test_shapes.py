@@ -6,6 +6,7 @@ from brep_measures import area, facing, kinds, loose_sides, polylines, volume
 
 from linework import brep
 from linework.brep import Flags, Kind, Location, Orientation, Shape, ShapeMap
+from linework.brep.storage import from_arrays, to_arrays
 from linework.errors import LineworkError
 from linework.geometry.vectors import signed_area
 
@@ -232,10 +233,10 @@ def test_every_sub_shape_can_be_tessellated():
 )
 def test_arrays_round_trip_through_a_file_without_pickle(make, tmp_path):
     shape = make()
-    np.savez(tmp_path / "shape.npz", **brep.to_arrays(shape))
+    np.savez(tmp_path / "shape.npz", **to_arrays(shape))
     with np.load(tmp_path / "shape.npz", allow_pickle=False) as stored:
-        loaded = brep.from_arrays(stored)
-    np.testing.assert_equal(brep.to_arrays(loaded), brep.to_arrays(shape))
+        loaded = from_arrays(stored)
+    np.testing.assert_equal(to_arrays(loaded), to_arrays(shape))
     assert brep.check(loaded) == brep.check(shape)
     with pytest.raises(LineworkError, match="not a stored shape"):
-        brep.from_arrays({})
+        from_arrays({})

@@ -11,6 +11,7 @@ from brep_measures import area, corners, facing, kinds, loose_sides, polylines, 
 from linework import brep
 from linework.brep import Builder
 from linework.brep.meshing.flips import flatten
+from linework.brep.storage import from_arrays, to_arrays
 from linework.errors import LineworkError, LineworkWarning
 from linework.geometry import (
     Circle,
@@ -24,6 +25,7 @@ from linework.geometry import (
     Sphere,
     Torus,
 )
+from linework.readers import load
 
 X, Y, Z = np.eye(3)
 ORIGIN = np.zeros(3)
@@ -211,6 +213,8 @@ def test_a_face_that_cannot_be_meshed_is_named():
     with pytest.warns(LineworkWarning, match="only its edges are drawn"):
         mesh = builder.build().tessellation()
     assert (len(mesh.triangles), kinds(mesh)) == (0, {"BOUNDARY": 1})
+    with pytest.warns(LineworkWarning, match="^the model, body '0': face 0 cannot be meshed"):
+        load(builder.build())
 
 
 def test_a_face_missing_from_a_ready_tessellation_is_meshed_on_its_polylines():
@@ -270,4 +274,4 @@ def test_a_given_trace_is_kept_and_stored():
     builder.face(BALL, [[(builder.edge(None, None, parallel(2, 0)), True)]], traces=[[trace]])
     shape = builder.build(tolerance=1)
     assert shape.model.trace(0) == trace
-    assert brep.from_arrays(brep.to_arrays(shape)).model.trace(0)[1] == trace[1]
+    assert from_arrays(to_arrays(shape)).model.trace(0)[1] == trace[1]

@@ -71,3 +71,9 @@ def test_as1_has_the_same_edges_as_step_iges_and_brep(corpus):
 def test_a_brep_file_of_one_curve(corpus):
     (mesh,) = meshes_of(load(corpus / "formats/brep/curve_only.brep"))
     assert kinds(mesh) == {"wire": 1}
+
+
+def test_a_tessellated_part_keeps_its_faces_and_faces_outward(corpus):
+    scene = load(corpus / "formats/step/ap242_tessellated_only.stp")
+    assert sum(len(mesh.face_is_cap) for mesh in meshes_of(scene)) == 273
+    assert "flipped_triangle" not in scene.bodies[0].shape.model.repairs

@@ -2,19 +2,21 @@
 
 import gzip
 import re
+import zipfile
 
 import numpy as np
 import pytest
 from occt_checks import kinds, open_sides, volume
-from occt_models import block, document, drilled, pin, shift, write, write_rig
+from occt_models import block, document, drilled, hollow, pin, shift, write, write_rig
 from OCP.BinTools import BinTools
-from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_NurbsConvert
+from OCP.BRepPrimAPI import BRepPrimAPI_MakeTorus
 from OCP.gp import gp_Pnt
 from OCP.IGESCAFControl import IGESCAFControl_Writer
 from OCP.IGESControl import IGESControl_Writer
 from OCP.TopAbs import TopAbs_FACE
 
-from linework import LineworkError, LineworkWarning
+from linework import LineworkError, LineworkWarning, brep
 from linework.readers import load, occt
 from linework.readers.occt.kernel import compound, explore
 
@@ -287,3 +289,52 @@ def test_a_url_is_never_followed(split, tmp_path):
 def test_a_file_that_contains_itself_is_refused(split):
     with pytest.raises(LineworkError, match="contains itself"):
         load(refer(split, "rig.stp"))
+
+
+def test_iges_faces_inside_a_solid_are_its_void_and_those_inside_that_a_solid_again(tmp_path):
+    nested = compound([hollow(), block(1, 1, 1).Moved(shift(3, 3, 3))])
+    reports = [brep.check(body.shape) for body in load(write(nested, tmp_path / "a.igs")).bodies]
+    assert sorted(report.volume for report in reports) == pytest.approx([1, 6000 - 125])
+    assert not any(report.faults for report in reports)
+
+
+def test_a_lone_iges_face_is_sewn_along_its_own_seams(tmp_path):
+    ring = BRepBuilderAPI_NurbsConvert(BRepPrimAPI_MakeTorus(10, 3).Shape()).Shape()
+    (body,) = load(write(ring, tmp_path / "ring.igs"), tolerance=0.5).bodies
+    assert body.shape.kind is brep.Kind.SOLID
+    assert kinds(body.shape.tessellation()).keys() == {"seam"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (rb"\n0 20 10\n", b"\n0 20,5 10\n", r"line \d+: '20,5' has a decimal comma"),
+        (rb"\n0 20 10\n", b"\n0 x0 10\n", r"line \d+: 'x0' is not a number"),
+        (rb"\n0 20 10\n", b"\n", r"line \d+: the shape that begins here has lost a line"),
+        (rb"\n1 0 20 0 0 0 1 \n", b"\n", r"line \d+: the table of Curves"),
+    ],
+)
+def test_a_damaged_brep_file_is_refused_before_opencascade_sees_it(
+    tmp_path, conversions, old, new, message
+):
+    with pytest.raises(LineworkError, match=message):
+        load(edited(write(drilled(), tmp_path / "a.brep"), old, new))
+    assert not conversions
+
+
+def test_an_edge_that_is_given_only_on_a_surface_gets_its_curve(tmp_path):
+    path = edited(write(drilled(), tmp_path / "a.brep"), rb"\n1  14 0 0 6\.28\d*\n", b"\n")
+    assert volume(load(path).bodies[0].shape.tessellation()) == pytest.approx(5497.3, abs=2)
+
+
+def test_a_zip_archive_of_one_file_is_that_file(tmp_path):
+    rig = write_rig(tmp_path / "rig.step")
+    with zipfile.ZipFile(tmp_path / "rig.stpZ", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(rig, rig.name)
+    assert described(load(tmp_path / "rig.stpZ")) == RIG
+    with pytest.raises(LineworkError, match="--max-unpacked"):
+        load(tmp_path / "rig.stpZ", max_unpacked=1000)
+    with zipfile.ZipFile(tmp_path / "rig.stpZ", "a") as archive:
+        archive.write(rig, "another.step")
+    with pytest.raises(LineworkError, match="archive of 2 files; unpack it"):
+        load(tmp_path / "rig.stpZ")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from occt_models import block, pin, write
 
-from linework.brep import to_arrays
+from linework.brep.storage import to_arrays
 from linework.readers import cache, load, occt
 from linework.readers.cache import Bundle
 

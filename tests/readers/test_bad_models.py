@@ -208,3 +208,17 @@ def test_mutated_files_load_or_are_refused_cleanly(tmp_path, name, rounds=120):
                 assert str(error).startswith(str(path))
                 refused += 1
     assert 0 < refused < rounds
+
+
+def test_an_obj_file_that_stops_within_a_face_is_cut_short_but_a_whole_one_needs_no_line_end(
+    tmp_path,
+):
+    ball = lw.brep.sphere(1, tolerance=1).tessellation()
+    lines = [f"v {x} {y} {z}" for x, y, z in ball.points]
+    lines += [f"f {a} {b} {c}" for a, b, c in ball.triangles + 1]
+    assert len(load(written(tmp_path, "whole.obj", "\n".join(lines))).bodies) == 1
+    with pytest.warns(LineworkWarning, match="may be cut short"):
+        load(written(tmp_path, "cut.obj", "\n".join(lines[:-5])))
+    last = len(ball.points) + 200
+    with pytest.raises(LineworkError, match=f"line {last}: .* it is cut short"):
+        load(written(tmp_path, "cut.obj", "\n".join(lines[:last])))

@@ -19,8 +19,6 @@ from linework.brep.primitives import (
     torus,
 )
 from linework.brep.shape import Shape, ShapeMap, compound
-from linework.brep.storage import from_arrays as from_arrays
-from linework.brep.storage import to_arrays as to_arrays
 from linework.brep.sweeps import extrude, revolve
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.brep.topology import Topology

@@ -80,8 +80,8 @@ def _distance(xy: Floats, conic: Floats) -> float:
     return float((np.abs(radius - 1) / slope).max())
 
 
-def on_one_cyclide(points: Floats, normals: Floats) -> bool:
-    """Whether points with their unit normals lie on one quadric or torus.
+def on_one_cyclide(points: Floats, normals: Floats, slack: float = SAME_PLACE) -> bool:
+    """Whether points with their unit normals lie on one quadric or torus, to a share of their size.
 
     Many files hold a bore as two B-splines, neither of which reaches over the other. Every such
     surface is the zero set of a quadratic in x, y, z and x² + y² + z², so one is fitted.
@@ -95,7 +95,7 @@ def on_one_cyclide(points: Floats, normals: Floats) -> bool:
     values = factors[:, i] * factors[:, j]
     gradients = slopes[..., i] * factors[:, None, j] + factors[:, None, i] * slopes[..., j]
     tilts = np.cross(gradients, normals[..., None], axis=1).reshape(-1, len(i))
-    errors = np.vstack([values / SAME_PLACE, tilts / SAME_NORMAL])
+    errors = np.vstack([values / slack, tilts / SAME_NORMAL])
     # The least error for a given steepness: a plane squared vanishes too, but has no gradient.
     steepness = np.einsum("nkt,nk->nt", gradients, normals)
     _, weights, axes = np.linalg.svd(errors, full_matrices=False)
@@ -103,7 +103,7 @@ def on_one_cyclide(points: Floats, normals: Floats) -> bool:
     best = whitening @ np.linalg.svd(steepness @ whitening, full_matrices=False)[2][0]
     gradient = gradients @ best
     slope = np.linalg.norm(gradient, axis=1)
-    if not (slope > np.abs(values @ best) / SAME_PLACE).all():
+    if not (slope > np.abs(values @ best) / slack).all():
         return False
     return are_parallel(gradient / slope[:, None], normals)
 

@@ -14,6 +14,9 @@ MAX_STEPS = 80
 # A step that would take less than this share off the squared distance is not worth taking.
 SETTLED = 1e-10
 
+# Of the geometry's size. After such a step a sound search is at the last digit, and one that has
+# stalled, where repeated control points leave the parameter no speed, would crawl on for ever.
+LEAST_STEP = 1e-9
 # Entries of the largest table of distances that is held at once: 32 MB.
 TABLE_SIZE = 1 << 22
 
@@ -69,6 +72,6 @@ def descend(
         best[rows[better]], miss[rows[better]] = trial[better], trial_miss[better]
         stride[rows] = np.where(better, np.minimum(2 * stride[rows], 1), stride[rows] / 4)
         # Done when the step promises next to nothing, in space or beside the distance left.
-        promise = dot(step, pull)
-        rows = rows[promise > np.maximum(SETTLED * before, ROUNDING**2 * np.einsum("nkk->n", gram))]
+        least = np.maximum(SETTLED * before, LEAST_STEP**2 * np.einsum("nkk->n", gram))
+        rows = rows[dot(step, pull) > least]
     return best

@@ -18,6 +18,7 @@ from linework.readers.options import ReadOptions
 from linework.scene.values import suggestion
 
 GZIP = b"\x1f\x8b\x08"
+ZIP = b"PK\x03\x04"
 CHUNK = 2**24  # bytes unpacked between two looks at the limit
 HEAD = 1024  # bytes that tell what a file is
 
@@ -59,11 +60,13 @@ def check_file(path: Path) -> None:
 
 
 def read_bytes(path: Path, options: ReadOptions) -> bytes:
-    """The file's content, unpacked if it is gzipped, whatever its name."""
+    """The file's content, unpacked if it is gzipped or zipped, whatever its name."""
     with _reading(path), path.open("rb") as file:
-        is_packed = file.read(len(GZIP)) == GZIP
+        head = file.read(len(ZIP))
         file.seek(0)
-        if not is_packed:
+        if head == ZIP and format_suffix(path) != ".3mf":  # which is an archive by nature
+            return _only_entry(file, options, path)
+        if not head.startswith(GZIP):
             return file.read()
         with gzip.open(file) as stream:
             return _read_within_limit(stream, options, path)
@@ -103,6 +106,26 @@ def _wide_encoding(data: bytes) -> str | None:
     if odd and all(odd) and not any(even):
         return "utf-16-be"
     return None
+
+
+def _only_entry(file: IO[bytes], options: ReadOptions, path: Path) -> bytes:
+    """Some CAD systems write .stpZ as a zip archive of one file, and others with gzip."""
+    import lzma
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(file) as archive:
+            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+            if len(entries) != 1:
+                raise LineworkError(
+                    f"{path}: this is a zip archive of {len(entries)} files; "
+                    "unpack it or, if it is 3MF, give it that suffix"
+                )
+            # zipfile stops at an entry's stated size, so that size can be trusted.
+            options.limits.check("unpacked", entries[0].file_size, path)
+            return archive.read(entries[0])
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError) as error:
+        raise LineworkError(f"{path}: cannot be unzipped ({error}); get it again") from None
 
 
 def _read_within_limit(

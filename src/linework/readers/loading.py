@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from linework.brep import Shape
+from linework.brep.notices import concerning
 from linework.errors import LineworkError
 from linework.limits import Limits
 from linework.readers.formats import model_name
@@ -135,10 +136,12 @@ def _check_bodies(bodies: list[Body], options: ReadOptions, where: str) -> None:
     uses = Counter(id(body.shape) for body in bodies)
     for done, (key, body) in enumerate(shapes.items()):
         options.report("Tessellating", done / len(shapes))
+        place = f"{where}, body {body.id!r}"
         try:
-            mesh = body.shape.tessellation()
+            with concerning(place):
+                mesh = body.shape.tessellation()
         except LineworkError as error:
-            raise type(error)(f"{where}, body {body.id!r}: {error}") from error
+            raise type(error)(f"{place}: {error}") from error
         if mesh not in seen:
             seen.add(mesh)
             stored += len(mesh.triangles)

@@ -32,12 +32,15 @@ def positive(value: Any, what: str) -> float:
 
 
 def numbers(value: Any, count: int, what: str) -> tuple[float, ...]:
+    hint = ""
     try:
+        if len(value) > count and all(isinstance(item, int) for item in value):
+            hint = "; write decimals with a point, not a comma"
         if len(value) == count:
             return tuple([number(item, what) for item in value])
     except (TypeError, LineworkError):
         pass
-    raise LineworkError(f"{what} must be {count} finite numbers, not {reprlib.repr(value)}")
+    raise LineworkError(f"{what} must be {count} finite numbers, not {reprlib.repr(value)}{hint}")
 
 
 def vector(value: Any, what: str) -> Vector:

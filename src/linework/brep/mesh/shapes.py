@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from linework.brep.indexing import NONE, compacted, components, next_side, pair_sides
 from linework.brep.mesh.chains import chain
 from linework.brep.mesh.cleaning import Soup, area_vectors, checked, clean, is_sliver, weld
+from linework.brep.mesh.joints import Kinds, joints
 from linework.brep.mesh.shells import enclosures, find_shells, misfits, voids
 from linework.brep.model import Model
 from linework.brep.shape import Shape
@@ -24,6 +25,7 @@ from linework.geometry.vectors import (
     diagonal,
     dot,
     finite,
+    floats,
     number,
     positive,
     unit,
@@ -52,8 +54,7 @@ def from_triangles(
     given = checked(points, triangles)
     soup, flipped = _rewound(clean(*weld(*given)))
     repairs = _repairs(*given, soup.source, flipped)
-    used, renumbered = compacted(soup.points, soup.triangles)
-    soup = soup._replace(points=used, triangles=renumbered)
+    soup = _compacted(soup)
     if tolerance is None:
         tolerance = DEFAULT_TOLERANCE * diagonal(soup.points)
     corner_normals = None
@@ -63,9 +64,29 @@ def from_triangles(
             normals = normals[np.asarray(triangles)]
         corner_normals = _corner_normals(soup, *given, normals)
     tolerance = positive(tolerance, "the tolerance")
-    return Shape.of(
-        Model(None, _tessellation(soup, crease, corner_normals, tolerance), repairs=repairs)
-    )
+    mesh = _tessellation(soup, _folds(soup, crease), corner_normals, tolerance)
+    return Shape.of(Model(None, mesh, repairs=repairs))
+
+
+def from_faces(corners: Floats, normals: Floats, faces: Ints, *, crease: float) -> Shape:
+    """A repaired mesh that knows its faces, and so has an edge wherever two of them meet.
+
+    `corners` and their true `normals` are (t, 3, 3), and `faces` is (t,). The normals only tell
+    the kinds of those edges: how far the triangles lie from the surfaces is not known.
+    """
+    given = checked(corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3))
+    soup, flipped = _rewound(clean(*weld(*given)))
+    repairs = _repairs(*given, soup.source, flipped)
+    soup = _compacted(soup)
+    true_normals = floats(_corner_normals(soup, *given, normals))
+    kind = joints(soup, true_normals, faces[soup.source], _folds(soup, crease))
+    mesh = _tessellation(soup, kind, None, DEFAULT_TOLERANCE * diagonal(soup.points))
+    return Shape.of(Model(None, mesh, repairs=repairs))
+
+
+def _compacted(soup: Soup) -> Soup:
+    points, triangles = compacted(soup.points, soup.triangles)
+    return soup._replace(points=points, triangles=triangles)
 
 
 def _rewound(soup: Soup) -> tuple[Soup, Bools]:
@@ -98,9 +119,8 @@ def _turned(soup: Soup, which: Bools) -> Soup:
     return soup._replace(triangles=triangles, pairing=pair_sides(triangles))
 
 
-def _tessellation(
-    soup: Soup, crease: float, normals: NDArray[np.float32] | None, tolerance: float
-) -> Tessellation:
+def _folds(soup: Soup, crease: float) -> Kinds:
+    """The EdgeKind of each of the mesh's own edges, or NONE where it is smooth."""
     points, triangles, _, pairing = soup
     corners = triangles.ravel()
     side, twin = pairing.first, pairing.twin[pairing.first]
@@ -110,10 +130,20 @@ def _tessellation(
     # A fold of exactly the crease angle is drawn, whatever the rounding; a flat one never is.
     least_fold = max(math.radians(crease) - FOLD_NOISE, FOLD_NOISE)
     smooth = (twin != NONE) & (cosine > math.cos(least_fold))
+    kind = np.where(pairing.uses == 1, np.int8(EdgeKind.BOUNDARY), np.int8(EdgeKind.SHARP))
+    kind[smooth] = NONE
+    return kind
+
+
+def _tessellation(
+    soup: Soup, kind: Kinds, normals: NDArray[np.float32] | None, tolerance: float
+) -> Tessellation:
+    points, triangles, _, pairing = soup
+    corners, smooth = triangles.ravel(), kind == NONE
+    side, twin = pairing.first, pairing.twin[pairing.first]
     face, face_count = components(len(triangles), side[smooth] // 3, twin[smooth] // 3)
 
-    drawn = side[~smooth]
-    kind = np.where(pairing.uses[~smooth] == 1, EdgeKind.BOUNDARY, EdgeKind.SHARP)
+    drawn, kind = side[~smooth], kind[~smooth]
     edges = chain(points, np.stack([corners[drawn], corners[next_side(drawn)]], axis=1), kind)
     return Tessellation(
         points=points,

@@ -79,7 +79,8 @@ class Borders:
     def refine(self, edges: set[int]) -> None:
         """Halve the steps of these edges."""
         for edge in edges:
-            self._obey(edge, np.full(len(self.divisions[edge].t) - 1, 2.0))
+            self.divisions[edge].halve()
+            self._polylines.pop(edge, None)
 
     def _count(self, triangles: float) -> None:
         self._triangles += triangles

@@ -90,6 +90,13 @@ class Division:
         if not isinstance(self.curve, Circle):
             self._halve_until_fine()
 
+    def halve(self) -> None:
+        if self.steps:
+            self.set_steps(2 * self.steps)
+        else:
+            self.t = subdivided(self.t, 2)
+            require_room(len(self.t), self.tolerance)
+
     def obey(self, pieces: Floats) -> None:
         """Divide more finely, for a face that wants each present step in so many pieces."""
         if pieces.max() <= STRETCH:

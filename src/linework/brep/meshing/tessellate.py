@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -16,10 +15,11 @@ from linework.brep.meshing.edge_kinds import classify
 from linework.brep.meshing.face import FaceMesh, mesh_face
 from linework.brep.meshing.rings import FaceError
 from linework.brep.model import Tables
+from linework.brep.notices import notify
 from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.brep.topology import Topology
-from linework.errors import LineworkError, LineworkWarning
+from linework.errors import LineworkError
 from linework.geometry import NurbsSurface, Plane, Sphere, Torus
 from linework.geometry.curves import Conic
 from linework.geometry.fitting import fit_conic
@@ -159,7 +159,7 @@ def _report(failures: dict[int, str], strict: bool) -> None:
     message = f"face {face} cannot be meshed{others}: {reason}"
     if strict:
         raise LineworkError(message)
-    warnings.warn(f"{message}; only its edges are drawn", LineworkWarning, stacklevel=2)
+    notify(f"{message}; only its edges are drawn")
 
 
 def _wireframe(borders: Borders) -> Tessellation:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from linework.brep.model import Trace
 from linework.geometry import Curve, Surface
 from linework.geometry.vectors import Floats
 
@@ -15,8 +16,6 @@ from linework.geometry.vectors import Floats
 STEPS = 32
 # Of a solid's size: parts that should meet and miss by more than this are not merely rounded.
 MISFIT = 1e-2
-
-Trace = tuple[Curve, tuple[float, float]]  # in the edge's direction
 
 
 @dataclass(eq=False)

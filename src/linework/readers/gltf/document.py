@@ -39,7 +39,7 @@ class Document:
         self.path, self.options = path, options
         data = memoryview(read_bytes(path, options))
         text, self._binary = _chunks(data) if data[:4] == GLB_MAGIC else (data, None)
-        self.root = Value(_parse(decode_text(bytes(text)).rstrip("\0 "), path))
+        self.root = Value(_parse(decode_text(bytes(text)).rstrip("\0\x1a "), path))
         self._buffers: dict[int, memoryview] = {}
         self._unpacked = 0
         self._check_readable()

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from linework.brep.meshing.edges import TooFineError
+from linework.brep.notices import concerning
 from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.errors import LineworkError
 from linework.geometry.vectors import Floats, diagonal, transform
@@ -117,10 +118,14 @@ class _Reader:
         for done, (solid, boundary) in enumerate(boundaries.items()):
             self._options.report(f"Tessellating {self._document.path.name}", done / len(boundaries))
             own_tolerance = tolerance / _magnification(placements[solid])
+            place = f"{self._document.path}, solids[{solid}]"
             try:
-                shape = build_solid(boundary, own_tolerance, strict=self._has_mesh(users[solid]))
+                with concerning(place):
+                    shape = build_solid(
+                        boundary, own_tolerance, strict=self._has_mesh(users[solid])
+                    )
             except TooFineError as error:
-                raise LineworkError(f"{self._document.path}, solids[{solid}]: {error}") from None
+                raise LineworkError(f"{place}: {error}") from None
             except LineworkError as error:
                 self._stand_in(solid, users[solid], str(error))
                 continue

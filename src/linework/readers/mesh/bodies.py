@@ -42,7 +42,7 @@ def surface_nodes(
 ) -> list[Node]:
     """A body for each connected piece, under the group's name."""
     try:
-        pieces = brep.split_components(*_only_used(points, triangles))
+        pieces = brep.split_components(points, triangles)
     except LineworkError:  # the readers have checked all else, so no triangle has any area
         return []
     shapes = [brep.from_triangles(*piece, crease=options.crease) for piece in pieces]
@@ -90,11 +90,3 @@ def rows_by_value(values: NDArray[np.intp]) -> list[NDArray[np.intp]]:
     """The rows that hold each distinct value, the least first."""
     order = np.argsort(values, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(values[order])) + 1) if len(order) else []
-
-
-def _only_used(points: Points, triangles: Indices) -> tuple[Points, Indices]:
-    """So that the work for one part of a large file does not grow with the file."""
-    if len(points) <= triangles.size:
-        return points, triangles
-    used, renumbered = np.unique(triangles, return_inverse=True)
-    return points[used], renumbered.reshape(-1, 3)

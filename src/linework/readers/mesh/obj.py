@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.brep.indexing import pair_sides
 from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text, plain_text, read_bytes
 from linework.readers.mesh import bodies
@@ -22,6 +23,9 @@ from linework.readers.options import ReadOptions
 from linework.scene import Node
 
 VERTEX_WIDTHS = (3, 4, 6, 7)  # a weight or a colour may follow x, y and z
+# Exporters end their last line, and leave few vertices unused. Small files are often typed.
+HANDWRITTEN = 100  # triangles
+STRAY_SHARE = 0.01  # of the vertices
 FREE_FORM = (b"curv", b"surf")
 
 _COMMENT = re.compile(rb"#[^\n]*")
@@ -36,7 +40,9 @@ class _Statements:
 
     def __init__(self, path: Path, text: bytes) -> None:
         self.path = path
+        self.unended = text[text.rfind(b"\n") + 1 :].strip()  # a last line with no line end
         self._found: dict[bytes, tuple[list[bytes], list[int]]] = defaultdict(lambda: ([], []))
+        self.line_count = text.count(b"\n") + 1
         if b"\\" in text:
             text = _CONTINUED.sub(_on_one_line, text)
         for number, line in enumerate(text.replace(b"\t", b" ").split(b"\n"), 1):
@@ -74,6 +80,8 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
     triangles, face = triangulate(points, corners, sizes, path)
     stops, lengths = _elements(statements, b"l", "line", 2)
     _check_content(statements, len(points), has_elements=len(sizes) + len(lengths) > 0)
+
+    _check_ending(statements, len(points), triangles, stops)
 
     wire = np.repeat(np.arange(len(lengths)), lengths)
     continues = wire[1:] == wire[:-1]
@@ -157,6 +165,23 @@ def _check_content(statements: _Statements, vertices: int, *, has_elements: bool
         )
     if not has_elements:
         raise LineworkError(f"{path}: it has no vertex or face, so it is not OBJ; export it again")
+
+
+def _check_ending(
+    statements: _Statements, vertices: int, triangles: Indices, stops: Indices
+) -> None:
+    """OBJ has no count and no end mark. A file that was cut stops within a line, with faces due."""
+    if not statements.unended.startswith((b"f", b"v")) or len(triangles) < HANDWRITTEN:
+        return
+    if statements.unended.startswith(b"f") and not (pair_sides(triangles).uses % 2).any():
+        return  # the last face closed the mesh
+    stop = f"{statements.path}, line {statements.line_count}: the file stops within this line"
+    cure = "get it again or, if it is whole, add a line end"
+    if (unused := vertices - len(np.union1d(triangles, stops))) > STRAY_SHARE * vertices:
+        raise LineworkError(
+            f"{stop}, and {unused:,} vertices have no face: it is cut short; {cure}"
+        )
+    warnings.warn(f"{stop}, and may be cut short; {cure}", LineworkWarning, stacklevel=2)
 
 
 def _on_one_line(statement: re.Match[bytes]) -> bytes:

@@ -1,7 +1,7 @@
 """STEP, IGES and BREP, read and meshed by OpenCascade.
 
-This module, `text`, `model` and `process` run in linework's own process and never import OCP.
-The others run in the child that `process` starts, from `worker` on.
+This module, `text`, `brep_text`, `model` and `process` run in linework's own process and never
+import OCP. The others run in the child that `process` starts, from `worker` on.
 """
 
 from __future__ import annotations
@@ -65,5 +65,5 @@ def _code() -> str:
     """A digest of the code that makes entries: unlike a version number, it is never out of date."""
     package = Path(__file__).parents[2]
     folders = ("readers/occt", "brep", "geometry")
-    files = [file for folder in folders for file in sorted((package / folder).glob("*.py"))]
+    files = [file for folder in folders for file in sorted((package / folder).rglob("*.py"))]
     return cache.digest(b"".join(map(Path.read_bytes, [*files, Path(cache.__file__)])))

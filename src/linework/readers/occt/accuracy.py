@@ -15,6 +15,7 @@ from OCP.TopLoc import TopLoc_Location
 
 from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.errors import LineworkError
+from linework.geometry.vectors import transform
 from linework.readers.occt.assembly import Assembly
 from linework.readers.occt.kernel import (
     Floats,
@@ -68,10 +69,10 @@ def _diagonal(assembly: Assembly) -> float:
     low, high = np.full(3, np.inf), np.full(3, -np.inf)
     vertices = [vertex_points(numbered(compound(part), TopAbs_VERTEX)) for part in pieces]
     for part, matrix in placements:
-        points = vertices[part] @ matrix[:3, :3].T + matrix[:3, 3]
+        points = transform(matrix, vertices[part])
         low, high = np.vstack([low, points]).min(axis=0), np.vstack([high, points]).max(axis=0)
     for part, matrix in placements:
-        corners = loose[part] @ matrix[:3, :3].T + matrix[:3, 3]
+        corners = transform(matrix, loose[part])
         lows, highs = corners.min(axis=1), corners.max(axis=1)
         for _ in range(len(corners)):
             excess = np.nan_to_num(np.maximum(low - lows, highs - high).max(axis=1), nan=0)

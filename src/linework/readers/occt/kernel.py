@@ -13,6 +13,8 @@ from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Iterator
 
+from linework.geometry.vectors import transform
+
 try:
     from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher as ShapeMap
     from OCP.collections import Sequence_TDF_Label as LabelSequence
@@ -81,10 +83,7 @@ def matrix_of(location: Native) -> Floats:
 
 
 def transformed(points: Floats, location: Native) -> Floats:
-    if location.IsIdentity():
-        return points
-    matrix = matrix_of(location)
-    return points @ matrix[:3, :3].T + matrix[:3, 3]
+    return points if location.IsIdentity() else transform(matrix_of(location), points)
 
 
 def vertex_points(vertices: Native) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from linework.brep import from_arrays
+from linework.brep.storage import from_arrays
 from linework.errors import LineworkWarning
 from linework.readers.cache import Bundle
 from linework.readers.options import ReadOptions

@@ -7,17 +7,17 @@ from collections.abc import Callable, Container
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 from OCP.BRep import BRep_Tool
+from OCP.BRepLib import BRepLib
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.BRepTools import BRepTools
 from OCP.IMeshTools import IMeshTools_Parameters
-from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED
-from OCP.TopLoc import TopLoc_Location
+from OCP.TopAbs import TopAbs_FACE
 
-from linework.brep import Shape, from_triangles, to_arrays
+from linework.brep import Shape
 from linework.brep.indexing import pair_sides
+from linework.brep.storage import to_arrays
 from linework.brep.tolerances import MAX_TURN
 from linework.errors import LineworkError
 from linework.readers.cache import Bundle
@@ -25,8 +25,8 @@ from linework.readers.occt.accuracy import choose_tolerance
 from linework.readers.occt.assembly import Assembly
 from linework.readers.occt.exact import build_shape
 from linework.readers.occt.kernel import Native, as_face, explore
-from linework.readers.occt.patches import read_triangles
 from linework.readers.occt.tessellate import tessellate
+from linework.readers.occt.tessellated import from_tessellated
 from linework.readers.occt.topology import Topology
 from linework.readers.options import ReadOptions
 
@@ -77,9 +77,10 @@ def bundle_of(
 
 def convert_part(part: Native, tolerance: float, crease: float) -> Shape:
     faces = [as_face(face) for face in explore(part, TopAbs_FACE)]
+    BRepLib.BuildCurves3d_s(part)  # an edge may be given only on a surface
     _mesh(part, tolerance)
     if any(BRep_Tool.Surface_s(face) is None for face in faces):
-        return _from_triangles(faces, crease)
+        return from_tessellated(faces, crease)
     topology = Topology(part)
     return build_shape(part, topology, tessellate(topology, tolerance))
 
@@ -97,20 +98,3 @@ def _mesh(part: Native, tolerance: float) -> None:
     settings.Angle = settings.AngleInterior = 2 * MAX_TURN
     settings.InParallel = True
     BRepMesh_IncrementalMesh(part, settings)
-
-
-def _from_triangles(faces: list[Native], crease: float) -> Shape:
-    """A part that the file gives only as triangles."""
-    corners = []
-    for face in faces:
-        location = TopLoc_Location()
-        mesh = BRep_Tool.Triangulation_s(face, location)
-        if mesh is not None and mesh.NbTriangles():
-            points, triangles = read_triangles(mesh, location)
-            corners.append(
-                points[triangles[:, :: -1 if face.Orientation() == TopAbs_REVERSED else 1]]
-            )
-    if not corners:
-        raise ValueError("its faces have neither surfaces nor triangles")
-    points = np.concatenate(corners).reshape(-1, 3)
-    return from_triangles(points, np.arange(len(points)).reshape(-1, 3), crease=crease)

@@ -4,11 +4,13 @@ Parts are turned about their axes, so that their meshes line up neither with eac
 the view.
 """
 
-from math import cos, hypot, pi, sqrt
+from math import cos, hypot, pi, radians, sqrt, tan
 
 import ink
 import numpy as np
 import pytest
+
+import linework as lw
 
 RELATIVE_ERROR = 3e-3
 TURNED = "rotate = [0, 0, 17]"
@@ -158,6 +160,14 @@ OVERLAP = [
         visible=100 + 10 * sqrt(2),
         facets=2,
     ),
+    case(
+        "half-sunk rod",
+        [PLATE, rod(4, 20, "rotate = [90, 17, 0]")],
+        TOP,
+        visible=176,
+        hidden=0,
+        facets=2,
+    ),
     case("half-sunk ball", [PLATE, ball(5, TURNED)], TOP, visible=120 + 10 * pi, hidden=0),
     case("half-sunk ring", [PLATE, ring(10, 3, TURNED)], TOP, visible=120 + 40 * pi, facets=3),
     case(
@@ -169,6 +179,13 @@ OVERLAP = [
 ]
 
 CAMERAS = [
+    case(
+        "ring whose hole has all but closed",
+        [ring(10, 3)],
+        {"from": (0, -1, tan(radians(17.5)))},
+        closed=False,
+        facets=1,
+    ),
     case(
         "flat mirrored ellipsoid",
         [ball(5, "scale = [20, 20, -1]", TURNED)],
@@ -211,6 +228,14 @@ CAMERAS = [
 ]
 
 SECTIONS = [
+    case(
+        "slanting cut keeps the outline",
+        [rod(5, 40, TURNED)],
+        FRONT | {"section": "0,0,0:1,0,1"},
+        visible=50 + 10 * sqrt(2),
+        hidden=0,
+        facets=1,
+    ),
     case(
         "cut through a cone's tip",
         [cone(10, 0, 24, TURNED)],
@@ -266,3 +291,14 @@ def measures(drawing):
 def test_closed_form(easel, bodies, camera, closed, wanted):
     found = measures(easel.sound(bodies, camera, closed=closed))
     assert {name: found[name] for name in wanted} == pytest.approx(wanted, rel=RELATIVE_ERROR)
+
+
+def test_a_freeform_ball_keeps_its_whole_outline():
+    """Its mesh is irregular, so vertices stand out past the chords of the silhouette."""
+    builders = pytest.importorskip("OCP.BRepBuilderAPI")
+    primitives = pytest.importorskip("OCP.BRepPrimAPI")
+    sphere = primitives.BRepPrimAPI_MakeSphere(6).Shape()
+    freeform = builders.BRepBuilderAPI_NurbsConvert(sphere).Shape()
+    found = measures(lw.draw(freeform, view="top", hidden=True, facets=True).to_dict())
+    assert (found["facets"], found["hidden"]) == (1, 0)
+    assert found["visible"] == pytest.approx(12 * pi, rel=RELATIVE_ERROR)

@@ -240,3 +240,9 @@ def test_arrays_round_trip_through_a_file_without_pickle(make, tmp_path):
     assert brep.check(loaded) == brep.check(shape)
     with pytest.raises(LineworkError, match="not a stored shape"):
         from_arrays({})
+
+
+def test_a_straight_edge_has_a_line_though_none_was_given():
+    for edge in brep.tetrahedron().sub_shapes(Kind.EDGE):
+        ends = [vertex.point for vertex in edge.children()]
+        np.testing.assert_allclose(edge.curve.evaluate(edge.span), ends)

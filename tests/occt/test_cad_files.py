@@ -338,3 +338,11 @@ def test_a_zip_archive_of_one_file_is_that_file(tmp_path):
         archive.write(rig, "another.step")
     with pytest.raises(LineworkError, match="archive of 2 files; unpack it"):
         load(tmp_path / "rig.stpZ")
+
+
+def test_decimal_commas_in_one_line_of_an_iges_file_are_refused(tmp_path):
+    path = edited(
+        write(drilled(), tmp_path / "a.igs"), rb"124,1\.,0\.,0\.,15\.", b"124,1,,0,,0,,15,"
+    )
+    with pytest.raises(LineworkError, match=r"line \d+: its numbers have a decimal comma"):
+        load(path)

@@ -222,3 +222,10 @@ def test_an_obj_file_that_stops_within_a_face_is_cut_short_but_a_whole_one_needs
     last = len(ball.points) + 200
     with pytest.raises(LineworkError, match=f"line {last}: .* it is cut short"):
         load(written(tmp_path, "cut.obj", "\n".join(lines[:last])))
+
+
+def test_binary_rows_that_a_ply_header_does_not_count_are_not_lost_silently(tmp_path):
+    content, found = re.subn(rb"element face \d+", b"element face 2", binary_ply())
+    assert found
+    with pytest.warns(LineworkWarning, match="more data than the header declares"):
+        load(written(tmp_path, "a.ply", content))

@@ -88,7 +88,7 @@ class _Assembly:
 
     def _add_edge(self, edge: Shape) -> None:
         source, number = self._origin(edge)
-        curve, span = edge.curve, np.array(edge.span)
+        curve, span = source.model.curves[number], np.array(edge.span)
         if curve and not edge.location.is_identity:
             start = transform(source.matrix, curve.evaluate(span[0]))
             curve = curve.transformed(source.matrix)

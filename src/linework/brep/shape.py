@@ -12,7 +12,7 @@ from linework.brep.orientation import Orientation
 from linework.brep.payload import Child, Family, Flags, Kind, Payload
 from linework.brep.tessellation import Tessellation
 from linework.errors import LineworkError
-from linework.geometry import Curve, Surface
+from linework.geometry import Curve, Line, Surface
 from linework.geometry.vectors import Floats, transform
 
 
@@ -184,8 +184,11 @@ class Shape:
 
     @property
     def curve(self) -> Curve | None:
-        """An edge's curve in the payload's coordinates; None if it is straight or a polyline."""
+        """An edge's curve in the payload's coordinates; None if it is known only as a polyline."""
         model, number = self._source(Kind.EDGE)
+        if model.curves[number] is None and model.topology.edge_is_straight[number]:
+            start, end = model.points[model.topology.edge_vertices[number]]
+            return Line(start, end - start) if (start != end).any() else None
         return model.curves[number]
 
     @property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import struct
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.errors import LineworkError
+from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text, plain_text
 from linework.readers.mesh.rows import Rows
 
@@ -55,6 +56,9 @@ def read_elements(data: bytes, path: Path) -> dict[str, Element]:
         offset = end.end()
         for element in elements:
             offset = _read_binary(element, data, offset, order)
+        if data[offset:].strip(b"\0\r\n\x1a "):  # not padding
+            message = "there is more data than the header declares, and it is left out"
+            warnings.warn(f"{path}, byte {offset:,}: {message}", LineworkWarning, stacklevel=2)
     else:
         first = data.count(b"\n", 0, end.end()) + 1
         _read_text(elements, data[end.end() :].split(b"\n"), first, path)

@@ -23,6 +23,7 @@ _IGES_END = re.compile(rb"S *\d+G *\d+D *\d+P *(\d+) *T *\d+\s*\Z")
 _CARDS = re.compile(rb"(?:.{80}\n)*+.{80}\s*")
 _IGES_DATA = re.compile(rb"^(.{64}).{8}([DP])([ \d]{6}\d)\s*?$", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(rb"\d,(,|\d{6})")
+_COMMAS_FOR_POINTS = re.compile(rb"(?:-?\d+,,){4}")  # "1.,0.,0.,4.,", in a file that mixes both
 _BREP_END = re.compile(rb"\n\s*[-+ie]1 \d+\s*(\s0\s*)?\Z")
 _ESCAPE = re.compile(
     r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X4\\((?:[0-9A-F]{8})+)\\X0\\|\\X\\([0-9A-F]{2})|\\S\\(.)"
@@ -110,15 +111,18 @@ def _check_iges(text: bytes, path: Path) -> None:
                 f"{path}, line {line_at(text, card.start())}: the line before it is missing or "
                 "damaged; export the file again"
             )
+        if section == b"P" and _COMMAS_FOR_POINTS.search(numbers):
+            comma, has_point = card, False
+            break
         if section == b"P" and not has_point:
             has_point = b"." in numbers
             comma = comma or (card if _DECIMAL_COMMA.search(numbers) else None)
-    _require_whole(bool(end and int(end[1]) <= counts[b"P"]), "its last entity", text, path)
     if comma and not has_point:
         raise LineworkError(
             f"{path}, line {line_at(text, comma.start())}: its numbers have a decimal comma; "
             "export it with decimal points"
         )
+    _require_whole(bool(end and int(end[1]) <= counts[b"P"]), "its last entity", text, path)
 
 
 def line_at(text: bytes, position: int) -> int:

@@ -100,7 +100,30 @@ def test_these_frames_launch_every_kernel(monkeypatch):
     monkeypatch.setattr(CpuDevice, "launch", noting)
     for model in MODELS:
         results(model, CpuDevice(PROGRAM))
-    assert set(PROGRAM.kernels) - launched == set()
+    assert set(PROGRAM.kernels) - launched == {"clip_slices"}  # the next test covers it
+
+
+@needs_nvrtc
+def test_a_long_line_gets_many_threads_on_ptx_and_the_same_pieces(monkeypatch):
+    """Each bar below passes under 40 others, or under 700: more than its slices can store."""
+    threads, launch = {}, CudaDevice.launch
+
+    def noting(device, name, count, *arguments):
+        threads[name] = count
+        launch(device, name, count, *arguments)
+
+    monkeypatch.setattr(CudaDevice, "launch", noting)
+    for above, below in (40, 40), (700, 1):
+        bar = lw.brep.box(1000, 0.5, 0.5)
+        turned = placement(rotate=(0, 0, 90))
+        spots = [placement(at=(0, y, 0)) for y in np.linspace(-400, 400, below)]
+        spots += [placement(at=(x, 0, 2)) @ turned for x in np.linspace(-450, 450, above)]
+        scene = lw.load(*(bar.moved(lw.brep.Location.from_matrix(spot)) for spot in spots))
+        devices = CpuDevice(PROGRAM), open_backend(PROGRAM, "shuffled ptx")
+        camera = lw.Camera((0.01, 0.02, 1))
+        cpu, cuda = (lw.Renderer(scene, backend=d).render(camera, hidden=True) for d in devices)
+        assert digest(cuda) == digest(cpu)
+        assert threads["clip_slices"] == 32 * threads["finish_long_lines"] > 32 * (above + below)
 
 
 def work_of(renderer, camera, **options):

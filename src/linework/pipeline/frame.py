@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from linework.compute import Device, Struct
 from linework.limits import Limits
+from linework.pipeline.edges.long_lines import LongLines
 from linework.pipeline.edges.pieces import Outbox
 from linework.pipeline.kernels import PROGRAM
 from linework.pipeline.model.flatten import Model
@@ -21,6 +22,7 @@ class Layer:
     def __init__(self, device: Device, name: str) -> None:
         self.name = name
         self.clipped = Outbox(device, f"{name} clipped")
+        self.long_lines = LongLines(device)
         self.merged = Outbox(device, f"{name} merged")
         self.tally = device.empty(PROGRAM.constants["TALLY_SIZE"], "int")
         self.stop_room = 0

@@ -1,25 +1,20 @@
 // From a line in camera space to its visible and hidden pieces.
 #pragma once
-#include "occlusion.cuh"
+#include "pen.cuh"
 
-// Below this fraction of View::merge, a line's picture is a point: it is seen end-on.
-constexpr double END_ON = 1e-3;
-
-struct Line {
-    Piece whole;   // its ends are in camera space, and it has no blur or reach yet
-    Vec3 lift[2];  // its own body hides it only as it would if its ends were moved by this much
-    Vec3 bulge;    // these three are as a Link's
-    double doubt;
-    double error;
-    double share;     // of the link that has the bulge; negative if that tells no curvature
-    FaceName own[2];  // the faces that it lies on
-    bool is_hidden;   // known to be, by the faces that it lies on
+// Lines that are left for a later launch, which can give each of them many threads.
+struct LongLines {
+    Span<Line> lines;
+    Span<int> counts;  // by source; none if no line is put off
+    Span<int> total;
+    double threshold;  // of length on the page
 };
 
 struct Clipping {
     Scenery scenery;
     Outbox visible;
-    Outbox hidden;   // without counts if hidden lines are not wanted
+    Outbox hidden;  // without counts if hidden lines are not wanted
+    LongLines long_lines;
     int run_length;  // links or leaves to a thread
     u32 kinds;       // a bit for each Kind that is drawn
 };
@@ -29,6 +24,7 @@ class Clipper {
     const Clipping& job;
     const View& view;
     Sender visible, hidden;
+    int put_off_count = 0;
 
 public:
     int hint;
@@ -42,6 +38,8 @@ public:
     INLINE void finish() const {
         visible.finish();
         if (job.hidden.counts.size) hidden.finish();
+        if (visible.source < job.long_lines.counts.size)
+            job.long_lines.counts[visible.source] = put_off_count;
     }
 
     // For a line within `pad` of the segment between two points in camera space.
@@ -65,73 +63,39 @@ public:
         whole.blur = float(min(bulge + (line.doubt + length(line.lift[0]) / 4) * enlargement,
                                view.tolerance * enlargement));
         whole.bend = line.share < 0 ? -1.0f : float(8 * bulge * view.diagonal / (chord * chord));
-        const auto set_reach = [&](Piece& piece, double other_error) {
-            // Its own error and the other line's, and as much again for a slanting approach.
-            piece.reach = float(
-                2 * (view.merge + min(line.error + other_error, view.tolerance) * enlargement));
-        };
-        if (line.is_hidden) {
-            set_reach(whole, 0);
-            hidden.send(whole);
-            return;
-        }
+        // Also one that is known to be hidden: that may be due to a hint, and its place must not
+        // be.
+        if (size > job.long_lines.threshold) put_off(line);
+        else draw(line);
+    }
 
-        const auto send = [&](Sender& sender, const Visibility::End& from,
-                              const Visibility::End& to) {
-            Piece piece = whole.stretch(view, from.u, to.u);
-            if (from.mark.is_cut()) piece.cause[0] = {OCCLUSION, from.mark.body, from.mark.face};
-            if (to.mark.is_cut()) piece.cause[1] = {OCCLUSION, to.mark.body, to.mark.face};
-            set_reach(piece, max(from.mark.error, to.mark.error));
-            sender.send(piece);
-        };
-        const Visibility::End first = {0, Occluder::uncut()}, last = {1, Occluder::uncut()};
-        const double speck = view.merge / size;
-        Visibility left;
-        left.start(first, speck / 8);
-        Visibility::End shown = first;  // how far the line has been dealt with
-        const Probe probe = probe_of(line);
-        Occlusion occlusion(job.scenery, probe, left);
-        do {
-            occlusion.run(hint);
-            for (int i = 0; i < left.count; i++) {
-                Visibility::End from = left.items[i].low, to = left.items[i].high;
-                if (to.u - from.u < min(speck, 1.0)) continue;
-                if (from.u < speck && shown.u == 0) from = first;
-                if (to.u > 1 - speck && i == left.count - 1 && !left.has_more) to = last;
-                if (from.u > shown.u + speck && wants_hidden(whole.kind)) send(hidden, shown, from);
-                send(visible, from, to);
-                shown = to;
-            }
-        } while (left.resume());
-        if (shown.u < 1 && wants_hidden(whole.kind)) send(hidden, shown, last);
+    // For a line whose ends are spots.
+    INLINE void draw(const Line& line) {
+        Pen pen = pen_for(line);
+        if (line.is_hidden) return pen.finish();
+        const Probe probe = probe_of(view, line);
+        each_visible(job.scenery, probe, 0, 1, hint,
+                     [&](const Visibility::Interval& seen) { pen.draw(seen); });
+        pen.finish();
+    }
+
+    INLINE Pen pen_for(const Line& line) {
+        return {view, line, visible, wants_hidden(line.whole.kind) ? &hidden : nullptr};
     }
 
 private:
-    // How a small step in camera space moves a spot on the page.
-    INLINE Vec2 on_page(Vec3 spot, Vec3 step) const {
-        return (xy(step) + xy(spot) * (view.closeness * step.z)) * (1 + view.closeness * spot.z);
-    }
-
-    INLINE Probe probe_of(const Line& line) const {
-        const Vec3* end = line.whole.end;
-        Probe probe;
-        probe.line = ruler_between(end[0], end[1]);
-        probe.body = NONE, probe.lift = 0, probe.bulge = line.bulge, probe.doubt = line.doubt;
-        probe.own[0] = line.own[0], probe.own[1] = line.own[1];
-        if (!squared(line.lift[0]) && !squared(line.lift[1])) return probe;
-        const Vec2 a = on_page(end[0], line.lift[0]), b = on_page(end[1], line.lift[1]);
-        probe.lifted = ruler_between(end[0] + Vec3{a.x, a.y, 0}, end[1] + Vec3{b.x, b.y, 0});
-        if (probe.lifted.size > view.merge * END_ON) {
-            probe.body = line.whole.line.body,
-            probe.lift = float(sqrt(max(squared(a), squared(b))));
-        }
-        return probe;
+    INLINE void put_off(const Line& line) {
+        const LongLines& queue = job.long_lines;
+        const int row = atomic_add(queue.total[0], 1), serial = put_off_count++;
+        if (row >= queue.lines.size) return;
+        queue.lines[row] = line;
+        queue.lines[row].whole.source = visible.source, queue.lines[row].whole.serial = serial;
     }
 
     // Only the part of the bulge that is square to the line's picture shows.
     INLINE double bulge_on_page(const Line& line, double size) const {
         const Vec3* end = line.whole.end;
-        return abs(cross(xy(end[1] - end[0]), on_page(end[0], line.bulge))) / size;
+        return abs(cross(xy(end[1] - end[0]), on_page(view, end[0], line.bulge))) / size;
     }
 
     INLINE bool keep_beyond_near_plane(Line& line) const {

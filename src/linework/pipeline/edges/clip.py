@@ -26,24 +26,28 @@ def compute_edges(
     first_leaf = len(runs)
     leaf_runs, cut_runs = (-(-len(rows) // model.run_length) for rows in (leaves, intersections))
     first_cut = first_leaf + leaf_runs
-    first_border = first_cut + cut_runs
-    sources = first_border + (len(leaves) + 1 if borders else 0)
+    first_long = first_cut + cut_runs
     kinds = ~sum(1 << kind for kind in omit) & 0xFF
     job = device.struct("Clipping", scenery=frame.scenery, run_length=model.run_length, kinds=kinds)
     visible, *hidden = outboxes = [layer.clipped for layer in layers]
+    long_lines = layers[0].long_lines
     while True:
+        job.set(long_lines=long_lines.open(first_long, len(leaves), frame.page.diagonal))
+        first_border = first_long + long_lines.room
+        sources = first_border + (len(leaves) + 1 if borders else 0)
         job.set(visible=visible.open(sources, len(leaves) // 2))
         if hidden:
-            job.set(hidden=hidden[0].open(sources, first_border * model.run_length))
+            job.set(hidden=hidden[0].open(sources, first_long * model.run_length))
         device.launch("clip_edges", len(runs), job, runs, model.hints)
         device.launch("clip_silhouettes", leaf_runs, job, first_leaf, leaves)
         device.launch("clip_intersections", cut_runs, job, first_cut, intersections)
+        long_lines.clip(job, first_long)
         if borders:
             outbox = visible.struct
             device.launch("outline_near_plane", len(leaves), frame.scenery, outbox, first_border)
             device.launch("outline_window", 1, frame.view, outbox, sources - 1)
         overflows = [not outbox.held_all(frame.check_pieces) for outbox in outboxes]
-        if not any(overflows):
+        if long_lines.held_all() and not any(overflows):
             return
 
 

@@ -1,4 +1,4 @@
-// What is left of a stretch from 0 to 1 after parts of it have been taken away.
+// What is left of a stretch after parts of it have been taken away.
 #pragma once
 #include "../vector.cuh"
 
@@ -21,17 +21,18 @@ template <class Mark> struct Intervals {
 
     Interval items[MOST + 1];
     int count;
+    double limit;
     double tie;  // ends this close are at one place
     bool has_more;
     End rest;
 
-    INLINE void start(End low, double tie_) {
-        items[0] = {low, {1, Mark::uncut()}};
-        count = 1, tie = tie_, has_more = false;
+    INLINE void start(End low, double limit_, double tie_) {
+        items[0] = {low, {limit_, Mark::uncut()}};
+        count = 1, limit = limit_, tie = tie_, has_more = false;
     }
     INLINE bool resume() {
         if (!has_more) return false;
-        start(rest, tie);
+        start(rest, limit, tie);
         return true;
     }
 

@@ -73,7 +73,13 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
         line.doubt = link.doubt;
         line.error = link.error;
         line.share = link.doubt > length(line.bulge) ? -1.0 : to - from;
-        for (int hand = 0; hand < 2; hand++) line.own[hand] = {bodies[hand], link.face[hand]};
+        for (int hand = 0; hand < 2; hand++) {
+            line.own[hand] = {bodies[hand], link.face[hand]};
+            const double start_facing = facings[2 * hand], end_facing = facings[2 * hand + 1];
+            if (!link.is_curved || start_facing == end_facing) continue;
+            const double side = sign(lerp(start_facing, end_facing, (from + to) / 2), 0);
+            line.fronts[hand] = pose.to_camera.turn(widen(link.normal[2 * hand])) * side;
+        }
         line.is_hidden = is_covered || own != NONE;
         clipper.clip(line);
     }

@@ -16,6 +16,9 @@ constexpr double GRAZING = 2;
 // allowed only to the faces that a line is known to lie on, since it could see through a thin wall.
 constexpr double GRAZING_OWN = GRAZING + 4;
 
+// The cosine of two steps of the coarsest tessellation, and the sine of one and a half.
+constexpr double ALIKE = 0.9, NEXT_TO_OUTLINE = 0.37;
+
 // No face is given more slack than this against a line with this error.
 INLINE double most_slack(const View& view, double error) {
     return view.touch + GRAZING_OWN * (view.tolerance + error + view.touch);
@@ -101,6 +104,7 @@ struct Probe {
     Vec3 bulge;    // these two are as a Link's, in camera space
     double doubt;
     FaceName own[2];
+    Vec3 fronts[2];  // their true normals, turned toward the eye; zero where they are flat
 };
 
 class Occlusion {
@@ -128,7 +132,7 @@ public:
             // Only a whole answer is taken, so that the result does not depend on the hint.
             const Visibility::End low = visible.items[0].low;
             if (!hide_behind(scenery.leaves[hint]) && !visible.has_more) return;
-            visible.start(low, visible.tie);
+            visible.start(low, visible.limit, visible.tie);
             narrow_beam();
         }
         sweep<true>(scenery.nodes, beam, [&](int leaf) {
@@ -186,13 +190,21 @@ private:
 
     // How far behind the face the line may seem to be, though it lies on it. `normal` is the
     // triangle's, turned toward the eye.
-    INLINE double slack(const Face& face, Vec3 normal, bool is_front, bool is_own) const {
+    INLINE double slack(const Face& face, Vec3 normal, double facing, bool is_own,
+                        bool is_other_body) const {
         const double touch = scenery.view.touch;
         if (face.is_flat) return touch + probe.doubt;
-        const double surface = is_front ? face.recess : face.proud;
+        const double surface = facing > 0 ? face.recess : face.proud;
         const double line = max(dot(probe.bulge, normal), 0.0) + probe.doubt;
         // A corner that `cut` takes to be on the line may be `touch` beside it.
-        return touch + (is_own ? GRAZING_OWN : GRAZING) * (surface + line + touch);
+        const double grazing = touch + GRAZING * (surface + line + touch);
+        if (is_own) return touch + GRAZING_OWN * (surface + line + touch);
+        // Where the line's own face goes on in this one, as a bore does in the pin that fills it,
+        // the triangle's lean adds at most this.
+        const bool is_alike =
+            max(dot(probe.fronts[0], normal), dot(probe.fronts[1], normal)) > ALIKE;
+        const bool leans = is_alike && is_other_body && abs(facing) < NEXT_TO_OUTLINE;
+        return leans ? grazing + 2 * sqrt(line * face.error) : grazing;
     }
 
     INLINE bool hide_behind(const Ruler& line, int body, const Triangle& triangle) {
@@ -227,8 +239,8 @@ private:
             return own.body == body && own.face == triangle.face;
         };
         const bool is_own = is_this(probe.own[0]) || is_this(probe.own[1]);
-        if (gap * weight * abs(facing) <=
-            slack(face, normal * (facing > 0 ? 1 : -1), facing > 0, is_own)) {
+        if (gap * weight * abs(facing) <= slack(face, normal * (facing > 0 ? 1 : -1), facing,
+                                                is_own, body != probe.own[0].body)) {
             return false;
         }
         if (min(gap_low, gap_high) < 0) {

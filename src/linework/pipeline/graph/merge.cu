@@ -91,7 +91,7 @@ INLINE void take_ink_above(const Merging& job, int row, Remainder& left) {
 }
 
 INLINE void start_whole(const Merging& job, int row, Remainder& left) {
-    left.start({0, Trim::uncut()}, min(job.view.merge / job.own.strokes[row].length, 0.5) / 2);
+    left.start({0, Trim::uncut()}, 1, min(job.view.merge / job.own.strokes[row].length, 0.5) / 2);
 }
 
 KERNEL(128) void find_sure_ink(int row, const Merging& job) {

@@ -47,7 +47,8 @@ INLINE bool runs_along(const View& view, const Stroke& a, const Piece& piece_a, 
     const double slope = sine / cosine;
     const auto offset = [&](double x) { return start.y + (x - start.x) * slope; };
     const double apart = max(abs(offset(from)), abs(offset(to)));
-    bool is_exact = apart <= view.merge;
+    // A little farther than stops snap, or two lines could be left with one common end.
+    bool is_exact = apart <= 1.5 * view.merge;
     if (!is_exact && !are_of_one_curve(view, a, piece_a, b, piece_b, apart, sine)) {
         const bool is_curved = piece_a.is_curved || piece_b.is_curved;
         if (sine == 0 || abs(sine) > (is_curved ? GLANCING_CURVES : GLANCING_LINES)) return false;

@@ -13,6 +13,9 @@ constexpr double ERROR_MARGIN = 1.5;
 // Faces that cross at a smaller squared sine than this are too near tangent to refine in full.
 constexpr double SHALLOW = 0.002;
 
+// The squared sine of an angle that two tessellations of one surface never make.
+constexpr double STEEP = 0.1;
+
 // The shortest step that rises by both heights along both normals.
 INLINE Vec3 onto_both(Vec3 normal_a, double height_a, Vec3 normal_b, double height_b) {
     const double cosine = dot(normal_a, normal_b);
@@ -49,6 +52,12 @@ struct Facet {
     INLINE const Link* link(int side) const {
         return patch().link[side] == NONE ? nullptr
                                           : &model->links[body->link + patch().link[side]];
+    }
+
+    INLINE Vec3 corner_across(int side) const {
+        const int twin = patch().twin[side];
+        const Triangle& across = model->triangles[body->triangle + twin / 3];
+        return to_frame->apply(model->points[body->point + across.point[before(twin % 3)]]);
     }
 
     // How far the true face may lie from the triangle in a direction.
@@ -96,7 +105,6 @@ struct Facet {
 struct Passage {
     Vec3 end[2];
     bool is_pinned[2];  // on an edge, whose own clipping finds this very point
-    double beyond;      // how far out the surface reaches, if the passage is a side; else zero
 };
 
 // A corner on the plane counts as outside. So a surface that only touches has no passage, and one
@@ -109,17 +117,10 @@ INLINE bool passage(const Facet& own, const Facet& other, double touch, Passage&
     if (inside == 0 || inside == 3) return false;
 
     int count = 0;
-    found.beyond = 0;
     for (int side = 0; side < 3; side++) {
         const int next = after(side);
-        if (abs(height[side]) <= touch && abs(height[next]) <= touch) {
-            const int twin = own.patch().twin[side];
-            if (twin == NONE) return false;  // an edge, which is drawn already
-            const Triangle& across = own.model->triangles[own.body->triangle + twin / 3];
-            const Vec3 far_corner =
-                own.model->points[own.body->point + across.point[before(twin % 3)]];
-            found.beyond = other.height_of(own.to_frame->apply(far_corner));
-        }
+        const bool is_on_plane = abs(height[side]) <= touch && abs(height[next]) <= touch;
+        if (is_on_plane && own.patch().twin[side] == NONE) return false;  // an edge, drawn already
         if ((height[side] < -touch) == (height[next] < -touch)) continue;
         const int in = height[side] < -touch ? side : next, out = side + next - in;
         const double s = height[out] <= touch ? 1.0 : height[in] / (height[in] - height[out]);
@@ -131,7 +132,7 @@ INLINE bool passage(const Facet& own, const Facet& other, double touch, Passage&
 
 // Two bits: whether `own` truly reaches into and out of the body of `other`. Only the part of it
 // that lies over the other triangle counts, since a curved face soon leaves that one's plane.
-INLINE int reaches(const Facet& own, const Facet& other, const Passage& through, double touch) {
+INLINE int reaches(const Facet& own, const Facet& other, double touch) {
     Vec3 polygon[6];
     int count = 3;
     for (int i = 0; i < 3; i++) polygon[i] = own.corner[i];
@@ -149,11 +150,23 @@ INLINE int reaches(const Facet& own, const Facet& other, const Passage& through,
         }
         for (count = 0; count < kept_count; count++) polygon[count] = kept[count];
     }
-    double low = 0, high = through.beyond;
+    double low = 0, high = 0;
     for (int i = 0; i < count; i++) {
         low = min(low, other.height_of(polygon[i])), high = max(high, other.height_of(polygon[i]));
     }
     const Face& face = other.face();
+    // Where it goes through at a smooth side, the triangle across that side shows the rest. Between
+    // faces that lie along each other, only an exact side is taken for that.
+    const bool is_steep = squared(cross(own.normal, other.normal)) > STEEP;
+    const double shallow =
+        touch + (is_steep ? 2 * ERROR_MARGIN * (face.error + own.face().error) : 0);
+    for (int side = 0; side < 3; side++) {
+        const double height = max(abs(other.height_of(own.corner[side])),
+                                  abs(other.height_of(own.corner[after(side)])));
+        if (height > shallow || own.patch().twin[side] == NONE) continue;
+        const double beyond = other.height_of(own.corner_across(side));
+        low = min(low, beyond), high = max(high, beyond);
+    }
     const bool into = -low > touch + ERROR_MARGIN * (face.recess + own.error_toward(other.normal));
     const bool out_of =
         high > touch + ERROR_MARGIN * (face.proud + own.error_toward(other.normal * -1));
@@ -187,6 +200,6 @@ INLINE bool cut_of(const Facet& a, const Facet& b, double touch, Cut& cut) {
     cut.sag = max(max(a.face().proud, a.face().recess), max(b.face().proud, b.face().recess));
     cut.face[0] = a.face_number(), cut.face[1] = b.face_number();
     cut.triangle[0] = a.row, cut.triangle[1] = b.row;
-    cut.reaches = reaches(a, b, through[0], touch) | reaches(b, a, through[1], touch) << 2;
+    cut.reaches = reaches(a, b, touch) | reaches(b, a, touch) << 2;
     return true;
 }

@@ -1,0 +1,59 @@
+"""The queue of lines that are too long for one thread of a GPU."""
+
+from __future__ import annotations
+
+import math
+
+from linework.compute import Device, Struct
+from linework.pipeline.kernels import PROGRAM
+
+LONG = 1 / 8  # of the scene's diagonal
+SLICES = 32  # threads to a long line, so that none has more than a quarter of a short line's length
+FEW_LEAVES = 128  # in a model this small, no line can meet many triangles
+
+
+class LongLines:
+    """Both back ends put the same lines off, so that their pieces come in the same order."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._total = device.empty(1, "int")
+        self._wanted = 256
+        self.room = 0
+
+    def open(self, sources: int, leaf_count: int, diagonal: float) -> Struct:
+        device = self._device
+        self.room = self._wanted if leaf_count > FEW_LEAVES else 0
+        if not self.room:
+            return device.struct("LongLines", threshold=math.inf)
+        self._counts = device.scratch("long line counts", sources, "int")
+        device.clear(self._total)
+        return device.struct(
+            "LongLines",
+            lines=device.scratch("long lines", self.room, "Line"),
+            counts=self._counts,
+            total=self._total,
+            threshold=LONG * diagonal,
+        )
+
+    def clip(self, job: Struct, first_source: int) -> None:
+        """Uses the `room` sources from the first on."""
+        if not self.room:
+            return
+        device = self._device
+        per_line = 0 if device.name == "cpu" else SLICES
+        count = self.room * per_line
+        slices = (
+            device.scratch("turns", count * PROGRAM.constants["TURNS_A_SLICE"], "Turn"),
+            device.scratch("turn counts", count, "int"),
+            per_line,
+        )
+        device.scan(self._counts)
+        device.launch("clip_slices", count, job, slices)
+        device.launch("finish_long_lines", self.room, job, slices, first_source)
+
+    def held_all(self) -> bool:
+        """Waits for the device. If false, there is more room now, and the work must be redone."""
+        count = int(self._device.download(self._total)[0]) if self.room else 0
+        self._wanted = max(self._wanted, 2 * count) if count > self.room else self._wanted
+        return count <= self.room

@@ -22,7 +22,7 @@ class Layer:
     def __init__(self, device: Device, name: str) -> None:
         self.name = name
         self.clipped = Outbox(device, f"{name} clipped")
-        self.long_lines = LongLines(device)
+        self.long_lines = LongLines(device, self.clipped)
         self.merged = Outbox(device, f"{name} merged")
         self.tally = device.empty(PROGRAM.constants["TALLY_SIZE"], "int")
         self.stop_room = 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from linework.compute import Device, Struct
+from linework.pipeline.edges.pieces import Outbox
 from linework.pipeline.kernels import PROGRAM
 
 LONG = 1 / 8  # of the scene's diagonal
@@ -15,9 +16,8 @@ FEW_LEAVES = 128  # in a model this small, no line can meet many triangles
 class LongLines:
     """Both back ends put the same lines off, so that their pieces come in the same order."""
 
-    def __init__(self, device: Device) -> None:
-        self._device = device
-        self._total = device.empty(1, "int")
+    def __init__(self, device: Device, outbox: Outbox) -> None:
+        self._device, self._outbox = device, outbox
         self._wanted = 256
         self.room = 0
 
@@ -27,12 +27,11 @@ class LongLines:
         if not self.room:
             return device.struct("LongLines", threshold=math.inf)
         self._counts = device.scratch("long line counts", sources, "int")
-        device.clear(self._total)
         return device.struct(
             "LongLines",
             lines=device.scratch("long lines", self.room, "Line"),
             counts=self._counts,
-            total=self._total,
+            total=self._outbox.rider,
             threshold=LONG * diagonal,
         )
 
@@ -53,7 +52,7 @@ class LongLines:
         device.launch("finish_long_lines", self.room, job, slices, first_source)
 
     def held_all(self) -> bool:
-        """Waits for the device. If false, there is more room now, and the work must be redone."""
-        count = int(self._device.download(self._total)[0]) if self.room else 0
+        """Asked after the outbox. If false, there is more room now, and the work is redone."""
+        count = self._outbox.rider_count
         self._wanted = max(self._wanted, 2 * count) if count > self.room else self._wanted
         return count <= self.room

@@ -15,7 +15,9 @@ class Outbox:
     def __init__(self, device: Device, name: str) -> None:
         self._device, self._name = device, name
         self._room = 1024
-        self._total = device.empty(1, "int")
+        self._total = device.empty(2, "int")
+        self.rider = self._total[1:]  # one more count, which comes to the host in the same wait
+        self.rider_count = 0
         self._count = 0
         self.struct = device.struct("Outbox", total=self._total)
 
@@ -29,7 +31,7 @@ class Outbox:
 
     def held_all(self, check: Callable[[int], None]) -> bool:
         """Waits for the device. If false, there is more room now, and the work must be redone."""
-        self._count = int(self._device.download(self._total)[0])
+        self._count, self.rider_count = self._device.download(self._total).tolist()
         if self._count <= self._room:
             return True
         check(self._count)

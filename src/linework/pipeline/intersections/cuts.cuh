@@ -13,9 +13,6 @@ constexpr double ERROR_MARGIN = 1.5;
 // Faces that cross at a smaller squared sine than this are too near tangent to refine in full.
 constexpr double SHALLOW = 0.002;
 
-// The squared sine of an angle that two tessellations of one surface never make.
-constexpr double STEEP = 0.1;
-
 // The shortest step that rises by both heights along both normals.
 INLINE Vec3 onto_both(Vec3 normal_a, double height_a, Vec3 normal_b, double height_b) {
     const double cosine = dot(normal_a, normal_b);
@@ -155,15 +152,11 @@ INLINE int reaches(const Facet& own, const Facet& other, double touch) {
         low = min(low, other.height_of(polygon[i])), high = max(high, other.height_of(polygon[i]));
     }
     const Face& face = other.face();
-    // Where it goes through at a smooth side, the triangle across that side shows the rest. Between
-    // faces that lie along each other, only an exact side is taken for that.
-    const bool is_steep = squared(cross(own.normal, other.normal)) > STEEP;
-    const double shallow =
-        touch + (is_steep ? 2 * ERROR_MARGIN * (face.error + own.face().error) : 0);
+    // Where it goes through exactly at a smooth side, the triangle across that side shows the rest.
     for (int side = 0; side < 3; side++) {
         const double height = max(abs(other.height_of(own.corner[side])),
                                   abs(other.height_of(own.corner[after(side)])));
-        if (height > shallow || own.patch().twin[side] == NONE) continue;
+        if (height > touch || own.patch().twin[side] == NONE) continue;
         const double beyond = other.height_of(own.corner_across(side));
         low = min(low, beyond), high = max(high, beyond);
     }
@@ -171,6 +164,27 @@ INLINE int reaches(const Facet& own, const Facet& other, double touch) {
     const bool out_of =
         high > touch + ERROR_MARGIN * (face.proud + own.error_toward(other.normal * -1));
     return into | out_of << 1;
+}
+
+// A straight cut beside a side of the mesh leaves too little of its triangles to reach anywhere.
+// But faces that cross steeply, for a long way and clear of their edges, go on past each other.
+INLINE bool crosses_in_the_open(const Facet& a, const Facet& b, const Cut& cut, double touch) {
+    constexpr double STEEP = 0.25;  // a squared sine: twice the turn from one triangle to the next
+    if (squared(cross(a.normal, b.normal)) < STEEP) return false;
+    const Vec3 middle = lerp(cut.on_mesh[0], cut.on_mesh[1], 0.5);
+    double width = 0;  // of the curved triangles; a corner that only touches cuts less than that
+    for (int hand = 0; hand < 2; hand++) {
+        const Facet& own = hand ? b : a;
+        double shortest = INFINITE;
+        for (int side = 0; side < 3; side++) {
+            const Vec3 p = own.corner[side], q = own.corner[after(side)];
+            shortest = min(shortest, length(q - p));
+            const double room = length(middle - lerp(p, q, closest(p, q, middle)));
+            if (own.link(side) && room <= 8 * (cut.sag + touch)) return false;
+        }
+        if (!own.face().is_flat) width = max(width, shortest);
+    }
+    return cut.sag > 0 && length(cut.on_mesh[1] - cut.on_mesh[0]) > width / 2;
 }
 
 INLINE bool cut_of(const Facet& a, const Facet& b, double touch, Cut& cut) {
@@ -201,5 +215,6 @@ INLINE bool cut_of(const Facet& a, const Facet& b, double touch, Cut& cut) {
     cut.face[0] = a.face_number(), cut.face[1] = b.face_number();
     cut.triangle[0] = a.row, cut.triangle[1] = b.row;
     cut.reaches = reaches(a, b, touch) | reaches(b, a, touch) << 2;
+    if (crosses_in_the_open(a, b, cut, touch)) cut.reaches = PASSES_THROUGH;
     return true;
 }

@@ -72,7 +72,7 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
         line.bulge = pose.to_camera.turn(widen(link.bulge));
         line.doubt = link.doubt;
         line.error = link.error;
-        line.share = link.doubt > length(line.bulge) ? -1.0 : to - from;
+        line.share = link.kind != SECTION && link.doubt > length(line.bulge) ? -1.0 : to - from;
         for (int hand = 0; hand < 2; hand++) {
             line.own[hand] = {bodies[hand], link.face[hand]};
             const double start_facing = facings[2 * hand], end_facing = facings[2 * hand + 1];

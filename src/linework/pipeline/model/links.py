@@ -10,6 +10,7 @@ from linework.pipeline.kernels import Floats, Ints, Records, numbers, records, s
 from linework.pipeline.model.sides import Sides
 
 CONCAVE = -0.05  # the sine of a fold that is clearly no rounding of a tangent one
+SHALLOW = 0.01  # the squared sine below which two faces are taken to be tangent
 _KINDS = np.array([Kind[kind.name] if kind != EdgeKind.SEAM else -1 for kind in EdgeKind])
 
 
@@ -37,12 +38,18 @@ def make_links(
     normal, face = _beside(steps, triangles, patches)
     is_curved = mesh.edge_is_curved[steps.edge]
 
-    bulge = _bulges(steps, heading, length, mesh.tolerance) * is_curved[:, None]
-    size = np.linalg.norm(bulge, axis=1)
     # An edge of one step shows no curvature, but the normals of its faces do.
     is_regular = np.abs(normal).max(axis=3, initial=0).min(axis=2, keepdims=True) > 0
     turn = (normal[:, :, 1] - normal[:, :, 0]) * is_regular
-    sag = np.abs(np.einsum("nfk,nk->nf", turn, chord)).max(axis=1, initial=0) / 8 * is_curved
+    sags = np.einsum("nfk,nk->nf", turn, chord) / 8
+    sag = np.abs(sags).max(axis=1, initial=0) * is_curved
+    bulge = _bulges(steps, heading, length)
+    # A section's points lie on triangles, and tell less of its curvature than the normals do.
+    is_cut = steps.kind == Kind.SECTION
+    bulge[is_cut] = _onto_both(normal[is_cut].mean(axis=2), sags[is_cut])
+    size = np.linalg.norm(bulge, axis=1) * is_curved
+    bulge *= (is_curved * mesh.tolerance / np.maximum(size, mesh.tolerance or 1))[:, None]
+    size = np.minimum(size, mesh.tolerance)
     doubt = np.clip(sag - size, 0, mesh.tolerance)
 
     fold = np.einsum("nek,nk->ne", np.cross(normal[:, 0], normal[:, 1]), heading)
@@ -79,7 +86,7 @@ def _beside(steps: Steps, triangles: Records, patches: Records) -> tuple[Floats,
     return normal, face
 
 
-def _bulges(steps: Steps, heading: Floats, length: Floats, tolerance: float) -> Floats:
+def _bulges(steps: Steps, heading: Floats, length: Floats) -> Floats:
     """From the curvature at a step's two ends, which the steps before and after it give."""
     row = np.arange(len(length))
     earlier, later = np.maximum(row - 1, steps.first), np.minimum(row + 1, steps.last)
@@ -87,10 +94,15 @@ def _bulges(steps: Steps, heading: Floats, length: Floats, tolerance: float) -> 
     turn = heading[later] - heading[earlier]
     turn -= heading * np.einsum("nk,nk->n", turn, heading)[:, None]
     bulge: Floats = turn * (-(length**2) / 4 / np.where(span > 0, span, 1))[:, None]
-    size = np.linalg.norm(bulge, axis=1)
-    too_big = size > tolerance
-    bulge[too_big] *= (tolerance / size[too_big])[:, None]
     return bulge
+
+
+def _onto_both(normals: Floats, heights: Floats) -> Floats:
+    """The shortest steps that rise by two heights (n, 2) along two normals (n, 2, 3)."""
+    cosine = np.einsum("nk,nk->n", normals[:, 0], normals[:, 1])[:, None]
+    shares = (heights - cosine * heights[:, ::-1]) / np.maximum(1 - cosine**2, SHALLOW)
+    steps: Floats = np.einsum("nf,nfk->nk", shares, normals)
+    return steps
 
 
 def _stretches(steps: Steps, length: Floats) -> Floats:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from linework.cli import options
-from linework.cli.page_options import add_page_arguments, page_options
+from linework.cli.page_options import page_options
 
 if TYPE_CHECKING:
     from linework.viewer.model import Progress
@@ -29,11 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="OUT",
         help="the .svg, .json, .dxf, .pdf, .png or .hpgl file that E writes (default: a new .svg)",
     )
-    options.add_model_arguments(parser)
-    options.add_view_arguments(parser)
-    options.add_line_arguments(parser)
-    add_page_arguments(parser)
-    options.add_backend_argument(parser)
+    options.add_drawing_arguments(parser)
 
 
 def run(args: Namespace) -> int:

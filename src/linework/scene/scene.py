@@ -130,7 +130,11 @@ class Scene:
         """
         names = (self._whole or self)._aliases
         chosen: set[str] = set()
-        for glob in (globs,) if isinstance(globs, str) else globs:
+        for glob in (
+            globs if isinstance(globs, Iterable) and not isinstance(globs, str) else [globs]
+        ):
+            if not isinstance(glob, str):
+                raise LineworkError(f"{glob!r} is no pattern; name bodies by text, as in 'bolt*'")
             found = list(filter(glob_pattern(glob).match, names))
             if not found:
                 raise LineworkError(f"no body matches {glob!r}; {values.suggestion(glob, names)}")

@@ -78,6 +78,8 @@ INLINE void clip_link(const Scenery& scenery, Clipper& clipper, const Link& link
             const double start_facing = facings[2 * hand], end_facing = facings[2 * hand + 1];
             if (!link.is_curved || start_facing == end_facing) continue;
             const double side = sign(lerp(start_facing, end_facing, (from + to) / 2), 0);
+            const Vec3 turn = widen(link.normal[2 * hand + 1]) - widen(link.normal[2 * hand]);
+            line.turn = max(line.turn, length(turn));
             line.fronts[hand] = pose.to_camera.turn(widen(link.normal[2 * hand])) * side;
         }
         line.is_hidden = is_covered || own != NONE;

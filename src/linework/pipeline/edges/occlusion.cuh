@@ -16,8 +16,9 @@ constexpr double GRAZING = 2;
 // allowed only to the faces that a line is known to lie on, since it could see through a thin wall.
 constexpr double GRAZING_OWN = GRAZING + 4;
 
-// The cosine of two steps of the coarsest tessellation, and the sine of one and a half.
-constexpr double ALIKE = 0.9, NEXT_TO_OUTLINE = 0.37;
+constexpr double ALIKE = 0.9;    // the cosine of two steps of the coarsest tessellation
+constexpr double UNEVEN = 1.25;  // how much two tessellations of one surface differ in their steps
+constexpr double LEAST_TURN = 0.09;  // a step of the finest one that the default tolerance makes
 
 // No face is given more slack than this against a line with this error.
 INLINE double most_slack(const View& view, double error) {
@@ -105,6 +106,7 @@ struct Probe {
     double doubt;
     FaceName own[2];
     Vec3 fronts[2];  // their true normals, turned toward the eye; zero where they are flat
+    double turn;     // how far those turn along one link
 };
 
 class Occlusion {
@@ -200,10 +202,11 @@ private:
         const double grazing = touch + GRAZING * (surface + line + touch);
         if (is_own) return touch + GRAZING_OWN * (surface + line + touch);
         // Where the line's own face goes on in this one, as a bore does in the pin that fills it,
-        // the triangle's lean adds at most this.
+        // the lean of a triangle next to the outline adds at most this.
         const bool is_alike =
             max(dot(probe.fronts[0], normal), dot(probe.fronts[1], normal)) > ALIKE;
-        const bool leans = is_alike && is_other_body && abs(facing) < NEXT_TO_OUTLINE;
+        const bool leans =
+            is_alike && is_other_body && abs(facing) < UNEVEN * max(probe.turn, LEAST_TURN);
         return leans ? grazing + 2 * sqrt(line * face.error) : grazing;
     }
 

@@ -13,8 +13,9 @@ struct Line {
     double error;
     double share;     // of the link that has the bulge; negative if that tells no curvature
     FaceName own[2];  // the faces that it lies on
-    Vec3 fronts[2];   // as a Probe's
-    bool is_hidden;   // known to be, by the faces that it lies on
+    Vec3 fronts[2];   // these two are as a Probe's
+    double turn;
+    bool is_hidden;  // known to be, by the faces that it lies on
 };
 
 // How a small step in camera space moves a spot on the page.
@@ -29,6 +30,7 @@ INLINE Probe probe_of(const View& view, const Line& line) {
     probe.body = NONE, probe.lift = 0, probe.bulge = line.bulge, probe.doubt = line.doubt;
     probe.own[0] = line.own[0], probe.own[1] = line.own[1];
     probe.fronts[0] = line.fronts[0], probe.fronts[1] = line.fronts[1];
+    probe.turn = line.turn;
     if (!squared(line.lift[0]) && !squared(line.lift[1])) return probe;
     const Vec2 a = on_page(view, end[0], line.lift[0]), b = on_page(view, end[1], line.lift[1]);
     probe.lifted = ruler_between(end[0] + Vec3{a.x, a.y, 0}, end[1] + Vec3{b.x, b.y, 0});

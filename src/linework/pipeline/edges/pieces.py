@@ -48,7 +48,7 @@ class Outbox:
 
 
 def measured(device: Device, name: str, pieces: Buffer, *, by_reach: bool, pad: float) -> Struct:
-    """A PieceTree with no nodes yet. Each piece is padded by `pad`, and by its reach or its blur."""
+    """A PieceTree with no nodes yet. A piece is padded by `pad`, and by its reach or its blur."""
     strokes = device.scratch(f"{name} strokes", len(pieces), "Stroke")
     device.launch("measure_pieces", len(pieces), pieces, by_reach, pad, strokes)
     return device.struct("PieceTree", pieces=pieces, strokes=strokes)

@@ -63,8 +63,7 @@ public:
         whole.blur = float(min(bulge + (line.doubt + length(line.lift[0]) / 4) * enlargement,
                                view.tolerance * enlargement));
         whole.bend = line.share < 0 ? -1.0f : float(8 * bulge * view.diagonal / (chord * chord));
-        // Also one that is known to be hidden: that may be due to a hint, and its place must not
-        // be.
+        // Even if it is known to be hidden: that may be due to a hint, and its order must not be.
         if (size > job.long_lines.threshold) put_off(line);
         else draw(line);
     }

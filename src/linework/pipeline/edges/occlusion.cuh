@@ -16,8 +16,8 @@ constexpr double GRAZING = 2;
 // allowed only to the faces that a line is known to lie on, since it could see through a thin wall.
 constexpr double GRAZING_OWN = GRAZING + 4;
 
-constexpr double ALIKE = 0.9;    // the cosine of two steps of the coarsest tessellation
-constexpr double UNEVEN = 1.25;  // how much two tessellations of one surface differ in their steps
+constexpr double ALIKE = 0.9;   // the cosine of two steps of the coarsest tessellation
+constexpr double UNEVEN = 1.1;  // how much two tessellations of one surface differ in their steps
 constexpr double LEAST_TURN = 0.09;  // a step of the finest one that the default tolerance makes
 
 // No face is given more slack than this against a line with this error.

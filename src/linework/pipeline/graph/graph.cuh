@@ -58,8 +58,10 @@ struct Graph {
     Span<Range> paths;  // by piece, rows of `stops`
     Span<Stop> stops;
     Span<Meeting> meetings;  // beside `stops`
-    Span<int> stirred;       // by piece, the last pass in which it or a neighbour changed
-    Span<int> counts;        // by piece: of endpoints, then of segments, then of points; scanned
+    // By piece, the last even and odd pass in which it or a neighbour changed. A pass reads only
+    // what the one before wrote, so the order of threads cannot matter.
+    Span<int> stirred;
+    Span<int> counts;  // by piece: of endpoints, then of segments, then of points; scanned
     Span<int> tally;
     int is_planar;  // hidden lines are only joined end to end
 
@@ -77,8 +79,12 @@ struct Graph {
     }
 
     INLINE void stir(int piece, int pass) const {
-        each_neighbour(piece, [&](int other) { stirred[other] = pass; });
+        each_neighbour(piece, [&](int other) { stirred[2 * other + pass % 2] = pass; });
         tally[LAST_CHANGE] = pass;
+    }
+
+    INLINE int last_stirred(int piece) const {
+        return max(stirred[2 * piece], stirred[2 * piece + 1]);
     }
 
     // Searches rely on a stop being within the pad, and near where its `u` says.

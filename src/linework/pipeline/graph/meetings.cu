@@ -4,7 +4,7 @@
 // Of steps between the same two places, the best keeps its ink. That one never loses it here, so
 // it does not matter whether a thread sees the others before or after they have lost theirs.
 KERNEL(256) void drop_doubles(int piece, const Graph& graph, int since) {
-    if (graph.stirred[piece] < since || graph.is_in_trouble()) return;
+    if (graph.last_stirred(piece) < since || graph.is_in_trouble()) return;
     const auto is_better = [&](int step, int other) {
         const int kind = graph.piece_of(step).kind, other_kind = graph.piece_of(other).kind;
         return kind != other_kind ? kind < other_kind : graph.is_earlier(step, other);
@@ -34,7 +34,7 @@ INLINE bool goes_through(const Graph& graph, int arm, int other_arm) {
 }
 
 KERNEL(256) void meet(int piece, const Graph& graph, int since) {
-    if (graph.stirred[piece] < since || graph.is_in_trouble()) return;
+    if (graph.last_stirred(piece) < since || graph.is_in_trouble()) return;
     const Range path = graph.paths[piece];
     for (int stop = path.first; stop < path.first + path.count; stop++) {
         graph.meetings[stop] = {0, 0, NONE, false, false, 0, 0};

@@ -24,9 +24,13 @@ INLINE void start_path(const Graph& graph, int piece, FindNear find_near) {
         count++;
     });
     // Most pieces have a few, and these have rows of their own, to keep threads off the tally.
-    const int first = count <= USUAL_NEIGHBOURS ? piece * USUAL_NEIGHBOURS
-                                                : atomic_add(graph.tally[NEIGHBOURS_USED], count);
-    if (first < 0 || first > graph.neighbours.size - count) count = 0;
+    int first = piece * USUAL_NEIGHBOURS;
+    if (count > USUAL_NEIGHBOURS) {
+        constexpr int HOPELESS = 1 << 30;  // the tally stops here, before it can wrap
+        const bool is_hopeless = graph.tally[NEIGHBOURS_USED] > HOPELESS;
+        first = atomic_add(graph.tally[NEIGHBOURS_USED], is_hopeless ? 0 : count);
+    }
+    if (first > graph.neighbours.size - count) count = 0;
     graph.near[piece] = {first, count};
     if (count <= FEW) {
         for (int i = 0; i < count; i++) graph.neighbours[first + i] = few[i];
@@ -42,7 +46,7 @@ INLINE void start_path(const Graph& graph, int piece, FindNear find_near) {
                                         rank_of(whole, end), cause,       !end};
     }
     graph.paths[piece] = {2 * piece, 2};
-    graph.stirred[piece] = 0;
+    graph.stirred[2 * piece] = 0, graph.stirred[2 * piece + 1] = NONE;
 }
 
 // Most pieces have nothing to snap: their neighbours keep clear, or go on from where they end.
@@ -69,7 +73,7 @@ KERNEL(128) void find_neighbours(int piece, const Graph& graph) {
             return true;
         });
     });
-    if (is_quiet) graph.stirred[piece] = NONE;
+    if (is_quiet) graph.stirred[2 * piece] = NONE;
 }
 
 // Hidden lines are many, and only their ends meet. So they need no tree: two are neighbours if they

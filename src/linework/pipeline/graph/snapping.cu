@@ -167,7 +167,9 @@ INLINE Range snapped(const Graph& graph, int piece, const Pass& pass) {
 KERNEL(256) void snap_paths(int piece, const Graph& graph, const Pass& pass, Span<Range> next) {
     // After one pass without a change, both hold the same.
     if (pass.round > 0 && graph.tally[LAST_CHANGE] < pass.number - 1) return;
-    const bool is_due = graph.stirred[piece] >= pass.number - 1 && !graph.is_in_trouble();
+    const int previous = pass.number - 1;
+    const bool is_due =
+        graph.stirred[2 * piece + previous % 2] == previous && !graph.is_in_trouble();
     next[piece] = is_due ? snapped(graph, piece, pass) : graph.paths[piece];
 }
 

@@ -177,9 +177,10 @@ def _share_errors(faces: Records, links: Records) -> None:
     error = np.append(surface, np.float32(0))  # the last row stands for no face
     beside = error[links["face"]].max(axis=1, initial=0)
     # A section's edge is cut from triangles, so its points are not on the true surface either.
-    is_cut = links["kind"] == Kind.SECTION
-    links["doubt"][is_cut] += beside[is_cut]
-    links["error"][is_cut] += beside[is_cut]
+    # On a sheet, that edge is a border.
+    off_surface = beside * ((links["kind"] == Kind.SECTION) + (links["kind"] == Kind.BOUNDARY) / 4)
+    links["doubt"] += off_surface
+    links["error"] += off_surface
     for hand in (0, 1):
         np.maximum.at(error, links["face"][:, hand], links["error"])
     faces["error"] = error[:-1]

@@ -23,6 +23,7 @@ class Layer:
         self.name = name
         self.clipped = Outbox(device, f"{name} clipped")
         self.long_lines = LongLines(device, self.clipped)
+        self.spurs = Outbox(device, f"{name} spurs")
         self.merged = Outbox(device, f"{name} merged")
         self.tally = device.empty(PROGRAM.constants["TALLY_SIZE"], "int")
         self.stop_room = 0

@@ -65,3 +65,8 @@ KERNEL(128) void bound_level(int index, int first, int count, Span<Node> nodes) 
         node.set(lane, nodes[child].bounds(), child);
     }
 }
+
+KERNEL(1024)
+void join_pieces(int row, Span<const Piece> first, Span<const Piece> second, Span<Piece> both) {
+    both[row] = row < first.size ? first[row] : second[row - first.size];
+}

@@ -34,7 +34,21 @@ def compute_crossings(frame: Frame, layers: list[Layer], pieces: list[Buffer]) -
     visible = _graph(frame, layers[0], pieces[0], None)
     if len(layers) == 1:
         return [visible]
-    return [visible, _graph(frame, layers[1], pieces[1], visible)]
+    hidden = _with_spurs(frame, layers[0], visible, pieces[1])
+    return [visible, _graph(frame, layers[1], hidden, visible)]
+
+
+def _with_spurs(frame: Frame, layer: Layer, visible: Graph, hidden: Buffer) -> Buffer:
+    """The hidden pieces, and those that were trimmed off visible lines."""
+    device, count = frame.device, visible.piece_count
+    while True:
+        device.launch("hide_spurs", count, visible.struct, layer.spurs.open(count, count // 8))
+        if layer.spurs.held_all(frame.check_pieces):
+            break
+    spurs = layer.spurs.gather()
+    both = device.scratch("hidden and spurs", len(hidden) + len(spurs), "Piece")
+    device.launch("join_pieces", len(both), hidden, spurs, both)
+    return both
 
 
 def _graph(frame: Frame, layer: Layer, pieces: Buffer, visible: Graph | None) -> Graph:

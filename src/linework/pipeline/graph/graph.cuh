@@ -34,9 +34,10 @@ struct Stop {
     Vec2 at;
     double u;  // the fraction of its piece; never falls along a path
     int piece;
-    int rank;     // of two stops at almost one place, the lower stays where it is
-    int cause;    // 2 * piece + end, or NONE
-    int has_ink;  // on the step that starts here
+    int rank;      // of two stops at almost one place, the lower stays where it is
+    int cause;     // 2 * piece + end, or NONE
+    int has_ink;   // on the step that starts here
+    int overshot;  // that step was trimmed from the end of a line that goes on hidden
 };
 
 // All the stops at one place, as seen from one of them. An arm is 2 * step + which of its ends.

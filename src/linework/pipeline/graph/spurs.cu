@@ -128,15 +128,34 @@ KERNEL(2048) void trim_spurs(int piece, const Graph& graph, int pass) {
     const Range path = graph.paths[piece];
     for (int tip = path.first; tip < path.first + path.count; tip++) {
         if (!graph.meetings[tip].spur) continue;
+        const int event = graph.event_of(tip);
+        const bool overshot = graph.meetings[tip].degree == 1 && event == OCCLUSION;
         const int root = stop_at(follow(graph, graph.meetings[tip].spur - 1, [&](int arm) {
             graph.stops[arm / 2].has_ink = false;
+            if (overshot) graph.stops[arm / 2].overshot = true;
             graph.stir(graph.stops[arm / 2].piece, pass);
             return true;
         }));
-        const int event = graph.event_of(tip);
         if (graph.meetings[tip].degree == 1 && graph.meetings[root].degree > 2 &&
             (event == OCCLUSION || event == FACE_INTERSECTION)) {
             atomic_max(graph.stops[root].cause, graph.stops[tip].cause);
         }
     }
+}
+
+// What overshot an outline is truly hidden, so the hidden line gets it.
+KERNEL(1024) void hide_spurs(int piece, const Graph& graph, const Outbox& outbox) {
+    const Piece& whole = graph.tree.pieces[piece];
+    const Range path = graph.paths[piece];
+    Sender sender = {outbox, piece, 0};
+    for (int step = path.first; step < path.first + path.count - 1; step++) {
+        const Stop &from = graph.stops[step], &to = graph.stops[step + 1];
+        if (!from.overshot || from.u == to.u || whole.lightness()) continue;
+        Piece spur = whole.stretch(graph.view, from.u, to.u);
+        for (Cause& cause : spur.cause) {
+            if (cause.event == OCCLUSION) cause = no_cause();
+        }
+        sender.send(spur);
+    }
+    sender.finish();
 }

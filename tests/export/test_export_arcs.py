@@ -82,7 +82,7 @@ def test_polygon_stays_a_polygon_even_within_the_tolerance(model, tmp_path):
     t = np.linspace(0, math.tau, 200, endpoint=False)
     path = tmp_path / "disc.obj"
     points = "".join(f"v {10 * math.cos(a)} {10 * math.sin(a)} 0\n" for a in t)
-    path.write_text(points + "f " + " ".join(map(str, range(1, 201))))
+    path.write_text(points + "f " + " ".join(map(str, range(1, 201))) + "\n")
     drawing = lw.draw(path, view="top")
     assert {segment.arc for segment in drawing.edge_segments} == {None}
     # Only knowing that it is a polygon keeps it one.

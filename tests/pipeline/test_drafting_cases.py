@@ -316,6 +316,17 @@ def test_closed_form(easel, bodies, camera, closed, wanted):
     assert {name: found[name] for name in wanted} == pytest.approx(wanted, rel=RELATIVE_ERROR)
 
 
+@pytest.mark.parametrize("turn", [0, 17])
+def test_a_ball_that_fills_its_rod_is_hidden_all_round(easel, turn):
+    """Its silhouette shows for a stretch between the rod's triangles and the rod's true outline."""
+    bodies = "".join(
+        f'[[body]]\nname = "{name}"\n{shape}\n'
+        for name, shape in (("ROD", rod(5, 20, f"rotate = [0, 0, {turn}]")), ("BALL", ball(5)))
+    )
+    found = measures(easel.sound(bodies, FRONT))
+    assert (found["visible"], found["hidden"]) == pytest.approx((60, 10 * pi), rel=RELATIVE_ERROR)
+
+
 def test_a_freeform_ball_keeps_its_whole_outline():
     """Its mesh is irregular, so vertices stand out past the chords of the silhouette."""
     builders = pytest.importorskip("OCP.BRepBuilderAPI")

@@ -5,9 +5,16 @@
 // Lines that are left for a later launch, which can give each of them many threads.
 struct LongLines {
     Span<Line> lines;
-    Span<int> counts;  // by source; none if no line is put off
+    Span<int> counts;  // by slot; none if no line is put off
     Span<int> total;
     double threshold;  // of length on the page
+    int first_source;  // of its own lines, which come between the silhouettes and the intersections
+
+    INLINE int slot_of(int source) const {
+        if (!counts.size) return NONE;
+        if (source < first_source) return source;
+        return source < first_source + lines.size ? NONE : source - lines.size;
+    }
 };
 
 struct Clipping {
@@ -38,8 +45,8 @@ public:
     INLINE void finish() const {
         visible.finish();
         if (job.hidden.counts.size) hidden.finish();
-        if (visible.source < job.long_lines.counts.size)
-            job.long_lines.counts[visible.source] = put_off_count;
+        const int slot = job.long_lines.slot_of(visible.source);
+        if (slot != NONE) job.long_lines.counts[slot] = put_off_count;
     }
 
     // For a line within `pad` of the segment between two points in camera space.
@@ -88,7 +95,8 @@ private:
         const int row = atomic_add(queue.total[0], 1), serial = put_off_count++;
         if (row >= queue.lines.size) return;
         queue.lines[row] = line;
-        queue.lines[row].whole.source = visible.source, queue.lines[row].whole.serial = serial;
+        queue.lines[row].whole.source = queue.slot_of(visible.source);
+        queue.lines[row].whole.serial = serial;
     }
 
     // Only the part of the bulge that is square to the line's picture shows.

@@ -25,23 +25,25 @@ def compute_edges(
     runs, leaves = model.link_runs, model.leaf_places
     first_leaf = len(runs)
     leaf_runs, cut_runs = (-(-len(rows) // model.run_length) for rows in (leaves, intersections))
-    first_cut = first_leaf + leaf_runs
-    first_long = first_cut + cut_runs
+    first_long = first_leaf + leaf_runs
+    run_count = first_long + cut_runs
     kinds = ~sum(1 << kind for kind in omit) & 0xFF
     job = device.struct("Clipping", scenery=frame.scenery, run_length=model.run_length, kinds=kinds)
     visible, *hidden = outboxes = [layer.clipped for layer in layers]
     long_lines = layers[0].long_lines
     while True:
-        job.set(long_lines=long_lines.open(first_long, len(leaves), frame.page.diagonal))
-        first_border = first_long + long_lines.room
+        job.set(long_lines=long_lines.open(run_count, first_long, len(leaves), frame.page.diagonal))
+        # Intersection lines come last, as they do in a drawing's JSON.
+        first_cut = first_long + long_lines.room
+        first_border = first_cut + cut_runs
         sources = first_border + (len(leaves) + 1 if borders else 0)
         job.set(visible=visible.open(sources, len(leaves) // 2))
         if hidden:
-            job.set(hidden=hidden[0].open(sources, first_long * model.run_length))
+            job.set(hidden=hidden[0].open(sources, run_count * model.run_length))
         device.launch("clip_edges", len(runs), job, runs, model.hints)
         device.launch("clip_silhouettes", leaf_runs, job, first_leaf, leaves)
         device.launch("clip_intersections", cut_runs, job, first_cut, intersections)
-        long_lines.clip(job, first_long)
+        long_lines.clip(job)
         if borders:
             outbox = visible.struct
             device.launch("outline_near_plane", len(leaves), frame.scenery, outbox, first_border)

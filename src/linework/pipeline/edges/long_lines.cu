@@ -71,15 +71,15 @@ INLINE void join_slices(const Clipping& job, const Slices& slices, int row, Pen 
 
 // The queue's counts have been scanned, which gives each line a place in order.
 KERNEL(16)
-void finish_long_lines(int row, const Clipping& job, const Slices& slices, int first_source) {
+void finish_long_lines(int row, const Clipping& job, const Slices& slices) {
     const LongLines& queue = job.long_lines;
     if (queue.total[0] > queue.lines.size) return;
-    if (row >= queue.total[0]) return Clipper(job, first_source + row, NO_HINT).finish();
+    if (row >= queue.total[0]) return Clipper(job, queue.first_source + row, NO_HINT).finish();
 
     const Line& line = queue.lines[row];
     const int place =
         (line.whole.source ? queue.counts[line.whole.source - 1] : 0) + line.whole.serial;
-    Clipper clipper(job, first_source + place, NO_HINT);
+    Clipper clipper(job, queue.first_source + place, NO_HINT);
     if (slices.per_line) join_slices(job, slices, row, clipper.pen_for(line));
     else clipper.draw(line);
     clipper.finish();

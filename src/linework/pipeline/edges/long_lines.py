@@ -21,7 +21,8 @@ class LongLines:
         self._wanted = 256
         self.room = 0
 
-    def open(self, sources: int, leaf_count: int, diagonal: float) -> Struct:
+    def open(self, sources: int, first_source: int, leaf_count: int, diagonal: float) -> Struct:
+        """For so many other sources. Its own are `room` more, from `first_source` on."""
         device = self._device
         self.room = self._wanted if leaf_count > FEW_LEAVES else 0
         if not self.room:
@@ -33,10 +34,10 @@ class LongLines:
             counts=self._counts,
             total=self._outbox.rider,
             threshold=LONG * diagonal,
+            first_source=first_source,
         )
 
-    def clip(self, job: Struct, first_source: int) -> None:
-        """Uses the `room` sources from the first on."""
+    def clip(self, job: Struct) -> None:
         if not self.room:
             return
         device = self._device
@@ -49,7 +50,7 @@ class LongLines:
         )
         device.scan(self._counts)
         device.launch("clip_slices", count, job, slices)
-        device.launch("finish_long_lines", self.room, job, slices, first_source)
+        device.launch("finish_long_lines", self.room, job, slices)
 
     def held_all(self) -> bool:
         """Asked after the outbox. If false, there is more room now, and the work is redone."""

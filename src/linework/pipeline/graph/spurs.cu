@@ -129,7 +129,16 @@ KERNEL(2048) void trim_spurs(int piece, const Graph& graph, int pass) {
     for (int tip = path.first; tip < path.first + path.count; tip++) {
         if (!graph.meetings[tip].spur) continue;
         const int event = graph.event_of(tip);
-        const bool overshot = graph.meetings[tip].degree == 1 && event == OCCLUSION;
+        // An edge that vanishes just where one link ends has no cause there.
+        const bool vanishes =
+            event == OCCLUSION || (event == LINE_END && graph.piece_of(tip).line.type == EDGE_LINE);
+        double size = 0;
+        follow(graph, graph.meetings[tip].spur - 1, [&](int arm) {
+            size += graph.step_length(arm / 2);
+            return true;
+        });
+        const bool overshot =
+            graph.meetings[tip].degree == 1 && vanishes && size > graph.piece_of(tip).reach;
         const int root = stop_at(follow(graph, graph.meetings[tip].spur - 1, [&](int arm) {
             graph.stops[arm / 2].has_ink = false;
             if (overshot) graph.stops[arm / 2].overshot = true;

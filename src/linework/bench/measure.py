@@ -17,8 +17,10 @@ from numpy.typing import NDArray
 from linework.bench.cases import VIEWS, Case
 from linework.bench.isolation import Result, peak_bytes
 from linework.compute import Device, Timer
+from linework.compute.cpu import CpuDevice
 from linework.compute.cuda import CudaDevice
 from linework.drawing.drawing import Drawing
+from linework.pipeline.kernels import PROGRAM
 from linework.pipeline.renderer import Renderer
 from linework.scene import Camera, Scene
 from linework.scene.transforms import placement
@@ -97,6 +99,14 @@ def frames(case: Case, rounds: int) -> Result:
     scene = case.scene()
     player = _Player(Renderer(scene, backend="cpu"), rounds)
     return {"triangles": sum(_triangle_counts(scene)), "frame": player.timed()}
+
+
+def two_threads(case: Case, rounds: int) -> Result:
+    """One thread and two take turns, so that a machine whose speed drifts slows both alike."""
+    scene = case.scene()
+    players = [_Player(Renderer(scene, backend=CpuDevice(PROGRAM, threads=n)), 1) for n in (1, 2)]
+    turns = [[player.timed()["seconds"] for player in players] for _ in range(rounds)]
+    return {"speed_up": float(np.median([alone / pair for alone, pair in turns]))}
 
 
 def frames_with_moves(case: Case, rounds: int) -> Result:

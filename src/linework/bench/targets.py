@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import geometric_mean, median
-from typing import Any
 
 from linework.bench.cases import Case
 from linework.bench.isolation import PYTHON, Result, call, child_environment
@@ -51,9 +50,9 @@ def measure_targets(run: Run, cases: Sequence[Case], report: Result) -> list[Res
 
 
 def _scaling(run: Run, case: Case) -> Iterator[Result]:
-    def measure(label: str, case: Case, function: str = "frames", **keywords: Any) -> Result:
+    def measure(label: str, case: Case, function: str = "frames") -> Result:
         run.announce(f"{case.name}: {label}")
-        result = call(f"measure.{function}", case, rounds=run.rounds, **keywords)
+        result = call(f"measure.{function}", case, rounds=run.rounds)
         if "error" in result:
             raise LineworkError(f"{case.name}, {label}: {result['error']}")
         return result
@@ -72,8 +71,7 @@ def _scaling(run: Run, case: Case) -> Iterator[Result]:
         ratio = _seconds(one, key) / _seconds(one)
         yield _target(f"{case.name}: after moving {text}, in frames", ratio, most=2)
 
-    alone, pair = (measure("threads", case, settings={"LINEWORK_THREADS": n}) for n in "12")
-    ratio = _seconds(alone) / _seconds(pair)
+    ratio = measure("threads", case, "two_threads")["speed_up"]
     yield _target(f"{case.name}: two threads, times as fast as one", ratio, least=1.6)
     yield _target("a cube, ms", 1000 * _seconds(measure("frames", Case("cube", 1))), most=1)
 

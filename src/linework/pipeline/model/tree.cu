@@ -110,7 +110,10 @@ INLINE int fan_out(const Items& items, Heap* heaps, bool is_too_deep) {
         int widest = NONE;
         for (int i = 0; i < count; i++) {
             if (heaps[i].count <= items.leaf_size) continue;
-            if (widest == NONE || heaps[i].count > heaps[widest].count) widest = i;
+            if (widest == NONE ||
+                (is_too_deep ? heaps[i].count > heaps[widest].count
+                             : half_area(heaps[i].box) > half_area(heaps[widest].box)))
+                widest = i;
         }
         if (widest == NONE) return count;
         const Heap heap = heaps[widest];

@@ -97,14 +97,11 @@ INLINE void sweep(Span<const Node> nodes, const Beam& beam, Visit visit) {
         } else {
             const Node& node = nodes[row];
             u32 mask = beam.meets(node);
-            if (NEAREST_FIRST && (mask & (mask - 1))) {
-                // The rest stay unsorted: most lines are settled by the first.
-                const Lanes depths = select(mask, node.nearest, Lanes::all(-FAR_OFF));
-                const int first = lowest_bit(mask & (depths >= largest(depths)));
-                for (mask ^= 1 << first; mask; mask &= mask - 1) {
-                    stack[top++] = node.child[lowest_bit(mask)];
-                }
-                mask = 1 << first;
+            while (NEAREST_FIRST && (mask & (mask - 1))) {
+                const Lanes depths = select(mask, node.nearest, Lanes::all(FAR_OFF));
+                const int last = lowest_bit(mask & (depths <= smallest(depths)));
+                stack[top++] = node.child[last];
+                mask ^= 1 << last;
             }
             for (; mask; mask &= mask - 1) stack[top++] = node.child[lowest_bit(mask)];
         }

@@ -32,7 +32,6 @@ def call(
     case: Case,
     *,
     time_limit: float | None = None,
-    settings: Mapping[str, str] = {},
     **keywords: Any,
 ) -> Result:
     """The result of `module.function` of this package, or {"error": why there is none}."""
@@ -40,7 +39,7 @@ def call(
         child = subprocess.run(
             [*PYTHON, __name__],
             input=json.dumps([function, asdict(case), keywords]),
-            env=child_environment(settings),
+            env=child_environment(),
             timeout=time_limit,
             capture_output=True,
             text=True,

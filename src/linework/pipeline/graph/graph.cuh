@@ -44,7 +44,7 @@ struct Stop {
 struct Meeting {
     int degree;    // the inked steps that end here
     int arms;      // their arms, joined by xor: with one of two known, that gives the other
-    int owner;     // the first of the stops that have ink
+    int owner;     // one of the stops that have ink, the same for all
     int is_end;    // segments end here
     int is_loop;   // a closed segment starts here
     int spur;      // one more than the far arm of the first step of a line to be trimmed, or 0

@@ -33,6 +33,13 @@ INLINE bool goes_through(const Graph& graph, int arm, int other_arm) {
            (from.line.type != EDGE_LINE || from.t[0] <= to.t[0]);
 }
 
+// An endpoint is named by a search among its owner's neighbours, and a long line has very many.
+INLINE bool is_better_owner(const Graph& graph, int stop, int other) {
+    const int count = graph.near[graph.stops[stop].piece].count;
+    const int other_count = graph.near[graph.stops[other].piece].count;
+    return count != other_count ? count < other_count : graph.is_earlier(stop, other);
+}
+
 KERNEL(256) void meet(int piece, const Graph& graph, int since) {
     if (graph.last_stirred(piece) < since || graph.is_in_trouble()) return;
     const Range path = graph.paths[piece];
@@ -46,7 +53,7 @@ KERNEL(256) void meet(int piece, const Graph& graph, int since) {
         if (leaves) meeting.degree++, meeting.arms ^= 2 * other;
         if (arrives) meeting.degree++, meeting.arms ^= 2 * other - 1;
         if ((leaves || arrives) &&
-            (meeting.owner == NONE || graph.is_earlier(other, meeting.owner))) {
+            (meeting.owner == NONE || is_better_owner(graph, other, meeting.owner))) {
             meeting.owner = other;
         }
     });

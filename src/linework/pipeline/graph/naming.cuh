@@ -165,13 +165,13 @@ INLINE Endpoint make_endpoint(const Graph& graph, const Piercings& piercings, in
     };
     LinesAt lines;
     lines.count = 0;
-    Vec3 nearest = graph.spot_of(owner);
+    int nearest = owner;
     each_stop_here([&](int stop) {
         const int arms = graph.stops[stop].has_ink + graph.has_ink_before(stop);
         if (!arms) return;
         lines.add(graph, stop, arms);
-        const Vec3 spot = graph.spot_of(stop);
-        if (spot.z > nearest.z + graph.view.merge) nearest = spot;
+        const int lead = sign(graph.spot_of(stop).z - graph.spot_of(nearest).z, graph.view.merge);
+        if (lead > 0 || (lead == 0 && graph.is_earlier(stop, nearest))) nearest = stop;
     });
     int namer = NONE;
     each_stop_here([&](int stop) {
@@ -182,7 +182,7 @@ INLINE Endpoint make_endpoint(const Graph& graph, const Piercings& piercings, in
             namer = stop;
     });
 
-    Endpoint endpoint = {graph.view.drawn(at), graph.view.world_point(nearest)};
+    Endpoint endpoint = {graph.view.drawn(at), graph.view.world_point(graph.spot_of(nearest))};
     const int event = namer == NONE ? LINE_END : graph.event_of(namer);
     const bool is_open_to_doubt = graph.is_planar && (event == OCCLUSION || event == LINE_END);
     if (is_open_to_doubt && name_by_outline(graph, lines, endpoint)) return endpoint;

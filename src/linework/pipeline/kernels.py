@@ -36,13 +36,3 @@ def numbers(rows: Records, key: str) -> NDArray[Any]:
     if names and names[0] == "x":
         return field.view((field.dtype[0], (len(names),)))
     return field
-
-
-def spread(counts: Ints) -> tuple[Ints, Ints]:
-    """For groups of these sizes laid end to end: each member's group, and its place in it."""
-    group = np.repeat(np.arange(len(counts)), counts)
-    return group, np.arange(len(group)) - starts(counts)[group]
-
-
-def starts(counts: Ints) -> Ints:
-    return np.cumsum(counts) - counts

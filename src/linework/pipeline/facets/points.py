@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
+from linework.drawing.ragged import starts
 from linework.pipeline.facets.rings import (
     Floats,
     Rings,
     Rows,
-    offsets,
     ranges,
     successors,
 )
@@ -51,7 +51,7 @@ def inner_points(rings: Rings, region_ring: Rows) -> tuple[Floats, Floats]:
         along_x, along_y = dx[base] / length[base], dy[base] / length[base]
 
         count = start[regions + 1] - start[regions]
-        sides, first = ranges(start[regions], count), offsets(count)
+        sides, first = ranges(start[regions], count), starts(count)
         x, y = (
             rings.x[sides] - np.repeat(foot_x, count),
             rings.y[sides] - np.repeat(foot_y, count),

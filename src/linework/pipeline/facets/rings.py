@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework.drawing.arrays import SegmentArrays
+from linework.drawing.ragged import starts
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
@@ -36,7 +37,7 @@ class Rings:
         count = self.start[rows + 1] - self.start[rows]
         points = ranges(self.start[rows], count)
         return Rings(
-            offsets(count),
+            starts(count),
             self.x[points],
             self.y[points],
             self.area[rows],
@@ -70,7 +71,7 @@ def trace_rings(segments: SegmentArrays) -> Rings:
     order = bordering[np.argsort((ring[bordering] << HALF_BITS) - steps_left[bordering])]
     ring_start = _runs(ring[order])
     count = (last - first)[order >> 1]
-    half_edge_start = offsets(count)
+    half_edge_start = starts(count)
     points = np.repeat(tip[order] - step[order] * half_edge_start[:-1], count)
     points += np.repeat(step[order], count) * np.arange(len(points))
     start, x, y = half_edge_start[ring_start], x[points], y[points]
@@ -78,16 +79,9 @@ def trace_rings(segments: SegmentArrays) -> Rings:
     return rings if rings.area.all() else rings.take(np.flatnonzero(rings.area))
 
 
-def offsets(count: Rows) -> Rows:
-    """Where runs of these lengths start, and where the last one ends."""
-    start = np.zeros(len(count) + 1, np.intp)
-    np.cumsum(count, out=start[1:])
-    return start
-
-
 def ranges(first: Rows, count: Rows) -> Rows:
     """The ranges first[n]:first[n] + count[n], one after another."""
-    start = offsets(count)
+    start = starts(count)
     return np.repeat(first - start[:-1], count) + np.arange(start[-1])
 
 
@@ -117,7 +111,7 @@ def _without_repeats(
     is_new[1:] = (x[1:] != x[:-1]) | (y[1:] != y[:-1])
     is_new[segments.start[:-1]] = True
     kept = np.flatnonzero(is_new)
-    start = offsets(is_new.astype(np.intp))[segments.start]
+    start = starts(is_new.astype(np.intp))[segments.start]
     long = np.flatnonzero(np.diff(start) > 1)
     node = segments.ends.take(long, axis=0).ravel().astype(np.intp)
     return x[kept], y[kept], start[long], start[long + 1] - 1, node

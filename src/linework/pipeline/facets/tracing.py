@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework.drawing.arrays import FacetArrays, SegmentArrays
+from linework.drawing.ragged import starts
 from linework.pipeline.facets.nesting import find_outlines
 from linework.pipeline.facets.points import inner_points
-from linework.pipeline.facets.rings import offsets, trace_rings
+from linework.pipeline.facets.rings import trace_rings
 
 # What is seen at points of the page, each with this much room around it in its region: body (-1
 # for the background), face, is_section and normal.
@@ -42,7 +43,7 @@ def trace_facets(segments: SegmentArrays, look: Look) -> FacetArrays:
     ring_count = np.diff(region_ring)
     rings = rings.take(np.flatnonzero(np.repeat(seen, ring_count)))
     return FacetArrays(
-        ring=offsets(ring_count[seen]).astype(np.int32),
+        ring=starts(ring_count[seen]).astype(np.int32),
         start=rings.start.astype(np.int32),
         xy=np.column_stack([rings.x, rings.y]),
         body=body[seen].astype(np.int32),

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from linework.drawing.arrays import LineType
-from linework.pipeline.kernels import PROGRAM, Ints, Records, numbers, open_host, records, spread
+from linework.drawing.ragged import changes, spread
+from linework.pipeline.kernels import PROGRAM, Ints, Records, numbers, open_host, records
 
 _CONSTANTS = PROGRAM.constants
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
@@ -16,10 +17,7 @@ def string_cuts(cuts: Records, pairs: Records, touch: float, tolerance: float) -
     """CutLinks in the order of their names. Faces that only touch have none."""
     keys = (*cuts["triangle"].T, *cuts["face"].T[::-1], cuts["pair"])
     order = np.lexsort(keys)
-    is_first = np.zeros(len(order), np.bool_)
-    for key in keys[2:]:
-        is_first |= np.diff(key[order], prepend=-1) != 0
-    crossing = np.cumsum(is_first) - 1
+    crossing = np.cumsum(changes(*(key[order] for key in keys[2:]))) - 1
     reaches = np.zeros(len(order), np.int32)
     np.bitwise_or.at(reaches, crossing, cuts["reaches"][order])
     is_real = reaches[crossing] == _CONSTANTS["PASSES_THROUGH"]

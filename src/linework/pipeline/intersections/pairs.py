@@ -8,8 +8,9 @@ from __future__ import annotations
 import numpy as np
 
 from linework.compute import Buffer
+from linework.drawing.ragged import spread, starts
 from linework.pipeline.intersections.curves import string_cuts
-from linework.pipeline.kernels import Floats, Ints, Records, records, spread, starts
+from linework.pipeline.kernels import Floats, Ints, Records, records
 from linework.pipeline.model.flatten import Model, transforms_of
 
 STILL = 1e-6  # of `touch`: a pair that moved less than this moved together, but for rounding
@@ -67,7 +68,7 @@ class Intersections:
 
     def _search(self, pairs: Records, touch: float) -> list[Records]:
         tasks = self._model.leaf_counts[pairs["guest"]]
-        breaks = np.flatnonzero(np.diff(starts(tasks) // TASKS_A_LAUNCH)) + 1
+        breaks = np.flatnonzero(np.diff(starts(tasks)[:-1] // TASKS_A_LAUNCH)) + 1
         return [
             string_cuts(self._cut_triangles(batch, touch), batch, touch, self._model.tolerance)
             for batch in np.split(pairs, breaks)
@@ -77,7 +78,7 @@ class Intersections:
     def _cut_triangles(self, pairs: Records, touch: float) -> Records:
         model, device = self._model, self._model.device
         tasks = model.leaf_counts[pairs["guest"]]
-        pairs["first_task"] = starts(tasks)
+        pairs["first_task"] = starts(tasks)[:-1]
         table, total = device.upload(pairs), device.scratch("cut count", 1, "int")
         while True:
             cuts = device.scratch("cuts", self._room, "Cut")

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework.compute import Buffer, Device
-from linework.pipeline.kernels import Floats, Ints, Records, open_host, records, spread, starts
+from linework.drawing.ragged import spread, starts
+from linework.pipeline.kernels import Floats, Ints, Records, open_host, records
 from linework.pipeline.model.part import Part
 from linework.pipeline.model.tree import FAN, build_tree
 
@@ -107,7 +108,7 @@ class Model:
             link=self._first_rows(lambda part: part.links),
             leaf=self._first_rows(lambda part: part.leaves),
             branch=self._first_rows(lambda part: part.tree.branches),
-            seen_point=starts(point_counts),
+            seen_point=starts(point_counts)[:-1],
             is_closed=self._of_bodies(lambda part: part.is_closed),
             is_smooth=self._of_bodies(lambda part: part.is_smooth),
             radius=np.linalg.norm(self.half_sizes, axis=1),
@@ -118,12 +119,13 @@ class Model:
         low, high = self.boxes(placements)
         top = build_tree(open_host(), low - low.min(axis=0), high - low.min(axis=0), 1)
         branch_counts = self._of_bodies(lambda part: len(part.tree.branches))
-        first_slot = FAN * (len(top.branches) + starts(branch_counts))
+        first_branch = starts(branch_counts)[:-1]
+        first_slot = FAN * (len(top.branches) + first_branch)
 
         body, place = spread(branch_counts)
         row = self._bodies["branch"][body] + place
         slots = self._joined(lambda part: part.tree.branch_slot)[row] + first_slot[body]
-        slots[starts(branch_counts)[top.order]] = top.leaf_slot
+        slots[first_branch[top.order]] = top.leaf_slot
         slots = np.concatenate([top.branch_slot, slots])
         depth = self._joined(lambda part: part.tree.branches["depth"])[row]
         depth = np.concatenate([top.branches["depth"], depth + top.branches["depth"].max() + 1])
@@ -146,7 +148,7 @@ class Model:
         self.node_slots = device.upload(moved(slots[order[:-1]]), "int")
         device.launch("empty_nodes", len(order), self.nodes)
         counts = np.bincount(depth)[:0:-1]
-        self.levels = list(zip(starts(counts).tolist(), counts.tolist(), strict=True))
+        self.levels = list(zip(starts(counts)[:-1].tolist(), counts.tolist(), strict=True))
 
 
 def transforms_of(matrices: Floats) -> Floats:

@@ -6,7 +6,8 @@ import numpy as np
 
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.drawing.arrays import Kind
-from linework.pipeline.kernels import Floats, Ints, Records, numbers, records, spread, starts
+from linework.drawing.ragged import spread, starts
+from linework.pipeline.kernels import Floats, Ints, Records, numbers, records
 from linework.pipeline.model.sides import Sides
 
 CONCAVE = -0.05  # the sine of a fold that is clearly no rounding of a tangent one

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from linework.brep.tessellation import Tessellation
 from linework.compute import Device
 from linework.drawing.arrays import Kind
+from linework.geometry.vectors import unit
 from linework.pipeline.kernels import Floats, Ints, Records, open_host, records
 from linework.pipeline.model.links import Steps, make_links
 from linework.pipeline.model.sides import Sides
@@ -59,7 +60,7 @@ def _stretched(mesh: Tessellation, linear: Floats) -> Tessellation:
     winding = slice(None, None, 1 if np.linalg.det(linear) > 0 else -1)
     normals = mesh.normals
     if normals is not None:
-        normals = _unit(normals[:, winding] @ np.linalg.inv(linear)).astype(np.float32)
+        normals = unit(normals[:, winding] @ np.linalg.inv(linear)).astype(np.float32)
     return replace(
         mesh,
         points=mesh.points @ linear.T,
@@ -82,9 +83,9 @@ def _prepare(mesh: Tessellation, linear: Floats) -> Part:
     triangles = records("Triangle", len(face), point=corners, face=face)
     areas = np.cross(b - a, c - a)
     is_outward = np.einsum("nk,nk->", a, areas) > 0
-    normals = _unit(areas)[:, None] if mesh.normals is None else mesh.normals
+    normals = unit(areas)[:, None] if mesh.normals is None else mesh.normals
 
-    sides = Sides(corners, len(points))
+    sides = Sides(corners)
     steps = Steps(mesh, sides)
     patches = _patches(normals[tree.order], sides, steps)
     faces = records("Face", len(mesh.face_is_cap), is_cap=mesh.face_is_cap)
@@ -190,9 +191,3 @@ def _share_errors(faces: Records, links: Records) -> None:
     np.maximum.at(at_vertex, links["vertex"], links["error"][:, None])
     at_vertex[-1] = 0
     links["error"] = np.maximum(links["error"], at_vertex[links["vertex"]].max(axis=1, initial=0))
-
-
-def _unit(vectors: Floats) -> Floats:
-    size = np.sqrt(np.einsum("...k,...k->...", vectors, vectors))
-    unit: Floats = vectors / np.where(size > 0, size, 1)[..., None]
-    return unit

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from linework.brep.indexing import link_keys, sides
 from linework.pipeline.kernels import Ints
 
 
 class Sides:
-    def __init__(self, triangles: Ints, point_count: int) -> None:
-        self._point_count = point_count
-        self._tail, head = triangles.ravel(), triangles[:, [1, 2, 0]].ravel()
-        keys = self._key(self._tail, head)
+    def __init__(self, triangles: Ints) -> None:
+        self._tail, head = sides(triangles)
+        keys = link_keys(self._tail, head)
         self._order = np.argsort(keys)
         keys = keys[self._order]
         self._first = np.flatnonzero(np.diff(keys, prepend=-1))
@@ -37,7 +37,7 @@ class Sides:
         found = np.full((len(tail), 2), -1)
         if not len(self._keys):
             return found
-        keys = self._key(tail, head)
+        keys = link_keys(tail, head)
         rows = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
         count = np.where(self._keys[rows] == keys, self._count[rows], 0)
         is_plain = (count == 1) | ((count == 2) & (self._balance[rows] == 0))
@@ -46,7 +46,3 @@ class Sides:
             side = self._order[self._first[rows[steps]] + nth]
             found[steps, (self._tail[side] != tail[steps]).astype(int)] = side
         return found
-
-    def _key(self, tail: Ints, head: Ints) -> Ints:
-        low, high = np.minimum(tail, head), np.maximum(tail, head)
-        return low.astype(np.int64) * self._point_count + high

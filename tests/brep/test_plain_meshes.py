@@ -7,7 +7,7 @@ from brep_measures import area, corners, kinds, loose_sides, polylines, volume
 
 from linework import brep
 from linework.brep import Kind, check, from_triangles, split_components
-from linework.brep.mesh.shapes import from_faces
+from linework.brep.build.meshes import from_faces
 from linework.errors import LineworkError
 
 CUBE = corners(brep.cube(2).tessellation())

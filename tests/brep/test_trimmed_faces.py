@@ -10,8 +10,8 @@ from brep_measures import area, corners, facing, kinds, loose_sides, polylines, 
 
 from linework import brep
 from linework.brep import Builder
-from linework.brep.meshing.flips import flatten
 from linework.brep.storage import from_arrays, to_arrays
+from linework.brep.tessellate.flips import flatten
 from linework.errors import LineworkError, LineworkWarning
 from linework.geometry import (
     Circle,

@@ -7,8 +7,8 @@ import pytest
 
 from linework import brep
 from linework.brep import Builder, Kind, Location, Shape, Topology, check, check_topology
+from linework.brep.faults import MEANINGS
 from linework.brep.model import Model
-from linework.brep.validation.faults import MEANINGS
 from linework.errors import LineworkError, LineworkWarning
 from linework.geometry import Circle, Cylinder
 

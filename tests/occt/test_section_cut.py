@@ -16,9 +16,9 @@ from occt_checks import (
 )
 
 from linework import brep
+from linework.brep.section.cut import cut
 from linework.brep.tessellation import EdgeKind
 from linework.geometry.fitting import fit_conic
-from linework.pipeline.section.cut import cut
 
 X, Y, Z = np.eye(3)
 ORIGIN = np.zeros(3)

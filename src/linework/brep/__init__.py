@@ -1,12 +1,8 @@
 """Exact solids and plain meshes in one model: build, place, walk, check and tessellate them."""
 
-from linework.brep.builder import Builder
-from linework.brep.location import Location
-from linework.brep.mesh.shapes import from_triangles
-from linework.brep.mesh.splitting import split_components
-from linework.brep.orientation import Orientation
-from linework.brep.payload import Flags, Kind
-from linework.brep.primitives import (
+from linework.brep.build.builder import Builder
+from linework.brep.build.meshes import from_triangles
+from linework.brep.build.primitives import (
     box,
     cone,
     cube,
@@ -18,13 +14,18 @@ from linework.brep.primitives import (
     tetrahedron,
     torus,
 )
-from linework.brep.shape import Shape, ShapeMap, compound
-from linework.brep.sweeps import extrude, revolve
+from linework.brep.build.sweeps import extrude, revolve
+from linework.brep.faults import Fault
+from linework.brep.from_mesh.splitting import split_components
+from linework.brep.shapes.instance import ShapeMap
+from linework.brep.shapes.location import Location
+from linework.brep.shapes.orientation import Orientation
+from linework.brep.shapes.payload import Flags, Kind
+from linework.brep.shapes.shape import Shape, check, compound
 from linework.brep.tessellation import EdgeKind, Tessellation
-from linework.brep.topology import Topology
-from linework.brep.validation.euler import check_topology
-from linework.brep.validation.faults import Fault
-from linework.brep.validation.report import Report, check
+from linework.brep.topology.euler import check_topology
+from linework.brep.topology.topology import Topology
+from linework.brep.validation.report import Report
 
 __all__ = [
     "Builder",

@@ -11,15 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework import geometry
-from linework.brep.indexing import NONE, index, starts_of
-from linework.brep.location import Location
-from linework.brep.model import Model, Tables, Trace
-from linework.brep.orientation import Orientation
-from linework.brep.shape import Shape
+from linework.arrays import NONE, floats, index, starts
+from linework.brep.model import Model
+from linework.brep.shapes.location import Location
+from linework.brep.shapes.orientation import Orientation
+from linework.brep.shapes.shape import Shape
 from linework.brep.tessellation import Tessellation
-from linework.brep.topology import Topology
+from linework.brep.topology.tables import Tables, Trace
+from linework.brep.topology.topology import Topology
 from linework.errors import LineworkError
-from linework.geometry.vectors import floats
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -105,7 +105,7 @@ def _pack(prefix: str, items: Sequence[Any]) -> dict[str, NDArray[Any]]:
         records.append(floats(record))
     return {
         f"{prefix}.row": index([rows.get(item, NONE) for item in items]),
-        f"{prefix}.start": starts_of([len(record) for record in records]),
+        f"{prefix}.start": index(starts([len(record) for record in records])),
         f"{prefix}.data": np.concatenate([np.empty(0), *records]),
     }
 

@@ -46,3 +46,8 @@ class Tessellation:
     edge_conic: NDArray[np.float64]
 
     tolerance: float  # mm, how far a triangle or a polyline may lie from the truth
+
+    def polyline(self, edge: int) -> NDArray[np.float64]:
+        """(n, 3) the points of an edge, from its first vertex to its last."""
+        rows = self.edge_points[self.edge_start[edge] : self.edge_start[edge + 1]]
+        return np.take(self.points, rows, axis=0)

@@ -21,7 +21,7 @@ from linework.cli.progress import progress
 from linework.errors import LineworkError
 
 if TYPE_CHECKING:
-    from linework.drawing.ragged import Floats
+    from linework.arrays import Floats
     from linework.scene import Scene, Section
     from linework.writers.sheet import Sheet
 

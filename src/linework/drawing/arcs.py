@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from linework.arrays import Bools, Floats, Ints, changes, gather, owners, runs
 from linework.drawing.arrays import NAME, SegmentArrays
 from linework.drawing.fitting import fit_conics
-from linework.drawing.ragged import Floats, Ints, Mask, changes, gather, owners, runs
 
 if TYPE_CHECKING:
     from linework.drawing.drawing import Drawing
@@ -76,7 +76,7 @@ class ArcArrays:
         return arcs
 
     @property
-    def found(self) -> Mask:
+    def found(self) -> Bools:
         return np.asarray(self.sweep != 0)
 
     def arc(self, row: int) -> Arc | None:

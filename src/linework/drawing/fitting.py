@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, Ints, owners
+from linework.arrays import Floats, Ints, owners
 
 # A curve whose radius is this many times the spread of its points turns through about 0.1 rad.
 # Anything flatter tells too little about its centre, and is as good as straight.

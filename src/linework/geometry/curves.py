@@ -8,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linework.arrays import Floats, floats
 from linework.errors import LineworkError
 from linework.geometry.vectors import (
     TURN,
-    Floats,
-    floats,
     length,
     orthonormal,
     positive,

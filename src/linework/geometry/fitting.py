@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from linework.geometry.vectors import Floats
+from linework.arrays import Floats
 
 # An arc flatter than this (radius over extent) says too little about where its centre is.
 _FLATTEST = 1e3

@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from linework.geometry.vectors import ROUNDING, Floats, Ints, dot
+from linework.arrays import Floats, Ints
+from linework.geometry.vectors import ROUNDING, dot
 
 # A point on the geometry needs about five steps. One far from it converges only linearly.
 MAX_STEPS = 80

@@ -10,17 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linework.arrays import Floats, floats
 from linework.errors import LineworkError
 from linework.geometry.curves import Curve
 from linework.geometry.inversion import descend, nearest
 from linework.geometry.surfaces import Pole, Surface
 from linework.geometry.vectors import (
-    Floats,
     angle_between,
     cross,
     diagonal,
     finite,
-    floats,
     length,
     number,
     transform,

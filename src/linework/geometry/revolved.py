@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linework.arrays import Floats, floats
 from linework.errors import LineworkError
 from linework.geometry.curves import cos_sin
 from linework.geometry.surfaces import Analytic, Pole
-from linework.geometry.vectors import TURN, Floats, floats, number, positive, unit
+from linework.geometry.vectors import TURN, number, positive, unit
 
 # Of a torus's tube: a hole this small is only the rounding of two radii that were equal.
 PINHOLE = 1e-5

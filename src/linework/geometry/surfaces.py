@@ -10,15 +10,8 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linework.geometry.vectors import (
-    Floats,
-    cross,
-    floats,
-    orthonormal,
-    transform,
-    uniform_scale,
-    vector,
-)
+from linework.arrays import Floats, floats
+from linework.geometry.vectors import cross, orthonormal, transform, uniform_scale, vector
 
 
 class Pole(NamedTuple):

@@ -1,26 +1,19 @@
-"""Array types and the vector arithmetic that curves and surfaces share."""
+"""Vector arithmetic over arrays, and checks on the numbers that define geometry."""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from linework.arrays import Floats, Ints, floats
 from linework.errors import LineworkError
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer]
-Bools = NDArray[np.bool_]
 
 TURN = 2 * math.pi
 
 # Relative error that a few dozen operations on doubles can build up, with room to spare.
 ROUNDING = 1e-12
-
-
-def floats(values: ArrayLike) -> Floats:
-    return np.asarray(values, dtype=np.float64)
 
 
 def dot(a: Floats, b: Floats) -> Floats:
@@ -57,6 +50,12 @@ def angle_between(a: Floats, b: Floats) -> Floats:
 def diagonal(points: Floats) -> float:
     """The diagonal of the points' bounding box."""
     return float(length(np.ptp(points, axis=0))) if len(points) else 0.0
+
+
+def area_vectors(points: Floats, triangles: Ints) -> Floats:
+    """Each triangle's normal, twice as long as its area."""
+    origin = points[triangles[:, 0]]
+    return cross(points[triangles[:, 1]] - origin, points[triangles[:, 2]] - origin)
 
 
 def signed_area(polygon: Floats) -> float:

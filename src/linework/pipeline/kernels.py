@@ -12,8 +12,6 @@ from linework.compute import Device, Program, open_device
 
 PROGRAM = Program(Path(__file__).parent)
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.signedinteger[Any]]
 Records = NDArray[np.void]
 
 

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linework.arrays import Floats
 from linework.compute import Device, open_device
 from linework.drawing.arrays import EndpointArrays, FacetArrays, Kind, SegmentArrays
 from linework.drawing.drawing import Drawing
@@ -18,7 +19,7 @@ from linework.pipeline.edges.clip import compute_edges, filter_occluded_endpoint
 from linework.pipeline.frame import Frame, Layer
 from linework.pipeline.graph.crossings import compute_crossings
 from linework.pipeline.graph.splits import apply_splits, download
-from linework.pipeline.kernels import PROGRAM, Floats, numbers
+from linework.pipeline.kernels import PROGRAM, numbers
 from linework.pipeline.stage import Stage, Stager, compute_intersections
 from linework.pipeline.view.look import label_facets, look
 from linework.pipeline.view.project import Page, project

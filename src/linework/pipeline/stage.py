@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import Floats
 from linework.brep.tessellation import Tessellation
 from linework.compute import Buffer, Device
 from linework.drawing.arrays import LineType
 from linework.errors import LineworkError
 from linework.pipeline.intersections.pairs import Intersections
-from linework.pipeline.kernels import Floats, Records
+from linework.pipeline.kernels import Records
 from linework.pipeline.model.flatten import Model
 from linework.pipeline.model.part import Part, Stretch, part_of
 from linework.pipeline.tolerances import TOUCH, diagonal_of

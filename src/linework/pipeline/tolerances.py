@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-from linework.pipeline.kernels import Floats
+from linework.arrays import Floats
 
 # Lines and endpoints this close on the page are merged. The drawing's format promises this figure.
 MERGE = 2e-6

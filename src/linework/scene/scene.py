@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from linework.arrays import Floats
 from linework.errors import LineworkError
 from linework.limits import Limits
 from linework.scene import values
@@ -20,8 +21,6 @@ from linework.scene.extents import Extents
 from linework.scene.ids import aliases, glob_pattern
 from linework.scene.motion import Motions
 from linework.scene.transforms import FARTHEST, IDENTITY, Matrix, affine
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -38,9 +37,9 @@ class _Pose:
 
     moment: tuple[float, float]  # time and explode
     moves: Mapping[str, Matrix]
-    unmoved: Array
-    matrices: Array
-    boxes: tuple[Extents, Array, Array] | None = None  # by what, of each body, of them all
+    unmoved: Floats
+    matrices: Floats
+    boxes: tuple[Extents, Floats, Floats] | None = None  # by what, of each body, of them all
 
 
 class Scene:
@@ -111,15 +110,15 @@ class Scene:
     def reset_moves(self) -> None:
         self._moves = {}
 
-    def matrices(self, time: float = 0.0, explode: float = 0.0) -> Array:
+    def matrices(self, time: float = 0.0, explode: float = 0.0) -> Floats:
         """(n, 4, 4), from each payload to the world: the same array while nothing changes."""
         return self._posed(time, explode).matrices
 
-    def bounds(self, time: float = 0.0, explode: float = 0.0) -> Array:
+    def bounds(self, time: float = 0.0, explode: float = 0.0) -> Floats:
         """(2, 3), the low and the high corner of the tightest box around all bodies."""
         return self._boxes(time, explode)[2]
 
-    def body_bounds(self, time: float = 0.0, explode: float = 0.0) -> Array:
+    def body_bounds(self, time: float = 0.0, explode: float = 0.0) -> Floats:
         """(n, 2, 3), the same for each body."""
         return self._boxes(time, explode)[1].transpose(2, 0, 1)
 
@@ -195,7 +194,7 @@ class Scene:
         self._pose = pose = _Pose(moment, moves, unmoved, _frozen(matrices))
         return pose
 
-    def _unmoved(self, time: float, explode: float) -> Array:
+    def _unmoved(self, time: float, explode: float) -> Floats:
         """Exploding adds that factor of each body's offset from the centre of the scene."""
         matrices = self._rest.copy()
         rows = self._motions.rows
@@ -215,7 +214,7 @@ class Scene:
         return matrices
 
     @cached_property
-    def _rest_boxes(self) -> Array:
+    def _rest_boxes(self) -> Floats:
         return self._current_extents().boxes(self._rest)
 
     def _current_extents(self) -> Extents:
@@ -223,7 +222,7 @@ class Scene:
             self._extents = Extents([body.shape for body in self.bodies])
         return self._extents
 
-    def _boxes(self, time: float, explode: float) -> tuple[Extents, Array, Array]:
+    def _boxes(self, time: float, explode: float) -> tuple[Extents, Floats, Floats]:
         pose, extents = self._posed(time, explode), self._current_extents()
         if pose.boxes is None or pose.boxes[0] is not extents:
             boxes = _frozen(extents.boxes(pose.matrices))
@@ -231,12 +230,12 @@ class Scene:
         return pose.boxes
 
 
-def _enclosing(boxes: Array) -> Array:
+def _enclosing(boxes: Floats) -> Floats:
     if not boxes.size:
         return np.zeros((2, 3))
     return np.array([boxes[0].min(axis=1), boxes[1].max(axis=1)])
 
 
-def _frozen(array: Array) -> Array:
+def _frozen(array: Floats) -> Floats:
     array.flags.writeable = False
     return array

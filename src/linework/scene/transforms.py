@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from linework.arrays import Floats
 from linework.errors import LineworkError
 
-Matrix = NDArray[np.float64]
+Matrix = Floats  # (4, 4)
 
 IDENTITY: Matrix = np.eye(4)
 IDENTITY.flags.writeable = False

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.viewer import commands
 from linework.viewer.events import (
     Button,
@@ -24,7 +25,7 @@ from linework.viewer.events import (
 )
 from linework.viewer.handles import Handle, handle_at, make_handles
 from linework.viewer.session import Session
-from linework.viewer.space import Floats, Point, rotation_about, transform, translation
+from linework.viewer.space import Point, rotation_about, transform, translation
 from linework.viewer.staging import Move
 
 TURN_RATE = math.radians(0.4)  # a point: half a turn in 450

@@ -13,8 +13,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import Floats, next_in_ring
 from linework.drawing.arrays import FacetArrays
-from linework.viewer.space import Floats, transform
+from linework.viewer.space import transform
 
 RISING, FALLING = 253, 254  # alphas by which a fill asks to be hatched
 
@@ -40,8 +41,7 @@ def find_borders(facets: FacetArrays) -> Borders:
     sizes = np.diff(facets.start)
     ring = np.repeat(np.arange(len(sizes)), sizes)
     here = np.arange(len(ring))
-    following = here + 1
-    following[facets.start[1:] - 1] = facets.start[:-1]
+    following = next_in_ring(facets.start)
 
     x, y = (facets.xy - facets.xy[facets.start[ring]]).T
     area = np.bincount(ring, x * y[following] - y * x[following], len(sizes))

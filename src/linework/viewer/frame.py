@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import Floats
 from linework.drawing.arrays import SegmentArrays
 from linework.drawing.drawing import Drawing
 from linework.viewer.fills import Borders, find_borders
 from linework.viewer.model import Model
 from linework.viewer.orbit import Orbit, Pose
-from linework.viewer.space import Floats, Viewport, transform
+from linework.viewer.space import Viewport, transform
 from linework.viewer.staging import Staging
 from linework.viewer.strokes import Polylines
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.viewer.orbit import Orbit
 from linework.viewer.space import (
-    Floats,
     Point,
     Viewport,
     distances_to_links,

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import Floats
 from linework.drawing import keys
 from linework.drawing.arrays import EndpointArrays, Event, Kind
 from linework.viewer.fills import Borders
 from linework.viewer.frame import Frame
-from linework.viewer.space import Floats, Point, distances_to_links, transform
+from linework.viewer.space import Point, distances_to_links, transform
 from linework.viewer.strokes import Links
 
 REACH = 4.0  # points from the pointer

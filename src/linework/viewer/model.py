@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.scene import Camera, Scene
 from linework.scene.extents import Extents
-from linework.viewer.space import Floats
 from linework.viewer.staging import Staging
 
 

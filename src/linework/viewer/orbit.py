@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linework.arrays import Floats
 from linework.scene import Camera
 from linework.viewer.space import (
-    Floats,
     Point,
     Vector,
     Viewport,

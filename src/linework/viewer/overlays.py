@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 from slimgui import imgui
 
+from linework.arrays import Floats
 from linework.viewer import theme as colors
 from linework.viewer.commands import COMMANDS
 from linework.viewer.controls import Controls
 from linework.viewer.frame import Frame
 from linework.viewer.picture import Picture
 from linework.viewer.session import Session
-from linework.viewer.space import Floats, Point, unit
+from linework.viewer.space import Point, unit
 from linework.viewer.state import STATUS_HEIGHT, State
 from linework.viewer.theme import AXES, Color, faded
 from linework.viewer.widgets import SMALL_FONT, bar, card, heading, packed, write

@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import Floats
 from linework.drawing.arrays import Event, Kind
 from linework.viewer import theme
 from linework.viewer.fills import FALLING, RISING, Borders, fill, hatch
 from linework.viewer.frame import Frame
 from linework.viewer.hover import Hover
 from linework.viewer.orbit import Orbit
-from linework.viewer.space import Floats, Viewport, transform, translation
+from linework.viewer.space import Viewport, transform, translation
 from linework.viewer.strokes import SOLID, STROKE, Links, dots, find_links, strokes
 from linework.viewer.theme import HATCH_PITCH, Theme
 

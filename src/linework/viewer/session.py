@@ -9,13 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.viewer.document import WATCH_INTERVAL, Document, describe
 from linework.viewer.frame import Frame, Request
 from linework.viewer.model import Model, Opener
 from linework.viewer.orbit import Orbit, first_orbit
 from linework.viewer.picture import Picture
 from linework.viewer.probe import Probe
-from linework.viewer.space import Floats, Point, transform
+from linework.viewer.space import Point, transform
 from linework.viewer.stage import Stage
 from linework.viewer.state import State
 from linework.viewer.worker import Worker

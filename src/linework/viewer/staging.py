@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
+from linework.arrays import Floats
 from linework.scene import Scene, Section
-from linework.viewer.space import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from linework.viewer.space import Floats, Viewport, transform
+from linework.arrays import Floats
+from linework.viewer.space import Viewport, transform
 
 # What shaders/stroke.vert reads.
 STROKE = np.dtype([("ends", "f4", 4), ("color", "u1", 4), ("width", "f4"), ("dash", "f4")])

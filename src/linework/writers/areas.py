@@ -9,18 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from linework.arrays import Bools, Floats, Ints, changes, gather, owners, spread, starts
 from linework.drawing.arrays import FacetArrays
-from linework.drawing.ragged import (
-    Floats,
-    Ints,
-    Mask,
-    changes,
-    gather,
-    norm,
-    owners,
-    spread,
-    starts,
-)
+from linework.geometry.vectors import length
 from linework.writers import halos
 from linework.writers.borders import facet_of_sides
 from linework.writers.layers import FACETS
@@ -79,14 +70,14 @@ def shading(view: View) -> list[Strokes]:
     # Lines run down the slope of their face, and along X on a level one.
     normal = facets.normal[rows]
     slope = np.array([0, 0, 1]) - normal * normal[:, 2:]
-    slope[norm(slope) < math.radians(1)] = 1, 0, 0
+    slope[length(slope) < math.radians(1)] = 1, 0, 0
     x, y = np.einsum("ij,kj->ki", slope, axes[:2])
     angle, pitch = np.arctan2(y, x).round(6) % math.pi, (1 / density).round(3)
     clear = _clearances(view, chosen)
     return [_hatched(view, "shading", rings, clear, area, facets.body[rows], angle, pitch)]
 
 
-def _rings(view: View, chosen: Mask) -> tuple[Paths, Ints]:
+def _rings(view: View, chosen: Bools) -> tuple[Paths, Ints]:
     """The rings of these facets on paper, and the facet of each."""
     facets: FacetArrays = view.drawing.facet_arrays
     rows = np.flatnonzero(chosen)
@@ -97,7 +88,7 @@ def _rings(view: View, chosen: Mask) -> tuple[Paths, Ints]:
     return Paths.straight(starts(counts + 1), xy), rows[owners(ring_start)]
 
 
-def _clearances(view: View, chosen: Mask) -> Floats:
+def _clearances(view: View, chosen: Bools) -> Floats:
     """For each side of these facets' rings, how far from it their hatch stops, on paper."""
     is_chosen = chosen[facet_of_sides(view.drawing.facet_arrays)]
     if not view.options.halo:
@@ -117,7 +108,7 @@ def _patterns(rings: Paths, area: Ints, total: int) -> tuple[Floats, Floats]:
     """An angle and a pitch for each area: finer for a thin one, and unlike its neighbours'."""
     a, b, owner = _sides(rings, area)
     size = np.abs(np.bincount(owner, a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])) / 2
-    thickness = 2 * size / np.bincount(owner, norm(b - a))
+    thickness = 2 * size / np.bincount(owner, length(b - a))
     # The graph is planar, so neighbours share their points exactly.
     at_point = defaultdict(set)
     for point, row in zip(map(tuple, a.tolist()), owner.tolist(), strict=True):
@@ -164,7 +155,7 @@ def _hatched(
     line, owner = low[side] + place, owner[side]
     x = xa[side] + (xb - xa)[side] * (line - ya[side]) / (yb - ya)[side]
     order = np.lexsort([x, line, owner, body[owner]])
-    sine = np.abs(yb - ya)[side] * pitch[owner] / norm(b - a)[side]
+    sine = np.abs(yb - ya)[side] * pitch[owner] / length(b - a)[side]
     gap = halos.along_line(clearance[side], sine)[order].reshape(-1, 2)
     x, line, owner = x[order].reshape(-1, 2) + gap * (1, -1), line[order][::2], owner[order][::2]
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from linework.arrays import Ints, next_in_ring, owners
 from linework.drawing.arrays import FacetArrays
-from linework.drawing.ragged import Ints, owners
 
 if TYPE_CHECKING:
     from linework.drawing.drawing import Drawing
@@ -24,12 +24,10 @@ def ink_along(drawing: Drawing) -> Ints:
     They are -1 where a side has no ink. Facets are traced on the graph, so points match exactly.
     """
     facets, segments = drawing.facet_arrays, drawing.visible_arrays
-    following = np.arange(len(facets.xy)) + 1
-    following[facets.start[1:] - 1] = facets.start[:-1]
     first = np.delete(np.arange(len(segments.xy)), segments.start[1:] - 1)
     steps = np.concatenate([first[:, None] + (0, 1), first[:, None] + (1, 0)])
 
-    sides = np.hstack([facets.xy, facets.xy[following]])
+    sides = np.hstack([facets.xy, facets.xy[next_in_ring(facets.start)]])
     both = np.concatenate([segments.xy[steps].reshape(-1, 4), sides]) + 0.0  # No -0.0.
     _, place = np.unique(both.view(f"V{4 * both.itemsize}").ravel(), return_inverse=True)
     step_at = np.full((len(both), 2), -1)

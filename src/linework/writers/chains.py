@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, Ints, Mask, gather, norm, starts
+from linework.arrays import Bools, Floats, Ints, gather, starts
+from linework.geometry.vectors import length
 from linework.writers.paths import CENTER, MAJOR, MINOR, ROTATION, SWEEP, Paths
 
 # Outweighs any difference in straightness (-1 to 1), so that a circle is never left for a tangent.
@@ -68,7 +69,7 @@ def _pair_ends(
     )
     ranked = np.argsort(-quality.round(9), kind="stable")
     if dash is not None:
-        is_long = norm(paths.xy[last] - paths.xy[first]) > dash
+        is_long = length(paths.xy[last] - paths.xy[first]) > dash
         ranked = ranked[~((quality < CORNER) & is_long[a // 2] & is_long[b // 2])[ranked]]
 
     partner, score = [-1] * len(tip), [0.0] * len(tip)
@@ -90,10 +91,10 @@ def _headings(chord: Floats, arc: Floats, tip: Floats) -> Floats:
     u, v = -(cos * y - sin * x) / ratio, (cos * x + sin * y) * ratio
     tangent = np.stack([cos * u - sin * v, sin * u + cos * v], axis=1)
     chord[curved] = tangent * np.sign(arc[curved, SWEEP, None])
-    return np.asarray(chord / np.maximum(norm(chord), np.finfo(float).tiny)[:, None])
+    return np.asarray(chord / np.maximum(length(chord), np.finfo(float).tiny)[:, None])
 
 
-def _same_ellipse(a: Floats, b: Floats, tolerance: float) -> Mask:
+def _same_ellipse(a: Floats, b: Floats, tolerance: float) -> Bools:
     same = (a[:, SWEEP] != 0) & (b[:, SWEEP] != 0)
     a, b = a[same], b[same]
     turned = (a[:, MAJOR] - a[:, MINOR]) * np.abs(np.sin(a[:, ROTATION] - b[:, ROTATION]))
@@ -124,7 +125,7 @@ def _walk(partner: list[int], score: list[float]) -> tuple[list[int], list[int]]
     return entries, counts
 
 
-def _keeping(paths: Paths, keep: Mask) -> Paths:
+def _keeping(paths: Paths, keep: Bools) -> Paths:
     return Paths(starts(keep.astype(int))[paths.start], paths.xy[keep], paths.arc[keep])
 
 

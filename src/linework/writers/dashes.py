@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, Ints, Mask, spread
+from linework.arrays import Bools, Floats, Ints, spread
 from linework.errors import LineworkError
 from linework.writers.paths import Paths
 
@@ -27,7 +27,7 @@ def fit(paths: Paths, pattern: Pattern, width: Floats) -> tuple[Floats, Floats]:
     return unit, paths.closed * unit * pattern[0] / 2
 
 
-def _fit(length: Floats, closed: Mask, pattern: Pattern, width: Floats) -> tuple[Floats, Ints]:
+def _fit(length: Floats, closed: Bools, pattern: Pattern, width: Floats) -> tuple[Floats, Ints]:
     period, last_dash = sum(pattern), np.where(closed, 0, pattern[0])
     # Centre lines cross at their middles, which an even count of periods puts on a long dash.
     multiple = 2 if pattern == DASH_DOT else 1

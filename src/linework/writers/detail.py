@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from linework.drawing.ragged import norm, spread, starts
+from linework.arrays import spread, starts
+from linework.geometry.vectors import length
 from linework.writers.page import Page
 from linework.writers.paths import Paths
 
@@ -23,19 +24,19 @@ def without_detail(page: Page, detail: float) -> Page:
     if not ink:
         return page
     flat = Paths.join([item.paths for item in ink]).flattened()
-    length = flat.lengths()
-    spacing = max(detail / 2, length.sum() / MOST_SAMPLES)
-    counts = np.ceil(length / spacing).astype(int) + 1
+    lengths = flat.lengths()
+    spacing = max(detail / 2, lengths.sum() / MOST_SAMPLES)
+    counts = np.ceil(lengths / spacing).astype(int) + 1
     path, place = spread(counts)
-    at = place / np.maximum(counts - 1, 1)[path] * length[path]
+    at = place / np.maximum(counts - 1, 1)[path] * lengths[path]
     samples = flat.stretches(path, np.stack([at, at], axis=1)).ends[:, 0]
 
     start = starts(counts)
     size = np.maximum.reduceat(samples, start[:-1]) - np.minimum.reduceat(samples, start[:-1])
-    keep = norm(size) >= detail
+    keep = length(size) >= detail
     rank = np.concatenate([[IMPORTANCE.index(item.layer)] * len(item.paths) for item in ink])
     tree, is_covered = KDTree(samples), np.zeros(len(samples), bool)
-    for row in np.lexsort([-length, rank]).tolist():
+    for row in np.lexsort([-lengths, rank]).tolist():
         own = slice(start[row], start[row + 1])
         keep[row] &= not is_covered[own].all()
         if keep[row]:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from linework.arrays import Floats, gather
 from linework.drawing.arcs import ArcArrays, misfit, points_at
 from linework.drawing.arrays import SegmentArrays
-from linework.drawing.ragged import Floats, gather
 from linework.writers.paper import Extent
 
 if TYPE_CHECKING:

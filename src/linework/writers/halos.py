@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from linework.arrays import Bools, Floats, Ints, gather
 from linework.drawing.arcs import ArcArrays, measure
 from linework.drawing.arrays import Event
-from linework.drawing.ragged import Floats, Ints, Mask, gather, norm
+from linework.geometry.vectors import length
 from linework.writers.borders import facet_of_sides, ink_along
 from linework.writers.paths import Paths
 
@@ -35,7 +36,7 @@ def gaps(drawing: Drawing, halo: float, width: Floats) -> Floats:
     goes_behind &= nearness[front] - nearness > HALO_DEPTH * drawing.tolerance
 
     heading = segments.xy[inner] - segments.xy[tip]
-    x, y = heading.T / np.maximum(norm(heading), np.finfo(float).tiny)
+    x, y = heading.T / np.maximum(length(heading), np.finfo(float).tiny)
     clearance = goes_behind * (halo + (width + width[front]) / 2)
     return along_line(clearance, np.abs(x * y[front] - y * x[front])).reshape(-1, 2)
 
@@ -45,7 +46,7 @@ def along_line(clearance: Floats, sine: Floats) -> Floats:
     return np.asarray(clearance / np.maximum(sine, 1 / MOST_SLANT))
 
 
-def sides_in_front(drawing: Drawing) -> Mask:
+def sides_in_front(drawing: Drawing) -> Bools:
     """For the side that leaves each point of the facets, whether its line is above a flat facet."""
     facets, ends = drawing.facet_arrays, ink_along(drawing)
     has_ink = ends[:, 0] >= 0
@@ -63,7 +64,7 @@ def sides_in_front(drawing: Drawing) -> Mask:
 
 def shortened(
     lines: Paths, arcs: ArcArrays, nodes: Ints, gaps: Floats
-) -> tuple[Paths, ArcArrays, Ints, Mask]:
+) -> tuple[Paths, ArcArrays, Ints, Bools]:
     """With a gap taken off some ends, which then join nothing. The mask says what is left."""
     length = lines.lengths()
     span = np.stack([gaps[:, 0], length - gaps[:, 1]], axis=1)

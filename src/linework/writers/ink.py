@@ -9,10 +9,10 @@ from urllib.parse import quote
 
 import numpy as np
 
+from linework.arrays import Ints, changes, owners, starts
 from linework.drawing.arcs import ArcArrays
 from linework.drawing.arrays import NAME, Kind, SegmentArrays
 from linework.drawing.keys import line_name
-from linework.drawing.ragged import Ints, changes, owners, starts
 from linework.writers import halos
 from linework.writers.borders import touched_bodies
 from linework.writers.chains import chain

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, Ints
+from linework.arrays import Floats, Ints
 from linework.writers.page import Page
 
 

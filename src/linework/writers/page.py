@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, Ints, Mask
+from linework.arrays import Bools, Floats, Ints
 from linework.writers.dashes import SOLID, Pattern
 from linework.writers.layers import LAYERS
 from linework.writers.paths import Paths
@@ -40,7 +40,7 @@ class Strokes:
         ones = np.ones(len(paths), int)
         return cls(layer, paths, ones * float(width), ones * color, ones * NO_BODY, pattern)
 
-    def take(self, rows: Ints, reverse: Mask | None = None) -> Strokes:
+    def take(self, rows: Ints, reverse: Bools | None = None) -> Strokes:
         return self.redrawn(self.paths.take(rows, reverse), rows)
 
     def redrawn(self, paths: Paths, rows: Ints) -> Strokes:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, Ints, Mask
+from linework.arrays import Bools, Floats, Ints
 from linework.errors import LineworkWarning
 from linework.scene.ids import aliases, glob_pattern
 from linework.writers.dashes import SOLID, Pattern
@@ -46,7 +46,7 @@ class Palette:
         self._body_fill = dict(_matches(options.body_fill, bodies))
 
     @property
-    def has_own_look(self) -> Mask:
+    def has_own_look(self) -> Bools:
         """For each body, whether its lines were given a width or a colour."""
         return np.asarray(~np.isnan(self._body_width) | (self._body_color >= 0))
 

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linework.arrays import Bools, Floats, Ints, gather, owners, spread, starts
 from linework.drawing.arcs import points_at
-from linework.drawing.ragged import Floats, Ints, Mask, gather, norm, owners, spread, starts
+from linework.geometry.vectors import length
 
 # The columns of `Paths.arc`. The first five are an ellipse, as in drawing/arcs.py.
 CENTER, ELLIPSE = slice(0, 2), slice(0, 5)
@@ -70,12 +71,12 @@ class Paths:
         return np.stack([self.xy[self.start[:-1]], self.xy[self.start[1:] - 1]], axis=1)
 
     @property
-    def closed(self) -> Mask:
+    def closed(self) -> Bools:
         ends = self.ends
         return np.asarray((ends[:, 0] == ends[:, 1]).all(axis=1))
 
     @property
-    def is_whole_ellipse(self) -> Mask:
+    def is_whole_ellipse(self) -> Bools:
         sweep = np.abs(self.arc[self.start[:-1] + 1, SWEEP])
         return np.asarray(self.closed & (np.diff(self.start) == 2) & (sweep > math.pi))
 
@@ -86,7 +87,7 @@ class Paths:
         arc[:, CENTER] += np.asarray(shift)
         return Paths(self.start, self.xy * scale + np.asarray(shift), arc)
 
-    def take(self, rows: Ints, reverse: Mask | None = None) -> Paths:
+    def take(self, rows: Ints, reverse: Bools | None = None) -> Paths:
         """These paths, in this order, some of them backward."""
         start, points = gather(self.start, rows)
         if reverse is None:
@@ -106,7 +107,7 @@ class Paths:
         """With each arc cut into equal ones that sweep no more than `longest`."""
         return self._split(longest)[0]
 
-    def flattened(self, which: Mask | None = None) -> Paths:
+    def flattened(self, which: Bools | None = None) -> Paths:
         """With all arcs, or those that arrive at the marked points, turned into chords."""
         chosen = self.arc[:, SWEEP] != 0
         if which is not None:
@@ -134,7 +135,7 @@ class Paths:
     def odometer(self) -> Floats:
         """The length of chord from the very first point to each, without moves between paths."""
         steps = np.zeros(len(self.xy))
-        steps[1:] = norm(np.diff(self.xy, axis=0))
+        steps[1:] = length(np.diff(self.xy, axis=0))
         steps[self.start[:-1]] = 0
         return np.cumsum(steps)
 

@@ -11,8 +11,8 @@ import numpy as np
 from reportlab.pdfbase import pdfdoc
 from reportlab.pdfgen.canvas import Canvas
 
+from linework.arrays import changes
 from linework.drawing.arcs import points_at
-from linework.drawing.ragged import changes
 from linework.errors import LineworkWarning
 from linework.writers import dashes
 from linework.writers.layers import CAP_HEIGHT

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from linework.drawing.ragged import changes, runs
+from linework.arrays import changes, runs
 from linework.writers import dashes
 from linework.writers.layers import CAP_HEIGHT
 from linework.writers.numbers import decimals, format_paths, short

@@ -10,7 +10,8 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from linework.drawing.ragged import Floats, Ints, Mask, norm
+from linework.arrays import Bools, Floats, Ints
+from linework.geometry.vectors import length
 
 # Ends looked up in advance for each end. The next stroke is nearly always among them.
 NEIGHBOURS = 12
@@ -20,7 +21,7 @@ LEAST_GAIN = 0.01  # mm
 MOST_TRIES, BUDGET = 20, 1000
 
 
-def short_tour(ends: Floats, home: Floats) -> tuple[Ints, Mask]:
+def short_tour(ends: Floats, home: Floats) -> tuple[Ints, Bools]:
     """The order of the paths with these (n, 2, 2) ends, and which of them run backward."""
     points = ends.reshape(-1, 2)
     near = KDTree(points).query(points, k=min(NEIGHBOURS, len(points)))[1]
@@ -30,7 +31,7 @@ def short_tour(ends: Floats, home: Floats) -> tuple[Ints, Mask]:
         for _ in range(ROUNDS):
             if not _uncross(tour, points, near):
                 break
-    tour = min(tours, key=lambda tour: norm(points[tour[1:]] - points[tour[:-1] ^ 1]).sum())
+    tour = min(tours, key=lambda tour: length(points[tour[1:]] - points[tour[:-1] ^ 1]).sum())
     if math.dist(points[tour[-1] ^ 1], home) < math.dist(points[tour[0]], home):
         tour = tour[::-1] ^ 1
     return tour >> 1, tour & 1 == 1
@@ -85,4 +86,4 @@ def _uncross(tour: Ints, points: Floats, near: Ints) -> bool:
 
 
 def _distance(a: Floats, b: Floats) -> Floats:
-    return np.nan_to_num(norm(a - b))
+    return np.nan_to_num(length(a - b))

@@ -1,1 +1,1 @@
-"""What is wrong with a model: first its structure, then its genus, then its geometry."""
+"""What is wrong with a model: the faults of its topology, and then of its geometry."""

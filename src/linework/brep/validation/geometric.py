@@ -6,17 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from linework.brep.indexing import NONE, groups, link_keys, owners, sides
-from linework.brep.mesh.cleaning import area_vectors
-from linework.brep.mesh.shells import contains, extremes, volumes
-from linework.brep.meshing.tessellate import loop_rows
+from linework.arrays import NONE, Bools, Floats, Ints, groups, link_keys, owners, sides
+from linework.brep.faults import Fault, found
+from linework.brep.from_mesh.shells import contains, extremes, volumes
 from linework.brep.model import Model
+from linework.brep.tessellate.whole import loop_rows
 from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import ZERO_SIZE
-from linework.brep.topology import Topology
-from linework.brep.validation.faults import Fault, found
+from linework.brep.topology.topology import Topology
 from linework.geometry import Plane
-from linework.geometry.vectors import Bools, Floats, Ints, cross, diagonal, length
+from linework.geometry.vectors import area_vectors, cross, diagonal, length
 
 
 def geometric_faults(model: Model) -> Iterator[Fault]:

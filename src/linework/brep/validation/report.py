@@ -6,18 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from linework.brep.indexing import NONE, groups, pair_sides
-from linework.brep.mesh.cleaning import area_vectors
-from linework.brep.mesh.shells import volumes
+from linework.arrays import NONE, Floats, Ints, groups, pair_sides
+from linework.brep.faults import Fault
+from linework.brep.from_mesh.shells import volumes
 from linework.brep.model import Model
-from linework.brep.payload import Flags
-from linework.brep.shape import Shape
-from linework.brep.topology import Topology
-from linework.brep.validation.euler import TopologyReport, check_topology
-from linework.brep.validation.faults import Fault
+from linework.brep.topology.euler import TopologyReport, check_topology
+from linework.brep.topology.structure import FATAL
+from linework.brep.topology.topology import Topology
 from linework.brep.validation.geometric import geometric_faults, shell_faults
-from linework.brep.validation.structure import FATAL
-from linework.geometry.vectors import Floats, Ints, length, transform
+from linework.geometry.vectors import area_vectors, length, transform
 
 # A mesh is tested triangle by triangle, so its faults count other things than faces and edges.
 MESH_ELEMENTS = {"vertex": "mesh point", "edge": "mesh edge"}
@@ -33,18 +30,10 @@ class Report(TopologyReport):
     volume: float  # of the solids, less their voids
 
 
-def check(shape: Shape) -> Report:
-    """Test the structure, the genus and the geometry. Finding no fault sets the flag CHECKED.
-
-    >>> from linework.brep import torus
-    >>> report = check(torus(20, 5))
-    >>> report.faults, report.components[0].genus, report.is_sphere_like
-    ((), 1, False)
-    """
-    model, matrix = shape.model, shape.location.matrix
+def model_report(model: Model, matrix: Floats) -> Report:
+    """Test the structure, the genus and the geometry of a model that `matrix` places."""
     report = topology_report(model, matrix)
     if any(fault.name in FATAL for fault in report.faults):
-        shape.set_flags(Flags.CHECKED, False)
         return Report(report.faults, (), _counts(model.topology, 0), (0, 0, 0), 0, 0)
 
     mesh, topology = model.tessellation, model.topology
@@ -55,7 +44,6 @@ def check(shape: Shape) -> Report:
     else:
         faults = [_placed(f, model.points, topology, matrix) for f in geometric_faults(model)]
     faults = [*report.faults, *faults]
-    shape.set_flags(Flags.CHECKED, not faults)
 
     points = mesh.points @ matrix[:3, :3].T
     in_solid = np.append(topology.shell_solid, NONE)[shell] != NONE

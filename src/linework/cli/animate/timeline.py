@@ -7,15 +7,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from linework.arrays import Floats
 from linework.scene import Camera, Scene
 
 if TYPE_CHECKING:
     from linework.drawing.drawing import Drawing
     from linework.pipeline.renderer import Renderer
-
-Array = NDArray[np.float64]
 
 
 class Timeline:
@@ -53,7 +52,7 @@ class Timeline:
         them would let memory grow with their number.
         """
 
-        def bounds() -> Iterator[Array]:
+        def bounds() -> Iterator[Floats]:
             for drawing in self.drawings(renderer, {**keywords, "hidden": False, "facets": False}):
                 on_frame()
                 if drawing.endpoints:
@@ -83,20 +82,20 @@ class Timeline:
         return Camera(eye=eye, up=up, target=target, near=start.near, window=given.window)
 
 
-def _rotation(axis: ArrayLike, turns: float) -> Array:
+def _rotation(axis: ArrayLike, turns: float) -> Floats:
     """Exact at quarter turns, where a hair's difference would make one line into two."""
     cos, sin = math.cos(math.tau * turns), math.sin(math.tau * turns)
     if (4 * turns) % 1 == 0:
         cos, sin = round(cos), round(sin)
     unit = np.divide(axis, np.linalg.norm(axis))
     along = np.outer(unit, unit)
-    matrix: Array = along + cos * (np.eye(3) - along) + sin * np.cross(np.eye(3), unit)
+    matrix: Floats = along + cos * (np.eye(3) - along) + sin * np.cross(np.eye(3), unit)
     return matrix
 
 
-def _enclosing(boxes: Iterable[Array]) -> Array:
+def _enclosing(boxes: Iterable[Floats]) -> Floats:
     """The box around some boxes, each (2, n); an empty array for none."""
-    whole: Array = np.empty(0)
+    whole: Floats = np.empty(0)
     for box in boxes:
         if whole.size:
             whole = np.array([np.minimum(whole[0], box[0]), np.maximum(whole[1], box[1])])

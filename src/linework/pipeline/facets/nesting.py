@@ -6,14 +6,8 @@ import math
 
 import numpy as np
 
-from linework.pipeline.facets.rings import (
-    Floats,
-    Rings,
-    Rows,
-    first_largest,
-    ranges,
-    successors,
-)
+from linework.arrays import Floats, Rows, first_largest, next_in_ring, ranges
+from linework.pipeline.facets.rings import Rings
 
 
 def find_outlines(rings: Rings) -> Rows:
@@ -45,7 +39,7 @@ def find_outlines(rings: Rings) -> Rows:
 
 def _look_left(rings: Rings, x: Floats, y: Floats) -> Rows:
     """The ring that each point sees first on its left, or -1."""
-    following = successors(rings.start)
+    following = next_in_ring(rings.start)
     # A side has its region on its left, so those that face the rays run down the page.
     top = np.flatnonzero(rings.y > rings.y[following])
     bottom = following[top]

@@ -9,14 +9,8 @@ import math
 
 import numpy as np
 
-from linework.drawing.ragged import starts
-from linework.pipeline.facets.rings import (
-    Floats,
-    Rings,
-    Rows,
-    ranges,
-    successors,
-)
+from linework.arrays import Floats, Rows, next_in_ring, ranges, starts
+from linework.pipeline.facets.rings import Rings
 
 # Area over perimeter is half the width of a long strip, and at most the radius of the largest disc
 # in a region without holes. A point that keeps this share of it from the border is good enough.
@@ -29,7 +23,7 @@ GOLDEN_STEP = (math.sqrt(5) - 1) / 2
 def inner_points(rings: Rings, region_ring: Rows) -> tuple[Floats, Floats]:
     """Points, and how far each is from its border: the rings region_ring[n]:region_ring[n + 1]."""
     start = rings.start[region_ring]
-    following = successors(rings.start)
+    following = next_in_ring(rings.start)
     dx, dy = rings.x[following] - rings.x, rings.y[following] - rings.y
     length = np.sqrt(dx * dx + dy * dy)
     perimeter = np.add.reduceat(length, start[:-1])

@@ -9,13 +9,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from linework.arrays import Floats, Rows, changes, next_in_ring, ranges, runs, starts
 from linework.drawing.arrays import SegmentArrays
-from linework.drawing.ragged import starts
-
-Floats = NDArray[np.float64]
-Rows = NDArray[np.intp]
 
 # Two row numbers share one 64-bit sort key.
 HALF_BITS = 32
@@ -55,7 +51,7 @@ def trace_rings(segments: SegmentArrays) -> Rings:
     angle = np.arctan2(y[tip + step] - y[tip], x[tip + step] - x[tip])
     fan = _stably_sorted(np.argsort(angle), node)  # anticlockwise about each node
     following = np.empty_like(twin)
-    following[twin[fan[successors(_runs(node[fan]))]]] = fan
+    following[twin[fan[next_in_ring(runs(changes(node[fan])))]]] = fan
     walk, _ = _cycles(following)
 
     # A walk that comes to a node twice is pinched there. Going on by its next way out instead
@@ -63,13 +59,13 @@ def trace_rings(segments: SegmentArrays) -> Rings:
     visits = _stably_sorted(fan, walk)
     arrival = np.empty_like(twin)
     arrival[following] = np.arange(len(tip))
-    next_visit = successors(_runs(walk[visits] << HALF_BITS | node[visits]))
+    next_visit = next_in_ring(runs(changes(walk[visits] << HALF_BITS | node[visits])))
     following[arrival[visits]] = visits[next_visit]
     ring, steps_left = _cycles(following)
 
     bordering = np.flatnonzero(walk != walk[twin])
     order = bordering[np.argsort((ring[bordering] << HALF_BITS) - steps_left[bordering])]
-    ring_start = _runs(ring[order])
+    ring_start = runs(changes(ring[order]))
     count = (last - first)[order >> 1]
     half_edge_start = starts(count)
     points = np.repeat(tip[order] - step[order] * half_edge_start[:-1], count)
@@ -77,26 +73,6 @@ def trace_rings(segments: SegmentArrays) -> Rings:
     start, x, y = half_edge_start[ring_start], x[points], y[points]
     rings = Rings(start, x, y, _areas(start, x, y), walk[order[ring_start[:-1]]])
     return rings if rings.area.all() else rings.take(np.flatnonzero(rings.area))
-
-
-def ranges(first: Rows, count: Rows) -> Rows:
-    """The ranges first[n]:first[n] + count[n], one after another."""
-    start = starts(count)
-    return np.repeat(first - start[:-1], count) + np.arange(start[-1])
-
-
-def successors(start: Rows) -> Rows:
-    """The row after each row, where every run start[n]:start[n + 1] closes on itself."""
-    following = np.arange(1, start[-1] + 1)
-    following[start[1:] - 1] = start[:-1]
-    return following
-
-
-def first_largest(values: Floats, start: Rows) -> Rows:
-    """The row of the largest value of each run; the first, among equals."""
-    largest = np.repeat(np.maximum.reduceat(values, start[:-1]), np.diff(start))
-    rows = np.flatnonzero(values == largest)
-    return rows[np.searchsorted(rows, start[:-1])]
 
 
 def _without_repeats(
@@ -120,13 +96,6 @@ def _without_repeats(
 def _stably_sorted(rows: Rows, key: Rows) -> Rows:
     """`rows` in the order of key[rows]. Sorting packed values is much faster than argsort."""
     return rows.take(np.sort(key[rows] << HALF_BITS | np.arange(len(rows))) & LOW_HALF)
-
-
-def _runs(values: Rows) -> Rows:
-    """Where each run of equal values starts, and where the last one ends."""
-    is_start = np.ones(len(values) + 1, np.bool_)
-    is_start[1:-1] = values[1:] != values[:-1]
-    return np.flatnonzero(is_start)
 
 
 def _cycles(following: Rows) -> tuple[Rows, Rows]:

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import starts
 from linework.drawing.arrays import FacetArrays, SegmentArrays
-from linework.drawing.ragged import starts
 from linework.pipeline.facets.nesting import find_outlines
 from linework.pipeline.facets.points import inner_points
 from linework.pipeline.facets.rings import trace_rings

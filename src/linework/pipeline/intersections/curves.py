@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from linework.arrays import Ints, changes, spread
 from linework.drawing.arrays import LineType
-from linework.drawing.ragged import changes, spread
-from linework.pipeline.kernels import PROGRAM, Ints, Records, numbers, open_host, records
+from linework.pipeline.kernels import PROGRAM, Records, numbers, open_host, records
 
 _CONSTANTS = PROGRAM.constants
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from linework.arrays import Floats, Ints, spread, starts
 from linework.compute import Buffer
-from linework.drawing.ragged import spread, starts
 from linework.pipeline.intersections.curves import string_cuts
-from linework.pipeline.kernels import Floats, Ints, Records, records
+from linework.pipeline.kernels import Records, records
 from linework.pipeline.model.flatten import Model, transforms_of
 
 STILL = 1e-6  # of `touch`: a pair that moved less than this moved together, but for rounding

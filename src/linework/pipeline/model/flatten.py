@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import Floats, Ints, spread, starts
 from linework.compute import Buffer, Device
-from linework.drawing.ragged import spread, starts
-from linework.pipeline.kernels import Floats, Ints, Records, open_host, records
+from linework.pipeline.kernels import Records, open_host, records
 from linework.pipeline.model.part import Part
 from linework.pipeline.model.tree import FAN, build_tree
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from linework.arrays import Floats, Ints, spread, starts
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.drawing.arrays import Kind
-from linework.drawing.ragged import spread, starts
-from linework.pipeline.kernels import Floats, Ints, Records, numbers, records
+from linework.pipeline.kernels import Records, numbers, records
 from linework.pipeline.model.sides import Sides
 
 CONCAVE = -0.05  # the sine of a fold that is clearly no rounding of a tangent one

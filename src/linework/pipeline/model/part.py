@@ -9,11 +9,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import Floats, Ints
 from linework.brep.tessellation import Tessellation
 from linework.compute import Device
 from linework.drawing.arrays import Kind
 from linework.geometry.vectors import unit
-from linework.pipeline.kernels import Floats, Ints, Records, open_host, records
+from linework.pipeline.kernels import Records, open_host, records
 from linework.pipeline.model.links import Steps, make_links
 from linework.pipeline.model.sides import Sides
 from linework.pipeline.model.tree import FAN, Tree, build_tree

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.brep.indexing import link_keys, sides
-from linework.pipeline.kernels import Ints
+from linework.arrays import Ints, link_keys, sides
 
 
 class Sides:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linework.arrays import Floats, Ints
 from linework.compute import Device
-from linework.pipeline.kernels import PROGRAM, Floats, Ints, Records
+from linework.pipeline.kernels import PROGRAM, Records
 
 FAN = PROGRAM.constants["FAN"]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from linework.arrays import Floats
+from linework.brep.section.cut import cut
 from linework.brep.tessellation import Tessellation
-from linework.pipeline.kernels import Floats
-from linework.pipeline.section.cut import cut
 from linework.scene import Scene, Section
 
 Cuts = dict[tuple[Tessellation, bytes], Tessellation]  # by mesh, and plane in its coordinates

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import Floats
 from linework.pipeline.frame import Frame
-from linework.pipeline.kernels import Floats, Records, numbers
+from linework.pipeline.kernels import Records, numbers
 
 HAIRLINE = 4  # tolerances
 SLIVER = 0.25  # of the error of the face that is seen there

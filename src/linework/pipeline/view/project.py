@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.compute import Device, Struct
 from linework.pipeline import tolerances
-from linework.pipeline.kernels import Floats
 from linework.pipeline.model.flatten import Model
 from linework.scene import Viewpoint
 

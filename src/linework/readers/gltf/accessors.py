@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.geometry.vectors import Floats
+from linework.arrays import Floats
 from linework.readers.gltf.document import DRACO, GET_AGAIN, Document
 from linework.readers.gltf.values import Value
 

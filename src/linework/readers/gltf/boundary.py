@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linework.brep.model import Trace
+from linework.arrays import Floats
+from linework.brep.topology.tables import Trace
 from linework.geometry import Curve, Surface
-from linework.geometry.vectors import Floats
 
 # Steps along an edge, for checks. An even number, so that every other point is a coarser sample.
 STEPS = 32

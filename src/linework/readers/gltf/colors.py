@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.geometry.vectors import Floats
+from linework.arrays import Floats
 from linework.readers.gltf.values import Value
 from linework.readers.mesh.bodies import hex_color
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.brep.model import Trace
+from linework.brep.topology.tables import Trace
 from linework.geometry import Circle, Curve, Line, NurbsCurve, Surface
 from linework.geometry.fitting import is_straight
 from linework.geometry.vectors import ROUNDING, TURN, diagonal, length

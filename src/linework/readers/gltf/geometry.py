@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.errors import LineworkError
 from linework.geometry import (
     Circle,
@@ -22,7 +23,7 @@ from linework.geometry import (
     Surface,
     Torus,
 )
-from linework.geometry.vectors import Floats, cross, perpendicular, unit
+from linework.geometry.vectors import cross, perpendicular, unit
 from linework.readers.gltf.space import MILLIMETRES, to_direction, to_point
 from linework.readers.gltf.values import GltfError, Value
 

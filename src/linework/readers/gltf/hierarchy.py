@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from linework.geometry.vectors import Floats, unit
+from linework.arrays import Floats
+from linework.geometry.vectors import unit
 from linework.readers.gltf.accessors import read_floats
 from linework.readers.gltf.document import BREP, INSTANCING, VISIBILITY, Document
 from linework.readers.gltf.space import to_transform

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.brep.indexing import components
-from linework.geometry.vectors import Floats
-from linework.readers.gltf.primitives import Indices, Patch
+from linework.arrays import Floats, Rows, components
+from linework.readers.gltf.primitives import Patch
 from linework.readers.mesh.bodies import Group, grouped_nodes, wire_nodes
 from linework.readers.mesh.groups import join_groups
 from linework.readers.options import ReadOptions
@@ -59,7 +58,7 @@ def _grid_step(patch: Patch) -> float:
     return float(gaps[gaps > 0].min(initial=COARSEST_STEP * np.ptp(patch.points, axis=0).max()))
 
 
-def _joined(patches: list[Patch]) -> tuple[Floats, Indices]:
+def _joined(patches: list[Patch]) -> tuple[Floats, Rows]:
     starts = np.cumsum([0, *(len(patch.points) for patch in patches[:-1])])
     cells = [patch.cells + start for patch, start in zip(patches, starts, strict=True)]
     return np.concatenate([patch.points for patch in patches]), np.concatenate(cells)

@@ -8,8 +8,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.geometry import Cone, Cylinder
-from linework.geometry.vectors import TURN, Floats, signed_area
+from linework.geometry.vectors import TURN, signed_area
 from linework.readers.gltf.boundary import STEPS, Edge, Face, Loop, Shell, Use
 
 # An area counts once it is this many times the change that halving its samples makes.

@@ -7,17 +7,14 @@ from enum import IntEnum
 from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 
-from linework.geometry.vectors import Floats
+from linework.arrays import Floats, Rows
 from linework.readers.gltf.accessors import Primitive, read_floats
 from linework.readers.gltf.colors import material_color
 from linework.readers.gltf.document import Document
 from linework.readers.gltf.hierarchy import Hierarchy
 from linework.readers.gltf.space import to_point, to_transform
 from linework.readers.gltf.values import Value
-
-Indices = NDArray[np.int64]
 
 
 class Mode(IntEnum):
@@ -35,7 +32,7 @@ class Patch:
     """One primitive."""
 
     points: Floats  # (p, 3) in our units and axes
-    cells: Indices  # (n, 3) triangles or (n, 2) lines
+    cells: Rows  # (n, 3) triangles or (n, 2) lines
     color: str | None
     is_compressed: bool
 
@@ -132,7 +129,7 @@ def _one_each(values: Floats, points: Floats, owner: Value) -> Floats:
     return values
 
 
-def _cells(indices: Indices, mode: Mode, primitive: Value) -> Indices:
+def _cells(indices: Rows, mode: Mode, primitive: Value) -> Rows:
     if mode in (Mode.LINES, Mode.TRIANGLES):
         width = 2 if mode == Mode.LINES else 3
         if len(indices) % width:

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from linework.brep.meshing.edges import TooFineError
+from linework.arrays import Floats
 from linework.brep.notices import concerning
+from linework.brep.tessellate.curves import TooFineError
 from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.errors import LineworkError
-from linework.geometry.vectors import Floats, diagonal, transform
+from linework.geometry.vectors import diagonal, transform
 from linework.readers.gltf.boundary import Boundary
 from linework.readers.gltf.colors import material_color
 from linework.readers.gltf.document import BREP, Document

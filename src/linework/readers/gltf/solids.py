@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
+from linework.arrays import NONE, index
 from linework.brep import Builder, Shape
-from linework.brep.indexing import NONE, index
-from linework.brep.mesh.shells import Shells, enclosures, voids, volumes
+from linework.brep.from_mesh.shells import Shells, enclosures, voids, volumes
 from linework.readers.gltf.boundary import Boundary, Edge, Shell, Vertex
 from linework.readers.gltf.orientation import is_closed, make_consistent
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.geometry.vectors import Floats
+from linework.arrays import Floats
 
 MILLIMETRES = 1000.0  # in a metre
 UPRIGHT = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]], np.float64)

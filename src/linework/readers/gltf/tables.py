@@ -13,8 +13,9 @@ from itertools import chain
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.geometry import Curve, NurbsSurface, Sphere, Surface, Torus
-from linework.geometry.vectors import Floats, diagonal, length
+from linework.geometry.vectors import diagonal, length
 from linework.readers.gltf.boundary import MISFIT, Boundary, Edge, Face, Loop, Use, Vertex
 from linework.readers.gltf.document import BREP, Document
 from linework.readers.gltf.edges import closed_edge, edge_between, fitted_trace, stated_span

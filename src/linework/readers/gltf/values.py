@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linework.arrays import Floats
 from linework.errors import LineworkError
-from linework.geometry.vectors import Floats
 
 EXPORT_AGAIN = "export the file again"
 # The largest single-precision number: products of a few such values are still finite doubles.

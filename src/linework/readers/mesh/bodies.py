@@ -9,12 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework import brep
+from linework.arrays import Floats, Rows
 from linework.errors import LineworkError
 from linework.readers.options import ReadOptions, millimetres_in
 from linework.scene import Node
-
-Points = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ class Group:
     color: str | None = None
 
 
-def in_world(points: Points, options: ReadOptions) -> Points:
+def in_world(points: Floats, options: ReadOptions) -> Floats:
     """In millimetres with Z up, for the formats that state neither units nor an up axis."""
     if options.units is not None:
         points = points * millimetres_in(options.units)
@@ -38,7 +36,7 @@ def hex_color(channels: Iterable[float]) -> str:
 
 
 def surface_nodes(
-    points: Points, triangles: Indices, group: Group, options: ReadOptions
+    points: Floats, triangles: Rows, group: Group, options: ReadOptions
 ) -> list[Node]:
     """A body for each connected piece, under the group's name."""
     try:
@@ -50,8 +48,8 @@ def surface_nodes(
 
 
 def grouped_nodes(
-    points: Points,
-    triangles: Indices,
+    points: Floats,
+    triangles: Rows,
     labels: NDArray[np.intp],
     groups: Sequence[Group],
     options: ReadOptions,
@@ -64,7 +62,7 @@ def grouped_nodes(
     ]
 
 
-def wire_nodes(points: Points, pairs: Indices, group: Group) -> list[Node]:
+def wire_nodes(points: Floats, pairs: Rows, group: Group) -> list[Node]:
     """One body of free edges, each between a pair of points."""
     places, ends = np.unique(points[pairs].reshape(-1, 3), axis=0, return_inverse=True)
     ends = ends.reshape(-1, 2)

@@ -9,17 +9,15 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.brep.indexing import components
-
-Labels = NDArray[np.intp]
+from linework.arrays import Rows, components
 
 
 def join_groups(
     points: NDArray[np.float64],
     triangles: NDArray[np.int64],
-    labels: Labels,
-    owners: Labels | None = None,
-) -> Labels:
+    labels: Rows,
+    owners: Rows | None = None,
+) -> Rows:
     """Give each triangle the label of the largest of the groups that are one with its own.
 
     `owners` holds each group's object. Groups of two objects are joined only to close a shell.
@@ -42,8 +40,8 @@ def join_groups(
 
 
 def _borders(
-    points: NDArray[np.float64], triangles: NDArray[np.int64], labels: Labels
-) -> tuple[NDArray[np.int64], Labels]:
+    points: NDArray[np.float64], triangles: NDArray[np.int64], labels: Rows
+) -> tuple[NDArray[np.int64], Rows]:
     """The sides that a group uses an odd number of times, named by their places, and its label."""
     order = np.lexsort(points.T)
     place = np.empty(len(points), np.int64)
@@ -56,7 +54,7 @@ def _borders(
     return side[border], label[border]
 
 
-def _odd_runs(*columns: NDArray[np.integer]) -> Labels:
+def _odd_runs(*columns: NDArray[np.integer]) -> Rows:
     """Where each run of equal rows starts, if its length is odd. No value is negative."""
     starts = np.flatnonzero(np.diff(columns, prepend=-1).any(axis=0))
     is_odd: NDArray[np.bool_] = np.diff(starts, append=len(columns[0])) % 2 == 1

@@ -8,17 +8,16 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from linework.brep.indexing import pair_sides
+from linework.arrays import Rows, pair_sides
 from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text, plain_text, read_bytes
 from linework.readers.mesh import bodies
-from linework.readers.mesh.bodies import Group, Indices
+from linework.readers.mesh.bodies import Group
 from linework.readers.mesh.groups import join_groups
 from linework.readers.mesh.mtl import read_colors
 from linework.readers.mesh.polygons import triangulate
-from linework.readers.mesh.rows import Rows
+from linework.readers.mesh.rows import TextRows
 from linework.readers.options import ReadOptions
 from linework.scene import Node
 
@@ -56,18 +55,18 @@ class _Statements:
                 message = f"{word!r} is no statement; write v, f or l, and then a space"
                 raise self.rows(keyword).fault(0, message)
 
-    def rows(self, keyword: bytes) -> Rows:
+    def rows(self, keyword: bytes) -> TextRows:
         texts, lines = self._found.get(keyword, ([], []))
-        return Rows(self.path, texts, lines.__getitem__)
+        return TextRows(self.path, texts, lines.__getitem__)
 
-    def lines(self, keyword: bytes) -> NDArray[np.intp]:
+    def lines(self, keyword: bytes) -> Rows:
         return np.array(self._found[keyword][1], np.intp)
 
     def names(self, keyword: bytes) -> list[str]:
         """An empty name for what comes before the first such statement, then the name of each."""
         return ["", *(decode_text(text).strip() for text in self.rows(keyword).texts)]
 
-    def latest(self, keyword: bytes, lines: NDArray[np.intp]) -> NDArray[np.intp]:
+    def latest(self, keyword: bytes, lines: Rows) -> Rows:
         """How many such statements come before each of `lines`."""
         return np.searchsorted(self.lines(keyword), lines)
 
@@ -106,9 +105,7 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
     return nodes
 
 
-def _elements(
-    statements: _Statements, keyword: bytes, noun: str, fewest: int
-) -> tuple[Indices, NDArray[np.intp]]:
+def _elements(statements: _Statements, keyword: bytes, noun: str, fewest: int) -> tuple[Rows, Rows]:
     """The vertices of all faces or lines, counted from 0, and how many each has."""
     rows = statements.rows(keyword)
     written, sizes = rows.numbers(int, _ALL_BUT_VERTICES)
@@ -130,8 +127,8 @@ def _elements(
 
 
 def _groups(
-    statements: _Statements, lines: NDArray[np.intp], options: ReadOptions
-) -> tuple[NDArray[np.intp], list[Group], NDArray[np.intp]]:
+    statements: _Statements, lines: Rows, options: ReadOptions
+) -> tuple[Rows, list[Group], Rows]:
     """The group in force at each of `lines`, the groups, and the object that each is in."""
     names, materials = statements.names(b"g"), statements.names(b"usemtl")
     colors = {}
@@ -167,9 +164,7 @@ def _check_content(statements: _Statements, vertices: int, *, has_elements: bool
         raise LineworkError(f"{path}: it has no vertex or face, so it is not OBJ; export it again")
 
 
-def _check_ending(
-    statements: _Statements, vertices: int, triangles: Indices, stops: Indices
-) -> None:
+def _check_ending(statements: _Statements, vertices: int, triangles: Rows, stops: Rows) -> None:
     """OBJ has no count and no end mark. A file that was cut stops within a line, with faces due."""
     if not statements.unended.startswith((b"f", b"v")) or len(triangles) < HANDWRITTEN:
         return

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from linework.arrays import Floats, Rows
 from linework.errors import LineworkError
 from linework.readers.content import read_bytes
 from linework.readers.mesh import bodies
-from linework.readers.mesh.bodies import Group, Indices, Points
+from linework.readers.mesh.bodies import Group
 from linework.readers.mesh.ply_elements import AGAIN, Column, Element, read_elements
 from linework.readers.mesh.polygons import triangulate
 from linework.readers.mesh.rows import check_points
@@ -46,7 +47,7 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
     return nodes
 
 
-def _faces(faces: Element, points: Points, path: Path, options: ReadOptions) -> Indices:
+def _faces(faces: Element, points: Floats, path: Path, options: ReadOptions) -> Rows:
     column = _vertex_lists(faces, path)
     if (column.sizes < 3).any():
         raise faces.fault(int((column.sizes < 3).argmax()), f"it has under 3 vertices; {AGAIN}")
@@ -54,7 +55,7 @@ def _faces(faces: Element, points: Points, path: Path, options: ReadOptions) -> 
     return triangulate(points, _indices(faces, column, len(points)), column.sizes, path)[0]
 
 
-def _strips(strips: Element, count: int, path: Path) -> Indices:
+def _strips(strips: Element, count: int, path: Path) -> Rows:
     column = _vertex_lists(strips, path)
     indices = np.insert(_indices(strips, column, count, RESTART), np.cumsum(column.sizes), RESTART)
     position = np.arange(len(indices))
@@ -77,7 +78,7 @@ def _vertex_lists(element: Element, path: Path) -> Column:
     return column
 
 
-def _indices(element: Element, column: Column, count: int, lowest: int = 0) -> Indices:
+def _indices(element: Element, column: Column, count: int, lowest: int = 0) -> Rows:
     values = column.values
     with np.errstate(invalid="ignore"):
         is_sound = (values >= lowest) & (values < count) & (values == np.floor(values))

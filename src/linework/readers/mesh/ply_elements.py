@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text, plain_text
-from linework.readers.mesh.rows import Rows
+from linework.readers.mesh.rows import TextRows
 
 # As both numpy and struct spell them.
 TYPES = {
@@ -109,7 +109,7 @@ def _read_text(elements: list[Element], lines: list[bytes], first: int, path: Pa
         own, filled = filled[: element.count], filled[element.count :]
         if len(own) < element.count:
             raise _cut_short(element, len(own))
-        rows = Rows(path, [lines[n] for n in own], [first + n for n in own].__getitem__)
+        rows = TextRows(path, [lines[n] for n in own], [first + n for n in own].__getitem__)
         element.fault = rows.fault
         _split_rows(element, *rows.numbers(float))
     if filled:

@@ -7,10 +7,9 @@ import warnings
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.brep.meshing import delaunay
+from linework.arrays import Rows
+from linework.brep.tessellate import delaunay
 from linework.errors import LineworkWarning
-
-Indices = NDArray[np.int64]
 
 # The sine of a corner that counts as straight: above the rounding of the six digits that text
 # formats keep. A fan would cut a sliver there, whose normal is noise and would show as a crease.
@@ -18,8 +17,8 @@ STRAIGHT = 1e-3
 
 
 def triangulate(
-    points: NDArray[np.float64], corners: Indices, sizes: NDArray[np.intp], where: object
-) -> tuple[Indices, NDArray[np.intp]]:
+    points: NDArray[np.float64], corners: Rows, sizes: NDArray[np.intp], where: object
+) -> tuple[Rows, NDArray[np.intp]]:
     """The triangles, and the polygon of each. Polygon n takes the next `sizes[n]` of `corners`."""
     if (sizes == 3).all():
         return corners.reshape(-1, 3), np.arange(len(sizes))
@@ -50,7 +49,7 @@ def triangulate(
     return np.concatenate(triangles)[order], owner[order]
 
 
-def _fan(size: int) -> Indices:
+def _fan(size: int) -> Rows:
     second = np.arange(1, size - 1, dtype=np.int64)
     return np.column_stack([0 * second, second, second + 1])
 
@@ -68,7 +67,7 @@ def _survey(rings: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np
     return normals, turns <= STRAIGHT * full
 
 
-def _constrained(ring: NDArray[np.float64], normal: NDArray[np.float64]) -> Indices | None:
+def _constrained(ring: NDArray[np.float64], normal: NDArray[np.float64]) -> Rows | None:
     """Rows of `ring` for its constrained Delaunay triangles, or None if it crosses itself."""
     if not normal.any():
         return _fan(len(ring))

@@ -21,7 +21,7 @@ _IS_SPACE = np.array([bytes([code]).isspace() for code in range(256)])
 
 
 @dataclass(frozen=True)
-class Rows:
+class TextRows:
     path: Path
     texts: Sequence[bytes]
     line_of: Callable[[int], int]  # a row's line in the file; only asked when there is a fault

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.errors import LineworkError
 from linework.readers.content import decode_text, plain_text, read_bytes
-from linework.readers.mesh.bodies import Group, Points, grouped_nodes, hex_color, in_world
+from linework.readers.mesh.bodies import Group, grouped_nodes, hex_color, in_world
 from linework.readers.mesh.groups import join_groups
-from linework.readers.mesh.rows import Rows, check_points
+from linework.readers.mesh.rows import TextRows, check_points
 from linework.readers.options import ReadOptions
 from linework.scene import Node
 
@@ -54,7 +55,7 @@ def _is_text(data: bytes) -> bool:
 
 def _read_binary(
     data: bytes, path: Path, options: ReadOptions
-) -> tuple[Points, list[tuple[Group, int]]]:
+) -> tuple[Floats, list[tuple[Group, int]]]:
     count = int.from_bytes(data[TITLE:HEADER], "little")
     present, spare = divmod(max(0, len(data) - HEADER), TRIANGLE.itemsize)
     if len(data) < _declared_size(data):
@@ -79,7 +80,7 @@ def _read_binary(
 
 def _read_text(
     data: bytes, path: Path, options: ReadOptions
-) -> tuple[Points, list[tuple[Group, int]]]:
+) -> tuple[Floats, list[tuple[Group, int]]]:
     text = data.lower()
     corners, solids = [], []
     for name, start, end in _solids(text, path):
@@ -93,13 +94,13 @@ def _read_text(
     return np.concatenate(corners), solids
 
 
-def _vertices(text: bytes, start: int, end: int, path: Path) -> Iterator[Rows]:
+def _vertices(text: bytes, start: int, end: int, path: Path) -> Iterator[TextRows]:
     def line_of(first: int, row: int) -> int:
         return _line(text, next(islice(_VERTEX.finditer(text, first), row, None)).start())
 
     while start < end:
         stop = text.find(b"\n", start + STRETCH, end) + 1 or end
-        yield Rows(path, _VERTEX.findall(text, start, stop), partial(line_of, start))
+        yield TextRows(path, _VERTEX.findall(text, start, stop), partial(line_of, start))
         start = stop
 
 

@@ -66,4 +66,5 @@ def _code() -> str:
     package = Path(__file__).parents[2]
     folders = ("readers/occt", "brep", "geometry")
     files = [file for folder in folders for file in sorted((package / folder).rglob("*.py"))]
-    return cache.digest(b"".join(map(Path.read_bytes, [*files, Path(cache.__file__)])))
+    files += [package / "arrays.py", Path(cache.__file__)]
+    return cache.digest(b"".join(map(Path.read_bytes, files)))

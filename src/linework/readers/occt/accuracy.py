@@ -13,12 +13,12 @@ from OCP.gp import gp_Trsf
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_VERTEX
 from OCP.TopLoc import TopLoc_Location
 
+from linework.arrays import Floats
 from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.errors import LineworkError
 from linework.geometry.vectors import transform
 from linework.readers.occt.assembly import Assembly
 from linework.readers.occt.kernel import (
-    Floats,
     Native,
     as_face,
     compound,

@@ -16,8 +16,8 @@ from OCP.TopAbs import (
     TopAbs_WIRE,
 )
 
+from linework.arrays import Floats
 from linework.readers.occt.kernel import (
-    Floats,
     Native,
     ShapeMap,
     children,

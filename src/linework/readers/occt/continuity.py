@@ -17,10 +17,11 @@ from OCP.GeomAbs import (
 from OCP.gp import gp_Pnt
 from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 
+from linework.arrays import Floats
 from linework.brep.tessellation import EdgeKind
 from linework.brep.tolerances import TANGENT_ANGLE
 from linework.geometry.fitting import SAME_PLACE, are_parallel, on_one_cyclide
-from linework.readers.occt.kernel import Floats, Native, surface_points
+from linework.readers.occt.kernel import Native, surface_points
 from linework.readers.occt.topology import Face
 
 # Radians. Between planes nothing is approximated, so the slightest draft is an edge.

@@ -24,9 +24,10 @@ from OCP.GeomConvert import GeomConvert
 from OCP.TopAbs import TopAbs_SHELL, TopAbs_SOLID
 
 from linework import geometry
+from linework.arrays import Floats
 from linework.brep import Builder, Shape
 from linework.brep.tessellation import Tessellation
-from linework.readers.occt.kernel import Floats, Native, explore
+from linework.readers.occt.kernel import Native, explore
 from linework.readers.occt.remesh import remesh
 from linework.readers.occt.topology import Face, Topology
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.gp import gp_Pnt, gp_Vec
 from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Iterator
 
+from linework.arrays import Floats
 from linework.geometry.vectors import transform
 
 try:
@@ -25,8 +25,6 @@ except ImportError:
 __all__ = ["LabelSequence", "ShapeMap"]
 
 Native: TypeAlias = Any  # any object of OpenCascade's; OCP has no type stubs
-Floats: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.intp]
 
 as_vertex, as_edge, as_wire, as_face, as_shell = (
     getattr(TopoDS, f"{kind}_s", None) or getattr(TopoDS, kind)

@@ -15,8 +15,8 @@ from OCP.BRepTools import BRepTools
 from OCP.IMeshTools import IMeshTools_Parameters
 from OCP.TopAbs import TopAbs_FACE
 
+from linework.arrays import pair_sides
 from linework.brep import Shape
-from linework.brep.indexing import pair_sides
 from linework.brep.storage import to_arrays
 from linework.brep.tolerances import MAX_TURN
 from linework.errors import LineworkError

@@ -11,8 +11,8 @@ from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.GeomAbs import GeomAbs_Plane
 from OCP.TopLoc import TopLoc_Location
 
-from linework.brep.indexing import link_keys
-from linework.readers.occt.kernel import Floats, Indices, Native, surface_points, transformed
+from linework.arrays import Floats, Rows, link_keys
+from linework.readers.occt.kernel import Native, surface_points, transformed
 from linework.readers.occt.topology import Face, Topology, Use
 
 _ROUNDS = 6  # each halves a side, which quarters its error
@@ -27,7 +27,7 @@ class Border:
     """The nodes of a patch along one use of an edge, in the edge's direction."""
 
     use: Use
-    nodes: Indices
+    nodes: Rows
     parameters: Floats
 
 
@@ -37,7 +37,7 @@ class Patch:
 
     points: Floats  # (n, 3)
     uv: Floats  # (n, 2)
-    triangles: Indices  # (t, 3) anticlockwise in uv
+    triangles: Rows  # (t, 3) anticlockwise in uv
     borders: list[Border]
 
 
@@ -60,7 +60,7 @@ def read_patch(face: Face) -> Patch | None:
     return Patch(points, uv, triangles, borders)
 
 
-def read_triangles(mesh: Native, location: Native) -> tuple[Floats, Indices]:
+def read_triangles(mesh: Native, location: Native) -> tuple[Floats, Rows]:
     points = np.array([mesh.Node(n + 1).Coord() for n in range(mesh.NbNodes())])
     triangles = np.array([mesh.Triangle(n + 1).Get() for n in range(mesh.NbTriangles())]) - 1
     return transformed(points, location), triangles
@@ -119,24 +119,24 @@ def _close_poles(patch: Patch, topology: Topology) -> NDArray[np.bool_]:
     return free
 
 
-def has_three_corners(triangles: Indices) -> NDArray[np.bool_]:
+def has_three_corners(triangles: Rows) -> NDArray[np.bool_]:
     return np.asarray((triangles != np.roll(triangles, 1, axis=1)).all(axis=1))
 
 
-def _between(uv: Floats, free: NDArray[np.bool_], a: Indices, b: Indices, share: float) -> Floats:
+def _between(uv: Floats, free: NDArray[np.bool_], a: Rows, b: Rows, share: float) -> Floats:
     """The parameters part of the way from nodes to nodes; from a pole, along the meridian."""
     start, end = np.where(free[a], uv[b], uv[a]), np.where(free[b], uv[a], uv[b])
     return np.asarray(start + share * (end - start))
 
 
-def _sides(triangles: Indices) -> tuple[Indices, Indices, Indices]:
+def _sides(triangles: Rows) -> tuple[Rows, Rows, Rows]:
     """The distinct sides (lower node first), the side after each corner, and each side's uses."""
     keys = link_keys(triangles.ravel(), np.roll(triangles, -1, axis=1).ravel())
     distinct, rows, uses = np.unique(keys, return_inverse=True, return_counts=True)
     return np.column_stack(np.divmod(distinct, 1 << 32)), rows.reshape(-1, 3), uses
 
 
-def _bisect(triangles: Indices, middles: Indices, points: Floats) -> Indices:
+def _bisect(triangles: Rows, middles: Rows, points: Floats) -> Rows:
     """Cut triangles at the nodes `middles` (or -1) of their sides, the longest side first."""
     while (cut := (middles >= 0).any(axis=1)).any():
         corners, nodes = triangles[cut], middles[cut]

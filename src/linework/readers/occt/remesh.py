@@ -8,15 +8,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.brep.indexing import compacted, link_keys, owners, sides
-from linework.brep.mesh.cleaning import area_vectors
-from linework.brep.meshing.tessellate import complete
-from linework.brep.model import Tables
+from linework.arrays import Bools, compacted, link_keys, owners, sides
+from linework.brep.tessellate.whole import complete
 from linework.brep.tessellation import Tessellation
+from linework.brep.topology.tables import Tables
 from linework.errors import LineworkWarning
 from linework.geometry import Cone, Sphere, Torus
-
-Faces = NDArray[np.bool_]
+from linework.geometry.vectors import area_vectors
 
 _TORN, _MISSING = 2.0**31, np.inf  # worse than any number of folded triangles
 
@@ -65,7 +63,7 @@ def _faults(mesh: Tessellation) -> NDArray[np.float64]:
     return faults
 
 
-def _without(mesh: Tessellation, faces: Faces) -> Tessellation:
+def _without(mesh: Tessellation, faces: Bools) -> Tessellation:
     kept = ~faces[mesh.triangle_face]
     return replace(
         mesh,

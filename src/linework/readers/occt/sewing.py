@@ -14,8 +14,8 @@ from OCP.ShapeFix import ShapeFix_Solid
 from OCP.TopAbs import TopAbs_COMPOUND, TopAbs_FACE, TopAbs_IN, TopAbs_SHELL, TopAbs_VERTEX
 from OCP.TopoDS import TopoDS_Shell
 
-from linework.brep.indexing import NONE, Index
-from linework.brep.mesh.shells import voids
+from linework.arrays import NONE, Index
+from linework.brep.from_mesh.shells import voids
 from linework.readers.occt.kernel import (
     Native,
     as_shell,

@@ -7,11 +7,12 @@ from OCP.BRep import BRep_Tool
 from OCP.GCPnts import GCPnts_TangentialDeflection
 from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_CN, GeomAbs_Ellipse, GeomAbs_Line
 
+from linework.arrays import Floats, Rows
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.brep.tolerances import MAX_TURN
 from linework.geometry.fitting import fit_conic, is_straight
 from linework.readers.occt.continuity import Sheet, classify
-from linework.readers.occt.kernel import Floats, Indices, Native, curve_points, surface_points
+from linework.readers.occt.kernel import Native, curve_points, surface_points
 from linework.readers.occt.patches import Border, Patch, finish, has_three_corners, read_patch
 from linework.readers.occt.topology import Face, Topology, Use
 
@@ -45,11 +46,11 @@ class _Mesh:
         self._topology, self._tolerance = topology, tolerance
         self._sheets = [Sheet(face) for face in topology.faces]
         self._points, self._count = [topology.vertices], len(topology.vertices)
-        self._same: list[Indices] = []  # (n, 2) points that some face takes for one
+        self._same: list[Rows] = []  # (n, 2) points that some face takes for one
         self._triangles = [np.empty((0, 3), np.intp)]
         self._faces = [np.empty(0, np.intp)]
         self._normals = [np.empty((0, 3, 3))]
-        self.lines: dict[int, tuple[Indices, Floats]] = {}  # each edge's points and parameters
+        self.lines: dict[int, tuple[Rows, Floats]] = {}  # each edge's points and parameters
         # For each use of each edge: the face, and its normals as if it lay on the edge's left.
         self._sides: list[list[tuple[int, Floats]]] = [[] for _ in topology.edges]
 
@@ -122,7 +123,7 @@ class _Mesh:
             tolerance=self._tolerance,
         )
 
-    def _border_rows(self, border: Border, patch: Patch) -> Indices:
+    def _border_rows(self, border: Border, patch: Patch) -> Rows:
         edge = border.use.edge
         if self._topology.curves[edge] is None:
             return np.full(len(border.nodes), self._topology.edge_vertices[edge, 0])
@@ -135,7 +136,7 @@ class _Mesh:
         rows = np.concatenate([[first], self._add_points(points[1:-1]), [last]])
         self.lines[edge] = rows, parameters
 
-    def _add_points(self, points: Floats) -> Indices:
+    def _add_points(self, points: Floats) -> Rows:
         self._points.append(points)
         self._count += len(points)
         return np.arange(self._count - len(points), self._count)
@@ -165,7 +166,7 @@ def _normals_along(face: Face, use: Use, parameters: Floats) -> Floats:
     return surface_points(face.surface, curve_points(trace, parameters))[1]
 
 
-def _merged(count: int, pairs: list[Indices]) -> Indices:
+def _merged(count: int, pairs: list[Rows]) -> Rows:
     """For each point, the first of those that are one with it."""
     first = np.arange(count)
     for a, b in (pair for group in pairs for pair in group):

@@ -7,10 +7,11 @@ from OCP.BRep import BRep_Tool
 from OCP.TopAbs import TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 
+from linework.arrays import Floats
 from linework.brep import Shape, from_triangles
-from linework.brep.mesh.cleaning import area_vectors
-from linework.brep.mesh.shapes import from_faces
-from linework.readers.occt.kernel import Floats, Native, matrix_of
+from linework.brep.build.meshes import from_faces
+from linework.geometry.vectors import area_vectors
+from linework.readers.occt.kernel import Native, matrix_of
 from linework.readers.occt.patches import read_triangles
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.geometry import (
     Circle,
     Cone,
@@ -21,7 +22,7 @@ from linework.geometry import (
     Torus,
 )
 from linework.geometry.surfaces import Analytic
-from linework.geometry.vectors import ROUNDING, TURN, Floats, length
+from linework.geometry.vectors import ROUNDING, TURN, length
 
 Json = dict[str, Any]
 Span = tuple[float, float]

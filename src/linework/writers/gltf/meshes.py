@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import Bools, Floats, Ints
 from linework.brep.tessellation import EdgeKind, Tessellation
-from linework.geometry.vectors import Bools, Floats, Ints, cross, unit
+from linework.geometry.vectors import cross, unit
 from linework.writers.gltf.geometry import Y_UP, Json, Space
 from linework.writers.gltf.tables import Tables
 

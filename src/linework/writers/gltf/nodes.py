@@ -8,8 +8,9 @@ from urllib.parse import unquote
 
 import numpy as np
 
+from linework.arrays import Floats
 from linework.brep.model import Model
-from linework.geometry.vectors import Floats, diagonal, length, unit
+from linework.geometry.vectors import diagonal, length, unit
 from linework.scene import Body, Scene
 from linework.writers.gltf.geometry import Json, Space, to_transform
 from linework.writers.gltf.meshes import MeshWriter

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from linework.arrays import Ints
 from linework.brep.model import Model
 from linework.geometry import Line, NurbsCurve, Surface
-from linework.geometry.vectors import Ints
 from linework.writers.gltf.geometry import Json, Space
 
 

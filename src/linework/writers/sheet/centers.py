@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, Mask, norm, owners
+from linework.arrays import Bools, Floats, owners
+from linework.geometry.vectors import length
 from linework.writers.sheet.cylinders import LEAN, OUT_OF_ROUND, Cylinders
 
 if TYPE_CHECKING:
@@ -36,12 +37,12 @@ def center_lines(drawing: Drawing, cylinders: Cylinders, scale: float, also: Flo
         is_left = beyond.min(axis=1) < cylinders.radius
         cylinders = Cylinders(cylinders.ends[is_left], cylinders.radius[is_left])
     seen = drawing.viewpoint.project(cylinders.ends) * scale
-    depth = norm(cylinders.ends[:, 1] - cylinders.ends[:, 0]) * scale
-    for ends, radius, length in zip(seen, cylinders.radius * scale, depth, strict=True):
+    depth = length(cylinders.ends[:, 1] - cylinders.ends[:, 0]) * scale
+    for ends, radius, full in zip(seen, cylinders.radius * scale, depth, strict=True):
         if radius < SMALLEST_RADIUS:
             continue
         shown, near = math.dist(*ends), min(max(reach, OUT_OF_ROUND * radius), radius / 4)
-        if shown <= LEAN * length:
+        if shown <= LEAN * full:
             is_same = np.abs(circles[:, :3] - (*ends[0], radius)).max(axis=1) <= near
             if circles[is_same, 3].sum() >= LEAST_SWEEP:
                 arms = np.eye(2) * (radius + min(OVERSHOOT, radius))
@@ -76,7 +77,7 @@ def _circles(drawing: Drawing) -> Floats:
     return np.concatenate(rows)
 
 
-def _is_on(lines: Floats, base: Floats, along: Floats, offset: float, near: float) -> Mask:
+def _is_on(lines: Floats, base: Floats, along: Floats, offset: float, near: float) -> Bools:
     across = (lines[..., 1] - base[1]) * along[0] - (lines[..., 0] - base[0]) * along[1]
     miss = np.abs(across - offset)
     return np.asarray((miss[:, 0] <= near) & (miss[:, 1] <= near))
@@ -89,7 +90,7 @@ def _spans(lines: Floats, base: Floats, along: Floats, offset: float, near: floa
 
 def _laid_once(lines: Floats, ink: Floats) -> Floats:
     laid = []
-    lines = lines[np.argsort(-norm(lines[:, 1] - lines[:, 0]), kind="stable")]
+    lines = lines[np.argsort(-length(lines[:, 1] - lines[:, 0]), kind="stable")]
     while len(lines):
         base, along = lines[0, 0], (lines[0, 1] - lines[0, 0]) / math.dist(*lines[0])
         wanted, taken = (_spans(some, base, along, 0, ONE_LINE) for some in (lines, ink))

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, changes, norm, owners, runs
+from linework.arrays import Floats, changes, owners, runs
+from linework.geometry.vectors import length
 
 if TYPE_CHECKING:
     from linework.brep.tessellation import Tessellation
@@ -39,7 +40,7 @@ def find_cylinders(scene: Scene, matrices: Floats) -> Cylinders:
         part, linear = found[tessellation], matrix[:3, :3]
         # A body that is stretched across an axis has no round hole there any more.
         axis = part.ends[:, 1] - part.ends[:, 0]
-        across = np.eye(3) - np.einsum("ni,nj,n->nij", axis, axis, norm(axis) ** -2)
+        across = np.eye(3) - np.einsum("ni,nj,n->nij", axis, axis, length(axis) ** -2)
         wide, narrow, _ = np.linalg.svd(linear @ across, compute_uv=False).T
         is_round = wide - narrow <= OUT_OF_ROUND * wide
         ends.append(part.ends[is_round] @ linear.T + matrix[:3, 3])
@@ -66,15 +67,15 @@ def _cylindrical_faces(mesh: Tessellation) -> tuple[Floats, Floats, Floats]:
     flat = point - height[:, None] * axis[face]
     # On a cylinder, flat = centre + radius * normal.
     offset, turn = flat - mean(flat)[face], normal - mean(normal)[face]
-    variance = mean(norm(turn) ** 2)
+    variance = mean(length(turn) ** 2)
     radius = mean((offset * turn).sum(axis=1)) / np.maximum(variance, LEAN**2)
     center = mean(flat) - radius[:, None] * mean(normal)
-    error = np.maximum.reduceat(norm(offset - radius[face, None] * turn), first)
+    error = np.maximum.reduceat(length(offset - radius[face, None] * turn), first)
 
     heights = np.stack([f.reduceat(height, first) for f in (np.minimum, np.maximum)], axis=1)
     ends = center[:, None] + heights[:, :, None] * axis[:, None]
     sides = corners[:, 1:] - corners[:, :1]
-    area = np.add.reduceat(norm(np.cross(sides[:, 0], sides[:, 1])), first // 3) / 2
+    area = np.add.reduceat(length(np.cross(sides[:, 0], sides[:, 1])), first // 3) / 2
     is_cylinder = (spread[:, 0] < LEAN**2) & (variance > LEAN) & (heights[:, 1] > heights[:, 0])
     is_cylinder &= error < OUT_OF_ROUND * np.abs(radius)
     return ends[is_cylinder], radius[is_cylinder], area[is_cylinder]

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from linework.drawing.ragged import Floats
+from linework.arrays import Floats
 from linework.writers.page import Page, Strokes, Text
 from linework.writers.palette import Palette
 from linework.writers.paths import Paths

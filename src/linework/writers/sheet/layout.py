@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from linework.drawing.ragged import Floats, Mask
+from linework.arrays import Bools, Floats
 
 # mm between views, or a view and the frame. More than the widest gap makes a sheet no better.
 GAPS = (45.0, 36.0, 28.0, 21.0, 15.0, 10.0, 6.0)
@@ -82,7 +82,7 @@ def _grid(box: Floats, frame: Floats, steps: int) -> Floats:
     return np.asarray(low + np.array(list(product(share, share))) * (high - low))
 
 
-def _with_aligned(grid: Floats, lines: Sequence[tuple[int, float]]) -> tuple[Floats, Mask]:
+def _with_aligned(grid: Floats, lines: Sequence[tuple[int, float]]) -> tuple[Floats, Bools]:
     """The grid's places and more along some lines, and which of them are on a line."""
     parts = [grid]
     for axis, value in lines:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from linework.drawing.ragged import Floats
+from linework.arrays import Floats
 from linework.writers.layers import CAP_HEIGHT, THICK
 from linework.writers.page import Fill, Page, Text
 from linework.writers.palette import Palette

@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from linework import writers
-from linework.drawing.ragged import Floats, norm
+from linework.arrays import Floats
 from linework.errors import LineworkError
+from linework.geometry.vectors import length
 from linework.writers.compose import View
 from linework.writers.dashes import DASH_DOT
 from linework.writers.extent import outer_points
@@ -102,7 +103,7 @@ def compose(sheet: Sheet, options: PageOptions, suffix: str) -> Page:
         lines = traces.get(name, np.empty((0, 2, 2)))
         if name != "iso" and sheet.cylinders is not None:
             lines = center_lines(drawing, sheet.cylinders, scale, lines)
-        is_long = norm(lines[:, 1] - lines[:, 0]) >= SHORTEST_DASHED
+        is_long = length(lines[:, 1] - lines[:, 0]) >= SHORTEST_DASHED
         page.strokes += [
             palette.strokes("center", Paths.lines(lines[is_long] + (x, y)), DASH_DOT),
             palette.strokes("center", Paths.lines(lines[~is_long] + (x, y))),

@@ -1,0 +1,1 @@
+"""Making shapes: primitives, sweeps, plain meshes, and anything else element by element."""

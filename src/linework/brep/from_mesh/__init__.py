@@ -1,0 +1,1 @@
+"""From plain triangles to a B-rep: repair them, then find their faces and edges."""

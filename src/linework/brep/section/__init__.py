@@ -1,0 +1,1 @@
+"""Cutting a tessellation with a plane, and closing the cut with a cap."""

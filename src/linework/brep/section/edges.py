@@ -1,0 +1,187 @@
+"""The edges after a cut: what is left of the old ones, and the new ones along its rim."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linework.arrays import Floats, Rows
+from linework.brep.section.clip import Clipper, side_keys
+from linework.brep.tessellation import EdgeKind
+from linework.geometry.fitting import fit_conic
+from linework.geometry.vectors import unit
+
+_CONIC_FIT = 0.25  # share of the tolerance within which a cut through a curved face is a conic
+_FLAT = 1e-5  # the normals of a flat triangle differ by less: a hundred roundings of a float
+# Below this squared sine of the angle between surface and plane, the true cut is not looked for.
+_GRAZING = 0.01
+
+
+@dataclass(frozen=True)
+class Rim:
+    """The sides in the plane at which the remaining triangles end."""
+
+    ends: Rows  # (n, 2), anticlockwise around the cap
+    triangle: Rows  # (n,) the row, before the cut, of the triangle beside each
+    is_capped: NDArray[np.bool_]  # (n,)
+    in_plane: Rows  # keys of all the remaining sides in the plane, on the rim or not
+
+    @property
+    def kinds(self) -> NDArray[np.uint8]:
+        return np.where(self.is_capped, EdgeKind.SECTION, EdgeKind.BOUNDARY).astype(np.uint8)
+
+
+@dataclass(frozen=True)
+class Edges:
+    """The `edge_` fields of a tessellation."""
+
+    start: NDArray[np.int32]
+    points: Rows
+    kind: NDArray[np.uint8]
+    vertices: NDArray[np.int32]
+    is_curved: NDArray[np.bool_]
+    conic: Floats
+
+
+def cut_edges(clipper: Clipper, rim: Rim, normal: Floats) -> Edges:
+    old = clipper.tessellation
+    count = len(old.edge_kind)
+    old_ends, edge, old_kinds = _remaining_pieces(clipper, rim)
+    old_starts = np.ones(len(edge), bool)
+    old_starts[1:] = (
+        (edge[1:] != edge[:-1])
+        | (old_kinds[1:] != old_kinds[:-1])
+        | (old_ends[1:, 0] != old_ends[:-1, 1])
+    )
+    fresh = np.flatnonzero(~np.isin(side_keys(rim.ends), side_keys(old_ends)))
+    order, new_starts = _chain(rim.ends[fresh], old.triangle_face[rim.triangle[fresh]], old_ends)
+    fresh = fresh[order]
+
+    # A stretch is a run of pieces. The first of an old edge takes its number, and others the next.
+    ends = np.vstack([old_ends, rim.ends[fresh]])
+    starts = np.concatenate([old_starts, new_starts])
+    first = np.flatnonzero(starts)
+    last = np.append(first, len(starts))[1:] - 1
+    parent = edge[old_starts]
+    inherits = np.zeros(len(first), bool)
+    inherits[: len(parent)] = np.diff(parent, prepend=-1) != 0
+    number = count + np.cumsum(~inherits) - 1
+    number[inherits] = parent[inherits[: len(parent)]]
+    total = count + int((~inherits).sum())
+
+    def table(before: NDArray[Any], stretches: NDArray[Any]) -> NDArray[Any]:
+        after = np.concatenate([before, np.zeros((total - count, *before.shape[1:]), before.dtype)])
+        after[number] = stretches
+        return after
+
+    owners = np.concatenate([number[np.cumsum(starts) - 1], number])
+    points = np.concatenate([ends[:, 0], ends[last, 1]])[np.argsort(owners, kind="stable")]
+    is_curved, conics = _shapes(clipper, rim, fresh, new_starts, normal)
+    tips = np.column_stack([ends[first, 0], ends[last, 1]])
+    return Edges(
+        start=np.append(0, np.cumsum(np.bincount(owners, minlength=total))).astype(np.int32),
+        points=points,
+        kind=table(old.edge_kind, np.concatenate([old_kinds, rim.kinds[fresh]])[first]),
+        vertices=table(old.edge_vertices, _vertices(clipper, tips)),
+        is_curved=table(old.edge_is_curved, np.append(old.edge_is_curved[parent], is_curved)),
+        conic=table(old.edge_conic, np.vstack([old.edge_conic[parent], conics])),
+    )
+
+
+def _remaining_pieces(clipper: Clipper, rim: Rim) -> tuple[Rows, Rows, NDArray[np.uint8]]:
+    """The ends, edges and kinds of the old pieces. One that lies on the rim becomes part of it."""
+    ends, edge = clipper.pieces()
+    kinds, keys = clipper.tessellation.edge_kind[edge], side_keys(ends)
+    in_plane = (clipper.heights[ends] == 0).all(axis=1)
+    stays = ~in_plane | (kinds == EdgeKind.WIRE) | np.isin(keys, rim.in_plane)
+    for kind in (EdgeKind.BOUNDARY, EdgeKind.SECTION):
+        kinds[np.isin(keys, side_keys(rim.ends[rim.kinds == kind]))] = kind
+    return ends[stays], edge[stays], kinds[stays]
+
+
+def _chain(ends: Rows, faces: NDArray[np.int32], stops: Rows) -> tuple[Rows, NDArray[np.bool_]]:
+    """An order that lays directed sides end to end, and which of them then start an edge.
+
+    An edge ends where its face does, at the points `stops`, and where sides branch.
+    """
+    own = np.arange(len(ends))
+    size = int(ends.max(initial=0)) + 1
+    arriving = np.zeros(size, np.intp)
+    arriving[ends[:, 1]] = own
+    passes = (np.bincount(ends[:, 0], minlength=size) == 1) & (
+        np.bincount(ends[:, 1], minlength=size) == 1
+    )
+    before = arriving[ends[:, 0]]
+    follows = passes[ends[:, 0]] & (faces[before] == faces) & ~np.isin(ends[:, 0], stops)
+    before = np.where(follows, before, own)
+
+    # By doubling: first to open each loop at its lowest side, then to count the steps from a start.
+    doublings = len(ends).bit_length()
+    lowest, back = own, before
+    for _ in range(doublings):
+        lowest, back = np.minimum(lowest, lowest[back]), back[back]
+    follows &= ~(follows[back] & (lowest == own))
+    steps, back = follows.astype(np.intp), np.where(follows, before, own)
+    for _ in range(doublings):
+        steps, back = steps + steps[back], back[back]
+    order = np.lexsort((steps, back, faces))
+    return order, ~follows[order]
+
+
+def _vertices(clipper: Clipper, tips: Rows) -> Rows:
+    """The vertex at each of these points: an old one, or else a new one after those."""
+    old = clipper.tessellation
+    drawn = np.flatnonzero(np.diff(old.edge_start))
+    vertex = np.full(len(clipper.points), -1)
+    vertex[old.edge_points[old.edge_start[drawn]]] = old.edge_vertices[drawn, 0]
+    vertex[old.edge_points[old.edge_start[drawn + 1] - 1]] = old.edge_vertices[drawn, 1]
+    new = np.unique(tips[vertex[tips] < 0])
+    vertex[new] = old.edge_vertices.max(initial=-1) + 1 + np.arange(len(new))
+    return vertex[tips]
+
+
+def _shapes(
+    clipper: Clipper, rim: Rim, sides: Rows, starts: NDArray[np.bool_], normal: Floats
+) -> tuple[NDArray[np.bool_], Floats]:
+    """For each new edge, whether it lies on a curved face, and its conic or NaN."""
+    old = clipper.tessellation
+    bounds = np.append(np.flatnonzero(starts), len(sides))
+    conics = np.full((len(bounds) - 1, 3, 3), np.nan)
+    if old.normals is None or not len(sides):
+        return np.zeros(len(conics), bool), conics
+    triangles = rim.triangle[sides]
+    bends = np.ptp(old.normals[triangles], axis=1).max(axis=1) > _FLAT
+    is_curved = np.logical_or.reduceat(bends, bounds[:-1])
+    tails, heads = (_on_surface(clipper, rim.ends[sides, end], triangles, normal) for end in (0, 1))
+    for edge in np.flatnonzero(is_curved):
+        first, after = bounds[edge : edge + 2]
+        points = np.vstack([tails[first:after], heads[after - 1]])
+        if (conic := fit_conic(points, _CONIC_FIT * old.tolerance)) is not None:
+            conics[edge] = conic
+    return is_curved, conics
+
+
+def _on_surface(clipper: Clipper, rows: Rows, triangles: Rows, normal: Floats) -> Floats:
+    """Points of the rim, moved within the plane from their chords to the surface above those.
+
+    Without this, every circle would be fitted too small.
+    """
+    old = clipper.tessellation
+    assert old.normals is not None
+    points = clipper.points[rows]
+    new = np.flatnonzero(rows >= len(old.points))
+    crossing, triangle = rows[new] - len(old.points), triangles[new, None]
+    parents, share = clipper.parents[crossing], clipper.shares[crossing, None]
+    corner = (old.triangles[triangle] == parents[..., None]).argmax(axis=2)
+    start, end = np.moveaxis(old.normals[triangle, corner], 1, 0)
+    chord = old.points[parents[:, 1]] - old.points[parents[:, 0]]
+    # The height of the parabola that has these normals at its ends. A cone's tip has none.
+    bulge = share * (1 - share) / 2 * ((end - start) * chord).sum(axis=1, keepdims=True)
+    bulge[~(start.any(axis=1) & end.any(axis=1))] = 0
+    outward = unit(start + share * (end - start))
+    outward -= np.outer(outward @ normal, normal)
+    points[new] += bulge * outward / np.maximum(np.square(outward).sum(axis=1), _GRAZING)[:, None]
+    return points

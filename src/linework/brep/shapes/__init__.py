@@ -1,0 +1,1 @@
+"""Shapes as users hold them: placed, oriented, walked and edited."""

@@ -1,0 +1,1 @@
+"""Which elements meet, as half-edges; whether they form sound surfaces; their geometry."""

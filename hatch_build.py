@@ -30,7 +30,7 @@ class KernelsHook(BuildHookInterface):
             return native.library(program, variant, Path(self.folder.name))
 
         include = build_data["force_include"]
-        include[str(ROOT / "shaders")] = "linework/viewer/shaders"
+        include[str(ROOT / "shaders")] = "linework/viewer/gl/shaders"
         with ThreadPoolExecutor() as executor:
             for path in executor.map(build, native.SHIPPED):
                 include[str(path)] = f"linework/pipeline/{native.FOLDER_NAME}/{path.name}"

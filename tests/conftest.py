@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+pytest_plugins = ["page_fixtures", "shell_fixture"]  # in helpers/
+
 
 def pytest_addoption(parser):
     parser.addoption(

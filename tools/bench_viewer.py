@@ -23,8 +23,8 @@ from typing import Any
 from linework import LineworkError, readers
 from linework.viewer.app import App
 from linework.viewer.events import Button, ButtonEvent, Motion
-from linework.viewer.model import Model, Progress
 from linework.viewer.opening import model_of
+from linework.viewer.session.loaded_scene import LoadedScene, Progress
 
 MOUSE_INTERVAL = 1 / 125  # seconds between the reports of a common USB mouse
 SPEED = 150.0  # points a second to the right, which is a full turn in six seconds
@@ -67,7 +67,7 @@ def count(app: App, seconds: float) -> dict[str, Any]:
 
 
 def measure(args: argparse.Namespace) -> dict[str, Any]:
-    def open_model(paths: Sequence[Path], progress: Progress) -> Model:
+    def open_model(paths: Sequence[Path], progress: Progress) -> LoadedScene:
         lines = {"hidden": args.hidden, "facets": args.facets}
         return model_of(readers.load(*paths, progress=progress), args.backend, None, lines)
 

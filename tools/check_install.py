@@ -39,7 +39,7 @@ def missing_files(environment):
     source = ROOT / "src" / "linework"
     kinds = {".py", ".cu", ".cuh", ".hpp", ".typed"}
     wanted = [path.relative_to(source) for path in source.rglob("*") if path.suffix in kinds]
-    wanted += [Path("viewer/shaders", path.name) for path in (ROOT / "shaders").iterdir()]
+    wanted += [Path("viewer/gl/shaders", path.name) for path in (ROOT / "shaders").iterdir()]
     return [str(path) for path in wanted if not (package / path).is_file()]
 
 

@@ -14,8 +14,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from linework.errors import LineworkError, LineworkWarning
+from linework.version import VERSION
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Camera",
     "Drawing",
@@ -31,23 +32,23 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from linework.api import draw, load_drawing, view
-    from linework.drawing.drawing import Drawing
-    from linework.pipeline.renderer import Renderer
+    from linework.api.drawing import Drawing, load_drawing
+    from linework.api.functions import draw, view
+    from linework.api.renderer import Renderer
     from linework.readers import load
     from linework.scene import Camera, Scene, Section
 else:
     # Each name is imported when it is first used, so that `linework --help` answers at once.
     _HOMES = {
         "Camera": "scene",
-        "Drawing": "drawing.drawing",
-        "Renderer": "pipeline.renderer",
+        "Drawing": "api.drawing",
+        "Renderer": "api.renderer",
         "Scene": "scene",
         "Section": "scene",
-        "draw": "api",
+        "draw": "api.functions",
         "load": "readers",
-        "load_drawing": "api",
-        "view": "api",
+        "load_drawing": "api.drawing",
+        "view": "api.functions",
     }
 
     def __getattr__(name: str) -> object:

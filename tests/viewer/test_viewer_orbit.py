@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from linework.scene import VIEWS, Camera
-from linework.viewer.handles import handle_at, make_handles
-from linework.viewer.orbit import FIT, first_orbit
+from linework.viewer.session.orbit import FIT, first_orbit
 from linework.viewer.space import Viewport, rotation_about, transform, translation
+from linework.viewer.ui.handles import handle_at, make_handles
 
 VIEWPORT = Viewport(200, 0, 900, 600)
 BOUNDS = np.array([[-10.0, 0, 5], [30, 20, 15]])

@@ -5,9 +5,9 @@ import pytest
 import shapely
 
 from linework.drawing.arrays import FacetArrays
-from linework.viewer.fills import FALLING, RISING, fill, find_borders, hatch
+from linework.viewer.gl.fills import FALLING, RISING, fill, find_borders, hatch
+from linework.viewer.gl.strokes import FLATNESS, MARGIN, Polylines, find_links
 from linework.viewer.space import Viewport
-from linework.viewer.strokes import FLATNESS, MARGIN, Polylines, find_links
 
 VIEWPORT = Viewport(0, 0, 200, 100)
 WHITE = 255, 255, 255, 0

@@ -9,14 +9,15 @@ import numpy as np
 import pytest
 
 import linework as lw
+from linework.drawing.to_json import to_dict
 from linework.pipeline.renderer import Renderer
-from linework.viewer.controls import Controls
-from linework.viewer.document import WATCH_INTERVAL
 from linework.viewer.events import Button, ButtonEvent, Drop, KeyEvent, Modifier, Motion, Scroll
 from linework.viewer.opening import model_of
-from linework.viewer.session import Session
+from linework.viewer.session.document import WATCH_INTERVAL
+from linework.viewer.session.session import Session
 from linework.viewer.space import transform
-from linework.viewer.tree import Tree
+from linework.viewer.ui.controls import Controls
+from linework.viewer.ui.tree import Tree
 
 SCENE = """
 [[body]]
@@ -90,7 +91,7 @@ class Hand:
         return self.session.frame.drawing
 
     def box(self, body):
-        return self.session.frame.boxes[list(self.drawing.to_dict()["bodies"]).index(body)]
+        return self.session.frame.boxes[list(to_dict(self.drawing)["bodies"]).index(body)]
 
     def notice_change(self):
         for _ in range(3):
@@ -131,7 +132,7 @@ def gate(hand, monkeypatch):
 
 def test_state_and_input_load_no_graphics_library():
     script = (
-        "import sys, linework.viewer.controls, linework.viewer.tree\n"
+        "import sys, linework.viewer.ui.controls, linework.viewer.ui.tree\n"
         "assert not {'glfw', 'moderngl', 'slimgui'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
@@ -207,7 +208,7 @@ def test_n_looks_straight_at_the_picked_face(hand):
 
 
 def test_moves_can_be_undone_and_leave_the_loaded_scene_alone(hand):
-    first = hand.drawing.to_dict()
+    first = to_dict(hand.drawing)
     hand.click(ON_B)
     hand.press("m")
     arrow = hand.controls.handles[2]
@@ -223,7 +224,7 @@ def test_moves_can_be_undone_and_leave_the_loaded_scene_alone(hand):
     hand.press("control+z")
     assert np.ptp(hand.box("B"), axis=0) == pytest.approx([40, 6, 6])
     hand.press("backspace")
-    assert hand.drawing.to_dict() == first
+    assert to_dict(hand.drawing) == first
 
 
 def test_hide_isolate_and_show_all(hand):
@@ -257,7 +258,7 @@ def test_a_saved_scene_draws_what_is_exported(hand, tmp_path, keys):
     hand.drag((700, 400), (25, -10), Modifier.CONTROL)
     hand.drag((700, 400), (-30, 15))
     hand.do(Scroll(3))
-    hand.state.stage(explode=0.25)
+    hand.state.set_options(explode=0.25)
     hand.press("h", "c", "x", "x", *keys, "e", "s")
     assert hand.session.complaint is None
     exported = json.loads((tmp_path / "out.json").read_text())
@@ -296,7 +297,7 @@ def test_a_reload_keeps_the_camera_the_moves_and_what_is_hidden(hand):
     hand.notice_change()
     assert hand.state.orbit == orbit
     assert hand.box("B") == pytest.approx(centre + np.outer((-1, 1), (25, 3, 3)))
-    assert set(hand.drawing.to_dict()["bodies"]) == {"B", "C"}
+    assert set(to_dict(hand.drawing)["bodies"]) == {"B", "C"}
 
 
 def test_a_reload_that_leaves_only_hidden_bodies_shows_them(hand):

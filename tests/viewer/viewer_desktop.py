@@ -13,7 +13,7 @@ from Xlib import X, Xatom
 from Xlib.display import Display
 from Xlib.protocol import event
 
-from linework.viewer.state import PANEL_WIDTH, STATUS_HEIGHT
+from linework.viewer.session.state import PANEL_WIDTH, STATUS_HEIGHT
 from linework.viewer.theme import AXES
 
 PATIENCE = 120  # seconds; only a failing test waits this long

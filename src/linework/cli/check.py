@@ -12,22 +12,11 @@ from __future__ import annotations
 
 import json
 from argparse import ArgumentParser, Namespace
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from linework.cli import options
 from linework.cli.progress import progress
-
-if TYPE_CHECKING:
-    from linework.brep import Report
-    from linework.scene import Scene
-
-FORMAT = "linework.check/1"
-
-# The elements of one fault that the JSON lists. A broken scan can have a million.
-LISTED = 100
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -37,73 +26,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    findings = examine(options.load_scene(args), args.backend)
+    from linework.findings import examine
+
+    findings = examine(options.load_scene(args), args.backend, progress)
     print(json.dumps(findings, indent=2) if args.json else "\n".join(describe(findings)))
     return 0 if findings["ok"] else 1
-
-
-def examine(scene: Scene, backend: str) -> dict[str, Any]:
-    import numpy as np
-
-    from linework.brep import Location, check
-
-    reports: dict[object, Report] = {}
-    bodies = {}
-    with progress("Checking", total=len(scene.bodies)) as bar:
-        for body, matrix, box in zip(
-            scene.bodies, scene.matrices(), scene.body_bounds(), strict=True
-        ):
-            if body.shape.payload not in reports:  # instances of a part share its findings
-                reports[body.shape.payload] = check(body.shape.located(Location()))
-            report = reports[body.shape.payload]
-            bodies[body.id] = {
-                "name": body.name,
-                "counts": report.counts,
-                "size": (box[1] - box[0]).tolist(),
-                "volume": report.volume * abs(float(np.linalg.det(matrix))),
-                "components": [asdict(component) for component in report.components],
-                "faults": list(_faults(report, matrix)),
-            }
-            bar.advance()
-
-    totals = Counter({"bodies": len(bodies), "parts": len(reports)})
-    for entry in bodies.values():
-        totals.update(entry["counts"])
-    return {
-        "format": FORMAT,
-        "units": "mm",
-        "ok": not any(report.faults for report in reports.values()),
-        "counts": dict(totals),
-        "bounds": scene.bounds().tolist(),
-        "size": np.ptp(scene.bounds(), axis=0).tolist(),
-        "volume": sum(entry["volume"] for entry in bodies.values()),
-        "bodies": bodies,
-        "intersecting": _intersecting(scene, backend),
-    }
-
-
-def _faults(report: Report, matrix: Any) -> Iterator[dict[str, Any]]:
-    from dataclasses import replace
-
-    for fault in report.faults:
-        if fault.near:
-            fault = replace(fault, near=tuple((matrix @ (*fault.near, 1))[:3].tolist()))
-        yield {
-            "name": fault.name,
-            "element": fault.element,
-            "count": len(fault.numbers),
-            "numbers": fault.numbers[:LISTED],
-            "near": fault.near,
-            "message": str(fault),
-        }
-
-
-def _intersecting(scene: Scene, backend: str) -> list[tuple[str, str]]:
-    if len(scene.bodies) < 2:
-        return []
-    from linework.pipeline.renderer import Renderer
-
-    return Renderer(scene, backend=backend).intersecting_bodies()
 
 
 def describe(findings: dict[str, Any]) -> Iterator[str]:

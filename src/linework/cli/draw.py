@@ -23,9 +23,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from linework import writers
+    from linework.api.renderer import draw_once
     from linework.files import write_together
     from linework.scene import Camera
-    from linework.settings import draw_once
 
     # Slips in the options are found before a large model is read.
     for path in args.output:

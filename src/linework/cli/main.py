@@ -11,10 +11,10 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-import linework
 from linework.cli.console import report
 from linework.cli.parser import Parser, hint
 from linework.errors import LineworkError, LineworkWarning
+from linework.version import VERSION
 
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT  # as shells report it
@@ -97,7 +97,7 @@ def _run(words: Sequence[str]) -> int:
     if not parser.parse(words).version:
         parser.print_help(sys.stderr)
         return BAD_INPUT
-    print(f"linework {linework.__version__}")
+    print(f"linework {VERSION}")
     return 0
 
 

@@ -146,13 +146,13 @@ def load_scene(
     if progress is None:
         with bars.progress("Reading") as bar:
             return load_scene(args, lambda text, _: bar.describe(text))
-    return apply_defaults(args, load(*args.models, progress=progress, **reader_options(args)))
+    return _apply_defaults(args, load(*args.models, progress=progress, **reader_options(args)))
 
 
-def apply_defaults(args: Namespace, scene: Scene) -> Scene:
+def _apply_defaults(args: Namespace, scene: Scene) -> Scene:
     """Fill in `args` from the scene's [camera] table, and return the bodies that they choose."""
     from linework.scene import merge_options
-    from linework.settings import chosen_bodies
+    from linework.scene.settings import chosen_bodies
 
     given = vars(args)
     settings = merge_options(scene.camera, given)
@@ -170,6 +170,6 @@ def camera_from(args: Namespace, scene: Scene) -> Camera:
 
 def render_options(args: Namespace, scene: Scene) -> dict[str, Any]:
     """The keywords of `Renderer.render`."""
-    from linework.settings import render_keywords
+    from linework.scene.settings import render_keywords
 
     return render_keywords(scene, camera_from(args, scene), vars(args))

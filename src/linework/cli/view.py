@@ -18,7 +18,7 @@ from linework.cli import options
 from linework.cli.page_options import page_options
 
 if TYPE_CHECKING:
-    from linework.viewer.model import Progress
+    from linework.viewer.session.loaded_scene import Progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,22 +34,22 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from linework import writers
-    from linework.viewer.model import Model
     from linework.viewer.opening import show
-    from linework.viewer.staging import Staging
+    from linework.viewer.session.draw_options import DrawOptions
+    from linework.viewer.session.loaded_scene import LoadedScene
 
     writers.check(args.output or "drawing.svg", **page_options(args))
     models = [Path(model).expanduser() for model in args.models]
 
-    def open_model(paths: Sequence[Path], progress: Progress) -> Model:
+    def open_model(paths: Sequence[Path], progress: Progress) -> LoadedScene:
         # A copy, since loading fills it in from a [camera] table that may yet change.
         given = Namespace(**vars(args) | {"models": paths})
         if list(paths) != models:  # a dropped file has other bodies, in another place
             vars(given).update(dict.fromkeys(_OF_ONE_MODEL))
         scene = options.load_scene(given, progress)
         camera = options.camera_from(given, scene)
-        staging = Staging(**options.render_options(given, scene))
-        return Model(scene, camera, staging, page_options(given), given.backend)
+        draw_options = DrawOptions(**options.render_options(given, scene))
+        return LoadedScene(scene, camera, draw_options, page_options(given), given.backend)
 
     show(open_model, models, args.output)
     return 0

@@ -7,19 +7,22 @@ numbers: the centre's x and y, the major and the minor radius, and the major axi
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linework.arrays import Bools, Floats, Ints, changes, gather, owners, runs
 from linework.drawing.arrays import NAME, SegmentArrays
 from linework.drawing.fitting import fit_conics
 
 if TYPE_CHECKING:
-    from linework.drawing.drawing import Drawing
     from linework.scene import Viewpoint
+
+# For the NAMEs of n lines, (n, 3, 3): the circle or ellipse that the B-rep knows, or NaN.
+Conics = Callable[[NDArray[np.void]], Floats]
 
 # How far a segment may lie from its arc, in tolerances. A curve known from the B-rep is one off
 # its chords, and merging may have moved those by another. A fitted curve has to earn its place.
@@ -98,24 +101,25 @@ def _degrees(angle: float) -> float:
     return round(math.degrees(angle), 12) + 0.0
 
 
-def find_arcs(drawing: Drawing, segments: SegmentArrays) -> ArcArrays:
+def find_arcs(
+    segments: SegmentArrays, viewpoint: Viewpoint, tolerance: float, conics_of: Conics
+) -> ArcArrays:
     """Ask the B-rep first, then fit each line in space, then each segment on the page."""
     arcs = ArcArrays.none(len(segments.kind))
     rows: Ints = np.flatnonzero(segments.is_curved)
     if not len(rows):
         return arcs
-    viewpoint = drawing.viewpoint
-    tolerance = drawing.tolerance * _magnification(viewpoint, segments)
+    reach = tolerance * _magnification(viewpoint, segments)
 
-    conics = drawing.conics(segments.line[rows])
-    _accept(arcs, segments, rows, _project(viewpoint, conics), tolerance, fitted=False)
+    conics = conics_of(segments.line[rows])
+    _accept(arcs, segments, rows, _project(viewpoint, conics), reach, fitted=False)
 
     rows = rows[np.isnan(conics[:, 0, 0])]
     for in_space, circles in (True, True), (True, False), (False, True), (False, False):
         rows = rows[arcs.sweep[rows] == 0]
         tried, conics = _fit(segments, rows, in_space=in_space, circles=circles)
         ellipse = _project(viewpoint, conics) if in_space else _principal(conics[:, :, :2])
-        _accept(arcs, segments, tried, ellipse, tolerance, fitted=True)
+        _accept(arcs, segments, tried, ellipse, reach, fitted=True)
     return arcs
 
 

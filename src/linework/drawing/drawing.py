@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linework.drawing import keys as names
-from linework.drawing.arcs import ArcArrays, find_arcs
+from linework.drawing.arcs import ArcArrays, Conics, find_arcs
 from linework.drawing.arrays import EndpointArrays, FacetArrays, LineType, SegmentArrays
 from linework.drawing.elements import (
     Endpoint,
@@ -41,16 +40,9 @@ class Labelled(Protocol):
 
 
 class Drawing:
-    """The lines of one view, as a planar graph whose every part is named after the model.
+    """The lines of one view, as arrays. Keys and Python objects are made when first asked for.
 
-    Made by `draw`, `Renderer.render` and `load_drawing`. It holds arrays: counting its parts is
-    free, and keys and Python objects are made when they are first asked for.
-
-    >>> import linework as lw
-    >>> from linework import brep
-    >>> drawing = lw.draw(brep.box(10, 10, 10), view="front")
-    >>> len(drawing.endpoints), len(drawing.edge_segments), len(drawing.facets)
-    (4, 4, 1)
+    Users get `linework.api.drawing.Drawing`, which adds the methods that write it.
     """
 
     def __init__(
@@ -64,7 +56,7 @@ class Drawing:
         hidden: SegmentArrays | None,
         facets: Callable[[], FacetArrays],
         with_facets: bool,
-        conics: Callable[[NDArray[np.void]], NDArray[np.float64]],
+        conics: Conics,
         section: Section | None,
         time: float,
     ) -> None:
@@ -156,24 +148,6 @@ class Drawing:
                 text += f" {label} here: {', '.join(lines)}."
         return text
 
-    def to_dict(self) -> dict[str, Any]:
-        """The drawing as the JSON format `linework.drawing/1` holds it."""
-        from linework.drawing.to_json import to_dict
-
-        return to_dict(self)
-
-    def save(self, path: str | os.PathLike[str], **page_options: Any) -> None:
-        """Write a .svg, .json, .dxf, .pdf, .png or .hpgl file; a failure leaves it as it was."""
-        from linework import writers
-
-        writers.save(self, path, **page_options)
-
-    def _repr_svg_(self) -> str:
-        """What a notebook shows."""
-        from linework import writers
-
-        return writers.encode(self, ".svg", paper="160x120", fit=True, background="white").decode()
-
     def __repr__(self) -> str:
         return (
             f"<Drawing: {len(self.endpoints)} endpoints, {len(self.visible_arrays.kind)} visible "
@@ -188,16 +162,19 @@ class Drawing:
 
     @cached_property
     def visible_arcs(self) -> ArcArrays:
-        return find_arcs(self, self.visible_arrays)
+        return self._arcs(self.visible_arrays)
 
     @cached_property
     def hidden_arcs(self) -> ArcArrays | None:
-        return find_arcs(self, self.hidden_arrays) if self.hidden_arrays else None
+        return self._arcs(self.hidden_arrays) if self.hidden_arrays else None
 
     @cached_property
     def endpoint_keys(self) -> list[str]:
         """The key of each row of `endpoint_arrays`."""
         return names.endpoint_keys(self._ids, self.endpoint_arrays)
+
+    def _arcs(self, segments: SegmentArrays) -> ArcArrays:
+        return find_arcs(segments, self.viewpoint, self.tolerance, self.conics)
 
     @cached_property
     def _ids(self) -> list[str]:

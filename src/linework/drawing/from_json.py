@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,8 @@ from linework.drawing.elements import KIND_NAMES
 from linework.drawing.to_json import FORMAT, SIDES, Record
 from linework.errors import LineworkError
 from linework.scene import Camera, Section, Viewpoint, values
+
+Made = TypeVar("Made", bound=Drawing)
 
 _CURVED = (np.nan,) * 3
 
@@ -34,8 +36,8 @@ class _StoredBody:
             raise ValueError(f"{self.color!r} is not a colour")
 
 
-def from_dict(document: object, source: str) -> Drawing:
-    """`source` names the document in messages."""
+def from_dict(document: object, source: str, drawing_type: type[Made]) -> Made:
+    """`source` names the document in messages. `drawing_type` is `Drawing` or a subclass."""
     found = document.get("format") if isinstance(document, Mapping) else None
     if found != FORMAT or not isinstance(document, Mapping):
         if str(found).startswith("linework.drawing/"):
@@ -89,7 +91,7 @@ def from_dict(document: object, source: str) -> Drawing:
     with reading("tolerance"):
         tolerance = values.number(document["tolerance"], "it")
 
-    drawing = Drawing(
+    drawing = drawing_type(
         viewpoint=viewpoint,
         bodies=bodies,
         tolerance=tolerance,

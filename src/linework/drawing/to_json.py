@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from linework.drawing.arcs import ArcArrays
 from linework.drawing.arrays import SegmentArrays
+from linework.drawing.drawing import Drawing
 from linework.drawing.elements import Segment
-
-if TYPE_CHECKING:
-    from linework.drawing.arcs import ArcArrays
-    from linework.drawing.drawing import Drawing
 
 FORMAT = "linework.drawing/1"
 SIDES = ("none", "left", "right", "both")  # by SegmentArrays.own_sides

@@ -39,6 +39,8 @@ class Renderer:
     9
     """
 
+    _drawing_type = Drawing  # the public Renderer hands in a subclass that can write itself
+
     def __init__(self, scene: Scene, *, backend: str | Device = "auto") -> None:
         if not isinstance(scene, Scene):
             raise LineworkError(
@@ -96,7 +98,7 @@ class Renderer:
         if not len(segments[0].kind):
             warnings.warn(_why_empty(page, section), LineworkWarning, stacklevel=2)
         closes_facets = tangent and not page.is_cut and page.viewpoint.window is None
-        drawing = Drawing(
+        drawing = self._drawing_type(
             viewpoint=page.viewpoint,
             bodies=self.scene.bodies,
             tolerance=stage.model.tolerance,

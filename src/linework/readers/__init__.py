@@ -1,4 +1,4 @@
-"""One module a format. Each returns a tree of nodes, of which `load` makes a scene."""
+"""One package a format. Each returns a tree of nodes, of which `load` makes a scene."""
 
 from linework.readers.formats import SUFFIXES
 from linework.readers.loading import load

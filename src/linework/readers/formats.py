@@ -10,14 +10,14 @@ from linework.readers.content import check_file, format_suffix
 from linework.readers.options import ReadOptions
 from linework.scene import Node
 
-# Modules of this package, each with `read(path, options) -> list[Node]`, imported when needed.
+# Subpackages, each with `read(path, options) -> list[Node]`, imported when needed.
 READERS = {
     **dict.fromkeys((".step", ".stp", ".p21", ".iges", ".igs", ".brep", ".brp"), "occt"),
     **dict.fromkeys((".gltf", ".glb"), "gltf"),
-    ".stl": "mesh.stl",
-    ".obj": "mesh.obj",
-    ".ply": "mesh.ply",
-    ".3mf": "mesh.threemf",
+    ".stl": "stl",
+    ".obj": "obj",
+    ".ply": "ply",
+    ".3mf": "threemf",
 }
 SCENE_SUFFIX = ".toml"
 SUFFIXES = (SCENE_SUFFIX, *READERS, ".stpz")

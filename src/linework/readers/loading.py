@@ -18,7 +18,7 @@ from linework.errors import LineworkError
 from linework.limits import Limits
 from linework.readers.formats import model_name
 from linework.readers.options import MODEL_OPTIONS, Progress, ReadOptions
-from linework.readers.scene_file.reading import Library, Model
+from linework.readers.scene_file.reading import Contents, Library
 from linework.scene import Body, Node, Scene
 from linework.scene.scene import Origin
 from linework.scene.transforms import FARTHEST
@@ -108,16 +108,16 @@ def _flattened(sources: Iterable[Any]) -> Iterator[object]:
             yield source
 
 
-def _read(source: object, library: Library, options: ReadOptions) -> Model:
+def _read(source: object, library: Library, options: ReadOptions) -> Contents:
     if isinstance(source, Path):
         return library.read(source, options)
     if isinstance(source, Shape):
-        return Model(Node(children=[Node(shape=source)]))
+        return Contents(Node(children=[Node(shape=source)]))
     reader = import_module("linework.readers.objects")
-    return Model(Node(children=reader.read(source, options)))
+    return Contents(Node(children=reader.read(source, options)))
 
 
-def _side_by_side(sources: list[object], models: list[Model]) -> Node:
+def _side_by_side(sources: list[object], models: list[Contents]) -> Node:
     """Files keep their bodies apart under their names. Objects have none, and need none."""
     root = Node()
     for source, model in zip(sources, models, strict=True):

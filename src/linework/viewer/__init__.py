@@ -1,8 +1,8 @@
 """The interactive window.
 
-Input (`controls`, `commands`) changes a `State`. A `Session` has the matching drawing computed on
-another thread, and composes a `Picture` of it. None of that needs a window: only `app` and the
-modules that it adds (`window`, `canvas`, `gui`, and the panels) touch glfw, OpenGL or Dear ImGui.
+Input (`ui`) changes a `State`. A `Session` has the matching drawing computed on another thread, and
+composes a `Picture` of it, which `gl` shows. `app` is the loop that joins the three. The session,
+the keys and the mouse need no window, so they can be tested without one.
 """
 
 from linework.viewer.opening import view

@@ -9,18 +9,18 @@ from pathlib import Path
 
 import moderngl
 
-from linework.viewer import overlays, widgets
-from linework.viewer.canvas import Canvas
-from linework.viewer.controls import Controls
 from linework.viewer.events import ButtonEvent, Event, KeyEvent, Motion, Text
-from linework.viewer.fills import Borders
-from linework.viewer.gui import Gui
-from linework.viewer.hover import Hover
-from linework.viewer.model import Opener
-from linework.viewer.panel import Panel
-from linework.viewer.picture import NO_STROKES, Picture
-from linework.viewer.session import Session
-from linework.viewer.window import Window
+from linework.viewer.gl.canvas import Canvas
+from linework.viewer.gl.fills import Borders
+from linework.viewer.gl.gui import Gui
+from linework.viewer.gl.window import Window
+from linework.viewer.session.hover import Hover
+from linework.viewer.session.loaded_scene import Opener
+from linework.viewer.session.picture import NO_STROKES, Picture
+from linework.viewer.session.session import Session
+from linework.viewer.ui import overlays, widgets
+from linework.viewer.ui.controls import Controls
+from linework.viewer.ui.panel import Panel
 
 SHORTEST_REST = 1 / 240  # seconds between redraws, where no vertical sync holds them back
 # While a drawing is pending, moving the old one may take this share of the time at most. That is

@@ -11,9 +11,9 @@ from typing import Any
 from linework import readers, writers
 from linework.errors import LineworkError
 from linework.scene import Camera, Scene
-from linework.settings import chosen_bodies, render_keywords
-from linework.viewer.model import Model, Opener, Progress
-from linework.viewer.staging import Staging
+from linework.scene.settings import chosen_bodies, render_keywords
+from linework.viewer.session.draw_options import DrawOptions
+from linework.viewer.session.loaded_scene import LoadedScene, Opener, Progress
 
 
 def view(
@@ -33,7 +33,7 @@ def view(
     first = model_of(scene, backend, camera, render_options)
     unopened = [first]
 
-    def open_model(paths: Sequence[Path], progress: Progress) -> Model:
+    def open_model(paths: Sequence[Path], progress: Progress) -> LoadedScene:
         if unopened:
             return unopened.pop()
         if tuple(paths) != scene.origin.models:  # dropped on the window
@@ -51,11 +51,11 @@ def model_of(
     backend: str = "auto",
     camera: Camera | None = None,
     render_options: dict[str, Any] | None = None,
-) -> Model:
+) -> LoadedScene:
     """What is not given comes from the scene's [camera] table."""
     camera = camera or Camera.from_options(scene.camera)
     options = render_keywords(scene, camera, scene.camera) | (render_options or {})
-    return Model(scene, camera, Staging(**options), backend=backend)
+    return LoadedScene(scene, camera, DrawOptions(**options), backend=backend)
 
 
 def _as_arranged(again: Scene, scene: Scene) -> Scene:

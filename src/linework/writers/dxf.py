@@ -21,11 +21,11 @@ from ezdxf.layouts.layout import Modelspace
 from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 from ezdxf.units import MM
 
-from linework.writers.dashes import DASH_DOT, DASHED, SOLID, Pattern
-from linework.writers.layers import LAYERS, THIN
-from linework.writers.options import PageOptions
-from linework.writers.page import Fill, Page, Strokes, Text
-from linework.writers.paths import MAJOR, MINOR, ROTATION, SWEEP, Paths
+from linework.page.dashes import DASH_DOT, DASHED, SOLID, Pattern
+from linework.page.layers import LAYERS, THIN
+from linework.page.options import PageOptions
+from linework.page.page import Fill, Page, Strokes, Text
+from linework.page.paths import MAJOR, MINOR, ROTATION, SWEEP, Paths
 
 # Every file has these, so that a CAD template or a cutter's settings can count on them.
 STANDARD_LAYERS = ("visible", "hidden", "tangent", "center", "section", "hatch")

@@ -10,9 +10,9 @@ from itertools import chain, cycle, pairwise
 import numpy as np
 
 from linework.errors import LineworkWarning
-from linework.writers.options import PageOptions
-from linework.writers.page import Page
-from linework.writers.paths import FLATNESS, LONGEST_CHORD, MAJOR, MINOR, SWEEP, Paths
+from linework.page.options import PageOptions
+from linework.page.page import Page
+from linework.page.paths import FLATNESS, LONGEST_CHORD, MAJOR, MINOR, SWEEP, Paths
 
 UNITS_PER_MM = 40
 PENS = 8  # The usual carousel.

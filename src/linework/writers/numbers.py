@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from linework.arrays import Floats, Ints
-from linework.writers.page import Page
+from linework.page.page import Page
 
 
 def decimals(page: Page) -> int:
@@ -33,8 +33,3 @@ def format_paths(
     numbers = values[used].round(places + 3)
     numbers[np.abs(numbers) <= 0.5 * 10.0**-places] = 0  # Never "-0.000".
     return ("".join(table[choice].tolist()) % tuple(numbers.tolist())).split("\0")[:-1]
-
-
-def short(value: float, places: int = 4) -> str:
-    """Without needless zeros."""
-    return f"{round(value, places) + 0.0:.{places}f}".rstrip("0").rstrip(".")

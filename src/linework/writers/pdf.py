@@ -14,14 +14,14 @@ from reportlab.pdfgen.canvas import Canvas
 from linework.arrays import changes
 from linework.drawing.arcs import points_at
 from linework.errors import LineworkWarning
-from linework.writers import dashes
-from linework.writers.layers import CAP_HEIGHT
-from linework.writers.numbers import decimals, format_paths, short
-from linework.writers.options import PageOptions
-from linework.writers.page import Page, Strokes, Text
-from linework.writers.paper import MM_PER_INCH
-from linework.writers.paths import CENTER, ELLIPSE, START, SWEEP, Paths
-from linework.writers.text import one_line
+from linework.page import dashes
+from linework.page.layers import CAP_HEIGHT
+from linework.page.lettering import one_line, short
+from linework.page.options import PageOptions
+from linework.page.page import Page, Strokes, Text
+from linework.page.paper import MM_PER_INCH
+from linework.page.paths import CENTER, ELLIPSE, START, SWEEP, Paths
+from linework.writers.numbers import decimals, format_paths
 
 POINTS_PER_MM = 72 / MM_PER_INCH
 LONGEST_SIDE = 5080  # mm, Acrobat's 14,400 points
@@ -116,7 +116,7 @@ def _text(canvas: Canvas, text: Text) -> None:
         text.text.encode("cp1252")
         font = "Helvetica"  # Every reader has it, for these letters.
     except UnicodeEncodeError:
-        from linework.writers.fonts import font_for
+        from linework.page.fonts import font_for
 
         font = font_for(text.text)[1]
     canvas.saveState()

@@ -9,10 +9,10 @@ import pypdfium2
 from PIL import Image
 
 from linework.errors import LineworkError
+from linework.page.options import PageOptions
+from linework.page.page import Page
+from linework.page.paper import MM_PER_INCH
 from linework.writers import pdf
-from linework.writers.options import PageOptions
-from linework.writers.page import Page
-from linework.writers.paper import MM_PER_INCH
 
 DEFAULT_SIDE = 1600  # pixels, the longer one
 # A0 at 400 dpi, which takes a gigabyte to make; and the longest side that the rasteriser takes.

@@ -9,13 +9,14 @@ from itertools import pairwise
 import numpy as np
 
 from linework.arrays import changes, runs
-from linework.writers import dashes
-from linework.writers.layers import CAP_HEIGHT
-from linework.writers.numbers import decimals, format_paths, short
-from linework.writers.options import PageOptions
-from linework.writers.page import NO_BODY, Fill, Page, Strokes, Text
-from linework.writers.paths import MAJOR, MINOR, ROTATION, SWEEP, Paths
-from linework.writers.text import xml, xml_each
+from linework.page import dashes
+from linework.page.layers import CAP_HEIGHT
+from linework.page.lettering import short
+from linework.page.options import PageOptions
+from linework.page.page import NO_BODY, Fill, Page, Strokes, Text
+from linework.page.paths import MAJOR, MINOR, ROTATION, SWEEP, Paths
+from linework.writers.escaping import xml, xml_each
+from linework.writers.numbers import decimals, format_paths
 
 # A reader finds an arc's centre from its ends, which near half a turn magnifies their rounding.
 LONGEST_ARC = math.tau / 3

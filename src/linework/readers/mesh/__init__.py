@@ -1,1 +1,1 @@
-"""The formats that hold plain meshes: STL, OBJ, PLY and 3MF."""
+"""What the readers of plain meshes share: rows of numbers, polygons, groups and bodies."""

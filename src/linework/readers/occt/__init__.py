@@ -1,6 +1,6 @@
 """STEP, IGES and BREP, read and meshed by OpenCascade.
 
-This module, `text`, `brep_text`, `model` and `process` run in linework's own process and never
+This module, `text`, `brep_text`, `items` and `process` run in linework's own process and never
 import OCP. The others run in the child that `process` starts, from `worker` on.
 """
 
@@ -15,7 +15,7 @@ from linework.errors import LineworkError
 from linework.readers import cache
 from linework.readers.cache import Bundle
 from linework.readers.content import read_bytes
-from linework.readers.occt.model import to_nodes
+from linework.readers.occt.items import to_nodes
 from linework.readers.occt.text import find_sibling
 from linework.readers.options import ReadOptions
 from linework.scene import Node

@@ -17,6 +17,7 @@ from OCP.TopAbs import (
 )
 
 from linework.arrays import Floats
+from linework.readers.occt.items import Item
 from linework.readers.occt.kernel import (
     Native,
     ShapeMap,
@@ -26,7 +27,6 @@ from linework.readers.occt.kernel import (
     matrix_of,
     unplaced,
 )
-from linework.readers.occt.model import Item
 
 # The name and the colour that a file gives to a piece of a product.
 Describe = Callable[[Native], tuple[str, str | None]]

@@ -19,8 +19,8 @@ from OCP.XCAFDoc import (
 )
 
 from linework.readers.occt.assembly import Assembly, placed
+from linework.readers.occt.items import Item
 from linework.readers.occt.kernel import LabelSequence, Native, ShapeMap, explore, unplaced
-from linework.readers.occt.model import Item
 
 # What OpenCascade calls the things that a file left without a name.
 _NO_NAME = re.compile(

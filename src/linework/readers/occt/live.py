@@ -15,9 +15,9 @@ from OCP.TopoDS import TopoDS_Shape
 from linework.errors import LineworkError
 from linework.readers.mesh.bodies import hex_color
 from linework.readers.occt.assembly import Assembly, placed
+from linework.readers.occt.items import Item, to_nodes
 from linework.readers.occt.kernel import Native, compound
 from linework.readers.occt.labels import Labels, Styles
-from linework.readers.occt.model import Item, to_nodes
 from linework.readers.occt.parts import bundle_of
 from linework.readers.options import ReadOptions
 from linework.scene import Node

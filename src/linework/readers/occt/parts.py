@@ -26,8 +26,8 @@ from linework.readers.occt.assembly import Assembly
 from linework.readers.occt.exact import build_shape
 from linework.readers.occt.kernel import Native, as_face, explore
 from linework.readers.occt.tessellate import tessellate
-from linework.readers.occt.tessellated import from_tessellated
 from linework.readers.occt.topology import Topology
+from linework.readers.occt.triangle_parts import from_tessellated
 from linework.readers.options import ReadOptions
 
 # Told of each part before work on it starts: its number, a text, and the share that is done.

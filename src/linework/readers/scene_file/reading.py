@@ -33,7 +33,7 @@ DEEPEST = 150  # scene files within each other; Python's stack holds 1,000 calls
 
 
 @dataclass(frozen=True)
-class Model:
+class Contents:
     """What one file holds."""
 
     root: Node  # stands for the file itself, so it has no name, shape or placement
@@ -44,11 +44,11 @@ class Library:
     """The files and primitives of one load. Equal ones are made once, and shared."""
 
     def __init__(self) -> None:
-        self._models: dict[Hashable, Model] = {}
+        self._models: dict[Hashable, Contents] = {}
         self._shapes: dict[Hashable, Shape] = {}
         self._open: dict[str, Path] = {}  # the scene files being read, outermost first
 
-    def read(self, path: Path, options: ReadOptions) -> Model:
+    def read(self, path: Path, options: ReadOptions) -> Contents:
         if "\0" in str(path):
             raise LineworkError(f"{str(path)!r} is not a file's name; check the path")
         real = os.path.realpath(path)
@@ -64,10 +64,10 @@ class Library:
                 self._models[real, options] = self._read_scene(Document(path, options), options)
                 del self._open[real]
             else:
-                self._models[real, options] = Model(read_model(path, options))
+                self._models[real, options] = Contents(read_model(path, options))
         return self._models[real, options]
 
-    def _read_scene(self, document: Document, options: ReadOptions) -> Model:
+    def _read_scene(self, document: Document, options: ReadOptions) -> Contents:
         options.sources.append(document.path)
         with document.at(""):
             tables = checked_table(document.tables, "a scene", TOP_KEYS)
@@ -86,7 +86,7 @@ class Library:
                 raise LineworkError("the scene has no body; add a [[body]] with a shape")
         own = [self._read_body(document, index, options) for index in range(len(bodies))]
         root = replace(root, children=root.children + own)
-        return Model(_with_changes(root, document, options), camera)
+        return Contents(_with_changes(root, document, options), camera)
 
     def _read_body(self, document: Document, index: int, options: ReadOptions) -> Node:
         table = document.tables["body"][index]

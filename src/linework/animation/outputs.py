@@ -1,0 +1,129 @@
+"""Where frames go. Each is written as it comes, and a film appears only when it is whole."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from linework import templates, writers
+from linework.errors import LineworkError
+from linework.files import replacing
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+    from linework.drawing.drawing import Drawing
+
+Write = Callable[[int, "Drawing"], None]
+PageKeywords = Mapping[str, Any]
+
+GIF_SIDE = 800  # pixels, unless told: a GIF compresses too poorly for the default of a PNG
+GIF_TICKS = 100  # a second, in which a GIF counts its delays
+# Browsers slow a delay of under two ticks down to ten, and the longest has 16 bits.
+GIF_RATES = (GIF_TICKS / 0xFFFF, GIF_TICKS / 2)
+
+
+def check_output(path: str, fps: float, page: PageKeywords) -> None:
+    """Refuse what could not be written, before any work is done."""
+    suffix, fields = _suffix(path), templates.fields_of(path, ["frame"])
+    if suffix not in (".gif", ".mp4"):
+        if suffix not in writers.SUFFIXES or not fields:
+            raise LineworkError(
+                f"{path}: an animation is a .gif, an .mp4, or numbered frames such as "
+                f"'frames/{{frame}}.svg' (or {' '.join(writers.SUFFIXES[1:])})"
+            )
+        writers.check(templates.fill(path, frame=0), **page)
+        return
+    writers.check("frame.png", **page)
+    if fields:
+        raise LineworkError(f"{path}: a film is one file; leave {{frame}} out of its name")
+    if suffix == ".gif" and not GIF_RATES[0] <= fps <= GIF_RATES[1]:
+        slowest, fastest = GIF_RATES
+        raise LineworkError(f"{path}: a GIF plays at an --fps from {slowest:.1g} to {fastest:g}")
+    if suffix == ".mp4" and not shutil.which("ffmpeg"):
+        raise LineworkError(f"{path}: writing an MP4 needs ffmpeg; install it, or write a .gif")
+
+
+@contextmanager
+def open_output(path: str, fps: float, page: PageKeywords) -> Iterator[Write]:
+    match _suffix(path):
+        case ".gif":
+            sized = page if "size" in page or "dpi" in page else {**page, "size": GIF_SIDE}
+            with replacing(path) as temporary, temporary.open("wb") as file:
+                yield lambda n, drawing: _add_to_gif(
+                    file, n, writers.to_image(drawing, **sized), fps
+                )
+                file.write(b";")  # the trailer
+        case ".mp4":
+            with replacing(path) as temporary, _ffmpeg(path, temporary, fps) as add:
+                yield lambda _, drawing: add(writers.to_image(drawing, **page))
+        case _:
+            yield lambda n, drawing: writers.save(drawing, templates.fill(path, frame=n), **page)
+
+
+def _suffix(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+def _add_to_gif(file: IO[bytes], frame: int, picture: Image, fps: float) -> None:
+    """Pillow's own way to save several frames keeps them all in memory."""
+    from PIL import GifImagePlugin
+
+    indexed = picture.quantize()
+    if frame == 0:
+        file.writelines(GifImagePlugin.getheader(indexed.copy(), info={"loop": 0})[0])
+    # Rounding the moments, and not the delay, keeps the whole film's length right.
+    ticks = round((frame + 1) * GIF_TICKS / fps) - round(frame * GIF_TICKS / fps)
+    milliseconds = ticks * 1000 // GIF_TICKS
+    blocks = GifImagePlugin.getdata(indexed, duration=milliseconds, include_color_table=True)
+    file.writelines(blocks)
+    blocks.clear()  # Pillow keeps this list in a cycle
+
+
+@contextmanager
+def _ffmpeg(path: str, temporary: Path, fps: float) -> Iterator[Callable[[Image], None]]:
+    command = [
+        *("ffmpeg", "-loglevel", "error", "-y"),
+        *("-f", "image2pipe", "-codec:v", "ppm", "-framerate", repr(fps), "-i", "pipe:"),
+        # Players want halved chroma, and that needs even sides.
+        *("-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-pix_fmt", "yuv420p"),
+        *("-crf", "18", "-movflags", "+faststart", f"file:{temporary}"),
+    ]
+    with ExitStack() as stack:
+        log = stack.enter_context(tempfile.TemporaryFile())
+        encoder = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
+        pipe = encoder.stdin
+        assert pipe is not None
+
+        def finish() -> None:
+            with suppress(OSError):
+                pipe.close()
+            encoder.wait()
+
+        def failure() -> LineworkError:
+            finish()
+            log.seek(0)
+            reason = log.read().decode(errors="replace").strip().partition("\n")[0]
+            reason = reason or f"status {encoder.returncode}"
+            return LineworkError(
+                f"{path}: ffmpeg failed ({reason}); write a .gif or frames instead"
+            )
+
+        def add(picture: Image) -> None:
+            try:
+                pipe.write(b"P6 %d %d 255\n" % picture.size + picture.tobytes())
+            except OSError:
+                raise failure() from None
+
+        stack.callback(finish)
+        stack.callback(encoder.kill)
+        yield add
+        finish()
+        if encoder.returncode:
+            raise failure()

@@ -1,0 +1,59 @@
+"""Draws every frame on one page at one scale, and hands it to each output."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+from linework.animation.outputs import open_output
+from linework.animation.timeline import Timeline
+from linework.errors import LineworkWarning
+from linework.meters import OpenMeter, no_meter
+from linework.page.options import page_keywords
+from linework.pipeline.renderer import Renderer
+from linework.scene import Camera, Scene
+from linework.scene.settings import Settings, render_keywords
+
+
+def animate(
+    scene: Scene,
+    paths: Sequence[str],
+    settings: Settings,
+    *,
+    frames: int,
+    fps: float,
+    turntable: bool = False,
+    duration: float | None = None,
+    explode_from: float = 0.0,
+    meter: OpenMeter = no_meter,
+) -> None:
+    """`paths` must have passed `check_output`. `settings` give the camera, the lines and the page.
+
+    Their `time` is that of the first frame, and their `explode` that of the last.
+    """
+    camera = Camera.from_options(settings)
+    keywords = render_keywords(scene, camera, settings)
+    start = keywords.pop("time")
+    timeline = Timeline(
+        scene,
+        camera,
+        frames=frames,
+        turntable=turntable,
+        times=(start, start + (frames / fps if duration is None else duration)),
+        explodes=(explode_from, keywords.pop("explode")),
+    )
+    if timeline.is_still:
+        cure = "add --turntable or --explode, or give a body a spin or a velocity"
+        warnings.warn(f"nothing moves; {cure}", LineworkWarning, stacklevel=1)
+
+    renderer = Renderer(scene, backend=settings.get("backend") or "auto")
+    with meter("Measuring", frames) as measuring:
+        extent = timeline.extent(renderer, keywords, measuring.advance)
+    page = page_keywords(settings) | {"extent": extent}
+    with ExitStack() as stack, meter("Drawing", frames) as writing:
+        outputs = [stack.enter_context(open_output(path, fps, page)) for path in paths]
+        for frame, drawing in enumerate(timeline.drawings(renderer, keywords)):
+            for write in outputs:
+                write(frame, drawing)
+            writing.advance()

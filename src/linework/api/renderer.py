@@ -1,0 +1,35 @@
+"""The renderer that users get: the pipeline's, making drawings that can be saved."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from linework.api.drawing import Drawing
+from linework.pipeline import renderer as pipeline
+from linework.scene import Camera, Scene, Section
+from linework.scene.settings import Settings, render_keywords
+
+
+class Renderer(pipeline.Renderer):
+    __doc__ = pipeline.Renderer.__doc__
+    _drawing_type = Drawing
+
+    if TYPE_CHECKING:  # only the type of the result differs
+
+        def render(
+            self,
+            camera: Camera | None = None,
+            *,
+            hidden: bool = False,
+            facets: bool = False,
+            tangent: bool = True,
+            wires: bool = True,
+            section: Section | None = None,
+            time: float = 0.0,
+            explode: float = 0.0,
+        ) -> Drawing: ...
+
+
+def draw_once(scene: Scene, camera: Camera, settings: Settings) -> Drawing:
+    keywords = render_keywords(scene, camera, settings)
+    return Renderer(scene, backend=settings.get("backend") or "auto").render(camera, **keywords)

@@ -1,0 +1,1 @@
+"""Many models in many views, on local processes or on a Dask cluster."""

@@ -1,0 +1,94 @@
+"""The processes that draw. Each thread of a Dask worker has one, and keeps it from job to job.
+
+A model that crashes a process thus costs the cluster no worker, and is not tried again on the next.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from linework.batch.job import Result, perform
+
+COMMAND = [sys.executable, "-P", "-c", "from linework.batch.child import serve; serve()"]
+GRACE = 0.3  # s for a process to tidy up when it is told to stop
+
+_children: dict[tuple[str, int], subprocess.Popen[bytes]] = {}  # by batch and thread
+_ended: set[str] = set()
+_lock = threading.Lock()
+
+
+def delegate(batch: str, pickled_job: bytes, threads: int | None) -> Result:
+    """The task that Dask runs."""
+    key = batch, threading.get_ident()
+    with _lock:
+        if batch in _ended:
+            return Result.failure("the batch was stopped")
+        if key not in _children or _children[key].poll() is not None:
+            _children[key] = _start(threads)
+        child = _children[key]
+    assert child.stdin is not None and child.stdout is not None
+    try:
+        child.stdin.write(pickled_job)
+        child.stdin.flush()
+        result: Result = pickle.load(child.stdout)
+    except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+        _stop([child])
+        return Result.failure(
+            f"the process that drew it crashed (status {child.returncode}); "
+            "if memory ran out, try a coarser --tolerance or fewer --jobs"
+        )
+    return result
+
+
+def dismiss(batch: str) -> None:
+    """End this worker's processes for one batch, busy or not."""
+    with _lock:
+        _ended.add(batch)
+        children = [_children.pop(key) for key in list(_children) if key[0] == batch]
+    _stop(children)
+
+
+def serve() -> None:
+    """In the child: answer jobs until the worker closes the pipe."""
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a library prints is no answer
+    # Unwinding removes temporary files, and ends any reader's own child.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    with suppress(EOFError, BrokenPipeError), answers:
+        while True:
+            pickle.dump(perform(pickle.load(sys.stdin.buffer)), answers)
+            answers.flush()
+
+
+def _start(threads: int | None) -> subprocess.Popen[bytes]:
+    defaults = {"OPENBLAS_NUM_THREADS": "1"} | (
+        {"LINEWORK_THREADS": str(threads)} if threads else {}
+    )
+    # The child must find the same linework, however the worker came by it.
+    search_path = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    return subprocess.Popen(
+        COMMAND,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=defaults | dict(os.environ) | search_path,
+        start_new_session=True,  # Ctrl-C is for the command alone, which then dismisses it
+    )
+
+
+def _stop(children: list[subprocess.Popen[bytes]]) -> None:
+    deadline = time.monotonic() + GRACE
+    for child in children:
+        child.terminate()
+    for child in children:
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(max(deadline - time.monotonic(), 0))
+        with suppress(OSError), child:  # leaving closes its pipes
+            child.kill()

@@ -1,0 +1,105 @@
+"""One model's work: what is asked of a process, and what it sends back."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from linework import writers
+from linework.errors import LineworkError
+from linework.page.options import page_keywords
+from linework.scene import Camera, merge_options
+from linework.scene.settings import Settings, chosen_bodies, render_keywords
+
+
+@dataclass(frozen=True)
+class Output:
+    path: str
+    view: str | None  # None for the view that the other options, or the scene, give
+
+
+@dataclass(frozen=True)
+class Job:
+    model: Path
+    reading: Mapping[str, Any]  # keywords of `load`
+    settings: Settings  # the camera, the lines and the page
+    outputs: tuple[Output, ...]
+    digest: str  # of the model's file and of all that it refers to
+    # Those files by their place in a copy, the model first. None where the disk is shared.
+    parcel: Mapping[str, bytes] | None = None
+
+
+@dataclass
+class Result:
+    files: dict[str, bytes] = field(default_factory=dict)  # by the path of their Output
+    messages: list[tuple[str, str]] = field(default_factory=list)  # "error" or "warning", and text
+
+    @classmethod
+    def failure(cls, message: str) -> Result:
+        return cls(messages=[("error", message)])
+
+
+def perform(job: Job) -> Result:
+    """Draw what can be drawn. A fault in one view does not stop the others."""
+    result = Result()
+    with _on_disk(job) as (model, copy), warnings.catch_warnings(record=True) as notices:
+        with _reported(result):
+            _draw(model, job, result)
+        result.messages[:0] = [("warning", str(notice.message)) for notice in notices]
+    if copy:  # speak of the user's files, not of the copies
+        result.messages = [
+            (level, text.replace(str(model), str(job.model)).replace(copy, ""))
+            for level, text in result.messages
+        ]
+    result.messages = list(dict.fromkeys(result.messages))
+    return result
+
+
+def _draw(model: Path, job: Job, result: Result) -> None:
+    from linework.pipeline.renderer import Renderer
+    from linework.readers import load
+
+    whole = load(model, **job.reading)
+    renderer = None
+    for view in dict.fromkeys(output.view for output in job.outputs):
+        with _reported(result):
+            given = {**job.settings, "view": view or job.settings.get("view")}
+            settings = merge_options(whole.camera, given)
+            scene = chosen_bodies(whole, settings)
+            renderer = renderer or Renderer(scene, backend=settings.get("backend") or "auto")
+            camera = Camera.from_options(settings)
+            drawing = renderer.render(camera, **render_keywords(scene, camera, settings))
+            for path in (output.path for output in job.outputs if output.view == view):
+                with _reported(result):
+                    suffix = writers.check(path)
+                    result.files[path] = writers.encode(drawing, suffix, **page_keywords(settings))
+
+
+@contextmanager
+def _reported(result: Result) -> Iterator[None]:
+    try:
+        yield
+    except LineworkError as error:
+        result.messages.append(("error", str(error)))
+    except Exception as error:  # a fault of linework's, which still must not end the batch
+        cure = "`linework draw` on this model shows where"
+        result.messages.append(("error", f"{type(error).__name__}: {error}; {cure}"))
+
+
+@contextmanager
+def _on_disk(job: Job) -> Iterator[tuple[Path, str]]:
+    """The model's path here, and the folder of the copy if it is one."""
+    if job.parcel is None:
+        yield job.model, ""
+        return
+    with tempfile.TemporaryDirectory(prefix="linework-", ignore_cleanup_errors=True) as folder:
+        for place, content in job.parcel.items():
+            Path(folder, place).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, place).write_bytes(content)
+        yield Path(folder, next(iter(job.parcel))), os.fspath(folder)

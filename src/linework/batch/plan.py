@@ -1,0 +1,127 @@
+"""From what is asked for to jobs whose outputs all differ."""
+
+from __future__ import annotations
+
+import glob
+import os
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import count, product, takewhile
+from pathlib import Path
+from typing import Any
+
+from linework import templates, writers
+from linework.batch.job import Job, Output
+from linework.batch.parcel import digest_of
+from linework.errors import LineworkError
+from linework.page.options import page_keywords
+from linework.readers.formats import model_name
+from linework.readers.options import ReadOptions
+from linework.scene import Camera, Section
+from linework.scene.settings import Settings
+
+
+def jobs_of(
+    patterns: Sequence[str],
+    outputs: Sequence[str],
+    views: Sequence[str] | None,
+    reading: Mapping[str, Any],
+    settings: Settings,
+) -> list[Job]:
+    """One job a model. `outputs` are paths with {name} and {view}; `reading` goes to `load`."""
+    given = (Path(path) for model in patterns for path in _matching(os.path.expanduser(model)))
+    models = list({os.path.abspath(model): model for model in given}.values())
+    labelled = _views(views, outputs, settings)
+    # A slip in an option is one message, and not one for each model.
+    ReadOptions().choose(reading)
+    if section := settings.get("section"):
+        Section.parse(section)
+    for template in outputs:
+        writers.check(template, **page_keywords(settings))
+        used = templates.fields_of(template, ("name", "view"))
+        for field, values in ("name", models), ("view", labelled):
+            if len(values) > 1 and field not in used:
+                raise LineworkError(
+                    f"{template}: the drawings need names of their own; add {{{field}}}"
+                )
+
+    jobs, owners = [], dict[str, Path]()
+    for model, name in zip(models, distinct_names(models), strict=True):
+        own = tuple(
+            Output(templates.fill(template, name=name, view=label), labelled[label])
+            for label, template in product(labelled, dict.fromkeys(outputs))
+        )
+        for output in own:
+            place = _folded(os.path.abspath(output.path))
+            if place in owners:
+                raise LineworkError(
+                    f"{output.path} would be written twice, for {owners[place]} and for {model}; "
+                    "choose another -o"
+                )
+            owners[place] = model
+        jobs.append(Job(model, reading, settings, own, digest_of(model, reading)))
+    return jobs
+
+
+def distinct_names(models: Sequence[Path]) -> list[str]:
+    """Each model's {name}: its file's, with its folders and then its suffix where those clash."""
+    paths = [Path(os.path.abspath(model)) for model in models]
+    names = [model_name(path) for path in paths]
+    for rows in _clashes(names):
+        folders = [paths[row].parent.parts for row in rows]
+        shared = len(
+            list(takewhile(lambda parts: len(set(parts)) == 1, zip(*folders, strict=False)))
+        )
+        for row, folder in zip(rows, folders, strict=True):
+            names[row] = "-".join([*(part.strip(":\\/") for part in folder[shared:]), names[row]])
+    for rows in _clashes(names):
+        for row in rows:
+            names[row] += paths[row].name.removeprefix(model_name(paths[row])).replace(".", "-")
+    # A name of dots alone would lead out of a folder named by it.
+    names = [name if name.strip(". ") else f"_{name}_" for name in names]
+    taken = set(map(_folded, names))
+    for rows in _clashes(names):
+        for row in sorted(rows, key=paths.__getitem__)[1:]:
+            numbered = (f"{names[row]}~{number}" for number in count(2))
+            names[row] = next(name for name in numbered if _folded(name) not in taken)
+            taken.add(_folded(names[row]))
+    return names
+
+
+def _matching(model: str) -> list[str]:
+    """Not every shell expands `*.step`, and none expands more than fits a command line."""
+    found = [] if os.path.lexists(model) else sorted(glob.glob(model, recursive=True))
+    return found or [model]
+
+
+def _views(
+    views: Sequence[str] | None, outputs: Sequence[str], settings: Settings
+) -> dict[str, str | None]:
+    """The name of each view in a path, and its `Output.view`."""
+    aims = [f"--{key}" for key in ("view", "from", "eye") if settings.get(key) is not None]
+    if views is None:
+        Camera.from_options(dict(settings) | ({} if aims else {"near": None, "up": None}))
+        if aims or not any("{view}" in template for template in outputs):
+            return {settings.get("view") or "custom": None}
+        return {"iso": "iso"}
+    if aims:
+        raise LineworkError(f"--views and {aims[0]} both set the direction; give only one of them")
+    names = [name.strip().lower() for name in views]
+    for name in names:
+        Camera.from_options(dict(settings) | {"view": name})
+    return {name: name for name in names}
+
+
+def _clashes(names: Sequence[str]) -> list[list[int]]:
+    uses = Counter(map(_folded, names))
+    groups: dict[str, list[int]] = {}
+    for row, name in enumerate(map(_folded, names)):
+        if uses[name] > 1:
+            groups.setdefault(name, []).append(row)
+    return list(groups.values())
+
+
+def _folded(name: str) -> str:
+    """Some file systems ignore case, and how an accent is composed."""
+    return unicodedata.normalize("NFC", name).casefold()

@@ -1,0 +1,57 @@
+"""Draw many models in many views, on local processes or on a Dask cluster.
+
+What is up to date is skipped. A model that cannot be drawn is reported, the rest go on, and the
+exit status is then 1.
+
+Examples:
+  linework batch parts/*.step --views iso,front -o 'out/{name}-{view}.svg'
+  linework batch parts/*.step --hidden --paper A4 --jobs 4 -o 'pdf/{name}.pdf'
+  linework batch parts/*.step --scheduler tcp://HOST:8786 -o 'out/{name}.png'
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from importlib.util import find_spec
+
+from linework.cli import options
+from linework.cli.console import report
+from linework.cli.page_options import page_options
+from linework.cli.progress import progress
+from linework.cli.values import count
+from linework.errors import LineworkError
+
+_OF_THE_BATCH = ("models", "output", "views", "jobs", "scheduler", "force", "run")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_output_argument(parser, "a path with {name} for the model and {view} for the view")
+    group = parser.add_argument_group("batch")
+    group.add_argument("--views", metavar="NAMES", help="such as iso,front,top")
+    where = group.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=count, metavar="N", help="local processes (one a core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="of a running Dask cluster")
+    group.add_argument("--force", action="store_true", help="also draw what is up to date")
+    options.add_drawing_arguments(parser)
+
+
+def run(args: Namespace) -> int:
+    if find_spec("distributed") is None:
+        raise LineworkError("a batch needs Dask; install it with: pip install 'linework[batch]'")
+    from linework.batch.plan import jobs_of
+    from linework.batch.run import STATES, draw_all
+
+    views = None if args.views is None else args.views.split(",")
+    settings = {key: value for key, value in vars(args).items() if key not in _OF_THE_BATCH}
+    reading = options.reader_options(args)
+    jobs = jobs_of(args.models, args.output, views, reading, settings | page_options(args))
+    tally = draw_all(
+        jobs,
+        report,
+        force=args.force,
+        processes=args.jobs,
+        scheduler=args.scheduler,
+        meter=progress,
+    )
+    print(", ".join(f"{tally[state]} {state}" for state in STATES))
+    return 1 if tally["failed"] else 0

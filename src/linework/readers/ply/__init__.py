@@ -1,0 +1,5 @@
+"""PLY."""
+
+from linework.readers.ply.reading import read
+
+__all__ = ["read"]

@@ -1,0 +1,5 @@
+"""STL."""
+
+from linework.readers.stl.reading import read
+
+__all__ = ["read"]

@@ -1,0 +1,5 @@
+"""3MF."""
+
+from linework.readers.threemf.reading import read
+
+__all__ = ["read"]

@@ -1,0 +1,46 @@
+"""From options to a frame, alike for the command line, `linework.draw` and a [camera] table.
+
+Settings are a mapping with the keys of that table, in which None means that nothing was said.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from linework.errors import LineworkError
+from linework.scene.camera import Camera
+from linework.scene.scene import Scene
+from linework.scene.section import Section
+
+Settings = Mapping[str, Any]
+
+_DEFAULTS = {
+    "hidden": False,
+    "facets": False,
+    "tangent": True,
+    "wires": True,
+    "time": 0.0,
+    "explode": 0.0,
+}
+
+
+def chosen_bodies(scene: Scene, settings: Settings) -> Scene:
+    return scene.select(settings.get("only") or (), settings.get("skip") or ())
+
+
+def render_keywords(scene: Scene, camera: Camera, settings: Settings) -> dict[str, Any]:
+    """The keywords of `Renderer.render`. The camera decides which half `y=0` removes."""
+    keywords: dict[str, Any] = {
+        key: default if settings.get(key) is None else settings[key]
+        for key, default in _DEFAULTS.items()
+    }
+    section, uncut = settings.get("section") or None, settings.get("uncut") or ()
+    if isinstance(section, str):
+        viewpoint = camera.resolve(scene.bounds(keywords["time"], keywords["explode"]))
+        section = Section.parse(section, viewpoint, uncut)
+    elif not isinstance(section, Section | None):
+        raise LineworkError(f"the section {section!r} is not a plane; give a Section, or 'y=0'")
+    elif section and uncut and not section.uncut:
+        section = Section(section.point, section.normal, uncut)
+    return keywords | {"section": section}

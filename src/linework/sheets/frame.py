@@ -1,0 +1,117 @@
+"""The border, the title block and the projection symbol."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from linework.arrays import Floats
+from linework.page.lettering import one_line
+from linework.page.page import Page, Strokes, Text
+from linework.page.palette import Palette
+from linework.page.paths import Paths
+from linework.sheets.notes import LARGE_LETTER, LETTER, text_width
+
+# mm on paper, after ISO 5457 and ISO 7200.
+BLOCK_WIDTH, ROW_HEIGHT = 170.0, 12.0
+ZONE, ZONE_DEPTH = 50.0, 5.0
+SMALL_LETTER, PADDING = 1.8, 1.5
+ZONE_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # No I or O, which look like figures.
+# Each row of the title block, from the top: its fields, and their shares of the width.
+ROWS = (
+    {"title": 0.6, "number": 0.22},
+    {"drawn by": 0.24, "date": 0.18, "scale": 0.18, "units": 0.09, "paper": 0.13},
+)
+SYMBOL_SHARE = 0.18
+
+
+def title_block(frame: Floats) -> Floats:
+    """Its box, in the lower right corner of the frame's."""
+    (left, bottom), (right, _) = frame
+    top = bottom + len(ROWS) * ROW_HEIGHT
+    return np.array([[max(right - BLOCK_WIDTH, left), bottom], [right, top]])
+
+
+def draw_frame(
+    page: Page, palette: Palette, frame: Floats, fields: Mapping[str, str], first_angle: bool
+) -> None:
+    (left, bottom), (right, top) = block = title_block(frame)
+    heavy = [_rectangle(frame), [(left, bottom), (left, top), (right, top)]]
+    symbol_left = right - SYMBOL_SHARE * (right - left)
+    light = [[(symbol_left, bottom), (symbol_left, top)]]
+    texts = []
+    for number, row in enumerate(ROWS):
+        low, high = top - (number + 1) * ROW_HEIGHT, top - number * ROW_HEIGHT
+        if number:
+            light.append([(left, high), (symbol_left, high)])
+        borders = left + np.cumsum([0, *row.values()]) * (right - left)
+        light += [[(x, low), (x, high)] for x in borders[1:-1]]
+        for name, (x0, x1) in zip(row, pairwise(borders.tolist()), strict=True):
+            room, size = x1 - x0 - 2 * PADDING, LARGE_LETTER if name == "title" else LETTER
+            texts += _fitted(name.upper(), (x0 + PADDING, high - PADDING - SMALL_LETTER), room)
+            texts += _fitted(fields[name], (x0 + PADDING, low + 2), room, size)
+
+    ticks, labels = _zones(frame)
+    symbol, axes = _symbol(np.array([[symbol_left, bottom], block[1]]), first_angle)
+    color, thin = palette.color("frame"), palette.width("dimensions")
+    page.strokes += [
+        palette.strokes("frame", Paths.polylines(heavy)),
+        Strokes.plain("frame", Paths.join([Paths.polylines(light + ticks), axes]), thin, color),
+        Strokes.plain("frame", symbol, palette.width("visible"), color),
+    ]
+    page.texts += [replace(text, color=palette.color("text")) for text in texts + labels]
+
+
+def _rectangle(box: Floats) -> list[tuple[float, float]]:
+    (x0, y0), (x1, y1) = box
+    return [(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)]
+
+
+def _fitted(
+    text: str, xy: tuple[float, float], room: float, height: float = SMALL_LETTER
+) -> list[Text]:
+    """Smaller if need be, and cut short if that is not enough."""
+    text = one_line(text)
+    if not text:
+        return []
+    height = max(min(height, room / text_width(text, 1)), SMALL_LETTER)
+    if text_width(text, height) > room + PADDING:
+        widths = np.cumsum([text_width(letter, height) for letter in text])
+        text = text[: np.searchsorted(widths, room - text_width("...", height))] + "..."
+    return [Text(text, xy, round(height, 2))]
+
+
+def _zones(frame: Floats) -> tuple[list[list[tuple[float, float]]], list[Text]]:
+    """Figures along the top and bottom, and letters down the sides, where the margin has room."""
+    (left, bottom), (right, top) = frame.tolist()
+    if left < ZONE_DEPTH:
+        return [], []
+    ticks, labels, height = [], [], ZONE_DEPTH / 2
+    columns, rows = (
+        min(max(2 * round(side / ZONE / 2), 2), len(ZONE_LETTERS)) for side in frame[1] - frame[0]
+    )
+    xs, ys = np.linspace(left, right, columns + 1), np.linspace(top, bottom, rows + 1)
+    for y0 in bottom - ZONE_DEPTH, top:
+        ticks += [[(x, y0), (x, y0 + ZONE_DEPTH)] for x in xs[1:-1]]
+        for number, x in enumerate((xs[:-1] + xs[1:]) / 2, 1):
+            labels.append(Text(str(number), (x, y0 + height / 2), height, "middle"))
+    for x0 in left - ZONE_DEPTH, right:
+        ticks += [[(x0, y), (x0 + ZONE_DEPTH, y)] for y in ys[1:-1]]
+        for letter, y in zip(ZONE_LETTERS, (ys[:-1] + ys[1:]) / 2, strict=False):
+            labels.append(Text(letter, (x0 + height, y - height / 2), height, "middle"))
+    return ticks, labels
+
+
+def _symbol(box: Floats, first_angle: bool) -> tuple[Paths, Paths]:
+    """A truncated cone from the front and from its small end, the left; and its axes."""
+    side = 1 if first_angle else -1  # Where the view from the left goes.
+    cone, end = -0.65 * side, 0.65 * side
+    outline = [(cone - 0.5, -0.25), (cone + 0.5, -0.5), (cone + 0.5, 0.5), (cone - 0.5, 0.25)]
+    shapes = [Paths.polylines([[*outline, outline[0]]])]
+    shapes += [Paths.circle(end, 0, radius) for radius in (0.25, 0.5)]
+    axes = Paths.polylines([[(-1.3, 0), (1.3, 0)], [(end, -0.65), (end, 0.65)]])
+    size, middle = (box[1, 0] - box[0, 0]) / 3.2, box.mean(axis=0)
+    return Paths.join(shapes).placed(size, middle), axes.placed(size, middle)

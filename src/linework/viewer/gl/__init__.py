@@ -1,0 +1,1 @@
+"""The window and the graphics card: glfw, OpenGL, and the vertices and pixels that they take."""

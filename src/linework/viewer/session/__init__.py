@@ -1,0 +1,1 @@
+"""What is being looked at: the state, the camera, and the threads that load and draw."""

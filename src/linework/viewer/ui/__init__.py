@@ -1,0 +1,1 @@
+"""What the user works with: the keys, the mouse, the panel and the overlays."""

@@ -87,7 +87,8 @@ def test_polygon_stays_a_polygon_even_within_the_tolerance(model, tmp_path):
     assert {segment.arc for segment in drawing.edge_segments} == {None}
     # Only knowing that it is a polygon keeps it one.
     curved = replace(drawing.visible_arrays, is_curved=~drawing.visible_arrays.is_curved)
-    assert find_arcs(without_conics(drawing), curved).found.all()
+    no_conics = without_conics(drawing).conics
+    assert find_arcs(curved, drawing.viewpoint, drawing.tolerance, no_conics).found.all()
 
 
 def test_circle_seen_edge_on_and_side_of_a_cylinder_are_straight(model, saved):

@@ -8,7 +8,7 @@ from linework.compute.cpu import CpuDevice
 from linework.compute.cuda import CudaDevice, CudaMissing
 from linework.compute.device import Device
 from linework.compute.program import Program
-from linework.errors import LineworkError, LineworkWarning
+from linework.errors import GpuUnusable, LineworkError, LineworkWarning
 
 BACKENDS = ("auto", "cuda", "cpu")
 
@@ -22,9 +22,7 @@ def open_device(program: Program, backend: str = "auto") -> Device:
             return CudaDevice(program)
         except LineworkError as error:
             if backend == "cuda":
-                raise LineworkError(
-                    f"cannot use CUDA: {error}. To draw without it, pass --backend cpu"
-                ) from error
+                raise GpuUnusable(f"cannot use CUDA: {error}") from error
             if not isinstance(error, CudaMissing):
                 warnings.warn(f"drawing on the CPU: {error}", LineworkWarning, stacklevel=2)
     return CpuDevice(program)

@@ -15,7 +15,7 @@ from linework.compute.buffer import Buffer
 from linework.compute.device import Bytes, Device, Timer
 from linework.compute.layout import DType
 from linework.compute.program import Program
-from linework.errors import LineworkError
+from linework.errors import LineworkError, TooLarge
 
 _CACHE_LINE = 64
 _MOST_THREADS = 1024
@@ -47,10 +47,7 @@ class CpuDevice(Device):
         try:
             memory = np.empty(nbytes + _CACHE_LINE, np.uint8)
         except MemoryError:
-            raise LineworkError(
-                f"out of memory, asking for {nbytes / 1e6:,.0f} MB more; "
-                "raise --tolerance, or draw fewer bodies with --only"
-            ) from None
+            raise TooLarge(f"out of memory, asking for {nbytes / 1e6:,.0f} MB more") from None
         start = memory.ctypes.data
         offset = -start % _CACHE_LINE
         return Buffer(memory, offset, start + offset, size, dtype)

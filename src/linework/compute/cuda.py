@@ -18,7 +18,7 @@ from linework.compute.device import Bytes, Device, Timer
 from linework.compute.layout import DType
 from linework.compute.program import Program
 from linework.compute.unit import CUDA_BLOCK
-from linework.errors import LineworkError
+from linework.errors import GpuFailed, LineworkError, TooLargeForGpu
 
 _OUT_OF_MEMORY = 2  # the status in both the driver's and the runtime's interface
 _DRIVER_TOO_OLD = 35
@@ -123,10 +123,8 @@ class CudaDevice(Device):
             yield
         except (MemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
             if isinstance(error, MemoryError) or error.status == _OUT_OF_MEMORY:
-                raise LineworkError(
-                    f"the GPU is out of memory ({error}); pass --backend cpu, or raise --tolerance"
-                ) from error
-            raise LineworkError(f"CUDA failed ({error}); pass --backend cpu") from error
+                raise TooLargeForGpu(f"the GPU is out of memory ({error})") from error
+            raise GpuFailed(f"CUDA failed ({error})") from error
 
 
 def driver_version() -> int | None:

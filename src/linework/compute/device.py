@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 from linework.compute.buffer import Buffer
 from linework.compute.layout import DType, Struct, as_bytes
 from linework.compute.program import Program
-from linework.errors import LineworkError
+from linework.errors import TooLarge
 
 MOST_ROWS = 2**31 - 1  # kernels index with an int
 
@@ -80,9 +80,9 @@ class Device(ABC):
         if size < 0:
             raise ValueError(f"a buffer cannot have {size} rows")
         if size > MOST_ROWS:
-            raise LineworkError(
+            raise TooLarge(
                 f"the drawing needs a table of {size:,} rows, and the kernels can index "
-                f"{MOST_ROWS:,}; raise --tolerance, or draw fewer bodies with --only"
+                f"{MOST_ROWS:,}"
             )
         self.counters.allocations += 1
         return self._allocate(int(size), self.program.dtype(dtype))

@@ -37,6 +37,7 @@ ORDERS = {
     "linework.brep": """
         faults notices tolerances
         tessellation
+        edge_kinds
         topology
         tessellate
         from_mesh

@@ -12,6 +12,10 @@ MAX_TURN = 0.25
 # a few tenths of a degree off, and the least draft that a designer means is about one degree.
 TANGENT_ANGLE = math.radians(0.75)
 
+# Radians between two flat faces up to which they are one plane. Nothing is approximated between
+# planes, so any more is meant. It is a thousand roundings of a normal in single precision.
+COPLANAR_ANGLE = 1e-4
+
 # Of the diagonal: mesh points this close are one. Text formats keep six or seven digits, and
 # single precision little more.
 WELD = 1e-6

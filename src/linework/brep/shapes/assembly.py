@@ -18,7 +18,7 @@ from linework.brep.shapes.instance import Instance, ShapeMap
 from linework.brep.shapes.location import Location
 from linework.brep.shapes.orientation import Orientation
 from linework.brep.shapes.payload import Kind
-from linework.brep.tessellate.edge_kinds import classify
+from linework.brep.tessellate.joints import edge_kinds
 from linework.brep.tessellate.whole import complete, normals_of
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.brep.topology.collector import Collector, Use
@@ -175,5 +175,5 @@ class _Assembly:
         """An edge that had two faces and still has keeps its kind. The others are classed anew."""
         joined = np.isin(mesh.edge_kind, [EdgeKind.SHARP, EdgeKind.TANGENT, EdgeKind.SEAM])
         return np.where(
-            joined & (tables.topology.edge_uses == 2), mesh.edge_kind, classify(tables, mesh)
+            joined & (tables.topology.edge_uses == 2), mesh.edge_kind, edge_kinds(tables, mesh)
         )

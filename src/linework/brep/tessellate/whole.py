@@ -11,8 +11,8 @@ from linework.arrays import Ints, index, starts
 from linework.brep.notices import notify
 from linework.brep.tessellate.borders import Borders
 from linework.brep.tessellate.delaunay import CrossingError
-from linework.brep.tessellate.edge_kinds import classify
 from linework.brep.tessellate.face import FaceMesh, mesh_face
+from linework.brep.tessellate.joints import edge_kinds
 from linework.brep.tessellate.rings import FaceError
 from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import DEFAULT_TOLERANCE
@@ -43,7 +43,7 @@ def tessellate(tables: Tables, tolerance: float | None, *, strict: bool = False)
     meshes, failures = _mesh_faces(borders)
     _report(failures, strict)
     mesh = _with_faces(_wireframe(borders), tables.topology, meshes)
-    mesh = replace(mesh, edge_kind=classify(tables, mesh))
+    mesh = replace(mesh, edge_kind=edge_kinds(tables, mesh))
     if all(surface is None or isinstance(surface, Plane) for surface in tables.surfaces):
         return replace(mesh, normals=None)
     return mesh

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 from OCP.BRep import BRep_Tool
 from OCP.GCPnts import GCPnts_TangentialDeflection
 from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_CN, GeomAbs_Ellipse, GeomAbs_Line
 
 from linework.arrays import Floats, Rows
-from linework.brep.tessellation import EdgeKind, Tessellation
+from linework.brep.edge_kinds import classify
+from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import MAX_TURN
 from linework.geometry.fitting import fit_conic, is_straight
-from linework.readers.occt.continuity import Sheet, classify
+from linework.readers.occt.joints import NativeFace, fold_between
 from linework.readers.occt.kernel import Native, curve_points, surface_points
 from linework.readers.occt.patches import Border, Patch, finish, has_three_corners, read_patch
 from linework.readers.occt.topology import Face, Topology, Use
@@ -44,7 +46,7 @@ class _Mesh:
 
     def __init__(self, topology: Topology, tolerance: float) -> None:
         self._topology, self._tolerance = topology, tolerance
-        self._sheets = [Sheet(face) for face in topology.faces]
+        self._measured = [NativeFace(face) for face in topology.faces]
         self._points, self._count = [topology.vertices], len(topology.vertices)
         self._same: list[Rows] = []  # (n, 2) points that some face takes for one
         self._triangles = [np.empty((0, 3), np.intp)]
@@ -110,13 +112,13 @@ class _Mesh:
             triangle_face=np.concatenate(self._faces)[proper].astype(np.int32),
             normals=(
                 None
-                if all(sheet.is_flat for sheet in self._sheets)
+                if all(face.is_flat for face in self._measured)
                 else np.concatenate(self._normals)[proper].astype(np.float32)
             ),
             face_is_cap=np.zeros(len(topology.faces), bool),
             edge_start=np.cumsum([0, *map(len, lines)], dtype=np.int32),
             edge_points=np.concatenate([np.empty(0, np.intp), *lines]).astype(np.int32),
-            edge_kind=np.array([self._kind(edge) for edge in range(len(lines))], np.uint8),
+            edge_kind=self._kinds(),
             edge_vertices=topology.edge_vertices,
             edge_is_curved=np.array([is_curved for is_curved, _ in shapes], bool),
             edge_conic=np.array([conic for _, conic in shapes]).reshape(-1, 3, 3),
@@ -144,15 +146,15 @@ class _Mesh:
     def _add_side(self, number: int, use: Use, normals: Floats) -> None:
         self._sides[use.edge].append((number, -normals if use.backward else normals))
 
-    def _kind(self, edge: int) -> EdgeKind:
-        sides = self._sides[edge]
-        if self._topology.curves[edge] is None:
-            return EdgeKind.SEAM
-        if len(sides) != 2:
-            return {0: EdgeKind.WIRE, 1: EdgeKind.BOUNDARY}.get(len(sides), EdgeKind.SHARP)
-        # One face really lies on the right. Judged so, a face turned inside out does no harm.
-        (a, left), (b, right) = sides
-        return classify(self._sheets[a], self._sheets[b], left, -right)
+    def _kinds(self) -> NDArray[np.uint8]:
+        uses = np.array([len(sides) for sides in self._sides], np.intp)
+        fold, faces = np.zeros(len(uses)), np.zeros((len(uses), 2), np.intp)
+        for edge in np.flatnonzero(uses == 2).tolist():
+            # One face really lies on the right. Judged so, a face turned inside out does no harm.
+            (a, left), (b, right) = self._sides[edge]
+            fold[edge], faces[edge] = fold_between(left, -right), (a, b)
+        is_pole = np.array([curve is None for curve in self._topology.curves], bool)
+        return classify(uses, fold, faces, self._measured.__getitem__, is_pole=is_pole)
 
 
 def _edges(patch: Patch) -> list[int]:

@@ -1,11 +1,15 @@
 import os
 import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
 from occt_models import block, pin, write
 
+import linework
 from linework.brep.storage import to_arrays
 from linework.readers import cache, load, occt
 from linework.readers.cache import Bundle
@@ -39,6 +43,23 @@ def test_content_options_and_code_are_each_part_of_the_key(part, conversions, mo
     monkeypatch.setattr(occt, "_code", lambda: "a later release")
     load(part)
     assert len(conversions) == 5
+
+
+def test_the_key_covers_all_the_code_that_shapes_an_entry():
+    """So an entry that another version stored is missed, and never misread."""
+    code = """
+import sys, linework.brep.storage, linework.readers.occt.parts
+for module in list(sys.modules.values()):
+    if module.__name__.startswith("linework."):
+        print(module.__file__)
+"""
+    package = Path(linework.__file__).parent
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
+    uncovered = {Path(file) for file in loaded} - set(occt._sources())
+    # These find files, refuse them or build the scene. None has a say in what an entry holds.
+    bystanders = {"errors.py", "files.py", "limits.py", "version.py", "readers", "scene"}
+    assert {path.relative_to(package).parts[0] for path in uncovered} <= bystanders
+    assert not any("occt" in path.relative_to(package).parts for path in uncovered)
 
 
 def test_with_the_cache_off_nothing_is_written_or_read(part, conversions, cache_folder):

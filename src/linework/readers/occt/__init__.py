@@ -63,8 +63,11 @@ def _opencascade(path: Path) -> tuple[str, float]:
 @once
 def _code() -> str:
     """A digest of the code that makes entries: unlike a version number, it is never out of date."""
+    return cache.digest(b"".join(map(Path.read_bytes, _sources())))
+
+
+def _sources() -> list[Path]:
     package = Path(__file__).parents[2]
     folders = ("readers/occt", "brep", "geometry")
     files = [file for folder in folders for file in sorted((package / folder).rglob("*.py"))]
-    files += [package / "arrays.py", Path(cache.__file__)]
-    return cache.digest(b"".join(map(Path.read_bytes, files)))
+    return [*files, package / "arrays.py", Path(cache.__file__)]

@@ -23,7 +23,7 @@ from typing import Any
 from linework import LineworkError, readers
 from linework.viewer.app import App
 from linework.viewer.events import Button, ButtonEvent, Motion
-from linework.viewer.opening import model_of
+from linework.viewer.opening import with_defaults
 from linework.viewer.session.loaded_scene import LoadedScene, Progress
 
 MOUSE_INTERVAL = 1 / 125  # seconds between the reports of a common USB mouse
@@ -69,7 +69,7 @@ def count(app: App, seconds: float) -> dict[str, Any]:
 def measure(args: argparse.Namespace) -> dict[str, Any]:
     def open_model(paths: Sequence[Path], progress: Progress) -> LoadedScene:
         lines = {"hidden": args.hidden, "facets": args.facets}
-        return model_of(readers.load(*paths, progress=progress), args.backend, None, lines)
+        return with_defaults(readers.load(*paths, progress=progress), args.backend, None, lines)
 
     app, stop = App(open_model, [args.model], None), threading.Event()
     mouse = threading.Thread(target=drag, args=(app, stop))

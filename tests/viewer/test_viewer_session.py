@@ -12,7 +12,7 @@ import linework as lw
 from linework.drawing.to_json import to_dict
 from linework.pipeline.renderer import Renderer
 from linework.viewer.events import Button, ButtonEvent, Drop, KeyEvent, Modifier, Motion, Scroll
-from linework.viewer.opening import model_of
+from linework.viewer.opening import with_defaults
 from linework.viewer.session.document import WATCH_INTERVAL
 from linework.viewer.session.session import Session
 from linework.viewer.space import transform
@@ -45,7 +45,7 @@ class Hand:
 
     def __init__(self, path):
         def opener(paths, progress):
-            return model_of(lw.load(*paths, progress=progress), "cpu")
+            return with_defaults(lw.load(*paths, progress=progress), "cpu")
 
         self.path, self.now = path, 0.0
         self.session = Session(opener, lambda: None, path.with_name("out.json"))
@@ -219,7 +219,7 @@ def test_moves_can_be_undone_and_leave_the_loaded_scene_alone(hand):
     hand.drag((300, 30), (40, 25), Modifier.SHIFT)
     assert hand.box("B").mean(axis=0) == pytest.approx([10, 0, 20])
     assert np.ptp(hand.box("B"), axis=0)[1] > 10
-    assert not hand.session.model.scene.moves
+    assert not hand.session.loaded.scene.moves
 
     hand.press("control+z")
     assert np.ptp(hand.box("B"), axis=0) == pytest.approx([40, 6, 6])
@@ -331,7 +331,7 @@ def test_a_dropped_file_is_opened_and_the_files_that_it_names_are_watched(hand, 
 
     part.write_text('[[body]]\nname = "QQ"\nbox = [1, 1, 1]')
     hand.notice_change()
-    assert hand.session.model.ids == {"O/QQ"}
+    assert hand.session.loaded.ids == {"O/QQ"}
 
     hand.do(Drop((str(tmp_path / "nothing.step"),)))
     assert "nothing.step" in hand.session.complaint

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linework.arrays import Floats
+from linework.geometry.vectors import rotation_matrix
 from linework.scene import Camera, Scene
 
 if TYPE_CHECKING:
@@ -87,10 +88,7 @@ def _rotation(axis: ArrayLike, turns: float) -> Floats:
     cos, sin = math.cos(math.tau * turns), math.sin(math.tau * turns)
     if (4 * turns) % 1 == 0:
         cos, sin = round(cos), round(sin)
-    unit = np.divide(axis, np.linalg.norm(axis))
-    along = np.outer(unit, unit)
-    matrix: Floats = along + cos * (np.eye(3) - along) + sin * np.cross(np.eye(3), unit)
-    return matrix
+    return rotation_matrix(np.divide(axis, np.linalg.norm(axis)), cos, sin)
 
 
 def _enclosing(boxes: Iterable[Floats]) -> Floats:

@@ -68,6 +68,16 @@ def transform(matrix: Floats, points: Floats) -> Floats:
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
+def rotation_matrix(axis: Floats, cos: ArrayLike, sin: ArrayLike) -> Floats:
+    """(..., 3, 3) about unit axes (..., 3), anticlockwise seen from their tips.
+
+    It takes the angle's cosine and sine, so that a caller can make quarter turns exact.
+    """
+    along = axis[..., :, None] * axis[..., None, :]
+    across = np.cross(np.eye(3), axis[..., None, :])
+    return floats(along + np.multiply(cos, np.eye(3) - along) + np.multiply(sin, across))
+
+
 def uniform_scale(matrix: Floats) -> float | None:
     """The factor by which a (4, 4) matrix scales every length, or None if it distorts."""
     gram = matrix[:3, :3].T @ matrix[:3, :3]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from linework.arrays import Floats
 from linework.errors import LineworkError
+from linework.geometry.vectors import rotation_matrix
 
 Matrix = Floats  # (4, 4)
 
@@ -30,18 +31,15 @@ def placement(
     return matrix
 
 
-def rotations(turns: NDArray[np.float64]) -> NDArray[np.float64]:
+def rotations(turns: Floats) -> Floats:
     """Rotations (n, 3, 3) about each vector of `turns` (n, 3), by its length in degrees."""
     degrees = np.hypot.reduce(turns, axis=1)[:, None, None]
-    axis = turns[:, :, None] / np.where(degrees > 0, degrees, 1)
+    axis = turns / np.where(degrees > 0, degrees, 1)[:, 0]
     sine, cosine = np.sin(np.radians(degrees % 360)), np.cos(np.radians(degrees % 360))
     # Quarter turns are exact, so that faces meant to be seen edge-on are.
     is_square = degrees % 90 == 0
     sine, cosine = (np.where(is_square, np.rint(value), value) for value in (sine, cosine))
-    along = axis * axis.transpose(0, 2, 1)
-    across = np.cross(np.eye(3), axis.transpose(0, 2, 1))
-    result: NDArray[np.float64] = along + cosine * (np.eye(3) - along) + sine * across
-    return result
+    return rotation_matrix(axis, cosine, sine)
 
 
 def affine(value: ArrayLike, what: str) -> Matrix:

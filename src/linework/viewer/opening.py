@@ -30,7 +30,7 @@ def view(
     """
     if output is not None:
         writers.check(output)
-    first = model_of(scene, backend, camera, render_options)
+    first = with_defaults(scene, backend, camera, render_options)
     unopened = [first]
 
     def open_model(paths: Sequence[Path], progress: Progress) -> LoadedScene:
@@ -38,7 +38,7 @@ def view(
             return unopened.pop()
         if tuple(paths) != scene.origin.models:  # dropped on the window
             dropped = readers.load(*paths, progress=progress)
-            return model_of(chosen_bodies(dropped, dropped.camera), backend)
+            return with_defaults(chosen_bodies(dropped, dropped.camera), backend)
         limits = {f"max_{name}": most for name, most in asdict(scene.limits).items()}
         again = readers.load(*paths, progress=progress, **scene.origin.options, **limits)
         return replace(first, scene=_as_arranged(again, scene))
@@ -46,7 +46,7 @@ def view(
     show(open_model, scene.origin.models, None if output is None else Path(output))
 
 
-def model_of(
+def with_defaults(
     scene: Scene,
     backend: str = "auto",
     camera: Camera | None = None,

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from linework.arrays import Floats
+from linework.geometry.vectors import rotation_matrix
 
 Point = tuple[float, float]
 Vector = tuple[float, float, float]
@@ -68,9 +69,7 @@ def translation(offset: ArrayLike) -> Floats:
 
 def rotation(axis: ArrayLike, angle: float) -> Floats:
     """(3, 3), anticlockwise when the axis points at the viewer."""
-    cross = np.cross(np.eye(3), unit(axis))
-    matrix: Floats = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
-    return matrix
+    return rotation_matrix(unit(axis), np.cos(angle), np.sin(angle))
 
 
 def rotation_about(pivot: ArrayLike, axis: ArrayLike, angle: float) -> Floats:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from linework.arrays import floats, groups
 from linework.brep.build.builder import Builder
-from linework.brep.build.profiles import Loop, Segment
+from linework.brep.build.profiles import Loop, ProfileEdge
 from linework.brep.build.sweeps import raised, turned
 from linework.brep.shapes.shape import Shape
 from linework.brep.tessellate.face import fitted_plane
@@ -72,8 +72,12 @@ def cone(
 def sphere(radius: float, *, tolerance: float | None = None) -> Shape:
     radius = positive(radius, "the radius")
     south, north = floats([[0, -radius], [0, radius]])
-    meridian = Segment(south, north, Circle((0, 0), (1, 0), (0, 1), radius), (-TURN / 4, TURN / 4))
-    return turned([[meridian, Segment(north, south)]], TURN).build(tolerance=tolerance, convex=True)
+    meridian = ProfileEdge(
+        south, north, Circle((0, 0), (1, 0), (0, 1), radius), (-TURN / 4, TURN / 4)
+    )
+    return turned([[meridian, ProfileEdge(north, south)]], TURN).build(
+        tolerance=tolerance, convex=True
+    )
 
 
 def torus(radius: float, tube: float, *, tolerance: float | None = None) -> Shape:
@@ -85,7 +89,9 @@ def torus(radius: float, tube: float, *, tolerance: float | None = None) -> Shap
             "revolve an arc for a shape with no hole"
         )
     outermost = floats([radius + tube, 0])
-    section = Segment(outermost, outermost, Circle((radius, 0), (1, 0), (0, 1), tube), (0, TURN))
+    section = ProfileEdge(
+        outermost, outermost, Circle((radius, 0), (1, 0), (0, 1), tube), (0, TURN)
+    )
     return turned([[section]], TURN).build(tolerance=tolerance)
 
 
@@ -137,4 +143,4 @@ def _polyhedron(points: ArrayLike, cycles: Sequence[Sequence[int]]) -> Builder:
 
 def _polygon(*corners: ArrayLike) -> Loop:
     points = np.array(corners, dtype=np.float64)
-    return [Segment(*pair) for pair in zip(points, np.roll(points, -1, axis=0), strict=True)]
+    return [ProfileEdge(*pair) for pair in zip(points, np.roll(points, -1, axis=0), strict=True)]

@@ -28,14 +28,14 @@ TEST_STEPS = (64, 2048)
 LEAST_BULGE = 2e-6
 
 
-class Segment(NamedTuple):
+class ProfileEdge(NamedTuple):
     start: Floats
     end: Floats
     arc: Circle | None = None  # in 2D, with the profile's own axes
     span: tuple[float, float] = (0.0, 1.0)  # the arc's angles at the start and the end
 
-    def reversed(self) -> Segment:
-        return Segment(self.end, self.start, self.arc, self.span[::-1])
+    def reversed(self) -> ProfileEdge:
+        return ProfileEdge(self.end, self.start, self.arc, self.span[::-1])
 
     def polyline(self, steps: int) -> Floats:
         """Without its end."""
@@ -48,7 +48,7 @@ class Segment(NamedTuple):
         return np.concatenate([self.start[None], inner])
 
 
-Loop = list[Segment]
+Loop = list[ProfileEdge]
 
 
 def profile(outline: Outline, holes: Iterable[Outline]) -> list[Loop]:
@@ -89,14 +89,14 @@ def _loop(outline: Outline, name: str) -> Loop:
     return loop
 
 
-def _segment(start: Floats, end: Floats, bulge: float) -> Segment:
+def _segment(start: Floats, end: Floats, bulge: float) -> ProfileEdge:
     if abs(bulge) < LEAST_BULGE:
-        return Segment(start, end)
+        return ProfileEdge(start, end)
     chord = end - start
     centre = (start + end) / 2 + floats([-chord[1], chord[0]]) * (1 / bulge - bulge) / 4
     arc = Circle(centre, (1, 0), (0, 1), length(start - centre))
     first = float(arc.invert(start))
-    return Segment(start, end, arc, (first, first + 4 * math.atan(bulge)))
+    return ProfileEdge(start, end, arc, (first, first + 4 * math.atan(bulge)))
 
 
 def _is_sound(loops: list[Loop]) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from linework.arrays import Floats, floats
 from linework.brep.build.builder import Builder
-from linework.brep.build.profiles import TEST_STEPS, Loop, Outline, Segment, polygon_of, profile
+from linework.brep.build.profiles import TEST_STEPS, Loop, Outline, ProfileEdge, polygon_of, profile
 from linework.brep.shapes.shape import Shape
 from linework.brep.tolerances import ZERO_SIZE
 from linework.brep.topology.collector import Use
@@ -161,7 +161,7 @@ class _Turning:
             )
         return self.builder.face(surface, [uses], inward)
 
-    def _surface(self, segment: Segment, is_flat: bool) -> tuple[Surface, bool]:
+    def _surface(self, segment: ProfileEdge, is_flat: bool) -> tuple[Surface, bool]:
         """The surface that a segment sweeps, and whether its normal points into the solid."""
         if segment.arc:
             (radius, height), tube = segment.arc.centre, segment.arc.radius
@@ -177,7 +177,7 @@ class _Turning:
         return Cone(height * Z, X, Y, radius, math.atan(outward / upward)), upward < 0
 
 
-def _split_at_axis(segment: Segment) -> Loop:
+def _split_at_axis(segment: ProfileEdge) -> Loop:
     """An arc that touches the axis sweeps two faces, which meet in a point."""
     if segment.arc and math.isclose(segment.arc.centre[0], segment.arc.radius, rel_tol=PINHOLE):
         (first, last), (low, high) = segment.span, sorted(segment.span)

@@ -29,12 +29,12 @@ from linework.brep import Builder, Shape
 from linework.brep.tessellation import Tessellation
 from linework.readers.occt.kernel import Native, explore
 from linework.readers.occt.remesh import remesh
-from linework.readers.occt.topology import Face, Topology
+from linework.readers.occt.topology import Face, NativeTopology
 
 Span = tuple[float, float]
 
 
-def build_shape(part: Native, topology: Topology, tessellation: Tessellation) -> Shape:
+def build_shape(part: Native, topology: NativeTopology, tessellation: Tessellation) -> Shape:
     """A shape with the part's numbering, and the tessellation with its doubtful faces redone."""
     builder = Builder()
     for point in topology.vertices:

@@ -26,7 +26,7 @@ from linework.readers.occt.assembly import Assembly
 from linework.readers.occt.exact import build_shape
 from linework.readers.occt.kernel import Native, as_face, explore
 from linework.readers.occt.tessellate import tessellate
-from linework.readers.occt.topology import Topology
+from linework.readers.occt.topology import NativeTopology
 from linework.readers.occt.triangle_parts import from_tessellated
 from linework.readers.options import ReadOptions
 
@@ -81,7 +81,7 @@ def convert_part(part: Native, tolerance: float, crease: float) -> Shape:
     _mesh(part, tolerance)
     if any(BRep_Tool.Surface_s(face) is None for face in faces):
         return from_tessellated(faces, crease)
-    topology = Topology(part)
+    topology = NativeTopology(part)
     return build_shape(part, topology, tessellate(topology, tolerance))
 
 

@@ -13,7 +13,7 @@ from OCP.TopLoc import TopLoc_Location
 
 from linework.arrays import Floats, Rows, link_keys
 from linework.readers.occt.kernel import Native, surface_points, transformed
-from linework.readers.occt.topology import Face, Topology, Use
+from linework.readers.occt.topology import Face, NativeTopology, Use
 
 _ROUNDS = 6  # each halves a side, which quarters its error
 # On a sphere, a triangle's middle strays 4/3 as far as the middles of its sides.
@@ -70,7 +70,7 @@ def is_flat(face: Face) -> bool:
     return bool(BRepAdaptor_Surface(face.native, False).GetType() == GeomAbs_Plane)
 
 
-def finish(patch: Patch, face: Face, topology: Topology, tolerance: float) -> Floats:
+def finish(patch: Patch, face: Face, topology: NativeTopology, tolerance: float) -> Floats:
     """Close a patch's poles and refine it, in place. Returns the surface's normal at each node."""
     free = _close_poles(patch, topology)
     if is_flat(face):
@@ -103,7 +103,7 @@ def finish(patch: Patch, face: Face, topology: Topology, tolerance: float) -> Fl
     return normals
 
 
-def _close_poles(patch: Patch, topology: Topology) -> NDArray[np.bool_]:
+def _close_poles(patch: Patch, topology: NativeTopology) -> NDArray[np.bool_]:
     """Make one node of each pole. Returns (n, 2): which of u and v mean nothing at each node."""
     free = np.zeros(patch.uv.shape, bool)
     poles = [border.nodes for border in patch.borders if topology.curves[border.use.edge] is None]

@@ -16,14 +16,14 @@ from linework.geometry.fitting import fit_conic, is_straight
 from linework.readers.occt.joints import NativeFace, fold_between
 from linework.readers.occt.kernel import Native, curve_points, surface_points
 from linework.readers.occt.patches import Border, Patch, finish, has_three_corners, read_patch
-from linework.readers.occt.topology import Face, Topology, Use
+from linework.readers.occt.topology import Face, NativeTopology, Use
 
 # A spline is taken for a line or a conic if it is this near one, as a share of the tolerance.
 _RECOGNISED = 0.02
 _RECOGNITION_SAMPLES = 23
 
 
-def tessellate(topology: Topology, tolerance: float) -> Tessellation:
+def tessellate(topology: NativeTopology, tolerance: float) -> Tessellation:
     """Collect the meshes that OpenCascade has made. A face without one gets no triangles."""
     mesh = _Mesh(topology, tolerance)
     patches = [read_patch(face) for face in topology.faces]
@@ -44,7 +44,7 @@ def tessellate(topology: Topology, tolerance: float) -> Tessellation:
 class _Mesh:
     """Points are numbered as they come: vertices first, and an edge's with its first face."""
 
-    def __init__(self, topology: Topology, tolerance: float) -> None:
+    def __init__(self, topology: NativeTopology, tolerance: float) -> None:
         self._topology, self._tolerance = topology, tolerance
         self._measured = [NativeFace(face) for face in topology.faces]
         self._points, self._count = [topology.vertices], len(topology.vertices)

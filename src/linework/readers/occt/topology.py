@@ -51,7 +51,7 @@ class Face:
         return [use for loop in self.loops for use in loop]
 
 
-class Topology:
+class NativeTopology:
     """Numbers follow OpenCascade's own order, from 0."""
 
     def __init__(self, shape: Native) -> None:

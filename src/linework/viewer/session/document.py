@@ -17,7 +17,7 @@ Stamps = dict[Path, tuple[int, int, int] | None]
 
 
 class Document:
-    """`opened(model, is_new)` hears of each load that worked; `is_new` is false for a reload."""
+    """`opened(loaded, is_new)` hears of each load that worked; `is_new` is false for a reload."""
 
     def __init__(
         self, opener: Opener, opened: Callable[[LoadedScene, bool], None], wake: Callable[[], None]
@@ -44,15 +44,15 @@ class Document:
             self._wake()
             # Taken first, so that a change made during the load is seen afterwards.
             before = _stamps(paths if is_new else self._loaded)
-            model = self._opener(paths, report)
-            return model, _stamps(model.scene.sources) | before
+            loaded = self._opener(paths, report)
+            return loaded, _stamps(loaded.scene.sources) | before
 
         def done(result: tuple[LoadedScene, Stamps]) -> None:
-            model, stamps = result
-            watched = {*paths, *model.scene.sources} if paths else set()
+            loaded, stamps = result
+            watched = {*paths, *loaded.scene.sources} if paths else set()
             self._loaded = self._seen = {path: stamps[path] for path in watched & set(stamps)}
             self.paths, self.progress, self.error = tuple(paths), None, None
-            self._opened(model, is_new)
+            self._opened(loaded, is_new)
 
         def failed(error: Exception) -> None:
             self.progress, self.error = None, error

@@ -25,7 +25,7 @@ from linework.viewer.space import Viewport, transform
 class Request:
     """Equal requests give equal drawings."""
 
-    model: LoadedScene
+    loaded: LoadedScene
     draw_options: DrawOptions
     pose: Pose
 

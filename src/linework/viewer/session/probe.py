@@ -59,7 +59,7 @@ class Probe:
     def select_at(self, picture: Picture, point: Point, *, is_added: bool) -> None:
         state = self._state
         line = find_hover(picture.frame, picture.links, picture.to_screen, point)
-        request = Request(picture.frame.request.model, state.draw_options, picture.orbit.pose)
+        request = Request(picture.frame.request.loaded, state.draw_options, picture.orbit.pose)
         xy = picture.orbit.to_page(picture.viewport, point)
 
         def picked(face: PickedFace | None) -> None:

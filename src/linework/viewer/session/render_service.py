@@ -51,7 +51,7 @@ class RenderService:
         return frame.borders.of(np.logical_and(facets.body == row, facets.face == picked.face))
 
     def export(self, request: Request, path: Path) -> None:
-        writers.save(self._latest(request).drawing, path, **request.model.page_options)
+        writers.save(self._latest(request).drawing, path, **request.loaded.page_options)
 
     def save(self, request: Request, path: Path) -> None:
         scene, options = self._renderer(request).scene, request.draw_options.render_options
@@ -68,18 +68,18 @@ class RenderService:
         return drawing, renderer
 
     def _renderer(self, request: Request) -> Renderer:
-        model, draw_options = request.model, request.draw_options
+        loaded, draw_options = request.loaded, request.draw_options
         last, renderer = self._prepared or (None, None)
         if (
             not last
             or not renderer
-            or (last.model, last.draw_options.omitted) != (model, draw_options.omitted)
+            or (last.loaded, last.draw_options.omitted) != (loaded, draw_options.omitted)
         ):
-            renderer = Renderer(draw_options.cast(model.scene), backend=model.backend)
+            renderer = Renderer(draw_options.cast(loaded.scene), backend=loaded.backend)
             renderer.timed = True
             last = None
         if not last or last.draw_options.moves != draw_options.moves:
             self._frame = None
-            draw_options.place(renderer.scene, model.scene)
+            draw_options.place(renderer.scene, loaded.scene)
         self._prepared = request, renderer
         return renderer

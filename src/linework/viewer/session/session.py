@@ -41,7 +41,7 @@ class Session:
     def __init__(self, opener: Opener, wake: Callable[[], None], output: Path | None) -> None:
         self.state = State()
         self.document = Document(opener, self._opened, wake)
-        self.model: LoadedScene | None = None
+        self.loaded: LoadedScene | None = None
         self.frame: Frame | None = None
         self.picture: Picture | None = None
         self.notice: Notice | None = None
@@ -107,7 +107,7 @@ class Session:
             self.notice = None
 
         orbit = state.shown_orbit
-        if self.model and (request := self._request(self.model, orbit)) != self._asked:
+        if self.loaded and (request := self._request(self.loaded, orbit)) != self._asked:
             self._ask(request, orbit)
         self._is_late = self.is_pending and (self._is_late or now - self._waiting_since > LATE)
         is_behind = self.frame is not None and self.frame.request.pose != orbit.pose
@@ -140,11 +140,11 @@ class Session:
 
     def fitted(self, orbit: Orbit, bodies: Collection[str] = ()) -> Orbit:
         """Framing these bodies, or else all that are shown."""
-        if self.model is None:
+        if self.loaded is None:
             return orbit
         draw_options = self.state.draw_options
-        bodies = bodies or self.model.ids - draw_options.omitted or self.model.ids
-        corners = self.model.corners(draw_options, orbit.pose.axes, bodies)
+        bodies = bodies or self.loaded.ids - draw_options.omitted or self.loaded.ids
+        corners = self.loaded.corners(draw_options, orbit.pose.axes, bodies)
         return orbit.fitted(corners, self.state.viewport)
 
     def place_near(self, point: Point) -> Floats:
@@ -166,10 +166,10 @@ class Session:
         self._write(self._service.save, self._free_path("-view", ".toml"))
 
     def _write(self, write: Callable[[Request, Path], None], path: Path) -> None:
-        if self.model is None:
+        if self.loaded is None:
             return
         state = self.state
-        request = self._request(self.model, state.orbit)
+        request = self._request(self.loaded, state.orbit)
         if state.crops_export:
             pose = replace(request.pose, window=state.orbit.window(state.viewport))
             request = replace(request, pose=pose)
@@ -191,24 +191,24 @@ class Session:
         paths = (Path(f"{stem}{tag}{f'-{n}' if n > 1 else ''}{suffix}") for n in count(1))
         return next(path for path in paths if not path.exists() and path not in self._promised)
 
-    def _opened(self, model: LoadedScene, is_new: bool) -> None:
+    def _opened(self, loaded: LoadedScene, is_new: bool) -> None:
         state = self.state
-        self.model = model
-        state.selection &= model.ids
+        self.loaded = loaded
+        state.selection &= loaded.ids
         if is_new:
-            draw_options = state.draw_options = model.draw_options
+            draw_options = state.draw_options = loaded.draw_options
             state.selection, state.picked_normal, state.is_playing = frozenset(), None, False
-            bounds = model.scene.bounds(draw_options.time, draw_options.explode)
-            corners = model.corners(draw_options, model.camera.resolve(bounds).axes, model.ids)
-            state.orbit = first_orbit(model.camera, bounds, corners, state.viewport)
+            bounds = loaded.scene.bounds(draw_options.time, draw_options.explode)
+            corners = loaded.corners(draw_options, loaded.camera.resolve(bounds).axes, loaded.ids)
+            state.orbit = first_orbit(loaded.camera, bounds, corners, state.viewport)
             self.frame = None
             return
-        if model.ids <= state.draw_options.omitted:
+        if loaded.ids <= state.draw_options.omitted:
             state.set_options(omitted=frozenset())
         self.say(f"Reloaded {self.document.name}")
 
-    def _request(self, model: LoadedScene, orbit: Orbit) -> Request:
-        return Request(model, self.state.draw_options, orbit.pose)
+    def _request(self, loaded: LoadedScene, orbit: Orbit) -> Request:
+        return Request(loaded, self.state.draw_options, orbit.pose)
 
     def _ask(self, request: Request, orbit: Orbit) -> None:
         def drawn(frame: Frame) -> None:

@@ -76,7 +76,7 @@ def cut_across(axis: int | None, session: Session) -> None:
     middle = frame.bounds.mean(axis=0)
     normal = np.zeros(3)
     normal[axis] = math.copysign(1, state.orbit.pose.direction[axis])
-    last = state.draw_options.section or frame.request.model.draw_options.section
+    last = state.draw_options.section or frame.request.loaded.draw_options.section
     state.set_options(section=Section(middle, normal, last.uncut if last else ()))
 
 
@@ -92,7 +92,7 @@ def flip_section(session: Session) -> None:
 
 
 def toggle_play(session: Session) -> None:
-    if session.model and session.model.scene.is_moving:
+    if session.loaded and session.loaded.scene.is_moving:
         toggle("is_playing", session)
     else:
         session.say("Nothing in this scene has a spin or a velocity")
@@ -100,7 +100,7 @@ def toggle_play(session: Session) -> None:
 
 def omit(bodies: frozenset[str], session: Session) -> None:
     """Hides exactly these."""
-    if session.model and bodies >= session.model.ids:
+    if session.loaded and bodies >= session.loaded.ids:
         session.say("That would hide every body")
     else:
         session.state.set_options(omitted=bodies)
@@ -112,8 +112,8 @@ def hide(session: Session) -> None:
 
 
 def isolate(session: Session) -> None:
-    if session.model and session.state.selection:
-        omit(session.model.ids - session.state.selection, session)
+    if session.loaded and session.state.selection:
+        omit(session.loaded.ids - session.state.selection, session)
 
 
 def undo_move(session: Session) -> None:

@@ -169,9 +169,9 @@ class Controls:
         return self._session.place_near(start)
 
     def _zoom(self, point: Point, factor: float) -> None:
-        state, model = self._state, self._session.model
-        if model is not None:
-            least, most = (limit * model.size / state.orbit.span for limit in ZOOM_RANGE)
+        state, loaded = self._state, self._session.loaded
+        if loaded is not None:
+            least, most = (limit * loaded.size / state.orbit.span for limit in ZOOM_RANGE)
             factor = min(max(factor, min(least, 1)), max(most, 1))
             state.orbit = state.orbit.zoomed(factor, self._session.place_near(point))
 

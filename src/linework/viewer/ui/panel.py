@@ -35,13 +35,13 @@ class Panel:
         session, state = self._session, self._state
         with widgets.bar("panel", (0, 0), (PANEL_WIDTH, state.viewport.height)):
             widgets.write(session.document.name or "linework", state.theme.text, size=16)
-            if (model := session.model) is None:
+            if (loaded := session.loaded) is None:
                 return
             self._views()
             self._switches()
             self._section()
-            self._motion(model)
-            self._bodies(model)
+            self._motion(loaded)
+            self._bodies(loaded)
             self._footer()
 
     def _views(self) -> None:
@@ -97,16 +97,16 @@ class Panel:
                 point = section.point + (low + share * (high - low) - offset) * along
                 state.set_options(section=Section(point, section.normal, section.uncut))
 
-    def _motion(self, model: LoadedScene) -> None:
+    def _motion(self, loaded: LoadedScene) -> None:
         state, draw_options = self._state, self._state.draw_options
-        if len(model.ids) > 1:
+        if len(loaded.ids) > 1:
             heading("Explode", state.theme)
             explode = _slider(
                 "explode", draw_options.explode, 0, MOST_EXPLODE, f"{draw_options.explode:.2f}"
             )
             if explode is not None:
                 state.set_options(explode=explode)
-        if model.scene.is_moving:
+        if loaded.scene.is_moving:
             heading("Time", state.theme)
             if imgui.button("Pause###play" if state.is_playing else "Play###play", (56, 0)):
                 commands.toggle_play(self._session)
@@ -118,11 +118,11 @@ class Panel:
                 state.set_options(time=time)
                 state.is_playing = False
 
-    def _bodies(self, model: LoadedScene) -> None:
+    def _bodies(self, loaded: LoadedScene) -> None:
         state, tree = self._state, self._tree
-        if tree.bodies is not model.scene.bodies:
-            tree.set_bodies(model.scene.bodies)
-        heading(f"Bodies ({len(model.ids):,})", state.theme)
+        if tree.bodies is not loaded.scene.bodies:
+            tree.set_bodies(loaded.scene.bodies)
+        heading(f"Bodies ({len(loaded.ids):,})", state.theme)
         if state.wants_search:
             imgui.set_keyboard_focus_here()
             state.wants_search = False

@@ -11,7 +11,7 @@ from linework.arrays import Bools, Floats, Ints
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.geometry.vectors import cross, unit
 from linework.writers.gltf.geometry import Y_UP, Json, Space
-from linework.writers.gltf.tables import Tables
+from linework.writers.gltf.tables import JsonTables
 
 # glTF's names for these are numbers from OpenGL.
 LINES, TRIANGLES = 1, 4
@@ -20,7 +20,7 @@ VERTEX_BUFFER, INDEX_BUFFER = 34962, 34963
 
 
 class MeshWriter:
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: JsonTables) -> None:
         self._tables = tables
         self.buffer = bytearray()
 

@@ -14,7 +14,7 @@ from linework.geometry.vectors import diagonal, length, unit
 from linework.scene import Body, Scene
 from linework.writers.gltf.geometry import Json, Space, to_transform
 from linework.writers.gltf.meshes import MeshWriter
-from linework.writers.gltf.tables import SolidWriter, Tables, solids_of
+from linework.writers.gltf.tables import JsonTables, SolidWriter, solids_of
 
 BREP = "KITTYCAD_boundary_representation"
 
@@ -35,7 +35,7 @@ class Part:
 
 class NodeWriter:
     def __init__(self, *, with_meshes: bool) -> None:
-        self.tables, self.brep = Tables(), Tables()
+        self.tables, self.brep = JsonTables(), JsonTables()
         self.meshes = MeshWriter(self.tables)
         self.roots: list[int] = []
         self._with_meshes = with_meshes

@@ -14,7 +14,7 @@ from linework.geometry import Line, NurbsCurve, Surface
 from linework.writers.gltf.geometry import Json, Space
 
 
-class Tables(defaultdict[str, list[Any]]):
+class JsonTables(defaultdict[str, list[Any]]):
     """Lists by name. Only those that have items exist, as glTF allows no empty list."""
 
     def __init__(self) -> None:
@@ -45,7 +45,7 @@ def solids_of(model: Model) -> list[list[Ints]]:
 class SolidWriter:
     """Adds one model's solids to the tables, and each edge, vertex and surface once."""
 
-    def __init__(self, tables: Tables, model: Model, space: Space) -> None:
+    def __init__(self, tables: JsonTables, model: Model, space: Space) -> None:
         self._tables, self._model, self._space = tables, model, space
         self._edge, self._vertex = cache(self._add_edge), cache(self._add_vertex)
         self._surface = cache(self._add_surface)

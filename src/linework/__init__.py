@@ -14,9 +14,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from linework.errors import LineworkError, LineworkWarning
-from linework.version import VERSION
 
-__version__ = VERSION
 __all__ = [
     "Camera",
     "Drawing",
@@ -37,6 +35,7 @@ if TYPE_CHECKING:
     from linework.api.renderer import Renderer
     from linework.readers import load
     from linework.scene import Camera, Scene, Section
+    from linework.version import __version__ as __version__
 else:
     # Each name is imported when it is first used, so that `linework --help` answers at once.
     _HOMES = {
@@ -45,6 +44,7 @@ else:
         "Renderer": "api.renderer",
         "Scene": "scene",
         "Section": "scene",
+        "__version__": "version",
         "draw": "api.functions",
         "load": "readers",
         "load_drawing": "api.drawing",

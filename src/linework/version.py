@@ -1,3 +1,3 @@
 """The release. It has a module of its own so that any package can import it."""
 
-VERSION = "0.1.0"
+__version__ = "0.1.0"

@@ -15,7 +15,7 @@ from linework.batch.job import Job, Output
 from linework.errors import LineworkError
 from linework.files import write_atomically
 from linework.readers import cache
-from linework.version import VERSION
+from linework.version import __version__
 
 _WITHOUT_EFFECT = ("backend", "cache")
 
@@ -40,7 +40,7 @@ def _is_fresh(job: Job, output: Output) -> bool:
 def _stamp(job: Job, output: Output, content: bytes) -> bytes:
     given = {**job.reading, **job.settings}
     arguments = sorted(item for item in given.items() if item[0] not in _WITHOUT_EFFECT)
-    inputs = job.model.name, job.digest, output.view, arguments, VERSION
+    inputs = job.model.name, job.digest, output.view, arguments, __version__
     return cache.key_of(content, *inputs).encode()
 
 

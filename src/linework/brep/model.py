@@ -6,8 +6,6 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from linework.arrays import Bools, Floats, Ints
-from linework.brep.from_mesh.tables import tables_of
-from linework.brep.tessellate.traces import project_trace
 from linework.brep.tessellate.whole import tessellate
 from linework.brep.tessellation import Tessellation
 from linework.brep.topology.tables import Tables, Trace
@@ -38,6 +36,8 @@ class Model:
 
     @cached_property
     def tables(self) -> Tables:
+        from linework.brep.from_mesh.tables import tables_of  # a drawing never needs it
+
         return tables_of(self.tessellation)
 
     @cached_property
@@ -77,6 +77,8 @@ class Model:
 
         Where the source gave none, it is found by projection, to within the tolerance.
         """
+        from linework.brep.tessellate.traces import project_trace  # a drawing never needs it
+
         return self.tables.traces.get(half_edge) or project_trace(
             self.tables, lambda: self.tessellation, half_edge
         )

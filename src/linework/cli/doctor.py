@@ -9,7 +9,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from linework.errors import LineworkError
-from linework.version import VERSION
+from linework.version import __version__
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def run(args: Namespace) -> int:
     from linework.installation import CHECKS
 
     machine = describe()
-    print(f"linework {VERSION}, Python {machine['python']}, {machine['system']}")
+    print(f"linework {__version__}, Python {machine['python']}, {machine['system']}")
     print(f"{machine['processor']}, {machine['cores']} cores\n")
     for name, check in CHECKS.items():
         try:

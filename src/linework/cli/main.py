@@ -14,7 +14,6 @@ from collections.abc import Sequence
 from linework.cli.console import report
 from linework.cli.parser import Parser, hint
 from linework.errors import LineworkError, LineworkWarning
-from linework.version import VERSION
 
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT  # as shells report it
@@ -97,7 +96,9 @@ def _run(words: Sequence[str]) -> int:
     if not parser.parse(words).version:
         parser.print_help(sys.stderr)
         return BAD_INPUT
-    print(f"linework {VERSION}")
+    from linework.version import __version__
+
+    print(f"linework {__version__}")
     return 0
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from linework.brep.model import Model
-from linework.brep.shapes.assembly import assemble
 from linework.brep.shapes.instance import Instance
 from linework.brep.shapes.location import Location
 from linework.brep.shapes.orientation import Orientation
@@ -32,6 +31,8 @@ class Shape(Instance):
         if payload.family and payload.is_whole and not payload.is_edited:
             return payload.family.model
         if payload.assembled is None:
+            from linework.brep.shapes.assembly import assemble  # most drawings never need it
+
             payload.assembled = assemble(Shape(payload, Location(), Orientation.FORWARD))
         return payload.assembled
 

@@ -8,7 +8,6 @@ from typing import Literal
 
 from linework.errors import LineworkError
 from linework.readers.content import decode_text, plain_text
-from linework.readers.occt.brep_text import find_damage
 from linework.readers.options import ReadOptions
 from linework.readers.references import resolve_reference
 
@@ -42,6 +41,8 @@ def clean(content: bytes, path: Path) -> tuple[Format, bytes]:
         # Part 21 allows UTF-8 alone, but many systems write their own code page.
         return "STEP", text if text.isascii() else decode_text(text).encode()
     if _TEXT_BREP.search(head):
+        from linework.readers.occt.brep_text import find_damage  # slow to import
+
         _require_whole(bool(_BREP_END.search(text[-_CARD:])), "its root shape", text, path)
         if damage := find_damage(text):
             raise LineworkError(f"{path}, line {line_at(text, damage[0])}: {damage[1]}")

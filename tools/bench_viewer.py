@@ -22,7 +22,7 @@ from typing import Any
 
 from linework import LineworkError, readers
 from linework.viewer.app import App
-from linework.viewer.events import Button, ButtonEvent, Motion
+from linework.viewer.events import Button, ButtonEvent, PointerMove
 from linework.viewer.opening import with_defaults
 from linework.viewer.session.loaded_scene import LoadedScene, Progress
 
@@ -34,11 +34,11 @@ WARM_UP = 1.0  # seconds, in which shaders are compiled and buffers grow
 
 def drag(app: App, stop: threading.Event) -> None:
     x, y = app.session.state.viewport.middle
-    app.window.events.extend([Motion((x, y)), ButtonEvent(Button.LEFT, is_down=True)])
+    app.window.events.extend([PointerMove((x, y)), ButtonEvent(Button.LEFT, is_down=True)])
     began = time.monotonic()
     while not stop.wait(MOUSE_INTERVAL):
         elapsed = time.monotonic() - began
-        app.window.events.append(Motion((x + SPEED * elapsed, y + SWAY * math.sin(elapsed))))
+        app.window.events.append(PointerMove((x + SPEED * elapsed, y + SWAY * math.sin(elapsed))))
         app.window.wake()
 
 

@@ -11,13 +11,21 @@ import pytest
 import linework as lw
 from linework.drawing.to_json import to_dict
 from linework.pipeline.renderer import Renderer
-from linework.viewer.events import Button, ButtonEvent, Drop, KeyEvent, Modifier, Motion, Scroll
+from linework.viewer.events import (
+    Button,
+    ButtonEvent,
+    Drop,
+    KeyEvent,
+    Modifier,
+    PointerMove,
+    Scroll,
+)
 from linework.viewer.opening import with_defaults
 from linework.viewer.session.document import WATCH_INTERVAL
 from linework.viewer.session.session import Session
 from linework.viewer.space import transform
 from linework.viewer.ui.controls import Controls
-from linework.viewer.ui.tree import Tree
+from linework.viewer.ui.tree import BodyTree
 
 SCENE = """
 [[body]]
@@ -77,7 +85,7 @@ class Hand:
         return tuple(transform(self.state.orbit.to_screen(self.state.viewport), xyz)[:2])
 
     def hover(self, xyz):
-        self.do(Motion(self.place(xyz)))
+        self.do(PointerMove(self.place(xyz)))
         return self.session.probe.hover
 
     def click(self, xyz, held=Modifier.NONE):
@@ -100,7 +108,7 @@ class Hand:
 
 def dragging(start, by, held=Modifier.NONE):
     down, up = (ButtonEvent(Button.LEFT, is_down, held) for is_down in (True, False))
-    return Motion(tuple(start)), down, Motion(tuple(np.add(start, by))), up
+    return PointerMove(tuple(start)), down, PointerMove(tuple(np.add(start, by))), up
 
 
 @pytest.fixture
@@ -186,7 +194,7 @@ def test_hovering_names_lines_and_faces(hand):
     assert is_lit.sum() == pytest.approx(400 / np.sqrt(3) * scale**2, rel=0.01)
 
     assert hand.hover((0, -10, 0)).name not in (top.name, None)
-    hand.do(Motion(BLANK))
+    hand.do(PointerMove(BLANK))
     assert hand.session.probe.hover is None
 
 
@@ -339,7 +347,7 @@ def test_a_dropped_file_is_opened_and_the_files_that_it_names_are_watched(hand, 
 
 
 def test_the_tree_folds_searches_and_reveals():
-    shape, tree = lw.brep.box(1, 1, 1), Tree()
+    shape, tree = lw.brep.box(1, 1, 1), BodyTree()
     ids = ["arm/M2%2E5", "arm/wrist/nut", "base~10", "base~2"]
     tree.set_bodies([lw.scene.Body(body, "", shape) for body in ids])
 

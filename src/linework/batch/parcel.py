@@ -24,7 +24,7 @@ from linework.readers.content import check_file, decode_text, format_suffix, pla
 from linework.readers.occt import text as step_text
 from linework.readers.options import ReadOptions
 from linework.readers.references import resolve_reference
-from linework.readers.scene_file.document import Document
+from linework.readers.scene_file.document import SceneDocument
 from linework.readers.scene_file.reading import named_path
 
 _MALFORMED = (
@@ -62,7 +62,7 @@ def parcel_of(model: Path, reading: Mapping[str, Any]) -> dict[str, bytes]:
             parcel[_place(path)] = path.read_bytes()
         if format_suffix(path) == ".toml":
             with suppress(*_MALFORMED):
-                parcel[_place(path)] = _with_relative_paths(Document(path, options)).encode()
+                parcel[_place(path)] = _with_relative_paths(SceneDocument(path, options)).encode()
     return parcel
 
 
@@ -88,7 +88,7 @@ def _referred_to(owner: Path, options: ReadOptions) -> Iterator[Path]:
     follow = resolve_reference
     match format_suffix(owner):
         case ".toml":
-            tables = Document(owner, options).tables
+            tables = SceneDocument(owner, options).tables
             yield from (named_path(owner, table[key]) for table, key in _path_keys(tables))
             return
         case ".gltf" | ".glb":
@@ -130,7 +130,7 @@ def _external_parts(text: bytes) -> Iterator[str]:
             yield from map(step_text.unescaped, filter(None, re.findall(_STRING, entity[0])))
 
 
-def _with_relative_paths(scene: Document) -> str:
+def _with_relative_paths(scene: SceneDocument) -> str:
     """A scene may name any path on this disk, which must lead to the same file in the copy."""
     import tomlkit
 

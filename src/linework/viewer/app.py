@@ -9,9 +9,9 @@ from pathlib import Path
 
 import moderngl
 
-from linework.viewer.events import ButtonEvent, Event, KeyEvent, Motion, Text
+from linework.viewer.events import ButtonEvent, Event, KeyEvent, PointerMove, TextInput
 from linework.viewer.gl.canvas import Canvas
-from linework.viewer.gl.fills import Borders
+from linework.viewer.gl.fills import FacetBorders
 from linework.viewer.gl.gui import Gui
 from linework.viewer.gl.window import Window
 from linework.viewer.session.hover import Hover
@@ -45,7 +45,7 @@ class App:
 
         self._controls, self._panel = Controls(self.session), Panel(self.session)
         self.shown: Picture | None = None  # what is on the screen
-        self._lit_face: Borders | None = None
+        self._lit_face: FacetBorders | None = None
         self._title = ""
         self._is_stale = True
         self._laid_out = self._drawn = time.monotonic()
@@ -95,15 +95,15 @@ class App:
 
     def _take(self, event: Event) -> None:
         # What a drag changes, the session reports when there is something to show for it.
-        self._is_stale |= not (isinstance(event, Motion) and self._controls.is_dragging)
+        self._is_stale |= not (isinstance(event, PointerMove) and self._controls.is_dragging)
         if isinstance(event, ButtonEvent):
             self._lay_out()  # a slider must see where the pointer went before it is let go
-        is_typed = self._gui.is_typing and isinstance(event, KeyEvent | Text)
+        is_typed = self._gui.is_typing and isinstance(event, KeyEvent | TextInput)
         self._gui.feed(event)
         if not is_typed:
             self._controls.handle(event)
         # The next event may depend on what this one does to the panel, as typing does on a click.
-        if not isinstance(event, Motion):
+        if not isinstance(event, PointerMove):
             self._settle_layout()
 
     def _settle_layout(self) -> None:

@@ -23,7 +23,7 @@ class Modifier(Flag):
 
 
 @dataclass(frozen=True)
-class Motion:
+class PointerMove:
     point: Point
 
 
@@ -53,7 +53,7 @@ class KeyEvent:
 
 
 @dataclass(frozen=True)
-class Text:
+class TextInput:
     character: str
 
 
@@ -67,4 +67,4 @@ class Refresh:
     """The window was uncovered or resized."""
 
 
-Event = Motion | Leave | ButtonEvent | Scroll | KeyEvent | Text | Drop | Refresh
+Event = PointerMove | Leave | ButtonEvent | Scroll | KeyEvent | TextInput | Drop | Refresh

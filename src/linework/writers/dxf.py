@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from ezdxf import zoom
 from ezdxf._options import options as ezdxf_options
-from ezdxf.document import Drawing as Document
+from ezdxf.document import Drawing as DxfDocument
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
@@ -75,7 +75,7 @@ def _without_time_stamps() -> Iterator[None]:
 
 
 class _Writer:
-    def __init__(self, document: Document, page: Page) -> None:
+    def __init__(self, document: DxfDocument, page: Page) -> None:
         self.document, self.page = document, page
         self.space: Modelspace = document.modelspace()
 

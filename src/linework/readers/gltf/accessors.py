@@ -8,20 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework.arrays import Floats
-from linework.readers.gltf.document import DRACO, GET_AGAIN, Document
+from linework.readers.gltf.document import DRACO, GET_AGAIN, GltfDocument
 from linework.readers.gltf.values import Value
 
 COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
 
-def read_floats(document: Document, reference: Value, *types: str) -> Floats:
+def read_floats(document: GltfDocument, reference: Value, *types: str) -> Floats:
     """(n, width), from the accessor that `reference` numbers, which has one of these types."""
     accessor = reference.follow(document.root["accessors"])
     return _as_floats(_read(document, accessor, types), accessor)
 
 
-def read_indices(document: Document, reference: Value) -> NDArray[np.int64]:
+def read_indices(document: GltfDocument, reference: Value) -> NDArray[np.int64]:
     accessor = reference.follow(document.root["accessors"])
     return _as_indices(_read(document, accessor, ("SCALAR",)), accessor)
 
@@ -29,7 +29,7 @@ def read_indices(document: Document, reference: Value) -> NDArray[np.int64]:
 class Primitive:
     """The attributes and indices of one primitive of a mesh, wherever they are stored."""
 
-    def __init__(self, document: Document, primitive: Value) -> None:
+    def __init__(self, document: GltfDocument, primitive: Value) -> None:
         self._document, self._primitive = document, primitive
         self._packing = primitive["extensions"][DRACO]
         self._draco = _decompress(document, self._packing) if self._packing else None
@@ -62,7 +62,7 @@ class Primitive:
         return indices
 
 
-def _read(document: Document, accessor: Value, types: tuple[str, ...]) -> NDArray[Any]:
+def _read(document: GltfDocument, accessor: Value, types: tuple[str, ...]) -> NDArray[Any]:
     shape, component = (accessor["count"].count(), _width(accessor, types)), _component(accessor)
     stored = _strided(document, accessor, shape, component) if accessor["bufferView"] else None
     document.reserve(shape[0] * shape[1] * component.itemsize, accessor)
@@ -79,7 +79,7 @@ def _read(document: Document, accessor: Value, types: tuple[str, ...]) -> NDArra
 
 
 def _strided(
-    document: Document, owner: Value, shape: tuple[int, int], component: np.dtype[Any]
+    document: GltfDocument, owner: Value, shape: tuple[int, int], component: np.dtype[Any]
 ) -> NDArray[Any]:
     view = owner["bufferView"].follow(document.root["bufferViews"])
     data = document.view_bytes(view)
@@ -125,7 +125,7 @@ def _as_indices(array: NDArray[Any], owner: Value) -> NDArray[np.int64]:
     return array.astype(np.int64).ravel()
 
 
-def _decompress(document: Document, packing: Value) -> Any:
+def _decompress(document: GltfDocument, packing: Value) -> Any:
     import DracoPy
 
     view = packing["bufferView"].follow(document.root["bufferViews"])

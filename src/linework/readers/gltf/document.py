@@ -34,7 +34,7 @@ GET_AGAIN = "export or download the file again"
 USE_VERSION_2 = "export it as glTF 2.0"
 
 
-class Document:
+class GltfDocument:
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.path, self.options = path, options
         data = memoryview(read_bytes(path, options))

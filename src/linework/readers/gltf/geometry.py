@@ -30,7 +30,7 @@ from linework.readers.gltf.values import GltfError, Value
 ORIGIN, X_AXIS, Y_AXIS = (0, 0, 0), (1, 0, 0), (0, 1, 0)
 
 
-class Frame(NamedTuple):
+class CoordinateSystem(NamedTuple):
     origin: Floats
     x_axis: Floats
     y_axis: Floats
@@ -123,7 +123,7 @@ def _typed(item: Value, *kinds: str) -> tuple[str, Value]:
     return kind, item[kind] or item
 
 
-def _frame(fields: Value) -> Frame:
+def _frame(fields: Value) -> CoordinateSystem:
     origin = fields["origin"].numbers(3, default=ORIGIN)
     if fields["normal"] and not fields["yAxis"]:
         normal = unit(fields["normal"].numbers(3))
@@ -134,7 +134,7 @@ def _frame(fields: Value) -> Frame:
     else:
         x_axis = fields["xAxis"].numbers(3, default=X_AXIS)
         y_axis = fields["yAxis"].numbers(3, default=Y_AXIS)
-    return Frame(to_point(origin), to_direction(x_axis), to_direction(y_axis))
+    return CoordinateSystem(to_point(origin), to_direction(x_axis), to_direction(y_axis))
 
 
 def _length(value: Value) -> float:

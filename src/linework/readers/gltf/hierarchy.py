@@ -10,7 +10,7 @@ import numpy as np
 from linework.arrays import Floats
 from linework.geometry.vectors import unit
 from linework.readers.gltf.accessors import read_floats
-from linework.readers.gltf.document import BREP, INSTANCING, VISIBILITY, Document
+from linework.readers.gltf.document import BREP, INSTANCING, VISIBILITY, GltfDocument
 from linework.readers.gltf.space import to_transform
 from linework.readers.gltf.values import LARGEST, Value
 
@@ -25,7 +25,7 @@ THINNEST = 1e-7
 class Hierarchy:
     """Nodes are known by their numbers. Matrices are in our units and axes."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: GltfDocument) -> None:
         self._document = document
         self.nodes = document.root["nodes"] or _one_node_each(document.root)
         self.children = [

@@ -11,7 +11,7 @@ import numpy as np
 from linework.arrays import Floats, Rows
 from linework.readers.gltf.accessors import Primitive, read_floats
 from linework.readers.gltf.colors import material_color
-from linework.readers.gltf.document import Document
+from linework.readers.gltf.document import GltfDocument
 from linework.readers.gltf.hierarchy import Hierarchy
 from linework.readers.gltf.space import to_point, to_transform
 from linework.readers.gltf.values import Value
@@ -28,7 +28,7 @@ class Mode(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class PrimitiveMesh:
     """One primitive."""
 
     points: Floats  # (p, 3) in our units and axes
@@ -37,18 +37,18 @@ class Patch:
     is_compressed: bool
 
 
-class Patches:
+class PrimitiveReader:
     """Reads primitives, and counts their triangles against the limit before it does."""
 
-    def __init__(self, document: Document, hierarchy: Hierarchy) -> None:
+    def __init__(self, document: GltfDocument, hierarchy: Hierarchy) -> None:
         self._document, self._hierarchy = document, hierarchy
         self._triangles = 0
 
-    def read(self, mesh: Value, node: Value) -> list[Patch]:
+    def read(self, mesh: Value, node: Value) -> list[PrimitiveMesh]:
         """In the coordinates of `node` or, if that has a skin, of the world."""
         weights = (node["weights"] or mesh["weights"]).numbers(-1, default=[])
         joints = self._joints(node["skin"]) if node["skin"] else None
-        patches = []
+        meshes = []
         for primitive in mesh["primitives"]:
             mode = primitive["mode"].count(Mode.TRIANGLES)
             if mode > max(Mode):
@@ -56,10 +56,12 @@ class Patches:
             if mode == Mode.POINTS:
                 self._document.warn(f"{primitive.place} is a cloud of points, and is left out")
             elif primitive["attributes"]["POSITION"]:
-                patches.append(self._patch(primitive, Mode(mode), weights, joints))
-        return [patch for patch in patches if len(patch.cells)]
+                meshes.append(self._decode(primitive, Mode(mode), weights, joints))
+        return [found for found in meshes if len(found.cells)]
 
-    def _patch(self, primitive: Value, mode: Mode, weights: Floats, joints: Floats | None) -> Patch:
+    def _decode(
+        self, primitive: Value, mode: Mode, weights: Floats, joints: Floats | None
+    ) -> PrimitiveMesh:
         document = self._document
         counted = primitive["indices"] or primitive["attributes"]["POSITION"]
         corners = counted.follow(document.root["accessors"])["count"].count()
@@ -79,7 +81,7 @@ class Patches:
         if data.is_compressed:  # Draco gives triangles, whatever they were made from
             mode = Mode.TRIANGLES
         cells = _cells(data.indices(len(points)), mode, primitive)
-        return Patch(points, cells, self._color(primitive, data), data.is_compressed)
+        return PrimitiveMesh(points, cells, self._color(primitive, data), data.is_compressed)
 
     def _color(self, primitive: Value, data: Primitive) -> str | None:
         material, tint = primitive["material"], None

@@ -18,10 +18,10 @@ from linework.errors import LineworkError
 from linework.geometry.vectors import diagonal, transform
 from linework.readers.gltf.boundary import Boundary
 from linework.readers.gltf.colors import material_color
-from linework.readers.gltf.document import BREP, Document
+from linework.readers.gltf.document import BREP, GltfDocument
 from linework.readers.gltf.hierarchy import Hierarchy
 from linework.readers.gltf.meshes import mesh_bodies
-from linework.readers.gltf.primitives import Patches
+from linework.readers.gltf.primitives import PrimitiveReader
 from linework.readers.gltf.solids import build_solid
 from linework.readers.gltf.tables import read_boundary
 from linework.readers.gltf.values import GltfError, Value
@@ -31,16 +31,16 @@ from linework.scene import Node
 
 def read(path: Path, options: ReadOptions) -> list[Node]:
     try:
-        return _Reader(Document(path, options)).read()
+        return _Reader(GltfDocument(path, options)).read()
     except GltfError as error:
         raise LineworkError(f"{path}: {error}") from None
 
 
 class _Reader:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: GltfDocument) -> None:
         self._document, self._options, self._root = document, document.options, document.root
         self._hierarchy = Hierarchy(document)
-        self._patches = Patches(document, self._hierarchy)
+        self._primitives = PrimitiveReader(document, self._hierarchy)
         self._solids = Value(self._root["extensions"][BREP].raw)["solids"]
         self._solid_bodies: dict[int, Node] = {}
         self._mesh_bodies: dict[Hashable, list[Node]] = {}
@@ -87,9 +87,9 @@ class _Reader:
         key = mesh.place, repr(item["weights"].raw), repr(item["skin"].raw)
         if key not in self._mesh_bodies:
             self._options.report(f"Reading {self._document.path.name}")
-            patches = self._patches.read(mesh, item)
+            primitives = self._primitives.read(mesh, item)
             try:
-                self._mesh_bodies[key] = mesh_bodies(patches, self._options)
+                self._mesh_bodies[key] = mesh_bodies(primitives, self._options)
             except LineworkError as error:
                 raise mesh.error(f"is not sound ({error})") from None
         return self._mesh_bodies[key]

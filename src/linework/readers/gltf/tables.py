@@ -17,7 +17,7 @@ from linework.arrays import Floats
 from linework.geometry import Curve, NurbsSurface, Sphere, Surface, Torus
 from linework.geometry.vectors import diagonal, length
 from linework.readers.gltf.boundary import MISFIT, Boundary, Edge, Face, Loop, Use, Vertex
-from linework.readers.gltf.document import BREP, Document
+from linework.readers.gltf.document import BREP, GltfDocument
 from linework.readers.gltf.edges import closed_edge, edge_between, fitted_trace, stated_span
 from linework.readers.gltf.geometry import far_sheet, read_curve, read_surface
 from linework.readers.gltf.space import to_point
@@ -38,14 +38,14 @@ def oriented(reference: Value, table: Value) -> tuple[int, bool]:
     return reference.item(0).index_in(table), sign in (1, "Same")
 
 
-def read_boundary(document: Document, solid: Value) -> Boundary:
+def read_boundary(document: GltfDocument, solid: Value) -> Boundary:
     return _Walk(document).solid(solid)
 
 
 class _Walk:
     """Reads only what the solid uses: the tables may hold sketches too."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: GltfDocument) -> None:
         self._document = document
         self._tables = Value(document.root["extensions"][BREP].raw)
         self._curves = self._tables["curves3D"] or self._tables["curves"]

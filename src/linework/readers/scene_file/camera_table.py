@@ -7,7 +7,7 @@ from typing import Any
 
 from linework.errors import LineworkError
 from linework.readers.options import ReadOptions
-from linework.readers.scene_file.document import Document, checked_table, flag, text, texts
+from linework.readers.scene_file.document import SceneDocument, checked_table, flag, text, texts
 from linework.scene import Camera, Section, values
 from linework.scene.camera import field_of_view, rectangle
 
@@ -65,7 +65,7 @@ _SYNONYMS = {"direction": "from", "y-up": "y_up"}
 _OPPOSITES = {f"no{dash}{key}": key for key in ("tangent", "wires") for dash in "-_"}
 
 
-def read_camera(document: Document) -> dict[str, Any]:
+def read_camera(document: SceneDocument) -> dict[str, Any]:
     with document.at("camera"):
         known = (*KEYS, *_SYNONYMS, *_OPPOSITES)
         table = checked_table(document.tables.get("camera", {}), "[camera]", known)

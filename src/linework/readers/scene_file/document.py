@@ -39,7 +39,7 @@ class UnknownKeyError(LineworkError):
         self.key = key
 
 
-class Document:
+class SceneDocument:
     def __init__(self, path: Path, options: ReadOptions) -> None:
         check_file(path)
         self.path = path

@@ -18,7 +18,7 @@ from linework.readers.formats import SCENE_SUFFIX, read_model
 from linework.readers.options import ReadOptions
 from linework.readers.scene_file import shapes
 from linework.readers.scene_file.camera_table import read_camera
-from linework.readers.scene_file.document import Document, checked_table, flag, text, texts
+from linework.readers.scene_file.document import SceneDocument, checked_table, flag, text, texts
 from linework.scene import Node, values
 from linework.scene.transforms import FARTHEST, IDENTITY, affine, placement
 from linework.scene.tree import expand
@@ -61,13 +61,15 @@ class Library:
                 options.limits.check("depth", len(self._open), path)
                 if len(self._open) > DEEPEST:
                     raise LineworkError(f"{path}: it is nested too deeply to follow; flatten it")
-                self._models[real, options] = self._read_scene(Document(path, options), options)
+                self._models[real, options] = self._read_scene(
+                    SceneDocument(path, options), options
+                )
                 del self._open[real]
             else:
                 self._models[real, options] = Contents(read_model(path, options))
         return self._models[real, options]
 
-    def _read_scene(self, document: Document, options: ReadOptions) -> Contents:
+    def _read_scene(self, document: SceneDocument, options: ReadOptions) -> Contents:
         options.sources.append(document.path)
         with document.at(""):
             tables = checked_table(document.tables, "a scene", TOP_KEYS)
@@ -88,7 +90,7 @@ class Library:
         root = replace(root, children=root.children + own)
         return Contents(_with_changes(root, document, options), camera)
 
-    def _read_body(self, document: Document, index: int, options: ReadOptions) -> Node:
+    def _read_body(self, document: SceneDocument, index: int, options: ReadOptions) -> Node:
         table = document.tables["body"][index]
         label = f"body {table['name']!r}" if "name" in table else f"body {index}"
         at = partial(document.at, "body", index=index, label=label)
@@ -145,7 +147,7 @@ def _for_scale(options: ReadOptions, scale: float) -> ReadOptions:
     return replace(options, tolerance=min(tolerance, FARTHEST))
 
 
-def _with_changes(root: Node, document: Document, options: ReadOptions) -> Node:
+def _with_changes(root: Node, document: SceneDocument, options: ReadOptions) -> Node:
     """Add `hide` and [move], which name bodies at any depth by their ids."""
     tables = document.tables
     if "hide" not in tables and "move" not in tables:

@@ -14,7 +14,7 @@ from linework.readers.content import format_suffix
 from linework.readers.formats import SCENE_SUFFIX, model_name
 from linework.readers.options import MODEL_OPTIONS, ReadOptions
 from linework.readers.scene_file.camera_table import KEYS
-from linework.readers.scene_file.document import Document, checked_table
+from linework.readers.scene_file.document import SceneDocument, checked_table
 from linework.readers.scene_file.reading import named_path
 from linework.scene import Camera, Scene, Section
 
@@ -98,7 +98,7 @@ def _check_target(path: Path, scene: Scene, is_copy: bool) -> None:
 def _copy_of(source: Path, path: Path) -> TOMLDocument:
     import tomlkit
 
-    original = Document(source, ReadOptions())
+    original = SceneDocument(source, ReadOptions())
     document = tomlkit.parse(original.text)
     for table, key in [(document, "include"), *((b, "file") for b in document.get("body", []))]:
         if key in table and not str(table[key]).startswith("~/") and not os.path.isabs(table[key]):

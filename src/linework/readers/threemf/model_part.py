@@ -30,7 +30,7 @@ UNREAD = {
 
 
 @dataclass
-class Use:
+class ObjectReference:
     """A component of an object, or an item of the build."""
 
     model: str | None  # None for the same one
@@ -45,7 +45,7 @@ class Object:
     material: tuple[str | None, str]  # a group of properties, and an index into it
     coordinates: array[float] = field(default_factory=lambda: array("d"))
     corners: array[int] = field(default_factory=lambda: array("q"))
-    components: list[Use] = field(default_factory=list)
+    components: list[ObjectReference] = field(default_factory=list)
 
 
 class ModelPart:
@@ -53,7 +53,7 @@ class ModelPart:
         self.where = where
         self.unit = 1.0  # mm
         self.objects: dict[str, Object] = {}
-        self.build: list[Use] = []
+        self.build: list[ObjectReference] = []
         self._colors: dict[tuple[str | None, str], str] = {}
         self._palette, self._palette_size = "", 0
         self._object = Object("", (None, "0"))
@@ -106,7 +106,9 @@ class ModelPart:
                 raise LineworkError(f"two objects have the id {attributes['id']}; {AGAIN}")
         elif tag in ("component", "item"):
             matrix = self._matrix(attributes["transform"]) if "transform" in attributes else None
-            use = Use(attributes.get(PATH), attributes["objectid"], matrix, self._place())
+            use = ObjectReference(
+                attributes.get(PATH), attributes["objectid"], matrix, self._place()
+            )
             (self.build if tag == "item" else self._object.components).append(use)
         elif tag in ("basematerials", "colorgroup"):
             self._palette, self._palette_size = attributes["id"], 0

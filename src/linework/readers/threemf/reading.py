@@ -19,7 +19,7 @@ from linework.readers.content import read_bytes
 from linework.readers.mesh.bodies import Group, surface_nodes
 from linework.readers.mesh.rows import check_points
 from linework.readers.options import ReadOptions
-from linework.readers.threemf.model_part import AGAIN, ModelPart, Object, Use
+from linework.readers.threemf.model_part import AGAIN, ModelPart, Object, ObjectReference
 from linework.scene import Node
 
 RELATIONSHIPS = "_rels/.rels"
@@ -86,7 +86,7 @@ class _Package:
             self._options.limits.check("triangles", self._triangles, self._path)
         return self._models[key]
 
-    def instance(self, model: ModelPart, use: Use, depth: int) -> list[Node]:
+    def instance(self, model: ModelPart, use: ObjectReference, depth: int) -> list[Node]:
         self._options.limits.check("depth", depth, use.place)
         if use.model is not None:
             model = self.model(use.model, use.place)

@@ -17,7 +17,7 @@ from linework.viewer.theme import DASHES, Color, Theme
 CORNERS = 3  # of the triangle that holds a link
 
 
-class Layer:
+class StrokeBuffer:
     """Strokes that stay on the graphics card until they are replaced."""
 
     def __init__(self, context: moderngl.Context, program: moderngl.Program) -> None:
@@ -43,7 +43,9 @@ class Canvas:
     def __init__(self, context: moderngl.Context) -> None:
         self._context = context
         self._program = load_program(context, "stroke")
-        self.lines, self.marks, self.highlights = (Layer(context, self._program) for _ in range(3))
+        self.lines, self.marks, self.highlights = (
+            StrokeBuffer(context, self._program) for _ in range(3)
+        )
         self._paper: tuple[moderngl.Texture, moderngl.Framebuffer] | None = None
 
     def set_paper(self, pixels: NDArray[np.uint8] | None) -> None:

@@ -21,7 +21,7 @@ RISING, FALLING = 253, 254  # alphas by which a fill asks to be hatched
 
 
 @dataclass(frozen=True, eq=False)
-class Borders:
+class FacetBorders:
     """The straight pieces of facets' rings, each with its facet on the left."""
 
     xy: Floats  # (p, 2) on the page
@@ -29,15 +29,15 @@ class Borders:
     end: NDArray[np.intp]  # (n,) rows of xy
     facet: NDArray[np.intp]  # (n,)
 
-    def of(self, chosen: NDArray[np.bool_]) -> Borders:
+    def of(self, chosen: NDArray[np.bool_]) -> FacetBorders:
         """The borders of the facets for which `chosen` is true."""
         rows = np.flatnonzero(chosen[self.facet])
         pairs = np.arange(2 * len(rows)).reshape(2, -1)
         xy = self.xy[np.concatenate([self.start[rows], self.end[rows]])]
-        return Borders(xy, pairs[0], pairs[1], self.facet[rows])
+        return FacetBorders(xy, pairs[0], pairs[1], self.facet[rows])
 
 
-def find_borders(facets: FacetArrays) -> Borders:
+def find_borders(facets: FacetArrays) -> FacetBorders:
     sizes = np.diff(facets.start)
     ring = np.repeat(np.arange(len(sizes)), sizes)
     here = np.arange(len(ring))
@@ -47,7 +47,7 @@ def find_borders(facets: FacetArrays) -> Borders:
     area = np.bincount(ring, x * y[following] - y * x[following], len(sizes))
     is_outline = np.isin(np.arange(len(sizes)), facets.ring)
     backward = ((area > 0) != is_outline)[ring]
-    return Borders(
+    return FacetBorders(
         xy=facets.xy,
         start=np.where(backward, following, here),
         end=np.where(backward, here, following),
@@ -56,7 +56,7 @@ def find_borders(facets: FacetArrays) -> Borders:
 
 
 def fill(
-    layers: Sequence[tuple[Borders, NDArray[np.int16]]],
+    layers: Sequence[tuple[FacetBorders, NDArray[np.int16]]],
     to_pixels: Floats,
     size: tuple[int, int],
     background: tuple[int, int, int, int],
@@ -93,7 +93,7 @@ def hatch(pixels: NDArray[np.uint8], ink: tuple[int, ...], pitch: int, weight: i
 
 
 def _crossings(
-    borders: Borders, to_pixels: Floats, size: tuple[int, int]
+    borders: FacetBorders, to_pixels: Floats, size: tuple[int, int]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.int16]]:
     """Where borders cross the middles of rows: the pixel's number, the border, and 1 to enter."""
     width, height = size

@@ -17,9 +17,9 @@ from linework.viewer.events import (
     KeyEvent,
     Leave,
     Modifier,
-    Motion,
+    PointerMove,
     Scroll,
-    Text,
+    TextInput,
 )
 from linework.viewer.gl.programs import load_program, set_uniforms
 
@@ -71,7 +71,7 @@ class Gui:
             io.add_key_event(imgui.Key.MOD_CTRL, Modifier.CONTROL in event.held)
             io.add_key_event(imgui.Key.MOD_SHIFT, Modifier.SHIFT in event.held)
         match event:
-            case Motion(point):
+            case PointerMove(point):
                 io.add_mouse_pos_event(*point)
             case Leave() if not any(io.mouse_down):
                 io.add_mouse_pos_event(*NOWHERE)
@@ -81,7 +81,7 @@ class Gui:
                 io.add_mouse_wheel_event(0, notches)
             case KeyEvent(name, is_down) if name in EDITING_KEYS:
                 io.add_key_event(EDITING_KEYS[name], is_down)
-            case Text(character):
+            case TextInput(character):
                 io.add_input_character(ord(character))
 
     @contextmanager

@@ -17,10 +17,10 @@ from linework.viewer.events import (
     KeyEvent,
     Leave,
     Modifier,
-    Motion,
+    PointerMove,
     Refresh,
     Scroll,
-    Text,
+    TextInput,
 )
 
 SIZE = 1280, 800  # points
@@ -58,7 +58,7 @@ class Window:
         glfw.set_mouse_button_callback(self._handle, self._clicked)
         glfw.set_scroll_callback(self._handle, lambda _, x, y: post(Scroll(y)))
         glfw.set_key_callback(self._handle, self._keyed)
-        glfw.set_char_callback(self._handle, lambda _, code: post(Text(chr(code))))
+        glfw.set_char_callback(self._handle, lambda _, code: post(TextInput(chr(code))))
         glfw.set_drop_callback(self._handle, self._dropped)  # type: ignore[arg-type]  # a wrong stub
         glfw.set_window_refresh_callback(self._handle, lambda _: post(Refresh()))
         glfw.set_framebuffer_size_callback(self._handle, lambda *_: post(Refresh()))
@@ -110,9 +110,9 @@ class Window:
     def _moved(self, _: Any, x: float, y: float) -> None:
         # glfw counts in points on macOS and Wayland, and in pixels on X11 and Windows.
         scale = self.size[0] / max(glfw.get_window_size(self._handle)[0], 1)
-        if self.events and isinstance(self.events[-1], Motion):
+        if self.events and isinstance(self.events[-1], PointerMove):
             self.events.pop()
-        self.events.append(Motion((x * scale, y * scale)))
+        self.events.append(PointerMove((x * scale, y * scale)))
 
     def _dropped(self, _: Any, paths: list[str]) -> None:
         self.events.append(Drop(tuple(paths)))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from linework.arrays import Floats
 from linework.drawing.arrays import SegmentArrays
 from linework.drawing.drawing import Drawing
-from linework.viewer.gl.fills import Borders, find_borders
+from linework.viewer.gl.fills import FacetBorders, find_borders
 from linework.viewer.gl.strokes import Polylines
 from linework.viewer.session.draw_options import DrawOptions
 from linework.viewer.session.loaded_scene import LoadedScene
@@ -82,7 +82,7 @@ class Frame:
         return self._on_page(self.drawing.endpoint_arrays.xy, self.drawing.endpoint_arrays.xyz)
 
     @cached_property
-    def borders(self) -> Borders:
+    def borders(self) -> FacetBorders:
         return find_borders(self.drawing.facet_arrays)
 
     @property

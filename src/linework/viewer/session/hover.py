@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from linework.arrays import Floats
 from linework.drawing import keys
 from linework.drawing.arrays import EndpointArrays, Event, Kind
-from linework.viewer.gl.fills import Borders
+from linework.viewer.gl.fills import FacetBorders
 from linework.viewer.gl.strokes import Links
 from linework.viewer.session.frame import Frame
 from linework.viewer.space import Point, distances_to_links, transform
@@ -26,7 +26,7 @@ class Hover:
     body: str
     segments: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, np.intp))
     endpoint: int | None = None
-    face: Borders | None = None
+    face: FacetBorders | None = None
 
 
 def find_hover(frame: Frame, links: Links, to_screen: Floats, pointer: Point) -> Hover | None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from linework.arrays import Floats
 from linework.drawing.arrays import Event, Kind
 from linework.viewer import theme
-from linework.viewer.gl.fills import FALLING, RISING, Borders, fill, hatch
+from linework.viewer.gl.fills import FALLING, RISING, FacetBorders, fill, hatch
 from linework.viewer.gl.strokes import SOLID, STROKE, Links, dots, find_links, strokes
 from linework.viewer.session.frame import Frame
 from linework.viewer.session.hover import Hover
@@ -105,7 +105,9 @@ class Picture:
             parts.append(dots(place, self.theme.paper, HOVER_DOT / 2))
         return np.concatenate(parts)
 
-    def paper(self, size: tuple[int, int], hovered: Borders | None) -> NDArray[np.uint8] | None:
+    def paper(
+        self, size: tuple[int, int], hovered: FacetBorders | None
+    ) -> NDArray[np.uint8] | None:
         """(height, width, 4): the pixels under the ink, bottom row first; None if blank."""
         frame = self.frame
         # Facets have no depth, and so cannot follow the lines to another pose.

@@ -10,7 +10,7 @@ import numpy as np
 from linework import readers, writers
 from linework.drawing.drawing import Drawing
 from linework.pipeline.renderer import Renderer
-from linework.viewer.gl.fills import Borders
+from linework.viewer.gl.fills import FacetBorders
 from linework.viewer.session.frame import Frame, Request
 from linework.viewer.space import Point, Vector, as_vector
 
@@ -44,7 +44,7 @@ class RenderService:
         row, face, normal = found
         return PickedFace(bodies[row].id, int(face), as_vector(normal))
 
-    def outline(self, request: Request, picked: PickedFace) -> Borders:
+    def outline(self, request: Request, picked: PickedFace) -> FacetBorders:
         """The borders of all that is seen of a face."""
         frame = self._latest(request)
         facets, row = frame.drawing.facet_arrays, self._renderer(request).scene.row(picked.body)

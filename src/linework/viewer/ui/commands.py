@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from linework.scene import VIEWS, Camera, Section
-from linework.viewer.events import Event, KeyEvent, Modifier, Text
+from linework.viewer.events import Event, KeyEvent, Modifier, TextInput
 from linework.viewer.session.session import Session
 from linework.viewer.space import Vector, as_vector
 
@@ -212,7 +212,7 @@ ACTIONS = {
 def obey(event: Event, session: Session) -> None:
     """Letters go by their keys, and signs by the character, wherever the layout has put it."""
     match event:
-        case Text(sign) if not sign.isalnum():
+        case TextInput(sign) if not sign.isalnum():
             key = sign
         case KeyEvent(name, True, held, is_repeat) if name.isalnum():
             if is_repeat and name not in ARROWS:

@@ -18,9 +18,9 @@ from linework.viewer.events import (
     KeyEvent,
     Leave,
     Modifier,
-    Motion,
+    PointerMove,
     Scroll,
-    Text,
+    TextInput,
 )
 from linework.viewer.session.draw_options import Move
 from linework.viewer.session.session import Session
@@ -74,7 +74,7 @@ class Controls:
         state = self._state
         point = self._pointer if self._pointer and state.viewport.holds(self._pointer) else None
         match event:
-            case Motion():
+            case PointerMove():
                 self._pointer = event.point
                 self._drag(event.point)
             case Leave() if self._press is None:
@@ -91,7 +91,7 @@ class Controls:
                     self._session.probe.select_at(picture, press.start, is_added=bool(press.held))
             case Scroll(notches) if point and self._press is None:
                 self._zoom(point, ZOOM_STEP**-notches)
-            case KeyEvent(is_down=True) | Text() if self._press is None:
+            case KeyEvent(is_down=True) | TextInput() if self._press is None:
                 commands.obey(event, self._session)
             case Drop(paths) if paths:
                 self._session.document.open([Path(path) for path in paths])

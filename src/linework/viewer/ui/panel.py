@@ -15,7 +15,7 @@ from linework.viewer.session.state import PANEL_WIDTH
 from linework.viewer.space import unit
 from linework.viewer.theme import color, faded
 from linework.viewer.ui import commands, widgets
-from linework.viewer.ui.tree import Row, Tree
+from linework.viewer.ui.tree import BodyTree, Row
 from linework.viewer.ui.widgets import buttons, heading, packed
 
 ROW_HEIGHT, INDENT = 21.0, 12.0  # points
@@ -28,7 +28,7 @@ FOOTER = {"Hide": "v", "Isolate": "i", "Show all": "a"}, {"Export": "e", "Save":
 class Panel:
     def __init__(self, session: Session) -> None:
         self._session, self._state = session, session.state
-        self._tree = Tree()
+        self._tree = BodyTree()
         self._known_selection: frozenset[str] = frozenset()
 
     def lay_out(self) -> None:

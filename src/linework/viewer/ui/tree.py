@@ -25,7 +25,7 @@ class Row:
         return unquote(self.steps[-1])
 
 
-class Tree:
+class BodyTree:
     def __init__(self) -> None:
         self.rows: list[Row] = []  # as they are listed
         self.search = ""

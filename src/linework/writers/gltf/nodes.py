@@ -25,7 +25,7 @@ SQUARE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class NodeContent:
     """What one node can show."""
 
     solid: int | None
@@ -92,7 +92,7 @@ class NodeWriter:
         siblings.append(self.tables.add("nodes", node))
         return node
 
-    def _add_parts(self, model: Model) -> tuple[Space, list[Part]]:
+    def _add_parts(self, model: Model) -> tuple[Space, list[NodeContent]]:
         mesh = model.tessellation
         centre = mesh.points.mean(axis=0) if len(mesh.points) else np.zeros(3)
         space = Space(centre if length(centre) > FAR * diagonal(mesh.points) else np.zeros(3))
@@ -104,14 +104,14 @@ class NodeWriter:
                 primitive = (
                     self.meshes.triangles(mesh, chosen, space) if self._with_meshes else None
                 )
-                parts.append(Part(writer.add_solid(shells), primitive))
+                parts.append(NodeContent(writer.add_solid(shells), primitive))
         elif primitive := self.meshes.triangles(mesh, np.ones(len(mesh.triangles), bool), space):
-            parts.append(Part(None, primitive))
+            parts.append(NodeContent(None, primitive))
         if primitive := self.meshes.wires(mesh, space):
-            parts.append(Part(None, primitive, is_wires=True))
+            parts.append(NodeContent(None, primitive, is_wires=True))
         return space, parts
 
-    def _add_mesh(self, part: Part, color: str | None) -> int:
+    def _add_mesh(self, part: NodeContent, color: str | None) -> int:
         material = {"material": self._material(color)} if color else {}
         return self.tables.add("meshes", {"primitives": [(part.primitive or {}) | material]})
 

@@ -48,8 +48,8 @@ def count(app: App, seconds: float) -> dict[str, Any]:
     while (elapsed := time.monotonic() - began) < seconds or not columns:
         last = app.shown
         app.step()
-        if app.session.complaint:
-            raise LineworkError(app.session.complaint)
+        if app.session.error_message:
+            raise LineworkError(app.session.error_message)
         if (shown := app.shown) is None or last is None or shown is last:
             continue
         redraws += 1

@@ -19,7 +19,7 @@ from linework.readers import load
 from linework.readers.cache import folder
 from linework.scene import Camera
 
-_PATIENCE = 60  # s, for a library to load
+_TIMEOUT = 60  # s, for a library to load
 
 
 _OPENGL_PROBE = """
@@ -93,10 +93,10 @@ def _probe(code: str, cure: str) -> str:
     command = [sys.executable, "-P", "-c", code]
     try:
         child = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", timeout=_PATIENCE
+            command, capture_output=True, text=True, errors="replace", timeout=_TIMEOUT
         )
     except subprocess.TimeoutExpired:
-        raise LineworkError(f"it did not load in {_PATIENCE} s; {cure}") from None
+        raise LineworkError(f"it did not load in {_TIMEOUT} s; {cure}") from None
     last_line = (child.stderr if child.returncode else child.stdout).strip().rpartition("\n")[2]
     if child.returncode:
         raise LineworkError(f"{last_line or 'it crashed'}; {cure}")

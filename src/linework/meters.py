@@ -16,11 +16,11 @@ class Meter(Protocol):
 OpenMeter = Callable[[str, int], AbstractContextManager[Meter]]
 
 
-class _Unwatched:
+class _NullMeter:
     def advance(self) -> None:
         pass
 
 
 @contextmanager
 def no_meter(label: str, steps: int) -> Iterator[Meter]:
-    yield _Unwatched()
+    yield _NullMeter()

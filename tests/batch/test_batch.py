@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 from linework.batch import child, cluster, plan
+from linework.batch.inputs import pack_inputs
 from linework.batch.job import perform
-from linework.batch.parcel import parcel_of
 from linework.cli import batch
 
 OUT = "-o 'out/{name}-{view}.svg'"
@@ -124,7 +124,7 @@ def test_without_dask_the_message_says_how_to_get_it(shell, monkeypatch):
 
 
 def test_a_scheduler_that_does_not_answer(shell, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECTING", 0.3)
+    monkeypatch.setattr(cluster, "CONNECT_TIMEOUT", 0.3)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
@@ -164,7 +164,7 @@ def test_a_job_carries_all_the_files_that_its_model_needs(shell):
     Path("home/all.toml").write_text(f'include = "parts/base.toml"\n[[body]]\nfile = "{far}"\n')
 
     (job,) = plan.jobs_of(["home/all.toml"], ["a.json"], None, {}, {})
-    here, sent = perform(job), pickle.dumps(cluster._with_parcel(job))
+    here, sent = perform(job), pickle.dumps(cluster._with_inputs(job))
     shutil.rmtree("home")
     assert perform(pickle.loads(sent)) == here
     assert b"#ff0000" in here.files["a.json"]
@@ -174,13 +174,13 @@ def test_a_job_carries_all_the_files_that_its_model_needs(shell):
 def test_a_reference_out_of_its_folder_is_not_sent(shell):
     Path("inner").mkdir()
     Path("inner/a.obj").write_text("mtllib ../cube.toml\n")
-    assert len(parcel_of(Path("inner/a.obj"), {})) == 1
-    assert len(parcel_of(Path("inner/a.obj"), {"allow_outside": True})) == 2
+    assert len(pack_inputs(Path("inner/a.obj"), {})) == 1
+    assert len(pack_inputs(Path("inner/a.obj"), {"allow_outside": True})) == 2
 
 
 def test_a_step_file_takes_the_parts_that_it_names(corpus):
-    parcel = parcel_of(corpus / "formats/step/external_refs/FOOT.stp", {})
-    names = [Path(place).name for place in parcel]
+    inputs = pack_inputs(corpus / "formats/step/external_refs/FOOT.stp", {})
+    names = [Path(place).name for place in inputs]
     assert sorted(names) == ["FOOT.stp", "FOOT_BACK_000.stp", "FOOT_FRONT_000.stp"]
 
 

@@ -116,7 +116,7 @@ def hand(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "scene.toml").write_text(SCENE)
     hand = Hand(tmp_path / "scene.toml")
-    assert hand.session.complaint is None
+    assert hand.session.error_message is None
     yield hand
     hand.session.close()
 
@@ -268,7 +268,7 @@ def test_a_saved_scene_draws_what_is_exported(hand, tmp_path, keys):
     hand.do(Scroll(3))
     hand.state.set_options(explode=0.25)
     hand.press("h", "c", "x", "x", *keys, "e", "s")
-    assert hand.session.complaint is None
+    assert hand.session.error_message is None
     exported = json.loads((tmp_path / "out.json").read_text())
     assert set(exported["bodies"]) == {"A", "B"}
     assert exported["hidden_segments"]
@@ -287,7 +287,7 @@ def test_an_export_that_fails_is_shown(hand, tmp_path):
     (tmp_path / "out.json").mkdir()
     hand.press("e")
     hand.press("1")
-    assert "out.json" in hand.session.complaint
+    assert "out.json" in hand.session.error_message
 
     hand.controls.handle(KeyEvent("e"))
     with pytest.raises(lw.LineworkError, match=r"out\.json"):
@@ -322,11 +322,11 @@ def test_a_broken_or_missing_file_keeps_the_picture_until_it_is_mended(hand):
         hand.press("escape")
         harm()
         hand.notice_change()
-        assert "scene.toml" in hand.session.complaint
+        assert "scene.toml" in hand.session.error_message
         assert hand.session.frame is frame
     hand.path.write_text(SCENE)
     hand.notice_change()
-    assert hand.session.complaint is None
+    assert hand.session.error_message is None
     assert hand.session.frame is not frame
 
 
@@ -342,7 +342,7 @@ def test_a_dropped_file_is_opened_and_the_files_that_it_names_are_watched(hand, 
     assert hand.session.loaded.ids == {"O/QQ"}
 
     hand.do(Drop((str(tmp_path / "nothing.step"),)))
-    assert "nothing.step" in hand.session.complaint
+    assert "nothing.step" in hand.session.error_message
     assert hand.session.document.name == "outer.toml"
 
 

@@ -47,7 +47,7 @@ def delegate(batch: str, pickled_job: bytes, threads: int | None) -> Result:
     return result
 
 
-def dismiss(batch: str) -> None:
+def stop_children(batch: str) -> None:
     """End this worker's processes for one batch, busy or not."""
     with _lock:
         _ended.add(batch)

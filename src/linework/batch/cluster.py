@@ -14,16 +14,16 @@ from importlib import import_module
 from typing import Any
 
 from linework.batch import child
+from linework.batch.inputs import pack_inputs
 from linework.batch.job import Job, Result
-from linework.batch.parcel import parcel_of
 from linework.errors import LineworkError
 
 LOOPBACK = "127.0.0.1"
-CONNECTING = 10  # s
-GLANCE = 0.2  # s between looks at the cluster's size, and for Ctrl-C
+CONNECT_TIMEOUT = 10  # s
+POLL_INTERVAL = 0.2  # s between looks at the cluster's size, and for Ctrl-C
 # Jobs sent ahead for each of the cluster's threads: enough to keep it busy, and few enough that
 # the models of a large batch are never all in memory.
-AHEAD = 2
+JOBS_PER_THREAD = 2
 
 
 def run(
@@ -52,10 +52,10 @@ def run(
             ) from None
         finally:
             if not scheduler:
-                child.dismiss(batch)
+                child.stop_children(batch)
             elif client.status == "running":
                 with suppress(Exception):  # a cluster that is gone has no processes left to end
-                    client.run(child.dismiss, batch, on_error="ignore")
+                    client.run(child.stop_children, batch, on_error="ignore")
 
 
 def _results(
@@ -71,23 +71,23 @@ def _results(
     if not client.nthreads():
         report("the cluster has no workers yet; waiting for one")
     while waiting or running:
-        room = AHEAD * max(sum(client.nthreads().values()), 1) - len(running)
+        room = JOBS_PER_THREAD * max(sum(client.nthreads().values()), 1) - len(running)
         for job in [waiting.pop() for _ in range(min(room, len(waiting)))]:
             try:
-                sent = _with_parcel(job) if is_remote else job
+                sent = _with_inputs(job) if is_remote else job
             except LineworkError as error:
                 yield job, Result.failure(str(error))
                 continue
             task = child.delegate, batch, pickle.dumps(sent), threads
             running[client.submit(*task, key=f"linework-{uuid.uuid4().hex}")] = job
         with suppress(TimeoutError):
-            _dask().wait(list(running), timeout=GLANCE, return_when="FIRST_COMPLETED")
+            _dask().wait(list(running), timeout=POLL_INTERVAL, return_when="FIRST_COMPLETED")
         for future in [future for future in running if future.done()]:
             yield running.pop(future), _result_of(future)
 
 
-def _with_parcel(job: Job) -> Job:
-    return replace(job, parcel=parcel_of(job.model, job.reading))
+def _with_inputs(job: Job) -> Job:
+    return replace(job, inputs=pack_inputs(job.model, job.reading))
 
 
 def _result_of(future: Any) -> Result:
@@ -111,7 +111,7 @@ def _client(scheduler: str | None, processes: int) -> Iterator[Any]:
         stack.enter_context(_quiet())
         place = scheduler or stack.enter_context(_local_cluster(processes))
         try:
-            client = _dask().Client(place, timeout=CONNECTING)
+            client = _dask().Client(place, timeout=CONNECT_TIMEOUT)
         except (OSError, ValueError, ImportError):
             raise LineworkError(
                 f"no Dask scheduler answers at {scheduler}; give the address that "

@@ -32,7 +32,7 @@ class Job:
     outputs: tuple[Output, ...]
     digest: str  # of the model's file and of all that it refers to
     # Those files by their place in a copy, the model first. None where the disk is shared.
-    parcel: Mapping[str, bytes] | None = None
+    inputs: Mapping[str, bytes] | None = None
 
 
 @dataclass
@@ -95,11 +95,11 @@ def _reported(result: Result) -> Iterator[None]:
 @contextmanager
 def _on_disk(job: Job) -> Iterator[tuple[Path, str]]:
     """The model's path here, and the folder of the copy if it is one."""
-    if job.parcel is None:
+    if job.inputs is None:
         yield job.model, ""
         return
     with tempfile.TemporaryDirectory(prefix="linework-", ignore_cleanup_errors=True) as folder:
-        for place, content in job.parcel.items():
+        for place, content in job.inputs.items():
             Path(folder, place).parent.mkdir(parents=True, exist_ok=True)
             Path(folder, place).write_bytes(content)
-        yield Path(folder, next(iter(job.parcel))), os.fspath(folder)
+        yield Path(folder, next(iter(job.inputs))), os.fspath(folder)

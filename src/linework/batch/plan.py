@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from linework import templates, writers
+from linework.batch.inputs import digest_of
 from linework.batch.job import Job, Output
-from linework.batch.parcel import digest_of
 from linework.errors import LineworkError
 from linework.page.options import page_keywords
 from linework.readers.formats import model_name
@@ -53,7 +53,7 @@ def jobs_of(
             for label, template in product(labelled, dict.fromkeys(outputs))
         )
         for output in own:
-            place = _folded(os.path.abspath(output.path))
+            place = _casefolded(os.path.abspath(output.path))
             if place in owners:
                 raise LineworkError(
                     f"{output.path} would be written twice, for {owners[place]} and for {model}; "
@@ -80,12 +80,12 @@ def distinct_names(models: Sequence[Path]) -> list[str]:
             names[row] += paths[row].name.removeprefix(model_name(paths[row])).replace(".", "-")
     # A name of dots alone would lead out of a folder named by it.
     names = [name if name.strip(". ") else f"_{name}_" for name in names]
-    taken = set(map(_folded, names))
+    taken = set(map(_casefolded, names))
     for rows in _clashes(names):
         for row in sorted(rows, key=paths.__getitem__)[1:]:
             numbered = (f"{names[row]}~{number}" for number in count(2))
-            names[row] = next(name for name in numbered if _folded(name) not in taken)
-            taken.add(_folded(names[row]))
+            names[row] = next(name for name in numbered if _casefolded(name) not in taken)
+            taken.add(_casefolded(names[row]))
     return names
 
 
@@ -114,14 +114,14 @@ def _views(
 
 
 def _clashes(names: Sequence[str]) -> list[list[int]]:
-    uses = Counter(map(_folded, names))
+    uses = Counter(map(_casefolded, names))
     groups: dict[str, list[int]] = {}
-    for row, name in enumerate(map(_folded, names)):
+    for row, name in enumerate(map(_casefolded, names)):
         if uses[name] > 1:
             groups.setdefault(name, []).append(row)
     return list(groups.values())
 
 
-def _folded(name: str) -> str:
+def _casefolded(name: str) -> str:
     """Some file systems ignore case, and how an accent is composed."""
     return unicodedata.normalize("NFC", name).casefold()

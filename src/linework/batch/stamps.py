@@ -17,7 +17,7 @@ from linework.files import write_atomically
 from linework.readers import cache
 from linework.version import __version__
 
-_WITHOUT_EFFECT = ("backend", "cache")
+_IGNORED_OPTIONS = ("backend", "cache")
 
 
 def without_fresh_outputs(job: Job) -> Job:
@@ -39,7 +39,7 @@ def _is_fresh(job: Job, output: Output) -> bool:
 
 def _stamp(job: Job, output: Output, content: bytes) -> bytes:
     given = {**job.reading, **job.settings}
-    arguments = sorted(item for item in given.items() if item[0] not in _WITHOUT_EFFECT)
+    arguments = sorted(item for item in given.items() if item[0] not in _IGNORED_OPTIONS)
     inputs = job.model.name, job.digest, output.view, arguments, __version__
     return cache.key_of(content, *inputs).encode()
 

@@ -49,8 +49,8 @@ def call(
     except subprocess.TimeoutExpired:
         return {"error": f"over {time_limit:g} s", "timed_out": True}
     if child.returncode:
-        last_words = child.stderr.strip().rpartition("\n")[2]
-        return {"error": f"crashed with status {child.returncode}: {last_words}"}
+        last_line = child.stderr.strip().rpartition("\n")[2]
+        return {"error": f"crashed with status {child.returncode}: {last_line}"}
     result: Result = json.loads(child.stdout.splitlines()[-1])
     return result
 

@@ -26,7 +26,7 @@ from linework.scene import Camera, Scene
 from linework.scene.transforms import placement
 
 _FEWEST_ROUNDS = 3
-_PATIENCE = 5.0  # s, after which a series of frames is cut short
+_TIME_BUDGET = 5.0  # s, after which a series of frames is cut short
 _FRAME_TIME = 1 / 30  # s that a moving scene advances
 _NUDGE = 1e-3  # of the scene's diagonal, as in one step of a drag
 _TRANSFERS = ("upload", "write", "download")
@@ -44,7 +44,7 @@ class _Player:
         return self.renderer.render(Camera(VIEWS[view]), hidden=hidden, time=next(self._clock))
 
     def views(self) -> Iterator[str]:
-        deadline = time.perf_counter() + _PATIENCE
+        deadline = time.perf_counter() + _TIME_BUDGET
         for done in range(self._rounds):
             if done >= _FEWEST_ROUNDS and time.perf_counter() > deadline:
                 return

@@ -41,7 +41,7 @@ from linework.readers.options import ReadOptions
 
 _ANGLE = 0.25  # rad, as linework's meshers are given
 _MOST_ROUNDS = 3
-_PATIENCE = 6.0  # s, after which no further round starts
+_TIME_BUDGET = 6.0  # s, after which no further round starts
 
 
 def frames(case: cases.Case, mode: str, tolerance: float) -> Result:
@@ -52,7 +52,7 @@ def frames(case: cases.Case, mode: str, tolerance: float) -> Result:
     hide = {"polygonal": _polygonal, "exact": _exact}[mode]
 
     samples: dict[str, list[float]] = {view: [] for view in cases.VIEWS}
-    deadline = time.perf_counter() + _PATIENCE
+    deadline = time.perf_counter() + _TIME_BUDGET
     for _ in range(_MOST_ROUNDS):
         for view, direction in cases.VIEWS.items():
             right = np.cross((0, 0, 1), direction)

@@ -21,7 +21,7 @@ from linework.cli.progress import progress
 from linework.cli.values import count
 from linework.errors import LineworkError
 
-_OF_THE_BATCH = ("models", "output", "views", "jobs", "scheduler", "force", "run")
+_BATCH_OPTIONS = ("models", "output", "views", "jobs", "scheduler", "force", "run")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,7 +42,7 @@ def run(args: Namespace) -> int:
     from linework.batch.run import STATES, draw_all
 
     views = None if args.views is None else args.views.split(",")
-    settings = {key: value for key, value in vars(args).items() if key not in _OF_THE_BATCH}
+    settings = {key: value for key, value in vars(args).items() if key not in _BATCH_OPTIONS}
     reading = options.reader_options(args)
     jobs = jobs_of(args.models, args.output, views, reading, settings | page_options(args))
     tally = draw_all(

@@ -18,7 +18,7 @@ from linework.errors import LineworkError, LineworkWarning
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT  # as shells report it
 PIPE_CLOSED = 141  # likewise, 128 + SIGPIPE
-OBJECTS_OF_THE_IMPORTS = 100_000  # three times what a drawing's modules make
+GC_THRESHOLD = 100_000  # three times what a drawing's modules make
 
 COMMANDS = {
     "draw": "one drawing, as SVG, JSON, DXF, PDF, PNG or HPGL",
@@ -107,7 +107,7 @@ def _trim_overheads() -> None:
     # The matrices here are tiny, so the threads of numpy's BLAS only cost their start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Searching the modules for cycles finds none, neither as they are imported nor at exit.
-    gc.set_threshold(OBJECTS_OF_THE_IMPORTS)
+    gc.set_threshold(GC_THRESHOLD)
     atexit.register(gc.freeze)
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-PATIENCE = 0.6  # s; shorter work shows no bar, and does not pay for importing one
+SHOW_AFTER = 0.6  # s; shorter work shows no bar, and does not pay for importing one
 
 
 class Bar:
@@ -63,7 +63,7 @@ def progress(label: str, total: float | None = None) -> Iterator[Bar]:
     if not sys.stderr.isatty():
         yield bar
         return
-    timer = threading.Timer(PATIENCE, bar._show)
+    timer = threading.Timer(SHOW_AFTER, bar._show)
     timer.start()
     try:
         yield bar

@@ -45,7 +45,7 @@ def run(args: Namespace) -> int:
         # A copy, since loading fills it in from a [camera] table that may yet change.
         given = Namespace(**vars(args) | {"models": paths})
         if list(paths) != models:  # a dropped file has other bodies, in another place
-            vars(given).update(dict.fromkeys(_OF_ONE_MODEL))
+            vars(given).update(dict.fromkeys(_MODEL_SPECIFIC))
         scene = options.load_scene(given, progress)
         camera = options.camera_from(given, scene)
         draw_options = DrawOptions(**options.render_options(given, scene))
@@ -55,4 +55,4 @@ def run(args: Namespace) -> int:
     return 0
 
 
-_OF_ONE_MODEL = ("only", "skip", "uncut", "section", "eye", "target", "near", "window")
+_MODEL_SPECIFIC = ("only", "skip", "uncut", "section", "eye", "target", "near", "window")

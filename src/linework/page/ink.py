@@ -48,7 +48,7 @@ def _visible_kinds(view: View) -> Ints:
     return np.where(is_outline, OUTLINE, segments.kind)
 
 
-def _dressed_as(view: View, segments: SegmentArrays) -> Ints:
+def _styled_as(view: View, segments: SegmentArrays) -> Ints:
     """The body whose look each segment has.
 
     A line that two bodies share is drawn once and has one owner. If only the other is highlighted
@@ -73,7 +73,7 @@ def _strokes(
     if not len(kind):
         return []
     body = segments.line["body"]
-    width, color = view.palette.looks(KINDS, kind, _dressed_as(view, segments))
+    width, color = view.palette.looks(KINDS, kind, _styled_as(view, segments))
     lines, nodes = Paths.straight(segments.start, segments.xy), segments.ends
     is_drawn = np.ones(len(kind), bool)
     if halo:

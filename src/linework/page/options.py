@@ -20,7 +20,7 @@ LINE_KINDS = (*LAYERS, *VISIBLE_KINDS, "all")
 OWN_COLOR = "own"
 PENS = ("kind", "body", "color")
 
-OF_THE_FRAME = ("view", "hidden", "facets", "tangent", "wires", "section", "time", "explode")
+RENDER_OPTIONS = ("view", "hidden", "facets", "tangent", "wires", "section", "time", "explode")
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def parse_options(
     **unknown: Any,
 ) -> PageOptions:
     for name in unknown:
-        if name in OF_THE_FRAME:
+        if name in RENDER_OPTIONS:
             raise LineworkError(f"{name}= decides what is drawn; give it to draw() or render()")
         raise _unknown("page option", name, parse_options.__kwdefaults__ or ())
     if fit and scale is not None:

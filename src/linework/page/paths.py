@@ -132,7 +132,7 @@ class Paths:
         xy[new] = points_at(arc[new, ELLIPSE], arc[new, START] + arc[new, SWEEP])
         return Paths(starts(counts)[self.start], xy, arc), point
 
-    def odometer(self) -> Floats:
+    def arc_length(self) -> Floats:
         """The length of chord from the very first point to each, without moves between paths."""
         steps = np.zeros(len(self.xy))
         steps[1:] = length(np.diff(self.xy, axis=0))
@@ -141,22 +141,22 @@ class Paths:
 
     def lengths(self) -> Floats:
         flat = self.flattened()
-        odometer = flat.odometer()
-        return np.asarray(odometer[flat.start[1:] - 1] - odometer[flat.start[:-1]])
+        arc_length = flat.arc_length()
+        return np.asarray(arc_length[flat.start[1:] - 1] - arc_length[flat.start[:-1]])
 
     def stretches(self, path: Ints, span: Floats) -> Paths:
         """The parts of straight paths between (m, 2) distances from their first points."""
-        odometer = self.odometer()
+        arc_length = self.arc_length()
         first, last = self.start[path], self.start[path + 1] - 1
-        at = span + odometer[first, None]
-        before = np.clip(np.searchsorted(odometer, at[:, 0], "right") - 1, first, last - 1)
-        after = np.clip(np.searchsorted(odometer, at[:, 1], "left"), before + 1, last)
+        at = span + arc_length[first, None]
+        before = np.clip(np.searchsorted(arc_length, at[:, 0], "right") - 1, first, last - 1)
+        after = np.clip(np.searchsorted(arc_length, at[:, 1], "left"), before + 1, last)
         owner, place = spread(after - before + 1)
         start, xy = starts(after - before + 1), self.xy[before[owner] + place]
         for rows, step, distance in zip(
             (start[:-1], start[1:] - 1), (before, after - 1), at.T, strict=True
         ):
-            length = np.maximum(odometer[step + 1] - odometer[step], np.finfo(float).tiny)
-            share = (np.clip(distance - odometer[step], 0, length) / length)[:, None]
+            length = np.maximum(arc_length[step + 1] - arc_length[step], np.finfo(float).tiny)
+            share = (np.clip(distance - arc_length[step], 0, length) / length)[:, None]
             xy[rows] = self.xy[step] * (1 - share) + self.xy[step + 1] * share
         return Paths.straight(start, xy)

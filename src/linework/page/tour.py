@@ -29,7 +29,7 @@ def short_tour(ends: Floats, home: Floats) -> tuple[Ints, Bools]:
     tours = [_nearest_first(points, near, n * len(points) // tries) for n in range(tries)]
     for tour in tours:
         for _ in range(ROUNDS):
-            if not _uncross(tour, points, near):
+            if not _two_opt(tour, points, near):
                 break
     tour = min(tours, key=lambda tour: length(points[tour[1:]] - points[tour[:-1] ^ 1]).sum())
     if math.dist(points[tour[-1] ^ 1], home) < math.dist(points[tour[0]], home):
@@ -58,7 +58,7 @@ def _nearest_first(points: Floats, near: Ints, first: int) -> Ints:
     return np.array(tour)
 
 
-def _uncross(tour: Ints, points: Floats, near: Ints) -> bool:
+def _two_opt(tour: Ints, points: Floats, near: Ints) -> bool:
     """One round of 2-opt: run stretches backward where that shortens the jumps at both ends."""
     # Jump n leads to path n. The first comes from anywhere and the last goes there, for nothing.
     anywhere = [(np.nan, np.nan)]

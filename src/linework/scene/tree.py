@@ -41,14 +41,14 @@ def expand(nodes: Sequence[Node], limits: Limits, where: object) -> list[Body]:
     """A body for each path from one of `nodes` to a shape."""
     root = Node(children=list(nodes))
     try:
-        limits.check("instances", _Census(limits, where).count(root, 0)[0] - 1, where)
+        limits.check("instances", _TreeSize(limits, where).count(root, 0)[0] - 1, where)
         with np.errstate(all="ignore"):  # a scene refuses the placements that overflow
             return list(_descendants(root, "", _Context(IDENTITY, None, None, ())))
     except RecursionError:
         raise LineworkError(f"{where}: it is nested too deeply to follow; flatten it") from None
 
 
-class _Census:
+class _TreeSize:
     """Measures the expanded tree without expanding it: 30 doublings make a billion instances."""
 
     def __init__(self, limits: Limits, where: object) -> None:

@@ -49,7 +49,7 @@ def center_lines(drawing: Drawing, cylinders: Cylinders, scale: float, also: Flo
         drawn = (_spans(sides, ends[0], along, side, near) for side in (-radius, radius))
         if all(np.ptp(spans.clip(0, shown), axis=1).sum() >= LEAST_SIDE * shown for spans in drawn):
             lines.append(ends + np.outer([-OVERSHOOT, OVERSHOOT], along))
-    return _laid_once(np.array(lines).reshape(-1, 2, 2), sides)
+    return _without_overlaps(np.array(lines).reshape(-1, 2, 2), sides)
 
 
 def _straight_steps(drawing: Drawing) -> Floats:
@@ -85,7 +85,7 @@ def _spans(lines: Floats, base: Floats, along: Floats, offset: float, near: floa
     return np.sort((lines[_is_on(lines, base, along, offset, near)] - base) @ along, axis=1)
 
 
-def _laid_once(lines: Floats, ink: Floats) -> Floats:
+def _without_overlaps(lines: Floats, ink: Floats) -> Floats:
     laid = []
     lines = lines[np.argsort(-length(lines[:, 1] - lines[:, 0]), kind="stable")]
     while len(lines):

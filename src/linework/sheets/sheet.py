@@ -35,7 +35,7 @@ DEFAULT_PAPER = "A3"
 SMALLEST_FRAME = 80.0  # mm each way, for a title block that can be read
 FIT_STEP = 0.95  # between the scales that --fit tries
 # Views this many times smaller than the frame are only their notes: no scale will make them fit.
-HOPELESS = 100
+MOST_SHRINKING = 100
 SHORTEST_DASHED = 15.0  # mm; a shorter centre line has no room for its pattern, and is solid
 SECTION_LETTER = "A"
 
@@ -131,7 +131,7 @@ def _scales(sheet: Sheet, options: PageOptions, room: tuple[float, float]) -> It
         yield options.scale
     fitting = (float(f"{largest * FIT_STEP**n:.3g}") for n in count())
     for scale in fitting if options.fit else standard_scales(largest):
-        if scale < largest / HOPELESS:
+        if scale < largest / MOST_SHRINKING:
             return
         yield scale
 

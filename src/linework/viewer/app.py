@@ -22,7 +22,7 @@ from linework.viewer.ui import overlays, widgets
 from linework.viewer.ui.controls import Controls
 from linework.viewer.ui.panel import Panel
 
-SHORTEST_REST = 1 / 240  # seconds between redraws, where no vertical sync holds them back
+SHORTEST_INTERVAL = 1 / 240  # seconds between redraws, where no vertical sync holds them back
 # While a drawing is pending, moving the old one may take this share of the time at most. That is
 # no limit with a graphics card, and keeps a software rasteriser from starving the renderer.
 INTERIM_SHARE = 1 / 5
@@ -71,7 +71,9 @@ class App:
     def step(self) -> None:
         session = self.session
         rest = self._due() - time.monotonic()
-        self.window.wait(min(rest, session.patience) if self._is_stale else session.patience)
+        self.window.wait(
+            min(rest, session.idle_timeout) if self._is_stale else session.idle_timeout
+        )
         session.state.now = time.monotonic()
         self._measure()
         while self.window.events:
@@ -86,7 +88,7 @@ class App:
         session = self.session
         is_interim = session.is_pending and self.shown and self.shown.frame is session.frame
         rest = self.cost * (1 / INTERIM_SHARE - 1) if is_interim else 0
-        return self._drawn + max(rest, SHORTEST_REST)
+        return self._drawn + max(rest, SHORTEST_INTERVAL)
 
     def _measure(self) -> None:
         state = self.session.state

@@ -24,14 +24,14 @@ POINTS_PER_COMMAND = 32  # Old plotters have small buffers.
 
 def encode(page: Page, options: PageOptions) -> bytes:
     lines = ["IN;PA;"]
-    stalls = _stalls({strokes.pen or 1 for strokes in page.strokes})
+    slots = _carousel_slots({strokes.pen or 1 for strokes in page.strokes})
     for strokes in page.strokes:
-        lines.append(f"SP{stalls[strokes.pen or 1]};")
+        lines.append(f"SP{slots[strokes.pen or 1]};")
         lines += _paths(strokes.paths)
     return "\n".join([*lines, "PU;SP0;", ""]).encode("ascii")
 
 
-def _stalls(pens: set[int]) -> dict[int, int]:
+def _carousel_slots(pens: set[int]) -> dict[int, int]:
     """Each pen's place in the carousel. Those beyond it take the free places, and then share."""
     if len(pens) > PENS:
         warnings.warn(

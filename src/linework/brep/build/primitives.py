@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from linework.arrays import floats, groups
 from linework.brep.build.builder import Builder
 from linework.brep.build.profiles import Loop, ProfileEdge
-from linework.brep.build.sweeps import raised, turned
+from linework.brep.build.sweeps import extruded, revolved
 from linework.brep.shapes.shape import Shape
 from linework.brep.tessellate.face import fitted_plane
 from linework.brep.topology.topology import Topology
@@ -29,7 +29,7 @@ def box(x: float, y: float, z: float, *, tolerance: float | None = None) -> Shap
     """
     x, y, z = (positive(size, "each side of a box") / 2 for size in (x, y, z))
     outline = _polygon([-x, -y], [x, -y], [x, y], [-x, y])
-    return raised([outline], -z, z).build(tolerance=tolerance, convex=True)
+    return extruded([outline], -z, z).build(tolerance=tolerance, convex=True)
 
 
 def cube(size: float = 1.0) -> Shape:
@@ -41,7 +41,7 @@ def prism(size: float = 1.0, height: float = 1.0, *, tolerance: float | None = N
     half, z = positive(size, "a prism's size") / 2, positive(height, "the height") / 2
     x = half / math.sqrt(3)
     outline = _polygon([2 * x, 0], [-x, half], [-x, -half])
-    return raised([outline], -z, z).build(tolerance=tolerance, convex=True)
+    return extruded([outline], -z, z).build(tolerance=tolerance, convex=True)
 
 
 def tetrahedron(size: float = 1.0, *, tolerance: float | None = None) -> Shape:
@@ -66,7 +66,7 @@ def cone(
         raise LineworkError("a cone's radii must be 0 or more, and one must be greater than 0")
     z = positive(height, "the height") / 2
     corners = dict.fromkeys([(0, -z), (bottom, -z), (top, z), (0, z)])
-    return turned([_polygon(*corners)], TURN).build(tolerance=tolerance, convex=True)
+    return revolved([_polygon(*corners)], TURN).build(tolerance=tolerance, convex=True)
 
 
 def sphere(radius: float, *, tolerance: float | None = None) -> Shape:
@@ -75,7 +75,7 @@ def sphere(radius: float, *, tolerance: float | None = None) -> Shape:
     meridian = ProfileEdge(
         south, north, Circle((0, 0), (1, 0), (0, 1), radius), (-TURN / 4, TURN / 4)
     )
-    return turned([[meridian, ProfileEdge(north, south)]], TURN).build(
+    return revolved([[meridian, ProfileEdge(north, south)]], TURN).build(
         tolerance=tolerance, convex=True
     )
 
@@ -92,7 +92,7 @@ def torus(radius: float, tube: float, *, tolerance: float | None = None) -> Shap
     section = ProfileEdge(
         outermost, outermost, Circle((radius, 0), (1, 0), (0, 1), tube), (0, TURN)
     )
-    return turned([[section]], TURN).build(tolerance=tolerance)
+    return revolved([[section]], TURN).build(tolerance=tolerance)
 
 
 def polyline(points: ArrayLike) -> Shape:

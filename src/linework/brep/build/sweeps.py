@@ -38,7 +38,7 @@ def extrude(
     <forward solid>
     """
     height = positive(height, "the height")
-    return raised(profile(outline, holes), 0.0, height).build(tolerance=tolerance)
+    return extruded(profile(outline, holes), 0.0, height).build(tolerance=tolerance)
 
 
 def revolve(
@@ -62,17 +62,17 @@ def revolve(
     if polygon[:, 0].min() < -ZERO_SIZE * diagonal(polygon):
         raise LineworkError("the outline crosses the axis: every r must be 0 or more")
     loops[0] = [part for segment in loops[0] for part in _split_at_axis(segment)]
-    return turned(loops, math.radians(angle)).build(tolerance=tolerance)
+    return revolved(loops, math.radians(angle)).build(tolerance=tolerance)
 
 
-def raised(loops: list[Loop], low: float, high: float) -> Builder:
+def extruded(loops: list[Loop], low: float, high: float) -> Builder:
     builder = Builder()
     faces, floor, roof = [], [], []
     for loop in loops:
         below, above = ([builder.vertex([*s.start, z]) for s in loop] for z in (low, high))
         posts = [builder.line(a, b) for a, b in zip(below, above, strict=True)]
-        under = _laid(builder, loop, below, low * Z, X, Y)
-        over = _laid(builder, loop, above, high * Z, X, Y)
+        under = _edges_in_plane(builder, loop, below, low * Z, X, Y)
+        over = _edges_in_plane(builder, loop, above, high * Z, X, Y)
         for n, segment in enumerate(loop):
             right = posts[(n + 1) % len(loop)]
             uses = [(under[n], True), (right, True), (over[n], False), (posts[n], False)]
@@ -89,10 +89,10 @@ def raised(loops: list[Loop], low: float, high: float) -> Builder:
     return builder
 
 
-def turned(loops: list[Loop], angle: float) -> Builder:
+def revolved(loops: list[Loop], angle: float) -> Builder:
     builder = Builder()
     least = ZERO_SIZE * diagonal(polygon_of(loops[0]))
-    sweeps = [_Turning(builder, loop, angle, least) for loop in loops]
+    sweeps = [_Revolution(builder, loop, angle, least) for loop in loops]
     runs = [run for sweep in sweeps for run in sweep.runs()]
     if angle < TURN:
         first = builder.face(Plane(0 * Z, X, Z), [_forward(sweep.first) for sweep in sweeps])
@@ -103,7 +103,7 @@ def turned(loops: list[Loop], angle: float) -> Builder:
     return builder
 
 
-class _Turning:
+class _Revolution:
     """One loop of a profile, and what it sweeps. Lengths up to `least` count as zero."""
 
     def __init__(self, builder: Builder, loop: Loop, angle: float, least: float) -> None:
@@ -127,10 +127,10 @@ class _Turning:
             starts.append(start)
             ends.append(end)
             self.circles.append(circle)
-        self.first = self.last = _laid(builder, loop, starts, 0 * Z, X, Z, wanted)
+        self.first = self.last = _edges_in_plane(builder, loop, starts, 0 * Z, X, Z, wanted)
         if not self.full:
             off_axis = [not on_axis for on_axis in self.on_axis]
-            last = _laid(builder, loop, ends, 0 * Z, _radial(angle), Z, off_axis)
+            last = _edges_in_plane(builder, loop, ends, 0 * Z, _radial(angle), Z, off_axis)
             self.last = [max(pair) for pair in zip(self.first, last, strict=True)]
 
     def runs(self) -> list[list[int]]:
@@ -195,7 +195,7 @@ def _radial(angle: float) -> Floats:
     return np.append(cos_sin(floats(angle)), 0.0)
 
 
-def _laid(
+def _edges_in_plane(
     builder: Builder,
     loop: Loop,
     vertices: list[int],

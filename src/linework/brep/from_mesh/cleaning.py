@@ -74,14 +74,16 @@ def clean(points: Floats, triangles: Index, *, keep_backs: bool = False) -> Soup
     With `keep_backs`, a triangle and its reverse both stay: they may be two bodies' faces.
     """
     reach = WELD * diagonal(points)
-    soup = _sound(points, triangles, index(np.arange(len(triangles))), reach, keep_backs)
+    soup = _without_degenerates(
+        points, triangles, index(np.arange(len(triangles))), reach, keep_backs
+    )
     # Only borders are welded by distance, so that a closed mesh keeps its finest detail.
     if (welded := _weld_borders(soup, reach)) is not None:
-        soup = _sound(points, welded, soup.source, reach, keep_backs)
+        soup = _without_degenerates(points, welded, soup.source, reach, keep_backs)
     for _ in range(STITCH_ROUNDS):
         if (stitched := _stitch(soup, reach)) is None:
             break
-        soup = _sound(points, *stitched, reach, keep_backs)
+        soup = _without_degenerates(points, *stitched, reach, keep_backs)
     return soup
 
 
@@ -108,7 +110,9 @@ def _first_equal(rows: NDArray[Any]) -> Index:
     return first_rows(group, int(heads.sum()))[group]
 
 
-def _sound(points: Floats, triangles: Index, source: Index, reach: float, keep_backs: bool) -> Soup:
+def _without_degenerates(
+    points: Floats, triangles: Index, source: Index, reach: float, keep_backs: bool
+) -> Soup:
     """Without slivers, and without the triangles that repeat another."""
     keep = ~is_sliver(points, triangles, reach)
     if keep_backs:

@@ -21,7 +21,7 @@ from linework.arrays import (
 from linework.brep.from_mesh.chains import chain
 from linework.brep.from_mesh.cleaning import Soup, checked, clean, is_sliver, weld
 from linework.brep.from_mesh.joints import Kinds, joints
-from linework.brep.from_mesh.shells import enclosures, find_shells, misfits, voids
+from linework.brep.from_mesh.shells import enclosures, find_shells, miswound, voids
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.brep.tolerances import DEFAULT_TOLERANCE, FOLD_NOISE, WELD
 from linework.errors import LineworkError
@@ -88,7 +88,7 @@ def _compacted(soup: Soup) -> Soup:
 
 def _rewound(soup: Soup) -> tuple[Soup, Bools]:
     """The soup facing outward, and which of its triangles had to be turned over."""
-    odd = misfits(soup.points, soup.triangles, soup.pairing)
+    odd = miswound(soup.points, soup.triangles, soup.pairing)
     soup = _turned(soup, odd)
     shells = find_shells(soup.points, soup.triangles, soup.pairing)
     inward = voids(enclosures(soup.points, soup.triangles, shells))

@@ -49,7 +49,7 @@ def volumes(points: Floats, triangles: Ints, label: Ints, count: int) -> Floats:
     return np.bincount(label, dot(spokes, area_vectors(points, triangles)), count) / 6
 
 
-def misfits(points: Floats, triangles: Ints, pairing: Pairing) -> Bools:
+def miswound(points: Floats, triangles: Ints, pairing: Pairing) -> Bools:
     """The triangles to turn over, so that neighbours agree and the least area is turned."""
     side, twin = joined_sides(pairing)
     clash = triangles.ravel()[side] == triangles.ravel()[twin]

@@ -22,7 +22,7 @@ from linework.brep.from_mesh.shells import (
     enclosures,
     joined_sides,
     measure,
-    misfits,
+    miswound,
     voids,
     volumes,
 )
@@ -56,7 +56,7 @@ def _bodies(soup: Soup) -> tuple[Index, int]:
         return label, count
 
     shells = measure(points, triangles, pairing, label, count)
-    wound = np.where(misfits(points, triangles, pairing)[:, None], triangles[:, ::-1], triangles)
+    wound = np.where(miswound(points, triangles, pairing)[:, None], triangles[:, ::-1], triangles)
     volume = volumes(points, wound, label, count)
     around = enclosures(points, triangles, shells._replace(volume=volume))
     cavities = np.flatnonzero(voids(around) & (around != NONE) & (volume * volume[around] < 0))

@@ -42,13 +42,13 @@ class Hierarchy:
             chosen = self._document.root["scene"]
             scene = chosen.follow(scenes) if chosen else scenes.item(0)
             return [node.index_in(self.nodes) for node in scene["nodes"]]
-        for _ in self._upward(range(len(self.nodes))):  # a cycle has no root, yet is an error
+        for _ in self._post_order(range(len(self.nodes))):  # a cycle has no root, yet is an error
             pass
         return [index for index in range(len(self.nodes)) if index not in self._parent]
 
     def shown(self) -> list[int]:
         """The visible nodes, each once and after its children."""
-        order = list(self._upward(self.roots))
+        order = list(self._post_order(self.roots))
         visible = set(self.roots)
         for index in reversed(order):
             if index in visible and self._is_on(index):
@@ -83,14 +83,14 @@ class Hierarchy:
         where = f"{self._document.path}, {attributes.place}"
         self._document.options.limits.check("instances", count, where)
         parts = (given.get(name, np.tile(value, (count, 1))) for name, value in NEUTRAL.items())
-        return to_transform(_unflattened(_compose(*parts)))
+        return to_transform(_invertible(_compose(*parts)))
 
     def _is_on(self, index: int) -> bool:
         is_on = self.nodes.item(index)["extensions"][VISIBILITY]["visible"].flag(default=True)
         # Scaling to zero is the older way to hide a node.
         return is_on and bool(self.local[index][:3, :3].any())
 
-    def _upward(self, roots: Iterable[int]) -> Iterator[int]:
+    def _post_order(self, roots: Iterable[int]) -> Iterator[int]:
         """The nodes at and below `roots`, each once and after its children."""
         done: set[int] = set()
         path: dict[int, Iterator[int]] = {-1: iter(roots)}
@@ -125,13 +125,13 @@ def _local_matrix(node: Value) -> Floats:
         matrix = node["matrix"].numbers(16).reshape(4, 4).T
         if np.abs(matrix[3] - (0, 0, 0, 1)).max() > SINGLE_ROUNDING:
             raise node["matrix"].error("is not affine", "write it column by column")
-        matrix[:3, :3] = _squared_up(matrix[:3, :3])
+        matrix[:3, :3] = _snapped_to_axes(matrix[:3, :3])
     elif any(node[name] for name in NEUTRAL):
         parts = (node[name].numbers(len(value), default=value) for name, value in NEUTRAL.items())
         matrix = _compose(*parts)
     else:
         return np.eye(4)
-    return to_transform(_unflattened(matrix))
+    return to_transform(_invertible(matrix))
 
 
 def _compose(translation: Floats, rotation: Floats, scale: Floats) -> Floats:
@@ -144,12 +144,12 @@ def _compose(translation: Floats, rotation: Floats, scale: Floats) -> Floats:
     ]
     turn = np.eye(3) + 2 * np.moveaxis(np.array(halves), (0, 1), (-2, -1))
     matrix = np.zeros((*translation.shape[:-1], 4, 4))
-    matrix[..., :3, :3] = _squared_up(turn) * scale[..., None, :]
+    matrix[..., :3, :3] = _snapped_to_axes(turn) * scale[..., None, :]
     matrix[..., :3, 3] = translation
     return matrix
 
 
-def _unflattened(matrices: Floats) -> Floats:
+def _invertible(matrices: Floats) -> Floats:
     """Modellers make a sheet by scaling one axis to zero."""
     linear = matrices[..., :3, :3]
     if (is_flat := np.linalg.det(linear) == 0).any():
@@ -158,7 +158,7 @@ def _unflattened(matrices: Floats) -> Floats:
     return matrices
 
 
-def _squared_up(linear: Floats) -> Floats:
+def _snapped_to_axes(linear: Floats) -> Floats:
     """Quarter turns made exact."""
     size = np.abs(linear).max(axis=-2, keepdims=True)
     linear = np.where(np.abs(linear) < SINGLE_ROUNDING * size, 0.0, linear)

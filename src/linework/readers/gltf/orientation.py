@@ -14,7 +14,7 @@ from linework.geometry.vectors import TURN, signed_area
 from linework.readers.gltf.boundary import STEPS, Edge, Face, Loop, Shell, Use
 
 # An area counts once it is this many times the change that halving its samples makes.
-CERTAINTY = 3
+ERROR_FACTOR = 3
 # Normals within 8 degrees of one line meet smoothly.
 SMOOTH = 0.99
 
@@ -24,10 +24,10 @@ Item = TypeVar("Item", Face, Loop)
 
 def make_consistent(shell: Shell) -> set[Face]:
     """Turn loops and normals round where they contradict the rest. Returns the faces changed."""
-    senses = {face: _senses(face) for face in shell}
-    _follow_convention(shell, senses)
+    windings = {face: _windings(face) for face in shell}
+    _follow_convention(shell, windings)
     loops = _Agreement[Loop]()
-    for known in senses.values():
+    for known in windings.values():
         for loop in known:
             first = next(iter(known))
             loops.relate(first, loop, differ=known[first] != known[loop])
@@ -35,7 +35,7 @@ def make_consistent(shell: Shell) -> set[Face]:
         loops.relate(loop, other, differ=use.forward == other_use.forward)
     # On a tie, the loops that suit their face's normal are the ones to keep.
     turned = loops.minority(
-        {loop: 2 + (senses[f].get(loop) != f.reversed) for f in shell for loop in f.loops}
+        {loop: 2 + (windings[f].get(loop) != f.reversed) for f in shell for loop in f.loops}
     )
 
     before = {face: face.reversed for face in shell}
@@ -43,14 +43,14 @@ def make_consistent(shell: Shell) -> set[Face]:
     for face in shell:
         for loop in turned.intersection(face.loops):
             loop.reverse()
-        if known := senses[face]:
+        if known := windings[face]:
             first = next(iter(known))
             face.reversed = known[first] == (first in turned)
             face.loops.sort(key=lambda loop: loop is not first)
         elif face.loops and turned.issuperset(face.loops):
             face.reversed = not face.reversed
     is_faulty = bool(changed) or any(face.reversed != before[face] for face in shell)
-    _match_normals(shell, {face for face in shell if senses[face]}, is_faulty)
+    _match_normals(shell, {face for face in shell if windings[face]}, is_faulty)
     return changed | {face for face in shell if face.reversed != before[face]}
 
 
@@ -66,7 +66,7 @@ def _has_no_border(face: Face) -> bool:
     return all(period or ends[axis] == 2 for axis, period in enumerate(face.surface.periods))
 
 
-def _follow_convention(shell: Shell, senses: dict[Face, dict[Loop, bool]]) -> None:
+def _follow_convention(shell: Shell, windings: dict[Face, dict[Loop, bool]]) -> None:
     """Zoo's earlier files wind loops about the surface's own normal, and not the face's.
 
     Nothing in a file says which, so the reading with fewer contradictions is taken.
@@ -76,10 +76,12 @@ def _follow_convention(shell: Shell, senses: dict[Face, dict[Loop, bool]]) -> No
         if face.is_surface_reversed != other.is_surface_reversed:
             gain += 1 if use.forward == other_use.forward else -1
     affected = [face for face in shell if face.is_surface_reversed]
-    gain += sum(1 if s == face.reversed else -1 for face in affected for s in senses[face].values())
+    gain += sum(
+        1 if s == face.reversed else -1 for face in affected for s in windings[face].values()
+    )
     if gain > 0:
         for face in affected:
-            senses[face] = {loop: not sense for loop, sense in senses[face].items()}
+            windings[face] = {loop: not winding for loop, winding in windings[face].items()}
             for loop in face.loops:
                 loop.reverse()
 
@@ -118,7 +120,7 @@ def _neighbours(shell: Shell) -> Iterator[list[Side]]:
     return (pair for pair in sides.values() if len(pair) == 2)
 
 
-def _senses(face: Face) -> dict[Loop, bool]:
+def _windings(face: Face) -> dict[Loop, bool]:
     """Whether loops have the face on their left about the surface's own normal; the outer first.
 
     Only loops for which that is certain are listed.
@@ -136,14 +138,14 @@ def _senses(face: Face) -> dict[Loop, bool]:
 
     area_of = _tube_area if is_tube else signed_area
     fine, coarse = np.array([(area_of(p), area_of(p[::2])) for p in np.split(uv, counts[:-1])]).T
-    doubt = CERTAINTY * np.abs(fine - coarse)
+    area_error = ERROR_FACTOR * np.abs(fine - coarse)
     outer, *holes = np.argsort(-np.abs(fine), kind="stable")
-    if abs(fine[outer]) - doubt[outer] <= (np.abs(fine) + doubt)[holes].max(initial=0):
+    if abs(fine[outer]) - area_error[outer] <= (np.abs(fine) + area_error)[holes].max(initial=0):
         return {}
     return {
         face.loops[n]: bool(fine[n] > 0) == (n == outer)
         for n in map(int, (outer, *holes))
-        if abs(fine[n]) > doubt[n]
+        if abs(fine[n]) > area_error[n]
     }
 
 

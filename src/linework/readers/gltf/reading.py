@@ -105,7 +105,7 @@ class _Reader:
             try:
                 boundaries[solid] = read_boundary(self._document, self._solids.item(solid))
             except GltfError as error:
-                self._stand_in(solid, nodes, error.fault)
+                self._fall_back_to_mesh(solid, nodes, error.fault)
         if not boundaries:
             return
 
@@ -128,7 +128,7 @@ class _Reader:
             except TooFineError as error:
                 raise LineworkError(f"{place}: {error}") from None
             except LineworkError as error:
-                self._stand_in(solid, users[solid], str(error))
+                self._fall_back_to_mesh(solid, users[solid], str(error))
                 continue
             self._solid_bodies[solid] = Node(shape=shape)
             if boundary.repaired:
@@ -138,7 +138,7 @@ class _Reader:
                     f"repaired {len(boundary.repaired)} of its {total} faces"
                 )
 
-    def _stand_in(self, solid: int, nodes: list[int], fault: str) -> None:
+    def _fall_back_to_mesh(self, solid: int, nodes: list[int], fault: str) -> None:
         problem = f"has an unusable B-rep ({fault})"
         if not self._has_mesh(nodes):
             raise self._solids.item(solid).error(f"{problem} and no mesh", "export it with meshes")

@@ -28,7 +28,7 @@ def triangulate(
         rows = np.flatnonzero(sizes == size)
         polygons = corners[starts[rows, None] + np.arange(size)]
         if size > 3:
-            normals, is_reflex = _survey(points[polygons])
+            normals, is_reflex = _normals_and_reflex_corners(points[polygons])
             if size == 4:  # the diagonal from the one reflex corner always lies inside
                 order = (is_reflex.argmax(axis=1)[:, None] + np.arange(4)) % 4
                 polygons = np.take_along_axis(polygons, order, axis=1)
@@ -54,7 +54,9 @@ def _fan(size: int) -> Rows:
     return np.column_stack([0 * second, second, second + 1])
 
 
-def _survey(rings: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+def _normals_and_reflex_corners(
+    rings: NDArray[np.float64],
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """For polygons (n, size, 3): their normals, and which corners are not clearly convex."""
     leaving = np.roll(rings, -1, axis=1) - rings
     normals = np.cross(rings - rings[:, :1], leaving).sum(axis=1)

@@ -19,7 +19,7 @@ Table = Mapping[str, Any]
 
 _PATH = re.compile(r'(\b(?:file|include)[ \t]*=[ \t]*")((?:[^"\\\n]|\\.)*)')
 _BACKSLASH = re.compile(r'\\(\\|"|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})?')
-_SLIPS = (
+_COMMON_TYPOS = (
     (r"[\u2018-\u201f]", "use straight quotes"),
     (r"[\u2212\u2013]\d", "write a minus as -"),
     (r"\xa0", "replace the no-break spaces by plain ones"),
@@ -82,7 +82,7 @@ class SceneDocument:
         number = min(int(found[1]), len(lines)) if found else len(lines)
         line = lines[number - 1].strip()
         usual = "correct it" if found else "the file may be cut short"
-        cure = next((cure for slip, cure in _SLIPS if re.search(slip, line[:1000])), usual)
+        cure = next((cure for typo, cure in _COMMON_TYPOS if re.search(typo, line[:1000])), usual)
         return f"{self.path}, line {number}: {line[:60]!r} is not TOML ({reason}); {cure}"
 
 

@@ -33,24 +33,24 @@ class DrawOptions:
 
     @property
     def render_options(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in _OF_THE_SCENE}
+        return {name: value for name, value in vars(self).items() if name not in _SCENE_FIELDS}
 
     def without_moves_of(self, bodies: frozenset[str]) -> DrawOptions:
         rest = (replace(move, bodies=move.bodies - bodies) for move in self.moves)
         return replace(self, moves=tuple(move for move in rest if move.bodies))
 
-    def cast(self, scene: Scene) -> Scene:
+    def shown_scene(self, scene: Scene) -> Scene:
         """A copy of the scene with only the bodies that are shown."""
         return scene.subset(body.id for body in scene.bodies if body.id not in self.omitted)
 
-    def place(self, cast: Scene, scene: Scene) -> None:
+    def place(self, shown: Scene, scene: Scene) -> None:
         """Gives a copy of a scene that scene's own moves, and then these."""
-        present = {body.id for body in cast.bodies}
+        present = {body.id for body in shown.bodies}
         own = [Move(frozenset([body]), matrix) for body, matrix in scene.moves.items()]
-        cast.reset_moves()
+        shown.reset_moves()
         for move in (*own, *self.moves):
             for body in move.bodies & present:
-                cast.move(body, move.matrix)
+                shown.move(body, move.matrix)
 
 
-_OF_THE_SCENE = ("omitted", "moves")
+_SCENE_FIELDS = ("omitted", "moves")

@@ -75,7 +75,7 @@ class RenderService:
             or not renderer
             or (last.loaded, last.draw_options.omitted) != (loaded, draw_options.omitted)
         ):
-            renderer = Renderer(draw_options.cast(loaded.scene), backend=loaded.backend)
+            renderer = Renderer(draw_options.shown_scene(loaded.scene), backend=loaded.backend)
             renderer.timed = True
             last = None
         if not last or last.draw_options.moves != draw_options.moves:

@@ -57,7 +57,7 @@ class Session:
         self._waiting_since = 0.0
         self._is_late = False
         self._played = 0.0  # when time last stepped
-        self._promised: set[Path] = set()  # files that are written or about to be
+        self._reserved_paths: set[Path] = set()  # files that are written or about to be
 
     @property
     def is_pending(self) -> bool:
@@ -70,7 +70,7 @@ class Session:
         return is_idle and not self.is_pending and not self.state.is_gliding
 
     @property
-    def patience(self) -> float:
+    def idle_timeout(self) -> float:
         """Seconds until `update` has work to do even if nothing happens."""
         if self.state.is_gliding or self.state.is_playing:
             return TICK
@@ -88,11 +88,11 @@ class Session:
         return None if self._has_drawn else self.document.error or self._draw_error
 
     @property
-    def complaint(self) -> str | None:
+    def error_message(self) -> str | None:
         error = self._write_error or self.document.error or self._draw_error
         return describe(error) if error else None
 
-    def dismiss_complaint(self) -> None:
+    def dismiss_error(self) -> None:
         self._write_error = self.document.error = self._draw_error = None
 
     def update(self, now: float) -> bool:
@@ -173,7 +173,7 @@ class Session:
         if state.crops_export:
             pose = replace(request.pose, window=state.orbit.window(state.viewport))
             request = replace(request, pose=pose)
-        self._promised.add(path)
+        self._reserved_paths.add(path)
         self.say(f"Writing {path}")
 
         def done(_: None) -> None:
@@ -189,7 +189,9 @@ class Session:
         """In the working folder, named after the model, and never a file that is there."""
         stem = self.document.paths[0].stem if self.document.paths else "scene"
         paths = (Path(f"{stem}{tag}{f'-{n}' if n > 1 else ''}{suffix}") for n in count(1))
-        return next(path for path in paths if not path.exists() and path not in self._promised)
+        return next(
+            path for path in paths if not path.exists() and path not in self._reserved_paths
+        )
 
     def _opened(self, loaded: LoadedScene, is_new: bool) -> None:
         state = self.state

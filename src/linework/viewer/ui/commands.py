@@ -134,8 +134,8 @@ def dismiss(session: Session) -> None:
     state = session.state
     if state.shows_help:
         state.shows_help = False
-    elif session.complaint:
-        session.dismiss_complaint()
+    elif session.error_message:
+        session.dismiss_error()
     else:
         state.selection, state.picked_normal = frozenset(), None
 
@@ -209,7 +209,7 @@ ACTIONS = {
 }
 
 
-def obey(event: Event, session: Session) -> None:
+def handle_key(event: Event, session: Session) -> None:
     """Letters go by their keys, and signs by the character, wherever the layout has put it."""
     match event:
         case TextInput(sign) if not sign.isalnum():

@@ -92,7 +92,7 @@ class Controls:
             case Scroll(notches) if point and self._press is None:
                 self._zoom(point, ZOOM_STEP**-notches)
             case KeyEvent(is_down=True) | TextInput() if self._press is None:
-                commands.obey(event, self._session)
+                commands.handle_key(event, self._session)
             case Drop(paths) if paths:
                 self._session.document.open([Path(path) for path in paths])
 

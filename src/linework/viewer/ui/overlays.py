@@ -136,10 +136,10 @@ def _legend(state: State) -> None:
 def _messages(session: Session) -> None:
     theme, viewport = session.state.theme, session.state.viewport
     middle, width = viewport.middle[0], min(MESSAGE_WIDTH, viewport.width - 4 * INSET)
-    if complaint := session.complaint:
+    if error_message := session.error_message:
         imgui.push_style_color(imgui.Col.BORDER, packed(theme.error))
         with card("error", (middle, INSET), (0.5, 0)):
-            write(complaint, theme.error, width=width)
+            write(error_message, theme.error, width=width)
         imgui.pop_style_color()
 
     bottom = middle, viewport.height - INSET

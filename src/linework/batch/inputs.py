@@ -53,17 +53,17 @@ def digest_of(model: Path, reading: Mapping[str, Any]) -> str:
     return " ".join(digests)
 
 
-def parcel_of(model: Path, reading: Mapping[str, Any]) -> dict[str, bytes]:
+def pack_inputs(model: Path, reading: Mapping[str, Any]) -> dict[str, bytes]:
     """Each file's content by its place in a copy of the disk, the model first."""
     check_file(model)
-    options, parcel = _options(reading), {}
+    options, inputs = _options(reading), {}
     for path in _files(model, options):
         with suppress(OSError):
-            parcel[_place(path)] = path.read_bytes()
+            inputs[_place(path)] = path.read_bytes()
         if format_suffix(path) == ".toml":
             with suppress(*_MALFORMED):
-                parcel[_place(path)] = _with_relative_paths(SceneDocument(path, options)).encode()
-    return parcel
+                inputs[_place(path)] = _with_relative_paths(SceneDocument(path, options)).encode()
+    return inputs
 
 
 def _options(reading: Mapping[str, Any]) -> ReadOptions:

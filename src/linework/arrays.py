@@ -121,7 +121,8 @@ def compacted(points: Floats, rows: Ints) -> tuple[Floats, Index]:
 def components(count: int, a: Ints, b: Ints) -> tuple[Index, int]:
     """Label the connected components of the graph with links a-b, in order of their first nodes.
 
-    Each round hooks every tree to its lowest neighbour and flattens it, so few rounds are needed.
+    Union-find over arrays: each round links every root to its lowest neighbouring root and
+    compresses the paths, so few rounds are needed.
     """
     root = np.arange(count, dtype=np.int32)
     while len(a):

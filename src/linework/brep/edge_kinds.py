@@ -21,7 +21,7 @@ from linework.geometry.vectors import diagonal
 
 
 class MeasuredFace(Protocol):
-    """What it takes to compare a face's surface with its neighbours'."""
+    """What `classify` needs to know of a face to compare its surface with a neighbour's."""
 
     @property
     def is_flat(self) -> bool: ...

@@ -1,4 +1,4 @@
-"""Warnings from deep within the model, which say whose they are."""
+"""Warnings from B-rep code, prefixed with the file and body that they concern."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _PREFIX: ContextVar[str] = ContextVar("prefix", default="")
 
 @contextmanager
 def concerning(place: str) -> Iterator[None]:
-    """Begin each notice with a file and a body, of which a shape knows nothing."""
+    """Prefix the warnings of this block with `place`. A shape does not know its file or body."""
     token = _PREFIX.set(f"{place}: ")
     try:
         yield

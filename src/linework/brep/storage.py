@@ -93,7 +93,10 @@ def _gather(prefix: str, arrays: Arrays) -> dict[str, Any]:
 
 
 def _pack(prefix: str, items: Sequence[Any]) -> dict[str, NDArray[Any]]:
-    """Each distinct item is its class, then for each field its rank, its shape and its values."""
+    """Curves or surfaces as flat arrays, each distinct one stored once.
+
+    A record is the number of the class, and then for each field its rank, shape and values.
+    """
     items = list(items)
     rows = {item: row for row, item in enumerate(dict.fromkeys(filter(None, items)))}
     records = []

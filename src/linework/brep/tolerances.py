@@ -1,4 +1,7 @@
-"""Every tolerance of the model, with its unit and its reason."""
+"""Every tolerance of the model, with its unit and its reason.
+
+"Of the diagonal" means a share of the diagonal of the model's bounding box.
+"""
 
 import math
 

@@ -96,7 +96,8 @@ def on_one_cyclide(points: Floats, normals: Floats, slack: float = SAME_PLACE) -
     gradients = slopes[..., i] * factors[:, None, j] + factors[:, None, i] * slopes[..., j]
     tilts = np.cross(gradients, normals[..., None], axis=1).reshape(-1, len(i))
     errors = np.vstack([values / slack, tilts / SAME_NORMAL])
-    # The least error for a given steepness: a plane squared vanishes too, but has no gradient.
+    # Minimise the error for a given gradient. A squared plane vanishes on the points too, but its
+    # gradient is zero there.
     steepness = np.einsum("nkt,nk->nt", gradients, normals)
     _, weights, axes = np.linalg.svd(errors, full_matrices=False)
     whitening = axes.T / np.maximum(weights, weights[0] * np.finfo(float).eps)

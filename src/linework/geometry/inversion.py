@@ -15,8 +15,8 @@ MAX_STEPS = 80
 # A step that would take less than this share off the squared distance is not worth taking.
 SETTLED = 1e-10
 
-# Of the geometry's size. After such a step a sound search is at the last digit, and one that has
-# stalled, where repeated control points leave the parameter no speed, would crawl on for ever.
+# As a share of the geometry's size: the search stops after a step this short. A converging search
+# has then reached the last digit, and one stalled by repeated control points would never end.
 LEAST_STEP = 1e-9
 # Entries of the largest table of distances that is held at once: 32 MB.
 TABLE_SIZE = 1 << 22
@@ -62,7 +62,7 @@ def descend(
         blocked = ~wraps & np.where(pull < 0, here <= low, here >= high)
         jacobian[blocked], pull[blocked] = 0, 0
         gram = jacobian @ jacobian.transpose(0, 2, 1)
-        # A trace of damping keeps the system regular at a pole and along a blocked parameter.
+        # Slight damping keeps the system regular at a pole, and for a parameter held at its bound.
         damping = ROUNDING * np.einsum("nkk->n", gram) + np.finfo(float).tiny
         gram += damping[:, None, None] * np.eye(len(size))
         step = np.linalg.solve(gram, pull[..., None])[..., 0] * stride[rows, None]
@@ -72,7 +72,7 @@ def descend(
         better = after < before
         best[rows[better]], miss[rows[better]] = trial[better], trial_miss[better]
         stride[rows] = np.where(better, np.minimum(2 * stride[rows], 1), stride[rows] / 4)
-        # Done when the step promises next to nothing, in space or beside the distance left.
+        # Stop when the predicted gain is negligible, absolutely or relative to the distance left.
         least = np.maximum(SETTLED * before, LEAST_STEP**2 * np.einsum("nkk->n", gram))
         rows = rows[dot(step, pull) > least]
     return best

@@ -26,10 +26,11 @@ from linework.geometry.vectors import (
     unit,
 )
 
-# Of the control points' diagonal: ends this close are one point. Files keep six digits or more.
+# Ends within this share of the control points' diagonal are one point. Files keep at least six
+# digits.
 CLOSURE = 1e-6
 
-# Of the domain: how far inside it the normal is taken where the derivatives give none.
+# Where the derivatives give no normal, it is taken this share of the way to the domain's middle.
 NUDGE = 1e-5
 
 # Samples across a surface, however few control points it has: a quarter circle turns by 4 degrees.

@@ -15,7 +15,7 @@ from linework.geometry.curves import cos_sin
 from linework.geometry.surfaces import Analytic, Pole
 from linework.geometry.vectors import TURN, number, positive, unit
 
-# Of a torus's tube: a hole this small is only the rounding of two radii that were equal.
+# A torus's hole under this share of its tube is only the rounding of two equal radii.
 PINHOLE = 1e-5
 
 
@@ -159,7 +159,8 @@ class Sphere(Revolved):
 class Torus(Revolved):
     """The profile (radius + tube * cos v, tube * sin v).
 
-    A tube that reaches the axis ends there: it is an apple or, with a negative radius, a lemon.
+    A tube that reaches the axis ends there: the outer ("apple") part of a spindle torus or, with a
+    negative radius, the inner ("lemon") part.
     """
 
     radius: float

@@ -19,7 +19,7 @@ class Pole(NamedTuple):
 
     axis: int  # 0 where u is constant along the border, 1 where v is
     value: float
-    upper: bool  # the parameter ends here, and does not begin
+    upper: bool  # at the parameter's upper bound, not its lower
     point: Floats
     smooth: bool  # there is a normal: a sphere's pole, but not a cone's tip
 

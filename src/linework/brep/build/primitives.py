@@ -132,7 +132,7 @@ def _polyhedron(points: ArrayLike, cycles: Sequence[Sequence[int]]) -> Builder:
         try:
             plane = fitted_plane([points[topology.vertex[loop]]])
         except LineworkError:
-            plane = None  # it has no area, which is for `check` to say
+            plane = None  # the face has no area; `check` reports that
         builder.face(plane, [list(zip(topology.edge[loop], topology.forward[loop], strict=True))])
     for faces in groups(topology.face_shell, len(topology.shell_solid)):
         builder.shell(faces.tolist())

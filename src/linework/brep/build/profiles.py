@@ -19,8 +19,8 @@ from linework.geometry.vectors import TURN, cross_2d, diagonal, length, signed_a
 # Rows of [x, y], or of [x, y, bulge]: the bulge is tan(sweep / 4) of the arc to the next point.
 Outline = Iterable[ArrayLike]
 
-# Arcs are tested for crossings as chords, so many to a turn: first quickly, and if those cross,
-# with chords that sag only 1e-6 of the radius.
+# Chords per full turn when arcs are tested for crossings. The coarse count is tried first; if those
+# chords cross, the fine one decides, whose chords sag only 1e-6 of the radius.
 TEST_STEPS = (64, 2048)
 
 # An arc that bulges less is straight to within a millionth of its length, and its far centre
@@ -38,7 +38,7 @@ class ProfileEdge(NamedTuple):
         return ProfileEdge(self.end, self.start, self.arc, self.span[::-1])
 
     def polyline(self, steps: int) -> Floats:
-        """Without its end."""
+        """Points along the edge, at `steps` to a full turn, without its last point."""
         if self.arc is None:
             return self.start[None]
         low, high = sorted(angle * steps / TURN for angle in self.span)

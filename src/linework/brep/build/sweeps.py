@@ -66,6 +66,7 @@ def revolve(
 
 
 def extruded(loops: list[Loop], low: float, high: float) -> Builder:
+    """The solid that a profile's loops sweep from z = `low` to z = `high`."""
     builder = Builder()
     faces, floor, roof = [], [], []
     for loop in loops:
@@ -90,6 +91,7 @@ def extruded(loops: list[Loop], low: float, high: float) -> Builder:
 
 
 def revolved(loops: list[Loop], angle: float) -> Builder:
+    """The solid that a profile's loops sweep when turned about Z by `angle` radians."""
     builder = Builder()
     least = ZERO_SIZE * diagonal(polygon_of(loops[0]))
     sweeps = [_Revolution(builder, loop, angle, least) for loop in loops]
@@ -134,7 +136,10 @@ class _Revolution:
             self.last = [max(pair) for pair in zip(self.first, last, strict=True)]
 
     def runs(self) -> list[list[int]]:
-        """The faces between one stretch of the axis and the next, the outermost run first."""
+        """Add the faces, in runs between the loop's stretches on the axis, outermost first.
+
+        In a full turn each run is a closed shell.
+        """
         count = len(self.loop)
         top = max(range(count), key=lambda n: (self.on_axis[n], self.loop[n].start[1]))
         runs: list[list[int]] = [[]]

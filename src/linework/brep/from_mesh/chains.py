@@ -31,7 +31,7 @@ class Chains(NamedTuple):
 
 def chain(points: Floats, links: Ints, kind: Ints) -> Chains:
     """`links` is (n, 2) rows of points. A chain ends at a fork, a corner or a change of kind."""
-    # Arrow 2n runs along link n, and arrow 2n + 1 against it.
+    # An arrow is a directed link: arrow 2n runs along link n, and arrow 2n + 1 against it.
     tail, head = links.ravel(), links[:, ::-1].ravel()
     arrows = np.arange(len(tail), dtype=np.int32)
     after = pair_by(tail).twin[arrows ^ 1]

@@ -64,7 +64,7 @@ def checked(points: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
 
 
 def weld(points: Floats, triangles: Ints) -> tuple[Floats, Index]:
-    """Make equal points one."""
+    """Merge points whose coordinates are exactly equal."""
     return compacted(points, _first_equal(points)[triangles])
 
 
@@ -113,7 +113,7 @@ def _first_equal(rows: NDArray[Any]) -> Index:
 def _without_degenerates(
     points: Floats, triangles: Index, source: Index, reach: float, keep_backs: bool
 ) -> Soup:
-    """Without slivers, and without the triangles that repeat another."""
+    """Drop slivers, and triangles that repeat another."""
     keep = ~is_sliver(points, triangles, reach)
     if keep_backs:
         turned = (triangles.argmin(axis=1)[:, None] + np.arange(3)) % 3

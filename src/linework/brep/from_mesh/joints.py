@@ -16,12 +16,17 @@ Kinds = NDArray[np.int8]  # for each of a mesh's own edges, an EdgeKind or NONE
 # Radians: no curved face is meshed with fewer than five steps to a turn. A sharper fold is a
 # corner whose normals were averaged for shading.
 COARSEST_STEP = 1.3
-# Of two faces' size. Meshes are stored less exactly than surfaces: a micron off, in a small bore.
+# How far two faces may be from one surface, as a share of their size. Meshes are stored less
+# exactly than surfaces: the points of a small bore can be a micron off.
 SLACK = 3e-4
 
 
 def joints(soup: Soup, normals: Floats, face: Ints, folds: Kinds) -> Kinds:
-    """The sides between faces, and those `folds` that the (t, 3, 3) `normals` bear out."""
+    """The EdgeKind of each edge of the mesh, or NONE where it is smooth.
+
+    An edge between two faces is classified. Within a face, a crease in `folds` is kept unless the
+    true (t, 3, 3) `normals` show that the surface is smooth there.
+    """
     side, twin = soup.pairing.first, soup.pairing.twin[soup.pairing.first]
     at_corner = normals.reshape(-1, 3)
     angle = np.maximum(
@@ -49,8 +54,9 @@ class _Face:
     """A face that is known only at its triangles' (t, 3, 3) corners."""
 
     def __init__(self, corners: Floats, normals: Floats) -> None:
-        # A bore has corners only on its rims, which many surfaces share. But a side with one
-        # normal lies on the surface all along.
+        # A bore has corners only on its two rims, and many surfaces pass through those. A side
+        # whose ends have the same normal is a ruling, which lies on the surface, so its midpoint is
+        # sampled too.
         is_ruling = angle_between(normals, np.roll(normals, 1, axis=1)) < SAME_NORMAL
         middles = (corners + np.roll(corners, 1, axis=1))[is_ruling] / 2
         normals = np.vstack([normals.reshape(-1, 3), normals[is_ruling]])
@@ -59,4 +65,4 @@ class _Face:
         self.form = None
 
     def normals_near(self, points: Floats, reach: float) -> None:
-        """There is no surface that would reach beyond the face."""
+        """Always None: a mesh has no untrimmed surface to evaluate."""

@@ -20,7 +20,7 @@ class Shells(NamedTuple):
 
 
 def joined_sides(pairing: Pairing) -> tuple[Ints, Ints]:
-    """Each two sides that alone share an edge, once."""
+    """The two triangle sides on each manifold edge, each pair once."""
     side = index(np.flatnonzero(pairing.twin > np.arange(len(pairing.twin))))
     return side, pairing.twin[side]
 
@@ -42,7 +42,7 @@ def measure(points: Floats, triangles: Ints, pairing: Pairing, label: Index, cou
 
 
 def volumes(points: Floats, triangles: Ints, label: Ints, count: int) -> Floats:
-    """Signed, each about a point of its own shell, so that distance costs no digits."""
+    """Each shell's signed volume, taken about a point of its own to avoid cancellation."""
     anchor = np.zeros(count, dtype=np.int32)
     anchor[label] = triangles[:, 0]
     spokes = points[triangles[:, 0]] - points[anchor[label]]

@@ -83,7 +83,8 @@ def _wedges(soup: Soup, side: Ints) -> tuple[Ints, Ints]:
     zero = area_vectors(points, triangles[first // 3])
     normal = area_vectors(points, triangles[side // 3]) * sense[:, None]
     angle = np.arctan2(dot(cross(zero, normal), axis), dot(zero, normal))
-    # Each leans toward its own material, so that two faces in contact have air between them.
+    # Tilt each face slightly into its own solid, so that two faces in contact sort with a gap
+    # between them.
     order = np.lexsort(((angle - sense * FOLD_NOISE) % TURN, edge))
     starts = np.append(np.flatnonzero(changes(edge[order])), len(side))
     after = order[next_in_ring(starts)]

@@ -58,7 +58,7 @@ def tables_of(mesh: Tessellation) -> Tables:
 
 
 def _loops(mesh: Tessellation, pairing: Pairing, vertex_count: int) -> Topology:
-    """Walk the triangles' sides that lie on edges, and keep the first on each edge."""
+    """Trace each face's loops along the triangle sides on its edges: one half-edge an edge use."""
     tail, head = sides(mesh.triangles)
     owner = owners(mesh.edge_start)
     link = np.flatnonzero(owner[1:] == owner[:-1])
@@ -93,7 +93,7 @@ def _loops(mesh: Tessellation, pairing: Pairing, vertex_count: int) -> Topology:
 
 
 def _turn_to_edge(side: Ints, on_edge: Bools, pairing: Pairing) -> Ints:
-    """Swing each side about its tail, across smooth joints, until it lies on an edge."""
+    """Rotate each side about its start, through the face's triangles, until it lies on an edge."""
     rows = np.arange(len(side))
     while len(rows := rows[~on_edge[side[rows]]]):
         side[rows] = next_side(pairing.twin[side[rows]])

@@ -1,4 +1,4 @@
-"""One model for a shape that has none of its own: a compound, a sub-shape, or an edited shape.
+"""Builds the `Model` of a shape that has none: a compound, a sub-shape, or an edited shape.
 
 Its elements are copied from their own models with their locations applied, and so are their
 triangles, so a part looks the same alone as in its whole.

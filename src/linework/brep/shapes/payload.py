@@ -1,4 +1,4 @@
-"""The part of a shape that its instances share."""
+"""The data that a shape's instances share: what OpenCascade calls a TShape."""
 
 from __future__ import annotations
 
@@ -48,8 +48,8 @@ class Child(NamedTuple):
 class Payload:
     """An element of a model, or a container of other payloads.
 
-    An element gets its object only when it is visited, and its children stay in the model's
-    arrays until they are.
+    Payloads are made lazily. Until an element is visited, it exists only as rows of the model's
+    arrays.
     """
 
     def __init__(self, family: Family | None, element: tuple[Kind, int] | None = None) -> None:
@@ -212,7 +212,7 @@ class Family:
         return flags | Flags.CLOSED if closed else flags
 
     def link_parents(self, kind: Kind) -> None:
-        """Visit all that could hold an element of this kind, so that it knows its parents."""
+        """Create every payload above this kind, so that an edit can reach all its ancestors."""
         if kind <= self._linked:
             return
         pending, seen = [self.whole], {self.whole}

@@ -1,4 +1,4 @@
-"""The value by which every solid, face and edge is held."""
+"""`Shape`, the public handle of a solid, face, edge or other element, and `check`."""
 
 from __future__ import annotations
 

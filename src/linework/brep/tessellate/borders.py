@@ -16,7 +16,7 @@ from linework.geometry.vectors import cross, diagonal, length
 # Sine of the angle within which a circle's axis is that of its face. Files round to five digits.
 COAXIAL = 1e-4
 
-# Triangles on a patch of a sphere 0.1 rad square, as a multiple of radius / tolerance.
+# A patch of a sphere 0.1 rad square needs about this many triangles, times radius / tolerance.
 SMALLEST_PATCH = 0.005
 
 
@@ -24,7 +24,7 @@ class Borders:
     """The polylines of all edges."""
 
     def __init__(self, tables: Tables, tolerance: float, *, serve: bool = True) -> None:
-        """Without `serve`, each edge is divided for its own curve alone."""
+        """With `serve`, edges are also divided as finely as their faces need."""
         self.tables, self.tolerance = tables, tolerance
         topology = tables.topology
         self.loops = [topology.loops_of(face) for face in range(topology.face_count)]
@@ -87,7 +87,7 @@ class Borders:
         require_room(self._triangles, self.tolerance)
 
     def _refuse_if_hopeless(self) -> None:
-        """Before any long work: could even a small patch of each round face be meshed?"""
+        """Fail early if even a small patch of a sphere or torus would exceed the triangle limit."""
         spans = zip(self.tables.curves, np.ptp(self.tables.spans, axis=1), strict=True)
         arcs = [curve.radius * angle for curve, angle in spans if isinstance(curve, Circle)]
         size = max([diagonal(self.tables.points), *arcs]) or np.inf
@@ -119,6 +119,7 @@ class Borders:
                 self._obey(edge, pieces[::-1] if self._descends[edge] else pieces)
 
     def _obey(self, edge: int, pieces: Floats) -> None:
+        """Subdivide an edge for a face that wants step n of it cut into `pieces[n]`."""
         if edge not in self.divisions:
             start, end = self.polyline(edge)
             if pieces[0] <= 1 or (start == end).all():

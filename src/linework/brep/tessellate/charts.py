@@ -1,4 +1,4 @@
-"""A map of a surface's parameters on which one unit is the longest step that the tolerance allows.
+"""Charts: a surface's (u, v) rescaled so that one unit is the longest step within the tolerance.
 
 A Delaunay triangulation of the chart therefore has triangles that suit the curvature: long where
 the surface is straight, and even where it bends both ways.
@@ -19,14 +19,15 @@ from linework.geometry import NurbsSurface, Sphere, Surface, Torus
 from linework.geometry.revolved import Revolved
 from linework.geometry.vectors import ROUNDING, TURN, angle_between, dot, length, signed_area
 
-# The chart's extent along a straight direction. So nearly flat, a Delaunay triangle spans as
-# little of the curved direction as it can, which makes full-length strips.
+# The chart's extent along a direction in which the surface is straight. Squashing it makes each
+# Delaunay triangle span as little of the curved direction as it can, which gives full-length
+# strips.
 SQUASH = 1e-2
 
-# Steps: a grid point nearer than this to the border is left out, since it would make a sliver.
+# In grid steps: a grid point nearer than this to the border is left out, as it would make a sliver.
 CLEARANCE = 0.35
 
-# Steps: a border this near to a grid line is on it, as far as a file's digits can say.
+# In grid steps: a border this near to a grid line is on it, to the precision of a file's digits.
 ALIGNED = 1e-4
 
 # Points on the row next to a sphere's pole: the multiple of four nearest above 2 pi.
@@ -120,13 +121,15 @@ class Chart:
         return floats(np.stack([column * pitch[row], y[row]], axis=1)[clear])
 
     def _thinning(self, y: Floats) -> Floats:
+        """The share of the grid's columns kept at these heights: fewer toward a sphere's poles."""
         if not self.converges:
             return np.ones_like(y)
         return np.maximum(np.cos(self.v.value(y)), POLE_FAN / self.u.period)
 
     def _densified(self, path: Floats) -> Floats:
-        """Rows x, y and clearance, at points along the path that miss no grid point near it."""
-        # Beside a level border that keeps to the columns, even a narrow row of cells is flat.
+        """Rows x, y and clearance, sampled densely enough to find each grid point near the path."""
+        # Beside a horizontal border whose points lie on the grid's columns, even a narrow row of
+        # cells makes no tilted slivers, so it needs less clearance.
         off_column = np.abs(path[:, 0] - np.round(path[:, 0]))
         askew = np.abs(np.diff(path[:, 1])) + off_column[1:] + off_column[:-1]
         fits = (askew < ALIGNED) & (not self.converges)

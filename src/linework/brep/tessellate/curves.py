@@ -17,8 +17,8 @@ from linework.geometry.nurbs import subdivided
 from linework.geometry.vectors import TURN, angle_between, cross, length, unit
 from linework.limits import limits_in_force
 
-# The share of the tolerance that a regular step uses. The rest lets a step stretch by STRETCH,
-# which squares to 1.05, to spare an end from a sliver.
+# A regular step uses MARGIN of the tolerance. The rest lets a step grow by STRETCH (5% more sag)
+# where that avoids a very short step at the end of an edge.
 MARGIN = 0.9
 STRETCH = 1.025
 
@@ -28,7 +28,7 @@ MAX_HALVINGS = 12
 # How many times more points a conic may get for the sake of spacing them evenly.
 UNEVENNESS = 4
 
-# Of a span: how far from a knot its two tangents are taken.
+# As a share of the edge's span: how far from a knot its two tangents are taken.
 BESIDE_KNOT = 1e-9
 
 

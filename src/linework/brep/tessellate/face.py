@@ -31,7 +31,8 @@ from linework.geometry.vectors import cross, dot, length, perpendicular, unit
 # Each round quarters the error where it is too great, and the grid starts close to right.
 MAX_ROUNDS = 12
 
-# A face that wants this many times the points of its grid is torn, and more will not mend it.
+# Refinement stops at this many times the grid's points. Such a face is discontinuous, and more
+# points will not help.
 MAX_GROWTH = 64
 
 # The error over a triangle is a quadratic that is zero at its corners. These rows give its values

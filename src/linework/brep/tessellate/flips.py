@@ -1,4 +1,4 @@
-"""Lay flat the slivers that stand on edge, which would show as false silhouettes.
+"""Edge flips that remove slivers tilted out of the surface, which would give false silhouettes.
 
 Three points that make a fair triangle on the chart can be almost in line in space. Swapping the
 diagonal that such a triangle shares with a neighbour usually cures it.
@@ -45,7 +45,7 @@ def flatten(triangles: Index, points: Floats, normals: Floats, ids: Ints, border
         gain = np.minimum(agreement(left), agreement(right))
         gain -= np.minimum(before[side // 3], before[twin // 3])
         diagonal = link_keys(ids[c], ids[d])
-        # A gain below the agreement of a triangle tilted by a tenth of the limit is rounding.
+        # Ignore a gain smaller than a tilt of a tenth of MAX_TURN would cause: it is rounding.
         worthwhile = (gain > 1 - math.cos(MAX_TURN / 10)) & ~np.isin(diagonal, keys)
         order = np.flatnonzero(worthwhile)[np.argsort(-gain[worthwhile], kind="stable")]
         if not len(order):

@@ -28,7 +28,11 @@ class Region:
         self._turn = np.eye(2)
 
     def polygons(self, rings: list[Ring]) -> list[Ring]:
-        """Closed rings, with the face inside an odd number of them."""
+        """Closed rings, with the face inside an odd number of them.
+
+        A ring that goes around a periodic surface (a "winder") does not close on the chart. Two of
+        them bound a band, which is cut open along a bridge to make one polygon.
+        """
         rings = [self._filled(Ring(ring.ids, self.chart.place(ring.at))) for ring in rings]
         half_lap = np.where(self.chart.periods, self.chart.periods / 2, np.inf)
         laps = [np.abs(ring.lap) > half_lap for ring in rings]
@@ -68,7 +72,7 @@ class Region:
         return np.stack([np.interp(shares, total, part) for part in probe.T], axis=1)
 
     def _filled(self, ring: Ring) -> Ring:
-        """With places all along each pole, so that every column of triangles can end on one."""
+        """Add chart points along each pole, so that every column of triangles can end on one."""
         ids, at = ring
         for row in np.flatnonzero(ids[1:] == ids[:-1])[::-1]:
             places = self._between(at[row], at[row + 1])
@@ -123,7 +127,7 @@ class Region:
     def _endless_band(
         self, winders: list[Ring], holes: list[Ring]
     ) -> tuple[Ring, Ring, list[Ring]]:
-        """On a torus, where only the rings' directions tell which is the lower."""
+        """`_band` on a torus, where only the rings' directions tell which is the lower."""
         width, height = self._periods
         if not winders:
             if (level := _gap(holes, 1, height)) is None:

@@ -16,13 +16,14 @@ from linework.geometry.vectors import cross, diagonal, length, perpendicular, un
 # A point is on a pole if it is this much nearer to it than to its neighbours in the loop.
 POLE_REACH = 0.02
 
-# Of a period: a loop that leaves a pole this close to where it came in has gone all around.
+# As a share of a period: a loop that leaves a pole this close to where it arrived has gone all the
+# way around.
 SEAM_SLACK = 1e-4
 
-# Of a loop's diagonal: a loop that is farther from the surface does not bound a face on it.
+# As a share of a loop's diagonal: a loop farther from the surface bounds no face on it.
 STRAY = 0.05
 
-# How many times a point that found the wrong sheet of a surface is tried from its neighbours.
+# How often a point that projected onto the wrong part of a surface is retried from a neighbour.
 RETRIES = 4
 
 

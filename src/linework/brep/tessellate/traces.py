@@ -1,4 +1,4 @@
-"""An edge's curve in the parameters of one of its faces."""
+"""Traces, also called pcurves: an edge's curve in the (u, v) parameters of one of its faces."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from linework.brep.topology.tables import Tables, Trace
 from linework.geometry import Circle, Curve, Ellipse, Line, NurbsCurve, Plane
 from linework.geometry.vectors import length
 
-# Of the tolerance: a trace that moves this little in space when it is straightened is a line.
+# A trace counts as a line if straightening it moves it by at most this share of the tolerance.
 STRAIGHT = 1e-3
 
 

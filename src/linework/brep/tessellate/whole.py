@@ -27,7 +27,7 @@ from linework.geometry.vectors import area_vectors, diagonal, unit
 # Chords may cross where the true edges only come close. Each halving quarters their sag.
 MAX_REFINEMENTS = 5
 
-# Of the tolerance: a spline that is this close to a circle or an ellipse is one.
+# A spline within this share of the tolerance of a circle or an ellipse counts as one.
 CONIC_FIT = 0.01
 
 # Points along a curve that give its size to a few parts in a thousand.

@@ -1,4 +1,4 @@
-"""The connected surfaces of a topology, and how many handles each has."""
+"""`check_topology`: structural faults, and each component's Euler characteristic and genus."""
 
 from __future__ import annotations
 

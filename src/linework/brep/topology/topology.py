@@ -1,4 +1,4 @@
-"""The public face of the half-edges: made from plain polygons, and able to check itself."""
+"""The public `Topology`: half-edge arrays that can be built from polygons, and validated."""
 
 from __future__ import annotations
 

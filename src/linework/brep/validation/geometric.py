@@ -1,4 +1,4 @@
-"""Does the geometry do what the topology says? Most of it is asked of the tessellation."""
+"""Finds where the geometry contradicts the topology, mostly by testing the tessellation."""
 
 from __future__ import annotations
 

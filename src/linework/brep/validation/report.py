@@ -78,7 +78,7 @@ def topology_report(model: Model, matrix: Floats | None = None) -> TopologyRepor
 
 
 def _handles(model: Model) -> Ints:
-    """Those within each face: a torus with no seam has one, and a mesh's region any number."""
+    """The genus of each face: 1 for a torus with no seam, and any number for a mesh's region."""
     t = model.topology
     handles = np.zeros(t.face_count, dtype=int)
     has_seam = np.isin(
@@ -98,7 +98,7 @@ def _handles(model: Model) -> Ints:
 
 
 def _placed(fault: Fault, points: Floats, t: Topology, matrix: Floats | None) -> Fault:
-    """With a point near the first element at fault."""
+    """The fault, with `near` set to a point of its first element."""
     if fault.name == "index_out_of_range":
         return fault
     first = fault.numbers[0]

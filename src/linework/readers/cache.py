@@ -1,7 +1,8 @@
 """Models that are slow to read, kept on disk between runs.
 
-An entry is one file, which appears by a rename and carries a checksum. So runs need no lock, and
-one that is damaged or vanishes is only a miss. It holds JSON and plain numbers, never code.
+An entry is one file with a checksum, put in place by an atomic rename. So concurrent runs need no
+lock, and a damaged or missing entry is only a cache miss. It holds JSON and plain numbers, never
+code.
 """
 
 from __future__ import annotations

@@ -19,7 +19,7 @@ from linework.scene.values import suggestion
 
 GZIP = b"\x1f\x8b\x08"
 ZIP = b"PK\x03\x04"
-CHUNK = 2**24  # bytes unpacked between two looks at the limit
+CHUNK = 2**24  # bytes unpacked between two checks of the limit
 HEAD = 1024  # bytes that tell what a file is
 
 # UTF-32's marks come first, since one begins with UTF-16's.
@@ -131,7 +131,7 @@ def _only_entry(file: IO[bytes], options: ReadOptions, path: Path) -> bytes:
 def _read_within_limit(
     stream: IO[bytes] | BufferedIOBase, options: ReadOptions, path: Path
 ) -> bytes:
-    # Measured first and kept second, so that a small bomb takes no memory.
+    # Measure in a first pass and read in a second, so that a zip bomb takes no memory.
     size = 0
     while chunk := stream.read(CHUNK):
         size += len(chunk)

@@ -24,7 +24,7 @@ from linework.scene.scene import Origin
 from linework.scene.transforms import FARTHEST
 from linework.scene.tree import expand
 
-# Instances share their triangles, so counted once each they may pass the limit by this factor.
+# Instances share their triangles, so the total over all instances may be this many times the limit.
 REUSE = 20
 
 
@@ -118,7 +118,7 @@ def _read(source: object, library: Library, options: ReadOptions) -> Contents:
 
 
 def _side_by_side(sources: list[object], models: list[Contents]) -> Node:
-    """Files keep their bodies apart under their names. Objects have none, and need none."""
+    """One root for several sources. A file's bodies go under its name, and an object's directly."""
     root = Node()
     for source, model in zip(sources, models, strict=True):
         if isinstance(source, Path):

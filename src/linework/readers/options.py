@@ -1,4 +1,4 @@
-"""What every reader is told."""
+"""The options that every reader gets."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The one gate for the paths that a model names: sibling parts, buffers, materials."""
+"""Checks each path that a model file refers to: sibling parts, buffers, materials."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 from linework.errors import LineworkError
 from linework.readers.options import ReadOptions
 
-# A scheme has two letters or more, which tells it from a drive. Two slashes begin a share.
+# A URL's scheme has two letters or more, unlike a drive letter. Two slashes begin a network share.
 _NETWORK = re.compile(r"\s*([a-z][a-z0-9+.-]+:/|//)", re.IGNORECASE)
 
 

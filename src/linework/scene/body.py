@@ -23,7 +23,7 @@ class Body:
     motions: tuple[Motion, ...] = field(default=(), repr=False)  # outermost first
 
     def moved(self, matrix: Matrix, *, carried_by: int = 0) -> Body:
-        """This body elsewhere. Its motions go with it, but for the outermost `carried_by`."""
+        """This body transformed, with its motions. The outermost `carried_by` stay as they are."""
         own = [replace(m, frame=matrix @ m.frame) for m in self.motions[carried_by:]]
         motions = (*self.motions[:carried_by], *own)
         return replace(self, placement=matrix @ self.placement, motions=motions)

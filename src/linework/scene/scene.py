@@ -39,7 +39,8 @@ class _Pose:
     moves: Mapping[str, Matrix]
     unmoved: Floats
     matrices: Floats
-    boxes: tuple[Extents, Floats, Floats] | None = None  # by what, of each body, of them all
+    # the Extents used, each body's box, and the box around all
+    boxes: tuple[Extents, Floats, Floats] | None = None
 
 
 class Scene:

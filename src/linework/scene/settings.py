@@ -1,6 +1,6 @@
-"""From options to a frame, alike for the command line, `linework.draw` and a [camera] table.
+"""Turns settings into `Renderer.render` keywords, for the commands and `linework.draw` alike.
 
-Settings are a mapping with the keys of that table, in which None means that nothing was said.
+Settings are a mapping with the keys of a scene file's [camera] table. None means "not given".
 """
 
 from __future__ import annotations

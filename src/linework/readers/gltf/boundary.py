@@ -14,7 +14,7 @@ from linework.geometry import Curve, Surface
 
 # Steps along an edge, for checks. An even number, so that every other point is a coarser sample.
 STEPS = 32
-# Of a solid's size: parts that should meet and miss by more than this are not merely rounded.
+# As a share of a solid's size: a gap larger than this is a fault, and not rounding.
 MISFIT = 1e-2
 
 

@@ -1,4 +1,4 @@
-"""Which stretch of its curve an edge is, and of its trace."""
+"""Finds the parameter range of each edge on its curve, and on its trace (pcurve)."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from linework.readers.gltf.values import Value
 
 Span = tuple[float, float]
 
-# Of an edge's size. A trace is only a short cut, so one that fits less well is done without.
+# As a share of an edge's size. A trace is optional, so one that fits worse than this is dropped.
 TRACE_MISFIT = 1e-6
 
 
@@ -35,7 +35,7 @@ def edge_between(
     if isinstance(curve, Line) or (isinstance(curve, NurbsCurve) and _is_segment(curve)):
         return Edge(start, end)
     if span is not None and _is_within(span, curve):
-        # A stretch that fits the other way round has only the sign of its curve wrong.
+        # If the span fits only in reverse, the file has the sign of the curve reference wrong.
         for first, last in (span, span[::-1]) if follows_curve else (span[::-1], span):
             edge = Edge(start, end, curve, (first, last))
             gap = length(edge.samples[[0, -1]] - [start.point, end.point]).max()

@@ -18,7 +18,7 @@ from linework.readers.gltf.values import LARGEST, Value
 NEUTRAL = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
 # A rotation stored in single precision is off by this much, which would tilt edge-on faces.
 SINGLE_ROUNDING = 4 * float(np.finfo(np.float32).eps)
-# What is left of an axis that is scaled to zero: too little to draw, but it can be inverted.
+# Replaces a scale of zero, as a share of the largest: too thin to show, but invertible.
 THINNEST = 1e-7
 
 
@@ -150,7 +150,7 @@ def _compose(translation: Floats, rotation: Floats, scale: Floats) -> Floats:
 
 
 def _invertible(matrices: Floats) -> Floats:
-    """Modellers make a sheet by scaling one axis to zero."""
+    """Replace a zero scale, with which modellers make a sheet, by a tiny one."""
     linear = matrices[..., :3, :3]
     if (is_flat := np.linalg.det(linear) == 0).any():
         left, scale, right = np.linalg.svd(linear[is_flat])
@@ -159,7 +159,7 @@ def _invertible(matrices: Floats) -> Floats:
 
 
 def _snapped_to_axes(linear: Floats) -> Floats:
-    """Quarter turns made exact."""
+    """Round entries near 0 and 1, so that quarter turns in single precision become exact."""
     size = np.abs(linear).max(axis=-2, keepdims=True)
     linear = np.where(np.abs(linear) < SINGLE_ROUNDING * size, 0.0, linear)
     is_alone = np.count_nonzero(linear, axis=-2, keepdims=True) == 1

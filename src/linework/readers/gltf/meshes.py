@@ -35,7 +35,7 @@ def mesh_bodies(primitives: list[PrimitiveMesh], options: ReadOptions) -> list[N
 
 
 def _rejoined(points: Floats, primitives: list[PrimitiveMesh]) -> Floats:
-    """Draco rounds each primitive to a grid of its own, which opens the joints between them."""
+    """Weld the cracks between primitives, which Draco quantises each on a grid of its own."""
     from scipy.spatial import KDTree
 
     owner = np.repeat(np.arange(len(primitives)), [len(p.points) for p in primitives])

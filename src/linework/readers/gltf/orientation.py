@@ -13,7 +13,7 @@ from linework.geometry import Cone, Cylinder
 from linework.geometry.vectors import TURN, signed_area
 from linework.readers.gltf.boundary import STEPS, Edge, Face, Loop, Shell, Use
 
-# An area counts once it is this many times the change that halving its samples makes.
+# An area's error is taken as this many times the change that halving its samples makes.
 ERROR_FACTOR = 3
 # Normals within 8 degrees of one line meet smoothly.
 SMOOTH = 0.99
@@ -87,10 +87,11 @@ def _follow_convention(shell: Shell, windings: dict[Face, dict[Loop, bool]]) -> 
 
 
 def _match_normals(shell: Shell, certain: set[Face], is_faulty: bool) -> None:
-    """On a closed surface, a loop bounds a region on either side, so its normal cannot be deduced.
+    """Orient the faces whose normal the winding of their loops cannot decide.
 
-    It must be that of a neighbour on the same surface. That of a tangent neighbour is only likely,
-    as there are knife edges, so it counts only in a shell that is known to be at fault.
+    On a closed surface, a loop bounds a region on either side. Such a face must agree with a
+    neighbour on the same surface. It probably agrees with a tangent neighbour too, but knife edges
+    exist, so that rule is used only in a shell that is known to be faulty.
     """
     normals = _Agreement[Face]()
     for (face, _, use), (other, _, _) in _neighbours(shell):
@@ -158,7 +159,7 @@ def _tube_area(uv: Floats) -> float:
 
 
 class _Agreement(Generic[Item]):
-    """Things that are each kept or turned round, and which pairs of them must differ in that."""
+    """A two-colouring: each item is kept or flipped, and related pairs must agree or differ."""
 
     def __init__(self) -> None:
         self._links: dict[Item, list[tuple[Item, bool]]] = defaultdict(list)

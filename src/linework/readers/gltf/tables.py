@@ -109,7 +109,7 @@ class _Walk:
         return {slot: oriented(item, edges) for slot, item in enumerate(references) if item}
 
     def _find_anchors(self, face: Value) -> None:
-        """A closed edge need name no vertex, but must start where a seam leads to it."""
+        """Note where closed edges start: they may name no vertex, but must meet their seams."""
         for loop, _ in self._members(face, "loops", "outerLoop", "innerLoops"):
             steps = list(self._steps(loop).values())
             for before, (index, _) in zip(steps[-1:] + steps, steps, strict=False):

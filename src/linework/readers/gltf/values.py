@@ -1,4 +1,4 @@
-"""JSON values that know where they stand, so that each complaint can name the place."""
+"""JSON values that carry their path in the document, so that an error can name the place."""
 
 from __future__ import annotations
 

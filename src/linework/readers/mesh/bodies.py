@@ -17,7 +17,7 @@ from linework.scene import Node
 
 @dataclass(frozen=True)
 class Group:
-    """What a file says of some of its triangles."""
+    """The name and colour that a file gives to some of its triangles."""
 
     name: str = ""
     color: str | None = None
@@ -78,7 +78,7 @@ def wire_nodes(points: Floats, pairs: Rows, group: Group) -> list[Node]:
 
 
 def under(name: str, nodes: list[Node]) -> list[Node]:
-    """`nodes` gathered under a name, with no level that has nothing to add."""
+    """`nodes` under a name: a lone node is renamed, and several get a parent."""
     if not name or not nodes:
         return nodes
     return [replace(nodes[0], name=name) if len(nodes) == 1 else Node(name, children=nodes)]

@@ -18,7 +18,7 @@ def join_groups(
     labels: Rows,
     owners: Rows | None = None,
 ) -> Rows:
-    """Give each triangle the label of the largest of the groups that are one with its own.
+    """Relabel the triangles, so that joined groups all take the label of the largest of them.
 
     `owners` holds each group's object. Groups of two objects are joined only to close a shell.
     """
@@ -42,7 +42,7 @@ def join_groups(
 def _borders(
     points: NDArray[np.float64], triangles: NDArray[np.int64], labels: Rows
 ) -> tuple[NDArray[np.int64], Rows]:
-    """The sides that a group uses an odd number of times, named by their places, and its label."""
+    """Each group's border sides (used an odd number of times), keyed by position, and its label."""
     order = np.lexsort(points.T)
     place = np.empty(len(points), np.int64)
     place[order] = np.cumsum(np.diff(points[order], axis=0, prepend=np.inf).any(axis=1))

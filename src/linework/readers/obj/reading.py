@@ -22,7 +22,8 @@ from linework.readers.options import ReadOptions
 from linework.scene import Node
 
 VERTEX_WIDTHS = (3, 4, 6, 7)  # a weight or a colour may follow x, y and z
-# Exporters end their last line, and leave few vertices unused. Small files are often typed.
+# For telling a truncated file. Exporters end their last line, and leave at most STRAY_SHARE of the
+# vertices unused. A file smaller than HANDWRITTEN may have been typed, and is not judged.
 HANDWRITTEN = 100  # triangles
 STRAY_SHARE = 0.01  # of the vertices
 FREE_FORM = (b"curv", b"surf")
@@ -35,7 +36,7 @@ _MANGLED = re.compile(rb"[^a-z#]*[vfl]([^a-z]\S*)?")
 
 
 class _Statements:
-    """The file's lines by keyword. Their numbers tell what was in force at each."""
+    """The file's lines by keyword. Line numbers tell which object, group and material apply."""
 
     def __init__(self, path: Path, text: bytes) -> None:
         self.path = path
@@ -165,7 +166,7 @@ def _check_content(statements: _Statements, vertices: int, *, has_elements: bool
 
 
 def _check_ending(statements: _Statements, vertices: int, triangles: Rows, stops: Rows) -> None:
-    """OBJ has no count and no end mark. A file that was cut stops within a line, with faces due."""
+    """Detect truncation. OBJ has no count or end mark, but a cut file stops within a line."""
     if not statements.unended.startswith((b"f", b"v")) or len(triangles) < HANDWRITTEN:
         return
     if statements.unended.startswith(b"f") and not (pair_sides(triangles).uses % 2).any():
@@ -180,5 +181,5 @@ def _check_ending(statements: _Statements, vertices: int, triangles: Rows, stops
 
 
 def _on_one_line(statement: re.Match[bytes]) -> bytes:
-    """Blank lines follow, so that later ones keep their numbers."""
+    """Join a continued statement, and pad with blank lines so that later line numbers hold."""
     return re.sub(rb"\\[ \t]*\n", b" ", statement[0]) + b"\n" * statement[0].count(b"\n")

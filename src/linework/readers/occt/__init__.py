@@ -39,7 +39,7 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
 
 
 def _siblings_unchanged(bundle: Bundle, path: Path, options: ReadOptions) -> bool:
-    """Follows a bundle's references from where the file is now, which notes them as sources."""
+    """Whether the files that a bundle refers to are unchanged. Also records them as sources."""
     paths = [path]
     for owner, reference, digest in bundle.facts["siblings"]:
         sibling = find_sibling(paths[owner], reference, options)

@@ -56,9 +56,12 @@ def choose_tolerance(assembly: Assembly, where: object, options: ReadOptions) ->
 
 
 def _diagonal(assembly: Assembly) -> float:
-    """That of the box around all faces. Free edges are often long axes, so they count only alone.
+    """The diagonal of the box around all faces, or around the edges if there are no faces.
 
-    An exact box takes seconds on free-form faces, so it is found only where a loose one sticks out.
+    Free edges are otherwise ignored, since they are often long datum axes.
+
+    An exact box takes seconds on free-form faces, so a face gets one only if its quick, loose box
+    reaches beyond the bounds so far.
     """
     has_faces = any(any(explore(part, TopAbs_FACE)) for part in assembly.parts)
     kind = TopAbs_FACE if has_faces else TopAbs_EDGE

@@ -46,7 +46,7 @@ class Assembly:
         return len(self.items) - 1
 
     def product(self, shape: Native, describe: Describe = lambda _: ("", None)) -> Item:
-        """An item, not yet added, for a shape: itself a body if it is one piece, else their parent.
+        """The item for a shape, not yet added: a body if it is one piece, else a parent of bodies.
 
         Free edges go with the product's only body, or else make one of their own.
         """

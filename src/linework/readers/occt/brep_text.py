@@ -1,7 +1,7 @@
 """Finds the damage in a text BREP file, whose reader in OpenCascade checks nothing.
 
-That reader takes one number after another. At a word that is none it stops or hangs, and after
-a lost line it goes on with every value in the wrong place.
+That reader takes one number after another. At a word that is not a number it stops or hangs, and
+after a lost line it goes on with every value in the wrong place.
 """
 
 from __future__ import annotations

@@ -94,7 +94,7 @@ class Documents:
         self._assembly.roots += [self._assembly.add(labels.item(label)) for label in labels.roots]
 
     def _parse_step(self, path: Path, copy: Path, number: int, chain: tuple[Path, ...]) -> Native:
-        """A reader that holds this file, with its references turned to checked copies.
+        """A reader with this file parsed, and its external references redirected to checked copies.
 
         OpenCascade opens whatever a file names, so it may only ever see names made here.
         """

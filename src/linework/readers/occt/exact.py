@@ -35,7 +35,7 @@ Span = tuple[float, float]
 
 
 def build_shape(part: Native, topology: NativeTopology, tessellation: Tessellation) -> Shape:
-    """A shape with the part's numbering, and the tessellation with its doubtful faces redone."""
+    """A shape with the part's numbering, and its tessellation after `remesh`."""
     builder = Builder()
     for point in topology.vertices:
         builder.vertex(point)

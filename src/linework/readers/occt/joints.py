@@ -21,7 +21,7 @@ from linework.arrays import Floats
 from linework.readers.occt.kernel import Native, surface_points
 from linework.readers.occt.topology import Face
 
-_SAMPLES = (np.arange(6) + 0.5) / 6  # along u and v; 36 points with normals settle 14 unknowns
+_SAMPLES = (np.arange(6) + 0.5) / 6  # along u and v; 36 points overdetermine a cyclide's 14 terms
 
 _ELEMENTARY = (GeomAbs_Plane, GeomAbs_Cylinder, GeomAbs_Cone, GeomAbs_Sphere, GeomAbs_Torus)
 

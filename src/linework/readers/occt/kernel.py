@@ -1,4 +1,4 @@
-"""Small conveniences over OCP, and the names that differ between its versions 7 and 8."""
+"""Helpers over OCP (OpenCascade's Python binding), and names that differ between OCP 7 and 8."""
 
 from __future__ import annotations
 

@@ -133,7 +133,10 @@ def color_of(label: Native) -> str | None:
 
 
 def _is_mere_piece(component: Native) -> bool:
-    """A product with a solid and curves is read as an assembly of the two, both without names."""
+    """Whether a component is only an unnamed piece of one product.
+
+    OpenCascade reads a product with a solid and curves as an assembly of the two.
+    """
     product = TDF_Label()
     XCAFDoc_ShapeTool.GetReferredShape_s(component, product)
     is_described = name_of(component) or color_of(component) or name_of(product)

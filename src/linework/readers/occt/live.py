@@ -22,7 +22,7 @@ from linework.readers.occt.parts import bundle_of
 from linework.readers.options import ReadOptions
 from linework.scene import Node
 
-# CadQuery's name for what was given none. It is new in every run, and so would every key be.
+# CadQuery names an unnamed assembly by a random UUID, which would change the keys in every run.
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _BUILDER_RESULTS = {"BuildPart": "part", "BuildSketch": "sketch", "BuildLine": "line"}
 
@@ -35,7 +35,7 @@ def read_object(source: Any, where: str, options: ReadOptions) -> list[Node]:
     else:
         items = [_item(source, assembly, where)]
     assembly.roots = [assembly.add(item) for item in items]
-    # Meshing changes a shape.
+    # Meshing changes a shape, so work on copies of the caller's.
     assembly.parts = [BRepBuilderAPI_Copy(part, True, True).Shape() for part in assembly.parts]
     bundle = bundle_of(assembly, where, options, lambda _, text, done: options.report(text, done))
     return to_nodes(bundle, where, options)

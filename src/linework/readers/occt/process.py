@@ -1,7 +1,7 @@
 """Runs OpenCascade in a child process.
 
-It can crash or hang on a bad file, and it holds the interpreter's lock while it works. From a
-child, none of that reaches linework, which stays free to show progress and to obey Ctrl-C.
+It can crash or hang on a bad file, and it holds the GIL while it works. In a child, none of that
+affects linework's own process, which can still show progress and respond to Ctrl-C.
 """
 
 from __future__ import annotations
@@ -23,11 +23,11 @@ from linework.readers.options import ReadOptions
 
 WORKER = [sys.executable, "-P", "-m", "linework.readers.occt.worker"]
 
-# Seconds that one step may take. Parsing, the longest, needs about one for each megabyte.
+# The timeout of one step, in seconds. Parsing, the longest, needs about 1 s for each megabyte.
 _PATIENCE = 120
 _PATIENCE_PER_BYTE = 20e-6
 _ATTEMPTS = 4  # each leaves out the part on which the last one crashed
-_GLANCE = 0.2  # seconds between looks for Ctrl-C, which on Windows interrupts no wait
+_GLANCE = 0.2  # seconds between checks for Ctrl-C, which on Windows interrupts no wait
 
 
 class _CrashError(Exception):

@@ -27,8 +27,9 @@ from linework.readers.occt.kernel import (
 )
 from linework.readers.occt.labels import Styles
 
-# The gap that is closed, as a share of the faces' diagonal. It is what the edges admit to, but at
-# least what six printed digits lose, and at most half of what a drawing shows.
+# The least and the greatest gap that sewing closes, as shares of the faces' diagonal: what six
+# printed digits lose, and half of what a drawing shows. Between them, the edges' own tolerance
+# decides.
 _GAPS = 1e-5, 1e-4
 _PROBES = 32  # vertices of a shell that are tested, at most, to see whether it is a void
 
@@ -45,7 +46,7 @@ def sew(shape: Native, styles: Styles) -> Native:
 
 
 def _sew_groups(shape: Native, styles: Styles) -> tuple[list[Native], list[Native]]:
-    """What is finished and what is still open, innermost groups first.
+    """Sew the innermost groups first. Returns the finished pieces and those still open.
 
     Parts that touch have edges in common, so a group that closes by itself is kept from the rest.
     """

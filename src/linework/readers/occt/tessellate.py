@@ -48,7 +48,7 @@ class _Mesh:
         self._topology, self._tolerance = topology, tolerance
         self._measured = [NativeFace(face) for face in topology.faces]
         self._points, self._count = [topology.vertices], len(topology.vertices)
-        self._same: list[Rows] = []  # (n, 2) points that some face takes for one
+        self._same: list[Rows] = []  # (n, 2) pairs of points that are one node in some face's mesh
         self._triangles = [np.empty((0, 3), np.intp)]
         self._faces = [np.empty(0, np.intp)]
         self._normals = [np.empty((0, 3, 3))]
@@ -150,7 +150,8 @@ class _Mesh:
         uses = np.array([len(sides) for sides in self._sides], np.intp)
         fold, faces = np.zeros(len(uses)), np.zeros((len(uses), 2), np.intp)
         for edge in np.flatnonzero(uses == 2).tolist():
-            # One face really lies on the right. Judged so, a face turned inside out does no harm.
+            # Both normals are stored as if their face lay on the left, so one is negated. Measured
+            # this way, a face that is inside out gives the same angle.
             (a, left), (b, right) = self._sides[edge]
             fold[edge], faces[edge] = fold_between(left, -right), (a, b)
         is_pole = np.array([curve is None for curve in self._topology.curves], bool)

@@ -48,7 +48,8 @@ def clean(content: bytes, path: Path) -> tuple[Format, bytes]:
             raise LineworkError(f"{path}, line {line_at(text, damage[0])}: {damage[1]}")
         return "BREP", text
     if _IGES_START.search(head):
-        # Columns count, so a character must take one byte: as it did, unless it was converted.
+        # IGES has fixed columns, so each character must take one byte. Undo any conversion to
+        # UTF-8.
         cards = text if _CARDS.fullmatch(text) else decode_text(text).encode("cp1252", "replace")
         _check_iges(cards, path)
         return "IGES", cards

@@ -24,7 +24,7 @@ def main(folder: Path) -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
     def send(**message: object) -> None:
-        # Ends a hang after the parent has gone. This watchdog needs no interpreter lock.
+        # Exit on a hang even if the parent has gone. This watchdog does not need the GIL.
         faulthandler.dump_traceback_later(2 * request["patience"], exit=True)
         os.write(channel, f"{json.dumps(message)}\n".encode())
 

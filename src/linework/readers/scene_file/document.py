@@ -118,5 +118,5 @@ def flag(value: Any, what: str) -> bool:
 
 
 def _forward_slashes(assignment: re.Match[str]) -> str:
-    """TOML would read a backspace in "parts\\base.stl", and refuse "parts\\lid.stl"."""
+    """Turn a path's backslashes into slashes, since TOML would read them as escapes."""
     return assignment[1] + _BACKSLASH.sub(lambda m: m[0] if m[1] else "/", assignment[2])

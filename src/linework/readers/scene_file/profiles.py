@@ -13,7 +13,7 @@ from linework.scene import values
 # x, y, and the bulge of the side to the next row: the tangent of a quarter of its sweep.
 Profile = tuple[tuple[float, float, float], ...]
 
-ROUNDING = 1e-9  # of a side's length: what is left of it when two roundings use it all
+ROUNDING = 1e-9  # as a share of a side: what may be left when two fillets use it all
 
 
 def profile(value: Any, what: str) -> Profile:

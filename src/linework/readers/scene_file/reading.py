@@ -140,7 +140,10 @@ def _shape_key(table: Any) -> str:
 
 
 def _for_scale(options: ReadOptions, scale: float) -> ReadOptions:
-    """The tolerance is in the world. Rounding the scale up lets like sizes share a payload."""
+    """Convert the tolerance from the world to the units of a scaled body.
+
+    The scale is rounded up to a power of two, so that similar sizes share one tessellation.
+    """
     if options.tolerance is None:
         return options
     tolerance = options.tolerance / 2.0 ** math.ceil(math.log2(scale))

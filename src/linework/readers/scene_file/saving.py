@@ -1,4 +1,4 @@
-"""Writing a scene file that draws what is being looked at."""
+"""Saves the viewer's state as a scene file that gives the same drawing."""
 
 from __future__ import annotations
 

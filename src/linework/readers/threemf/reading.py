@@ -125,7 +125,7 @@ class _Package:
         return surface_nodes(points * model.unit, corners.reshape(-1, 3), group, self._options)
 
     def _counted(self, key: str) -> zipfile.ZipInfo:
-        """zipfile stops at an entry's stated size, so that size can be trusted."""
+        """The entry, counted against the limit. zipfile never reads past its stated size."""
         self._unpacked += self._entries[key].file_size
         self._options.limits.check("unpacked", self._unpacked, self._path)
         return self._entries[key]

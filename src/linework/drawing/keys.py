@@ -1,4 +1,4 @@
-"""The names of lines, faces and endpoints, made from their numbers and read back.
+"""The text of endpoint keys and of line and face names: made from row numbers, and parsed back.
 
 A body's id holds no `.`, `:` or `#` (a scene escapes them), so every name splits in one way only.
 """

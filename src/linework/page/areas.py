@@ -20,7 +20,7 @@ from linework.page.view import View
 
 # mm between hatch lines: each step is plainly different, and the finest is four line widths.
 PITCHES = (3.0, 2.0, 1.4, 1.0)
-# A cut should show this many lines across its mean thickness, if a pitch is fine enough.
+# The pitch is chosen to put this many lines across a cut's mean thickness, if one is fine enough.
 LINES_ACROSS = 2.5
 # Where the first line lies, in pitches. Irrational, so that none falls on an edge at 45°.
 PHASE = (math.sqrt(5) - 1) / 2
@@ -28,7 +28,8 @@ PHASE = (math.sqrt(5) - 1) / 2
 MOST_LINES = 5000
 # Toward the light, in the view's axes: from above, the left and the front.
 LIGHT = np.array([-0.45, 0.7, 0.55]) / math.hypot(0.45, 0.7, 0.55)
-# Facets lit this squarely stay white. The pitch then shrinks to its least as they turn away.
+# A facet stays white if the cosine between its normal and the light is above this. Below it, the
+# pitch of shading runs through SHADE_PITCH (mm) as the facet turns away.
 WHITE_ABOVE = 0.8
 SHADE_PITCH = (3.0, 0.6)
 
@@ -120,7 +121,7 @@ def _patterns(rings: Paths, area: Ints, total: int) -> tuple[Floats, Floats]:
         wanted = max(thickness[row] / LINES_ACROSS, PITCHES[-1])
         pitches = sorted(PITCHES, key=lambda pitch: abs(math.log(pitch / wanted)))
         taken = {chosen[other] for other in neighbours[row] if other in chosen}
-        # Among the free ones, an angle that few neighbours have tells them apart best.
+        # Prefer the angle that the fewest neighbours have: it tells them apart best.
         angles = sorted((45.0, 135.0), key=[angle for angle, _ in taken].count)
         choices = ((an, p + extra) for extra in count(0, 3) for p in pitches for an in angles)
         chosen[row] = next(choice for choice in choices if choice not in taken)
@@ -146,7 +147,7 @@ def _hatched(
     xa, xb = ((end * along[owner]).sum(axis=1) for end in (a, b))
     ya, yb = ((end * across[owner]).sum(axis=1) / pitch[owner] - PHASE for end in (a, b))
 
-    # A side holds its lower end and not its upper, so every line crosses an even number of them.
+    # A side includes its lower end but not its upper, so a line crosses an even number of sides.
     low, high = (np.ceil(y).astype(np.int64) for y in (np.minimum(ya, yb), np.maximum(ya, yb)))
     side, place = spread(high - low)
     line, owner = low[side] + place, owner[side]

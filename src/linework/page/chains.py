@@ -10,7 +10,8 @@ from linework.arrays import Bools, Floats, Ints, gather, starts
 from linework.geometry.vectors import length
 from linework.page.paths import CENTER, MAJOR, MINOR, ROTATION, SWEEP, Paths
 
-# Outweighs any difference in straightness (-1 to 1), so that a circle is never left for a tangent.
+# Added to the score of joining two arcs of one curve. It outweighs straightness (-1 to 1), so a
+# stroke never leaves a circle for a tangent line.
 SAME_ARC_BONUS = 3.0
 # The cosine of a turn that counts as a corner, where dashes should meet.
 CORNER = math.cos(math.radians(50))
@@ -130,7 +131,7 @@ def _keeping(paths: Paths, keep: Bools) -> Paths:
 
 
 def _fused(paths: Paths, tolerance: float) -> Paths:
-    """Without the points at which a line or an arc merely goes on."""
+    """Merge consecutive steps that lie on one straight line or on one arc."""
     step, sweep = np.diff(paths.xy, axis=0), paths.arc[:, SWEEP]
     (ax, ay), (bx, by) = step[:-1].T, step[1:].T
     arriving, leaving = sweep[1:-1], sweep[2:]

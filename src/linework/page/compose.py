@@ -23,8 +23,8 @@ from linework.page.paper import (
 )
 from linework.page.view import Medium, View
 
-# mm: the longer side of the page that a picture with no physical size stands for. At 1600 pixels
-# a visible line is then three wide.
+# mm: a PNG with no paper size is laid out as a page this long. At 1600 pixels, a visible line is
+# then three pixels wide.
 PICTURE_SIDE = 270.0
 # mm: its shorter side at least, so that the margins do not take all of a banner.
 NARROWEST_PICTURE = 100.0

@@ -29,7 +29,7 @@ def fit(paths: Paths, pattern: Pattern, width: Floats) -> tuple[Floats, Floats]:
 
 def _fit(length: Floats, closed: Bools, pattern: Pattern, width: Floats) -> tuple[Floats, Ints]:
     period, last_dash = sum(pattern), np.where(closed, 0, pattern[0])
-    # Centre lines cross at their middles, which an even count of periods puts on a long dash.
+    # Centre lines cross at their midpoints, and an even number of periods puts a long dash there.
     multiple = 2 if pattern == DASH_DOT else 1
     periods = multiple * np.rint((length / width - last_dash) / period / multiple)
     periods = np.maximum(periods, np.where(closed, 2, multiple)).astype(np.int64)

@@ -1,4 +1,4 @@
-"""Leaving out what is finer than the pen."""
+"""`--min-detail`: leaves out strokes that are finer than the pen."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ IMPORTANCE = ("outline", "section", "visible", "tangent", "hidden", "hatch", "sh
 
 
 def without_detail(page: Page, detail: float) -> Page:
-    """Leave out the model's strokes that are smaller than `detail`, or all within it of others."""
+    """Drop the model's strokes that are smaller than `detail`, or within it of kept strokes."""
     ink = [item for item in page.strokes if item.layer in IMPORTANCE and len(item.paths)]
     if not ink:
         return page

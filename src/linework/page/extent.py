@@ -26,7 +26,10 @@ def outer_points(drawing: Drawing) -> Floats:
 
 
 def _tips(segments: SegmentArrays, arcs: ArcArrays) -> Iterator[Floats]:
-    """Only where an arc stands out by more than its own error, which no dimension should show."""
+    """The extreme points of arcs in x and y, where they lie beyond the polylines.
+
+    A bulge within the arc's own fitting error is ignored, so that it never shows in a dimension.
+    """
     rows = np.flatnonzero(arcs.found)
     if not len(rows):
         return

@@ -15,7 +15,7 @@ from linework.page.paths import Paths
 # How many tolerances a line must lie behind another to get a halo. Lines that meet in space may
 # be two apart, each having strayed by one.
 HALO_DEPTH = 4
-# A line that comes in at a slant stops sooner, to keep its distance: up to this many times.
+# A line that meets another at a shallow angle needs a longer gap: at most this many times longer.
 MOST_SLANT = 3
 
 
@@ -43,13 +43,13 @@ def along_line(clearance: Floats, sine: Floats) -> Floats:
 
 
 def sides_in_front(drawing: Drawing) -> Bools:
-    """For the side that leaves each point of the facets, whether its line is above a flat facet."""
+    """For each side of the facets, whether the line along it passes in front of a flat facet."""
     facets, ends = drawing.facet_arrays, ink_along(drawing)
     has_ink = ends[:, 0] >= 0
     facet = facet_of_sides(facets)[has_ink]
     middle = drawing.visible_arrays.xyz[ends[has_ink]].mean(axis=1)
     height = np.einsum("ij,ij->i", middle, np.nan_to_num(facets.normal[facet]))
-    # Nothing behind a face is seen at its border, so the lowest of those lines lies on it.
+    # No line behind a face can border its facets, so the lowest bordering line gives its plane.
     _, face = np.unique(facets.body.astype(np.int64) << 32 | facets.face, return_inverse=True)
     level = np.full(len(face), np.inf)
     np.minimum.at(level, face[facet], height)
@@ -61,7 +61,10 @@ def sides_in_front(drawing: Drawing) -> Bools:
 def shortened(
     lines: Paths, arcs: ArcArrays, nodes: Ints, gaps: Floats
 ) -> tuple[Paths, ArcArrays, Ints, Bools]:
-    """With a gap taken off some ends, which then join nothing. The mask says what is left."""
+    """The lines with `gaps` cut off their ends, their arcs and nodes, and which of them remain.
+
+    A shortened end gets a node of its own, so that it is not chained to anything.
+    """
     length = lines.lengths()
     span = np.stack([gaps[:, 0], length - gaps[:, 1]], axis=1)
     short = lines.stretches(np.arange(len(lines)), span)
@@ -74,5 +77,5 @@ def shortened(
         start, points = gather(short.start, rows)
         begin[rows], sweep[rows] = measure(arcs.ellipse[rows], short.xy[points], start)
     nodes = np.where(whole, nodes, nodes.max() + 1 + np.arange(nodes.size).reshape(-1, 2))
-    is_left = span[:, 1] - span[:, 0] > gaps.min(axis=1) / 2  # Less, between two gaps, is a speck.
+    is_left = span[:, 1] - span[:, 0] > gaps.min(axis=1) / 2  # anything shorter is a speck
     return short, ArcArrays(arcs.ellipse, begin, sweep), nodes, is_left

@@ -22,7 +22,7 @@ from linework.page.page import NO_BODY, Strokes
 from linework.page.paths import Paths
 from linework.page.view import View
 
-# The look of a segment is a row of this: its own kind, or one of the last two.
+# Each segment is styled as one of these: its own kind, or else "outline" or "hidden".
 KINDS = (*(kind.name.lower() for kind in Kind), "outline", "hidden")
 OUTLINE, HIDDEN = len(Kind), len(Kind) + 1
 LAYER_OF = np.array(["visible" if kind in VISIBLE_KINDS else kind for kind in KINDS])
@@ -49,10 +49,10 @@ def _visible_kinds(view: View) -> Ints:
 
 
 def _styled_as(view: View, segments: SegmentArrays) -> Ints:
-    """The body whose look each segment has.
+    """For each segment, the body whose width and colour it takes.
 
-    A line that two bodies share is drawn once and has one owner. If only the other is highlighted
-    it takes that one's look, or the highlight would have holes wherever the two meet.
+    A line that two bodies share is drawn once and has one owner. If only the other body is
+    highlighted, the line takes its style, or the highlight would have gaps wherever the two meet.
     """
     body, is_special = segments.line["body"].copy(), view.palette.has_own_look
     if is_special.all() or not is_special.any():

@@ -1,4 +1,4 @@
-"""The kinds of ink on a page, and how each looks unless told otherwise."""
+"""The layers of a page, with the default width and the pen of each."""
 
 from __future__ import annotations
 

@@ -136,7 +136,7 @@ def _unknown(what: str, name: str, known: Iterable[str]) -> LineworkError:
 
 
 def _table(table: object, everything: str) -> dict[str, Any]:
-    """A bare value is for everything."""
+    """An option as a mapping. A bare value is put under the key `everything`."""
     if isinstance(table, Mapping):
         return {str(key): value for key, value in table.items()}
     return {} if table is None else {everything: table}

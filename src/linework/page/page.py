@@ -19,7 +19,7 @@ NO_BODY = -1
 
 @dataclass(frozen=True, eq=False)
 class Strokes:
-    """Paths on one layer. Those of one body stand together."""
+    """Paths on one layer, each with a width and a colour. Those of one body are adjacent."""
 
     layer: str
     paths: Paths
@@ -42,7 +42,7 @@ class Strokes:
         return self.redrawn(self.paths.take(rows, reverse), rows)
 
     def redrawn(self, paths: Paths, rows: Ints) -> Strokes:
-        """Other paths, each with the look and the origin of one of these."""
+        """New paths, each with the width, colour, body and edges of its stroke in `rows`."""
         edges = self.edges and [self.edges[row] for row in rows.tolist()]
         width, color, body = self.width[rows], self.color[rows], self.body[rows]
         return replace(self, paths=paths, width=width, color=color, body=body, edges=edges)
@@ -73,7 +73,7 @@ class Text:
 @dataclass(eq=False)
 class Page:
     size: tuple[float, float]
-    scale: float  # mm on paper to one of the model
+    scale: float  # mm on paper per mm of the model
     origin: tuple[float, float]  # where model space has its zero
     tolerance: float  # on paper
     bodies: Sequence[Labelled] = ()

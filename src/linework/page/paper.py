@@ -29,7 +29,7 @@ PAPERS: dict[str, Size] = {
     "ANSI-D": (558.8, 863.6),
     "ANSI-E": (863.6, 1117.6),
 }
-# A drawing that fills its room exactly must not be turned away for a rounding error.
+# A drawing that fits exactly must not be refused because of a rounding error.
 FIT_SLACK = 1 + 1e-9
 
 
@@ -53,7 +53,7 @@ def parse_paper(paper: str, landscape: bool | None) -> Size:
 
 
 def parse_scale(scale: str | float) -> float:
-    """mm on paper to one of the model, from 1:2, 1/2 or 0.5."""
+    """mm on paper per mm of the model, from 1:2, 1/2 or 0.5."""
     try:
         paper, *model = (float(part) for part in re.split("[:/]", str(scale), maxsplit=1))
         value = paper / model[0] if model else paper

@@ -22,7 +22,7 @@ COLUMNS = 7
 FLATNESS = 0.005
 # rad: the longest chord of a flattened arc, so that the smallest circles stay round.
 LONGEST_CHORD = 0.25
-# A quarter arc measures a hair over or under its angle, and should stay in one piece.
+# Rounding can put a quarter arc slightly over its angle, which must not split it in two.
 ANGLE_SLACK = 1e-3
 
 
@@ -133,7 +133,7 @@ class Paths:
         return Paths(starts(counts)[self.start], xy, arc), point
 
     def arc_length(self) -> Floats:
-        """The length of chord from the very first point to each, without moves between paths."""
+        """The running length at each point, along chords, not counting the jumps between paths."""
         steps = np.zeros(len(self.xy))
         steps[1:] = length(np.diff(self.xy, axis=0))
         steps[self.start[:-1]] = 0

@@ -1,4 +1,4 @@
-"""A page for a pen: only solid strokes, a layer a pen, in an order that keeps travel short."""
+"""Prepares a page for a pen plotter: solid strokes only, one layer per pen, short pen-up travel."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ def _pen(number: int, name: str, parts: list[Strokes], color: int | None = None)
 
 
 def _by_kind(strokes: list[Strokes], palette: Palette) -> list[Strokes]:
-    """A kind has a fixed number. A further look on it, as of a highlight, needs another pen."""
+    """One fixed pen per layer. Another colour or width on a layer, as in a highlight, adds one."""
     parts: dict[str, dict[Look, list[Strokes]]] = {}
     for item in strokes:
         for color, width in dict.fromkeys(

@@ -1,4 +1,4 @@
-"""An order of strokes in which the lifted pen travels little.
+"""Orders strokes to shorten a plotter's pen-up travel: nearest neighbour, then 2-opt.
 
 Path n has the ends 2n and 2n + 1. A tour lists the end at which each path is entered.
 """
@@ -17,7 +17,8 @@ from linework.geometry.vectors import length
 NEIGHBOURS = 12
 ROUNDS = 40  # of improvement, at most
 LEAST_GAIN = 0.01  # mm
-# With few strokes much depends on the first, so several are tried, up to this many strokes in all.
+# With few strokes the result depends on where the tour starts, so up to MOST_TRIES starts are
+# tried, as long as tries times strokes stays within BUDGET.
 MOST_TRIES, BUDGET = 20, 1000
 
 
@@ -44,7 +45,8 @@ def _nearest_first(points: Floats, near: Ints, first: int) -> Ints:
     candidates = [first]
     while len(tour) < len(is_free):
         entry = next((end for end in candidates if is_free[end >> 1]), None)
-        if entry is None and len(left) > 4 * (len(is_free) - len(tour)):  # Half is used up.
+        # Rebuild the tree once half of its points are used.
+        if entry is None and len(left) > 4 * (len(is_free) - len(tour)):
             left = left[is_free[left >> 1]]
             tree = KDTree(points[left])
         count = NEIGHBOURS
@@ -60,7 +62,7 @@ def _nearest_first(points: Floats, near: Ints, first: int) -> Ints:
 
 def _two_opt(tour: Ints, points: Floats, near: Ints) -> bool:
     """One round of 2-opt: run stretches backward where that shortens the jumps at both ends."""
-    # Jump n leads to path n. The first comes from anywhere and the last goes there, for nothing.
+    # Jump n leads to path n. The jumps before the first path and after the last cost nothing.
     anywhere = [(np.nan, np.nan)]
     lift, drop = np.vstack([anywhere, points[tour ^ 1]]), np.vstack([points[tour], anywhere])
     length = _distance(lift, drop)

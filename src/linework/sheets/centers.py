@@ -13,7 +13,7 @@ from linework.sheets.cylinders import LEAN, OUT_OF_ROUND, Cylinders
 
 OVERSHOOT = 2.0  # mm on paper beyond the feature
 SMALLEST_RADIUS = 0.5  # mm on paper; a mark would blot out a smaller hole
-SHORTEST = 0.5  # mm on paper; a scrap of line that other ink leaves over
+SHORTEST = 0.5  # mm on paper; a shorter remnant between other lines is dropped
 ONE_LINE = 0.05  # mm on paper between two lines that no pen could tell apart
 # A circle gets a mark when this much of it is drawn; a cylinder a line when this much of each side.
 LEAST_SWEEP = math.pi / 2
@@ -29,7 +29,7 @@ def center_lines(drawing: Drawing, cylinders: Cylinders, scale: float, also: Flo
     circles[:, :3] *= scale
     lines = list(also)
     reach = 2 * drawing.tolerance * scale
-    if (section := drawing.section) is not None:  # What is cut away lends its axis to nothing.
+    if (section := drawing.section) is not None:  # a cylinder that is cut away gets no line
         beyond = (cylinders.ends - section.point) @ section.normal / math.hypot(*section.normal)
         is_left = beyond.min(axis=1) < cylinders.radius
         cylinders = Cylinders(cylinders.ends[is_left], cylinders.radius[is_left])
@@ -81,11 +81,12 @@ def _is_on(lines: Floats, base: Floats, along: Floats, offset: float, near: floa
 
 
 def _spans(lines: Floats, base: Floats, along: Floats, offset: float, near: float) -> Floats:
-    """Where those lines start and end that lie on a parallel to an axis, measured along it."""
+    """The spans, along an axis, of the lines that run parallel to it at `offset`."""
     return np.sort((lines[_is_on(lines, base, along, offset, near)] - base) @ along, axis=1)
 
 
 def _without_overlaps(lines: Floats, ink: Floats) -> Floats:
+    """Merge collinear lines, and remove the stretches that lie on `ink`."""
     laid = []
     lines = lines[np.argsort(-length(lines[:, 1] - lines[:, 0]), kind="stable")]
     while len(lines):

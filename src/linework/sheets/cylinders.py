@@ -27,7 +27,7 @@ class Cylinders:
 
 
 def find_cylinders(scene: Scene, matrices: Floats) -> Cylinders:
-    """In the world. They are told by their normals, so those stored as B-splines count too."""
+    """The holes and shafts, in the world. They are found by their normals, so B-splines count."""
     found: dict[Tessellation, Cylinders] = {}
     ends, radius = [np.empty((0, 2, 3))], [np.empty(0)]
     for body, matrix in zip(scene.bodies, matrices, strict=True):
@@ -46,7 +46,7 @@ def find_cylinders(scene: Scene, matrices: Floats) -> Cylinders:
 
 
 def _cylindrical_faces(mesh: Tessellation) -> tuple[Floats, Floats, Floats]:
-    """Of each: the ends of its axis, its radius (negative in a hole), and its area."""
+    """Each cylindrical face's axis ends, radius (negative in a hole) and area."""
     if mesh.normals is None or not len(mesh.triangles):
         return np.empty((0, 2, 3)), np.empty(0), np.empty(0)
     order = np.argsort(mesh.triangle_face, kind="stable")

@@ -73,7 +73,7 @@ def _rectangle(box: Floats) -> list[tuple[float, float]]:
 def _fitted(
     text: str, xy: tuple[float, float], room: float, height: float = SMALL_LETTER
 ) -> list[Text]:
-    """Smaller if need be, and cut short if that is not enough."""
+    """Text that fits in `room`: made smaller, and then cut short if that is not enough."""
     text = one_line(text)
     if not text:
         return []

@@ -17,7 +17,7 @@ GAPS = (45.0, 36.0, 28.0, 21.0, 15.0, 10.0, 6.0)
 LEAST_CLEARANCE = 4.0
 # Places tried along each side of the sheet, for the aligned views and for each of the others.
 ALIGNED_STEPS, FREE_STEPS = 7, 15
-# What a view loses by standing where a reader would not look for it, as a share of its clearance.
+# A view's clearance counts this much where it stands away from its conventional position.
 OUT_OF_PLACE = 0.5
 # Among layouts with the same least clearance, the one with more of it overall wins.
 EVENNESS = 0.05

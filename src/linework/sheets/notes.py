@@ -24,7 +24,7 @@ CUT_OVERSHOOT, CUT_END, CUT_ARROW = 4.0, 5.0, 8.0
 
 
 def text_width(text: str, height: float) -> float:
-    """Enough for any common sans-serif face, since a reader may choose its own."""
+    """An upper estimate for any common sans-serif font, since a viewer may substitute its own."""
     ems = (
         1.0
         if unicodedata.east_asian_width(letter) in "WF" or letter in "MWmw@%"

@@ -34,7 +34,8 @@ from linework.sheets.notes import Notes
 DEFAULT_PAPER = "A3"
 SMALLEST_FRAME = 80.0  # mm each way, for a title block that can be read
 FIT_STEP = 0.95  # between the scales that --fit tries
-# Views this many times smaller than the frame are only their notes: no scale will make them fit.
+# Stop trying scales this many times below the largest. The annotations then take all the room, and
+# they do not shrink.
 MOST_SHRINKING = 100
 SHORTEST_DASHED = 15.0  # mm; a shorter centre line has no room for its pattern, and is solid
 SECTION_LETTER = "A"
@@ -165,7 +166,8 @@ def _annotate(sheet: Sheet, scale: float) -> tuple[dict[str, Notes], dict[str, F
 
     if sheet.dimensions:
         right, up = sheet.toward
-        # Each goes between two views, on one of them. Either may hold the true extreme of a curve.
+        # Each dimension lies between two views and is drawn on one. Its value is the larger of
+        # their two sizes, since only one of them may show the true extreme of a curve.
         for name, axis, side, other in (
             ("front", 0, up, sheet.points["top"][:, 0]),
             ("front", 1, right, sheet.points["side"][:, 1]),

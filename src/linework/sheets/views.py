@@ -23,7 +23,7 @@ def draw_sheet(
     **fields: Any,
 ) -> Sheet:
     """`settings` choose the lines and the section. `fields` are the other fields of `Sheet`."""
-    # A plane such as x=0 loses the half that hides it from the front, the top or this side.
+    # For a plane such as x=0, remove the half that faces the front, the top or the chosen side.
     corner = Camera(direction=(-1 if side == "left" else 1, -1, 1))
     keywords = render_keywords(scene, corner, settings)
     section = keywords.pop("section")

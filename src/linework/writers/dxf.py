@@ -41,8 +41,8 @@ BLACK_OR_WHITE = 7  # Whichever shows on the reader's background.
 PLACES = 10
 # A bulge is the tangent of a quarter of the sweep, and loses precision toward a whole turn.
 LONGEST_BULGE = 1.5 * math.pi
-# rad: an arc is given by two angles, and readers take nearly equal ones for a whole turn or fail.
-# A slighter arc is its chord to 1e-9 of its radius.
+# rad: an arc is given by two angles, and readers take nearly equal ones for a whole turn or fail. A
+# shorter arc is written as its chord, which is right to 1e-9 of its radius.
 SLIGHTEST_ARC = 1e-4
 
 _stamp = threading.Lock()
@@ -203,7 +203,7 @@ class _Writer:
 
 
 def _literal(text: str) -> str:
-    """In a DXF, %%c is a symbol, ^J a control code, and \\U+00E9 a letter."""
+    """Escape DXF's special sequences: %%c is a symbol, ^J a control code, \\U+00E9 a letter."""
     text = text.replace("%", "%%%") if "%%" in text else text
     return re.sub(r"\\(?=[UMum]\+)", r"\\U+005C", text).replace("^", "^ ")
 

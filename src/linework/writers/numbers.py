@@ -20,9 +20,10 @@ def decimals(page: Page) -> int:
 def format_paths(
     templates: Sequence[str], choice: Ints, values: Floats, start: Ints, places: int
 ) -> list[str]:
-    """One string a path. Each point fills its choice of template from the end of its row of values.
+    """One string per path. Each point is written with the template that `choice` picks for it.
 
-    In a template, `#` stands for a coordinate; any other % field takes a value too.
+    A template's fields take the last values in the point's row. `#` stands for a coordinate; any
+    other % field takes a value too.
     """
     counts = np.array([template.count("#") + template.count("%") for template in templates])
     used = np.arange(values.shape[1]) >= values.shape[1] - counts[choice, None]

@@ -20,8 +20,8 @@ from linework.writers.numbers import decimals, format_paths
 
 # A reader finds an arc's centre from its ends, which near half a turn magnifies their rounding.
 LONGEST_ARC = math.tau / 3
-# mm: rounding moves the tip of a thin ellipse, by as many times as it is longer than wide.
-# One that would move by more than this is written as chords.
+# mm: rounding moves the tip of a thin ellipse by the rounding error times its aspect ratio. An
+# ellipse whose tip would move by more than this is written as chords.
 TIP_ERROR = 0.02
 STEPS = (
     "M# #",

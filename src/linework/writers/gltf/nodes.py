@@ -18,7 +18,7 @@ from linework.writers.gltf.tables import JsonTables, SolidWriter, solids_of
 
 BREP = "KITTYCAD_boundary_representation"
 
-# Meshes are single precision, so one this many diagonals from its origin is given a new one.
+# Meshes are single precision, so a mesh more than this many diagonals from its origin is recentred.
 FAR = 10
 # The cosine between two axes below which viewers, in single precision, see no shear.
 SQUARE = 1e-6
@@ -136,7 +136,7 @@ def _tree_order(body_id: str) -> list[tuple[str, int]]:
 
 
 def _without_shear(matrix: Floats) -> list[Floats]:
-    """A node may scale, turn and move. Any affine matrix is two such, one inside the other."""
+    """A glTF node cannot shear, so split a sheared matrix into two nested ones by its SVD."""
     axes = unit(matrix[:3, :3].T)
     if np.abs(np.triu(axes @ axes.T, 1)).max() < SQUARE:
         return [matrix]

@@ -23,8 +23,9 @@ from linework.viewer.ui.controls import Controls
 from linework.viewer.ui.panel import Panel
 
 SHORTEST_INTERVAL = 1 / 240  # seconds between redraws, where no vertical sync holds them back
-# While a drawing is pending, moving the old one may take this share of the time at most. That is
-# no limit with a graphics card, and keeps a software rasteriser from starving the renderer.
+# While a new drawing is pending, redrawing the old one from the new camera may take at most this
+# share of the time. A graphics card never reaches that; a software rasteriser would starve the
+# renderer.
 INTERIM_SHARE = 1 / 5
 
 
@@ -96,7 +97,7 @@ class App:
         state.size = self._pixels[0] / state.density, self._pixels[1] / state.density
 
     def _take(self, event: Event) -> None:
-        # What a drag changes, the session reports when there is something to show for it.
+        # A drag alone needs no redraw: the session reports when it has a new picture.
         self._is_stale |= not (isinstance(event, PointerMove) and self._controls.is_dragging)
         if isinstance(event, ButtonEvent):
             self._lay_out()  # a slider must see where the pointer went before it is let go

@@ -1,4 +1,4 @@
-"""What a user can do to the window, in terms that need no window."""
+"""Input events as plain data, independent of the window library."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The ways to open the window."""
+"""Opens the viewer, for `linework.view` and for the `view` command."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """Puts a picture on the screen with OpenGL.
 
-Blank paper and the ground of the panels are cleared, not drawn: one shader over the whole window
-would take a software rasteriser as long as all the lines.
+Blank paper and the panels' background are filled with glClear. A shader over the whole window would
+take a software rasteriser as long as all the lines.
 """
 
 from __future__ import annotations
@@ -29,7 +29,8 @@ class StrokeBuffer:
     def set(self, strokes: NDArray[np.void]) -> None:
         self._count = len(strokes)
         if self._count:
-            # Copies of each link, since a software rasteriser pays dearly for each instance.
+            # Repeat each link for its three corners, since instancing is slow in a software
+            # rasteriser.
             corners = np.repeat(strokes.view(np.uint8).reshape(self._count, -1), CORNERS, axis=0)
             self._corners.orphan(corners.nbytes)
             self._corners.write(corners)

@@ -17,7 +17,7 @@ from linework.arrays import Floats, next_in_ring
 from linework.drawing.arrays import FacetArrays
 from linework.viewer.space import transform
 
-RISING, FALLING = 253, 254  # alphas by which a fill asks to be hatched
+RISING, FALLING = 253, 254  # alpha values that mark a fill for hatching, by the hatch's slope
 
 
 @dataclass(frozen=True, eq=False)

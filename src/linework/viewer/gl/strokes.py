@@ -24,7 +24,7 @@ MARGIN = 8.0  # points kept around the viewport: more than the radius of any str
 @dataclass(frozen=True, eq=False)
 class Polylines:
     page: Floats  # (p, 3)
-    owner: NDArray[np.intp]  # (p,) the polyline that a point is on; never falls
+    owner: NDArray[np.intp]  # (p,) the polyline that a point is on, ascending
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Links:
 
     ends: Floats  # (n, 4) on the screen: x and y of the start, then of the end
     owner: NDArray[np.intp]  # (n,) the polyline that a link is part of
-    before: Floats  # (n,) points of length that come before it in its polyline
+    before: Floats  # (n,) the length of its polyline before it, in screen points
 
     def __getitem__(self, rows: NDArray[np.bool_]) -> Links:
         return Links(self.ends[rows], self.owner[rows], self.before[rows])

@@ -42,7 +42,7 @@ KEY_NAMES = {
 
 
 class Window:
-    """Lengths are in points, of which the screen's own scale says how many pixels make one."""
+    """Lengths are in points, the unit of layout. One point is `density` pixels."""
 
     def __init__(self, title: str) -> None:
         self.events: deque[Event] = deque()

@@ -9,7 +9,7 @@ from linework.errors import LineworkError
 from linework.viewer.session.loaded_scene import LoadedScene, Opener
 from linework.viewer.session.worker import Worker
 
-# Seconds between looks at the files. A change counts once two looks agree, which lets a program
+# Seconds between polls of the files. A change counts once two polls agree, which lets a program
 # finish writing, and an editor put back the file that it has just removed.
 WATCH_INTERVAL = 0.2
 
@@ -17,7 +17,7 @@ Stamps = dict[Path, tuple[int, int, int] | None]
 
 
 class Document:
-    """`opened(loaded, is_new)` hears of each load that worked; `is_new` is false for a reload."""
+    """Calls `opened(loaded, is_new)` after each successful load. A reload is not new."""
 
     def __init__(
         self, opener: Opener, opened: Callable[[LoadedScene, bool], None], wake: Callable[[], None]

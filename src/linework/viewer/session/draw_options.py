@@ -19,7 +19,7 @@ class Move:
 
 @dataclass(frozen=True)
 class DrawOptions:
-    """Bodies are named by id, so that it holds for the next version of the model too."""
+    """Bodies are named by id, so that the options still apply after the model is reloaded."""
 
     hidden: bool = False
     facets: bool = False
@@ -44,7 +44,7 @@ class DrawOptions:
         return scene.subset(body.id for body in scene.bodies if body.id not in self.omitted)
 
     def place(self, shown: Scene, scene: Scene) -> None:
-        """Gives a copy of a scene that scene's own moves, and then these."""
+        """Set the moves of `shown`, a copy of `scene`: the scene's own, and then the user's."""
         present = {body.id for body in shown.bodies}
         own = [Move(frozenset([body]), matrix) for body, matrix in scene.moves.items()]
         shown.reset_moves()

@@ -32,7 +32,7 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Its segments are numbered through the visible ones, and then the hidden ones."""
+    """The result of one request. Its segments are numbered visible first, and then hidden."""
 
     request: Request
     drawing: Drawing
@@ -41,7 +41,7 @@ class Frame:
     timings: Mapping[str, float]  # seconds for each phase
 
     def to_screen(self, orbit: Orbit, viewport: Viewport) -> Floats:
-        """From this frame's page, whichever way the orbit now looks."""
+        """The matrix from this frame's page to the screen, for the orbit's present camera."""
         matrix: Floats = orbit.to_screen(viewport) @ np.linalg.inv(self.request.pose.to_page)
         return matrix
 

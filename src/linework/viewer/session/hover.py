@@ -64,7 +64,7 @@ def _endpoint(frame: Frame, row: int) -> Hover:
     ends = frame.drawing.endpoint_arrays
     event = Event(ends.event[row])
     named_by = ends.other if event == Event.CORNER else ends.line
-    # Only these can share its key, and so have a say in the number that tells them apart.
+    # Build only the keys that could equal this one: they decide its #2 or #3.
     rivals = np.flatnonzero(
         (ends.event == event)
         & (named_by["body"] == named_by["body"][row])

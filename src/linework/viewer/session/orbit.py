@@ -1,4 +1,4 @@
-"""The viewer's camera, and the ways in which a hand moves it."""
+"""The viewer's camera: orbiting, panning, zooming and fitting."""
 
 from __future__ import annotations
 
@@ -92,7 +92,7 @@ class Orbit:
         return viewport.shorter_side / self.span
 
     def to_screen(self, viewport: Viewport) -> Floats:
-        """From the world."""
+        """The matrix from the world to the screen."""
         scale = self.scale(viewport)
         return (
             translation((*viewport.middle, 0))
@@ -102,7 +102,7 @@ class Orbit:
         )
 
     def to_world(self, viewport: Viewport, point: Point, depth_of: ArrayLike) -> Floats:
-        """The place under a point of the screen that is as far away as another place."""
+        """The world point under a screen point, at the same depth as the world point `depth_of`."""
         to_screen = self.to_screen(viewport)
         depth = np.nan_to_num(transform(to_screen, depth_of)[2])
         return transform(np.linalg.inv(to_screen), (*point, depth))
@@ -118,7 +118,7 @@ class Orbit:
         return x - reach_x, y - reach_y, x + reach_x, y + reach_y
 
     def turned(self, yaw: float, pitch: float, pivot: ArrayLike) -> Orbit:
-        """Round the pole and over it, stopping at the top and the bottom. The pivot stays put."""
+        """Orbit about the pivot: yaw about the pole, and pitch as far as straight up or down."""
         right, up, toward = self.pose.axes
         height = math.atan2(toward @ self.pole, up @ self.pole)
         new_height = min(max(height + pitch, -math.pi / 2), math.pi / 2)
@@ -134,11 +134,11 @@ class Orbit:
         return replace(self, pose=pose)._shifted(turn @ arm - arm)
 
     def panned(self, grabbed: ArrayLike, now_under: ArrayLike) -> Orbit:
-        """Brings the place that was grabbed to where another is seen."""
+        """Pan so that the world point `grabbed` appears where `now_under` does now."""
         return self._shifted(np.subtract(grabbed, now_under))
 
     def zoomed(self, factor: float, anchor: ArrayLike) -> Orbit:
-        """Draws the camera toward a place, which stays put. A factor under 1 magnifies."""
+        """Zoom about the world point `anchor`, which stays put. A factor under 1 magnifies."""
         pose = self.pose
         if pose.distance is not None:
             pose = replace(pose, distance=pose.distance * factor, near=None)
@@ -164,7 +164,7 @@ class Orbit:
         return replace(self, centre=(0.0, 0.0))._shifted(np.subtract(place, self.pose.target))
 
     def with_perspective(self, is_on: bool) -> Orbit:
-        """Keeps the plane of the target as it looks."""
+        """Switch the projection, leaving the plane through the target unchanged on the screen."""
         distance = self.span / 2 / math.tan(FIELD_OF_VIEW / 2) if is_on else None
         pose = replace(self.pose, distance=distance, near=None)
         offset = np.array(self.centre) @ pose.axes[:2]
@@ -211,7 +211,7 @@ class Orbit:
 
 
 def first_orbit(camera: Camera, bounds: Floats, places: Floats, viewport: Viewport) -> Orbit:
-    """Has exactly the camera's pose, and frames its window, or else the (n, 3) places."""
+    """The opening orbit: exactly the camera's pose, framing its window or else (n, 3) `places`."""
     pose = Pose.of(camera, bounds)
     pole = Orbit(pose).looking_from(pose.direction, pose.up).pole
     if pose.window is not None:

@@ -23,8 +23,8 @@ NO_STROKES = np.zeros(0, STROKE)
 EMPHASIS = 0.7  # points added to the width of a line that is selected or coloured by the overlay
 HOVER_WIDTH, HOVER_DOT, MARK_DOT = 2.6, 10.0, 6.0  # points
 HOVER_TINT = 0.55  # how far the fill of a face goes toward the colour of a hovered one
-# Of a flat face that is turned from the light, and of one that is square to it. A curved face has
-# no one normal, and gets the tone between them.
+# The brightness of a flat face turned away from the light, and of one facing it. A curved face has
+# no single normal, and gets the value halfway between.
 SHADES = 0.8, 1.08
 LIGHT = np.array([-0.35, 0.6, 0.72])  # of unit length: right, up, toward the eye
 
@@ -137,6 +137,6 @@ class Picture:
             lit = np.nan_to_num(facets.normal @ (LIGHT @ frame.request.pose.axes), nan=0.5)
             shaded = palette[facets.body, :3] * np.interp(lit, (0, 1), SHADES)[:, None]
             colors += self.theme.fill_strength * (np.minimum(shaded, 255) - paper)
-        # Neighbours in the list are often neighbours in the model, and are hatched across.
+        # Bodies adjacent in the list often touch, so alternate the direction of their hatch.
         slope = np.where(facets.body % 2, RISING, FALLING)
         return np.column_stack([colors, np.where(facets.is_section, slope, 255)])

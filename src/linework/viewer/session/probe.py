@@ -23,7 +23,7 @@ class Probe:
     ) -> None:
         self.hover: Hover | None = None
         self._state, self._service, self._worker, self._failed = state, service, worker, failed
-        self._place: tuple[Picture, Point] | None = None  # that `hover` is for, or soon will be
+        self._place: tuple[Picture, Point] | None = None  # what `hover` describes, or soon will
 
     def clear(self) -> None:
         self.hover = self._place = None

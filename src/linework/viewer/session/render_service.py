@@ -1,4 +1,4 @@
-"""The viewer's use of the renderer. One thread, which is not the window's, makes all calls."""
+"""All the viewer's calls to the renderer. They run on one worker thread, not the window's."""
 
 from __future__ import annotations
 

@@ -21,10 +21,11 @@ from linework.viewer.session.state import State
 from linework.viewer.session.worker import Worker
 from linework.viewer.space import Point, transform
 
-TICK = 1 / 60  # seconds between the steps of a glide or of time
-BUSY_INTERVAL = 0.1  # seconds between looks at work in progress
-# Seconds. While drawings come faster than this, each is shown exactly as it was drawn. Once one is
-# later, the last lines are moved with the camera instead, until the renderer has caught up.
+TICK = 1 / 60  # seconds between the steps of a camera transition or of playback
+BUSY_INTERVAL = 0.1  # seconds between polls of work in progress
+# Seconds. While drawings arrive faster than this, each is shown exactly as it was drawn. Once one
+# takes longer, the last drawing is reprojected to follow the camera, until the renderer has caught
+# up.
 LATE = 0.15
 NOTICE_TIME = 4.0  # seconds
 
@@ -53,7 +54,7 @@ class Session:
         self._asked: Request | None = None
         self._answered: Request | None = None
         self._has_drawn = False
-        self._frame_orbit = self.state.orbit  # through which the frame is seen as it was drawn
+        self._frame_orbit = self.state.orbit  # the orbit that matches the frame's own pose
         self._waiting_since = 0.0
         self._is_late = False
         self._played = 0.0  # when time last stepped
@@ -139,7 +140,7 @@ class Session:
         self.notice = Notice(text, self.state.now + NOTICE_TIME)
 
     def fitted(self, orbit: Orbit, bodies: Collection[str] = ()) -> Orbit:
-        """Framing these bodies, or else all that are shown."""
+        """The orbit, fitted to these bodies or else to all that are shown."""
         if self.loaded is None:
             return orbit
         draw_options = self.state.draw_options

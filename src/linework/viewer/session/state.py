@@ -51,7 +51,7 @@ class State:
         self.draw_options = replace(self.draw_options, **changes)
 
     def glide_to(self, orbit: Orbit) -> None:
-        """The camera is there at once, for an export or another key; only the picture glides."""
+        """Animate the picture to `orbit`. Exports and further keys use the new camera at once."""
         self._glide = self.shown_orbit, orbit, self.now
         self.orbit = orbit
 

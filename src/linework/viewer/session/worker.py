@@ -60,7 +60,7 @@ class Worker:
             self._changed.wait_for(lambda: not (self._waiting or self._is_running))
 
     def close(self) -> None:
-        """Drops the waiting jobs. One that is running will finish unheard."""
+        """Drops the waiting jobs. A running job finishes, but does not wake the window."""
         with self._changed:
             self._is_closed = True
             self._waiting.clear()

@@ -99,7 +99,7 @@ def toggle_play(session: Session) -> None:
 
 
 def omit(bodies: frozenset[str], session: Session) -> None:
-    """Hides exactly these."""
+    """Hide exactly these bodies, and show all others."""
     if session.loaded and bodies >= session.loaded.ids:
         session.say("That would hide every body")
     else:
@@ -210,7 +210,7 @@ ACTIONS = {
 
 
 def handle_key(event: Event, session: Session) -> None:
-    """Letters go by their keys, and signs by the character, wherever the layout has put it."""
+    """Run a key's action. Letters come as key events, and symbols as text, to suit any layout."""
     match event:
         case TextInput(sign) if not sign.isalnum():
             key = sign

@@ -28,8 +28,8 @@ from linework.viewer.space import Point, rotation_about, transform, translation
 from linework.viewer.ui import commands
 from linework.viewer.ui.handles import Handle, handle_at, make_handles
 
-TURN_RATE = math.radians(0.4)  # a point: half a turn in 450
-ZOOM_STEP = 1.2  # a notch of the wheel
+TURN_RATE = math.radians(0.4)  # per point dragged, so 450 points make half a turn
+ZOOM_STEP = 1.2  # per notch of the wheel
 ZOOM_RANGE = 1e-6, 1e3  # of the model's size; the pipeline merges lines closer than the first
 CLICK_SLACK = 3.0  # points that a click may wander before it is a drag
 

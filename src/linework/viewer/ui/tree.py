@@ -16,7 +16,7 @@ Steps = tuple[str, ...]
 @dataclass(frozen=True)
 class Row:
     steps: Steps
-    bodies: frozenset[str]  # it, and all below it
+    bodies: frozenset[str]  # the ids of this body, or of all bodies in this group
     color: str | None
     is_group: bool
 

@@ -42,7 +42,7 @@ def apply_style(theme: Theme) -> None:
 
 @contextmanager
 def bar(name: str, corner: Point, size: Point, padding: Point = (12, 10)) -> Iterator[None]:
-    """A panel along a side of the window. The canvas has laid its ground."""
+    """A panel along a side of the window. The canvas paints its background."""
     imgui.set_next_window_pos(corner)
     imgui.set_next_window_size(size)
     imgui.push_style_var(imgui.StyleVar.WINDOW_BORDER_SIZE, 0)

@@ -1,7 +1,7 @@
 """Installs a wheel, an sdist and the last commit's git URL, each afresh, and draws with each.
 
-Run it with the Python of .venv. The sdist is built with no compiler in reach, and nothing is in
-reach when drawing, so the libraries must have come with the package.
+Run it with the Python of .venv. The sdist is built with an empty PATH, so with no system compiler.
+Drawing runs with an empty PATH too, so the libraries must have come with the package.
 """
 
 import os

@@ -10,7 +10,7 @@ class LineworkWarning(UserWarning):
 
 
 class BackendError(LineworkError):
-    """A back end says what went wrong. The class adds the cure, since back ends know no options."""
+    """A back end's failure. The subclass appends the cure, since back ends know no options."""
 
     cure: str
 

@@ -18,7 +18,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     Missing folders are made. A symbolic link is written through, and permissions are kept.
     """
     target = Path(os.path.realpath(path))
-    # The name is short whatever the target's is, and beside it because renames stay on one disk.
+    # The name is short, even if the target's is near the length limit. It lies beside the target
+    # because a rename cannot cross file systems.
     temporary = target.parent / f".linework-{os.urandom(6).hex()}{Path(path).suffix}"
     try:
         _check_replaceable(target, path)

@@ -1,4 +1,4 @@
-"""What a scene holds and what is wrong with it, as the JSON format `linework.check/1`."""
+"""The work of `linework check`: a scene's contents and faults, as `linework.check/1` JSON."""
 
 from __future__ import annotations
 

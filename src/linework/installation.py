@@ -1,4 +1,4 @@
-"""Tries each back end and each optional part of this installation."""
+"""The work of `linework doctor`: tries each back end and each optional dependency."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def _cpu() -> str:
 
 
 def _cuda() -> str:
-    import_cupy()  # its message is the cause alone
+    import_cupy()  # first, for an error that gives the cause without advice on --backend
     device, drawing = _draw_a_box("cuda")
     if drawing != _draw_a_box("cpu")[1]:
         raise LineworkError(f"{device} draws a box differently from the CPU; pass --backend cpu")
@@ -89,7 +89,7 @@ def _cache() -> str:
 
 
 def _probe(code: str, cure: str) -> str:
-    """The last line that the code prints. It runs apart, since a broken library can crash."""
+    """The last line that the code prints, run in a child process: a broken library can crash."""
     command = [sys.executable, "-P", "-c", code]
     try:
         child = subprocess.run(

@@ -49,7 +49,7 @@ class Limits:
 
     @contextmanager
     def in_force(self) -> Iterator[None]:
-        """Apply these limits to the tessellator too, which shapes call on when they need it."""
+        """Make these the limits of any tessellation in this block; shapes tessellate lazily."""
         token = _IN_FORCE.set(self)
         try:
             yield

@@ -1,4 +1,4 @@
-"""How a long job says how far it has come, without knowing who is told."""
+"""Progress reporting for long jobs, independent of how the progress is shown."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Where frames go. Each is written as it comes, and a film appears only when it is whole."""
+"""Writes an animation's frames as they come: to numbered files, a GIF or an MP4.
+
+A GIF or an MP4 gets its name only once it is complete.
+"""
 
 from __future__ import annotations
 
@@ -23,9 +26,10 @@ if TYPE_CHECKING:
 Write = Callable[[int, "Drawing"], None]
 PageKeywords = Mapping[str, Any]
 
-GIF_SIDE = 800  # pixels, unless told: a GIF compresses too poorly for the default of a PNG
-GIF_TICKS = 100  # a second, in which a GIF counts its delays
-# Browsers slow a delay of under two ticks down to ten, and the longest has 16 bits.
+GIF_SIDE = 800  # the default, in pixels: a GIF compresses too poorly for a PNG's 1600
+GIF_TICKS = 100  # a GIF counts its delays in hundredths of a second
+# The lowest and highest frame rate. A delay has 16 bits, and browsers stretch one of under two
+# ticks to ten.
 GIF_RATES = (GIF_TICKS / 0xFFFF, GIF_TICKS / 2)
 
 
@@ -72,18 +76,18 @@ def _suffix(path: str) -> str:
 
 
 def _add_to_gif(file: IO[bytes], frame: int, picture: Image, fps: float) -> None:
-    """Pillow's own way to save several frames keeps them all in memory."""
+    """Append one frame. Pillow's `save_all` would keep every frame in memory."""
     from PIL import GifImagePlugin
 
     indexed = picture.quantize()
     if frame == 0:
         file.writelines(GifImagePlugin.getheader(indexed.copy(), info={"loop": 0})[0])
-    # Rounding the moments, and not the delay, keeps the whole film's length right.
+    # Round each frame's start time, not its delay, so that the errors do not add up.
     ticks = round((frame + 1) * GIF_TICKS / fps) - round(frame * GIF_TICKS / fps)
     milliseconds = ticks * 1000 // GIF_TICKS
     blocks = GifImagePlugin.getdata(indexed, duration=milliseconds, include_color_table=True)
     file.writelines(blocks)
-    blocks.clear()  # Pillow keeps this list in a cycle
+    blocks.clear()  # a reference cycle in Pillow would keep the data alive
 
 
 @contextmanager
@@ -91,7 +95,7 @@ def _ffmpeg(path: str, temporary: Path, fps: float) -> Iterator[Callable[[Image]
     command = [
         *("ffmpeg", "-loglevel", "error", "-y"),
         *("-f", "image2pipe", "-codec:v", "ppm", "-framerate", repr(fps), "-i", "pipe:"),
-        # Players want halved chroma, and that needs even sides.
+        # Players expect 4:2:0 chroma subsampling, which needs an even width and height.
         *("-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-pix_fmt", "yuv420p"),
         *("-crf", "18", "-movflags", "+faststart", f"file:{temporary}"),
     ]

@@ -19,7 +19,11 @@ if TYPE_CHECKING:
 
 
 class Timeline:
-    """Time and the turntable stop one step short, so that they loop. Exploding reaches its end."""
+    """The camera, time and explode factor of each frame.
+
+    Time and the turntable stop one step short of their end, so that the animation loops. The
+    explode factor reaches its end in the last frame.
+    """
 
     def __init__(
         self,
@@ -49,8 +53,8 @@ class Timeline:
     ) -> tuple[float, ...] | None:
         """The rectangle that holds every frame; None if there is no ink.
 
-        Each frame is drawn for this and dropped. That costs little beside writing it, and keeping
-        them would let memory grow with their number.
+        Every frame is rendered for this and then discarded. Rendering twice costs little compared
+        with writing, and keeping the drawings would let memory grow with their number.
         """
 
         def bounds() -> Iterator[Floats]:
@@ -84,7 +88,7 @@ class Timeline:
 
 
 def _rotation(axis: ArrayLike, turns: float) -> Floats:
-    """Exact at quarter turns, where a hair's difference would make one line into two."""
+    """Exact at quarter turns, where rounding would split an edge-on face into two lines."""
     cos, sin = math.cos(math.tau * turns), math.sin(math.tau * turns)
     if (4 * turns) % 1 == 0:
         cos, sin = round(cos), round(sin)

@@ -1,4 +1,4 @@
-"""The short ways in: `draw` and `view`."""
+"""`linework.draw` and `linework.view`, which load, set up and render in one call."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
-"""The processes that draw. Each thread of a Dask worker has one, and keeps it from job to job.
+"""The child processes that draw. Each thread of a Dask worker keeps one from job to job.
 
-A model that crashes a process thus costs the cluster no worker, and is not tried again on the next.
+So a model that crashes its process kills no Dask worker, and Dask does not retry it on another.
 """
 
 from __future__ import annotations
@@ -58,8 +58,8 @@ def stop_children(batch: str) -> None:
 def serve() -> None:
     """In the child: answer jobs until the worker closes the pipe."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a library prints is no answer
-    # Unwinding removes temporary files, and ends any reader's own child.
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # keep library output out of the result pipe
+    # Exit by an exception, so that temporary files are removed and a reader's own child is ended.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     with suppress(EOFError, BrokenPipeError), answers:
         while True:
@@ -79,7 +79,7 @@ def _start(threads: int | None) -> subprocess.Popen[bytes]:
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env=defaults | dict(os.environ) | search_path,
-        start_new_session=True,  # Ctrl-C is for the command alone, which then dismisses it
+        start_new_session=True,  # Ctrl-C reaches only the command, which then stops the child
     )
 
 

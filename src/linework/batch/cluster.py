@@ -20,7 +20,7 @@ from linework.errors import LineworkError
 
 LOOPBACK = "127.0.0.1"
 CONNECT_TIMEOUT = 10  # s
-POLL_INTERVAL = 0.2  # s between looks at the cluster's size, and for Ctrl-C
+POLL_INTERVAL = 0.2  # s between checks of the cluster's size, and for Ctrl-C
 # Jobs sent ahead for each of the cluster's threads: enough to keep it busy, and few enough that
 # the models of a large batch are never all in memory.
 JOBS_PER_THREAD = 2

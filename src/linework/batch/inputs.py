@@ -1,7 +1,7 @@
-"""A model's file together with the files that it refers to, found without reading the model.
+"""A model's input files, its own and those it refers to: to hash, or to send to a cluster.
 
-References pass the same guard as in the readers. One that cannot be followed is passed over here,
-and reported by the reader that meets it.
+They are found by scanning for references, without building the model, under the same rules as in
+the readers. A reference that cannot be followed is skipped here; the reader reports it later.
 """
 
 from __future__ import annotations
@@ -54,7 +54,7 @@ def digest_of(model: Path, reading: Mapping[str, Any]) -> str:
 
 
 def pack_inputs(model: Path, reading: Mapping[str, Any]) -> dict[str, bytes]:
-    """Each file's content by its place in a copy of the disk, the model first."""
+    """Each file's content, the model first, by its absolute path made relative to the root."""
     check_file(model)
     options, inputs = _options(reading), {}
     for path in _files(model, options):
@@ -131,7 +131,7 @@ def _external_parts(text: bytes) -> Iterator[str]:
 
 
 def _with_relative_paths(scene: SceneDocument) -> str:
-    """A scene may name any path on this disk, which must lead to the same file in the copy."""
+    """The scene file's text with its paths made relative, so that they work on the worker."""
     import tomlkit
 
     document, folder = tomlkit.parse(scene.text), posixpath.dirname(_place(scene.path))

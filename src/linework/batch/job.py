@@ -1,4 +1,4 @@
-"""One model's work: what is asked of a process, and what it sends back."""
+"""A batch job: the drawings wanted of one model, how they are made, and the result."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Job:
     settings: Settings  # the camera, the lines and the page
     outputs: tuple[Output, ...]
     digest: str  # of the model's file and of all that it refers to
-    # Those files by their place in a copy, the model first. None where the disk is shared.
+    # The content of those files by path, the model first. None if the worker shares our disk.
     inputs: Mapping[str, bytes] | None = None
 
 
@@ -94,7 +94,7 @@ def _reported(result: Result) -> Iterator[None]:
 
 @contextmanager
 def _on_disk(job: Job) -> Iterator[tuple[Path, str]]:
-    """The model's path here, and the folder of the copy if it is one."""
+    """The model's path on this machine, and the temporary folder it was unpacked to, if any."""
     if job.inputs is None:
         yield job.model, ""
         return

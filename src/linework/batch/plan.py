@@ -1,4 +1,4 @@
-"""From what is asked for to jobs whose outputs all differ."""
+"""Turns a batch's arguments into jobs, and makes sure that no two outputs share a path."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def jobs_of(
     given = (Path(path) for model in patterns for path in _matching(os.path.expanduser(model)))
     models = list({os.path.abspath(model): model for model in given}.values())
     labelled = _views(views, outputs, settings)
-    # A slip in an option is one message, and not one for each model.
+    # Check the options here, so that a mistake gives one message and not one for each model.
     ReadOptions().choose(reading)
     if section := settings.get("section"):
         Section.parse(section)
@@ -78,7 +78,7 @@ def distinct_names(models: Sequence[Path]) -> list[str]:
     for rows in _clashes(names):
         for row in rows:
             names[row] += paths[row].name.removeprefix(model_name(paths[row])).replace(".", "-")
-    # A name of dots alone would lead out of a folder named by it.
+    # A name such as ".." would escape the output folder in a path like out/{name}/front.svg.
     names = [name if name.strip(". ") else f"_{name}_" for name in names]
     taken = set(map(_casefolded, names))
     for rows in _clashes(names):
@@ -98,7 +98,7 @@ def _matching(model: str) -> list[str]:
 def _views(
     views: Sequence[str] | None, outputs: Sequence[str], settings: Settings
 ) -> dict[str, str | None]:
-    """The name of each view in a path, and its `Output.view`."""
+    """For each view, the text that replaces {view} in a path, and its `Output.view`."""
     aims = [f"--{key}" for key in ("view", "from", "eye") if settings.get(key) is not None]
     if views is None:
         Camera.from_options(dict(settings) | ({} if aims else {"near": None, "up": None}))

@@ -115,7 +115,7 @@ def suite(*, smallest: bool = False) -> list[Case]:
 
 
 def hole_centres(side: int) -> list[tuple[float, float]]:
-    """In a plate that reaches from the origin to `side` pitches."""
+    """The holes of a square plate that reaches from the origin to `side` pitches."""
     steps = [HOLE_PITCH * (i + 0.5) for i in range(side)]
     return [(x, y) for x in steps for y in steps]
 

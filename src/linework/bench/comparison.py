@@ -1,4 +1,4 @@
-"""Setting a run against an earlier one."""
+"""Compares a benchmark run with an earlier report."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from linework.errors import LineworkError
 
 
 def read_earlier(path: str) -> Result:
-    """Of an earlier report: its processor, its date, and each frame's time and digest."""
+    """Read an earlier report's processor and date, and each frame's time and digest."""
     try:
         report = json.loads(Path(path).read_bytes())
         if report["format"] != FORMAT:

@@ -23,7 +23,7 @@ PYTHON = [sys.executable, "-P", "-m"]
 
 
 def child_environment(settings: Mapping[str, str] = {}) -> dict[str, str]:
-    """In which a child finds the same linework, however this process came by it."""
+    """An environment in which a child imports the same linework as this process."""
     return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path)), **settings}
 
 

@@ -65,6 +65,7 @@ class _Player:
 
 
 def everything(case: Case, backend: str, rounds: int) -> Result:
+    """All the figures that a report holds for one case on one back end."""
     Renderer(Case("cube", 1).scene(), backend=backend)  # loads or compiles the kernels
     start = time.perf_counter()
     scene = case.scene()

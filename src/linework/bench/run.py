@@ -60,7 +60,7 @@ class Run:
 
 
 def available_backends(wanted: str | None) -> list[str]:
-    """Every one that works. The CPU runs beside CUDA in any case, to check its result."""
+    """The back ends to time. The CPU always runs, so that CUDA's result can be checked."""
     found = Renderer(Case("cube", 1).scene(), backend=wanted or "auto").backend
     return ["cpu"] if found == "cpu" else ["cpu", "cuda"]
 
@@ -71,7 +71,7 @@ def has_faults(report: Result) -> bool:
 
 
 def _tolerance(case: Case) -> float:
-    """Of linework's mesh, so that OpenCascade is given the same."""
+    """The tolerance of linework's mesh, which OpenCascade is then given too."""
     return max(body.shape.tessellation().tolerance for body in case.scene().bodies)
 
 

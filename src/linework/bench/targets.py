@@ -20,7 +20,7 @@ _COMMAND_RUNS = 5
 
 
 def measure_targets(run: Run, cases: Sequence[Case], report: Result) -> list[Result]:
-    """The first two are over all cases, and most others are on the one with most triangles."""
+    """The two frame ratios use all cases. Most other targets use the one with most triangles."""
     rows = [
         (case, ours, peer)
         for case, entry in zip(cases, report["cases"], strict=True)

@@ -18,7 +18,7 @@ from linework.errors import LineworkError, LineworkWarning
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT  # as shells report it
 PIPE_CLOSED = 141  # likewise, 128 + SIGPIPE
-GC_THRESHOLD = 100_000  # three times what a drawing's modules make
+GC_THRESHOLD = 100_000  # allocations; three times what a drawing's imports make
 
 COMMANDS = {
     "draw": "one drawing, as SVG, JSON, DXF, PDF, PNG or HPGL",
@@ -103,10 +103,11 @@ def _run(words: Sequence[str]) -> int:
 
 
 def _trim_overheads() -> None:
-    """For a process that runs one command, of whose time these would take a good share."""
+    """Cut start-up and exit costs that are a large share of a single short command."""
     # The matrices here are tiny, so the threads of numpy's BLAS only cost their start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Searching the modules for cycles finds none, neither as they are imported nor at exit.
+    # The garbage collector would scan the imported modules, during import and at exit, and find
+    # nothing to free.
     gc.set_threshold(GC_THRESHOLD)
     atexit.register(gc.freeze)
 

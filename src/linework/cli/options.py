@@ -1,4 +1,4 @@
-"""The options that commands share, and what they come to.
+"""The options that commands share, and the scene, camera and keywords made from them.
 
 Every default is None, so that a scene file's [camera] table can fill in what was not given.
 """

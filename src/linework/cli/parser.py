@@ -1,4 +1,4 @@
-"""argparse, made to forgive what people type and to fail with one message."""
+"""An argparse that takes negative values and options anywhere, and fails with one message."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Parser(argparse.ArgumentParser):
         raise LineworkError(f"{message}; see `{self.prog} --help`")
 
     def shorten_usage(self) -> None:
-        """To what is required, since the options are listed right below it."""
+        """Cut the usage line to the required arguments; the options are listed right below it."""
         formatter = self._get_formatter()
         required = [a for a in self._actions if a.required or not a.option_strings]
         formatter.add_usage(None, required, [], prefix="")

@@ -91,7 +91,7 @@ def _memory(buffer: Buffer) -> Bytes:
 def _load(program: Program, variant: str) -> tuple[ctypes.CDLL, dict[str, Any]]:
     library = ctypes.CDLL(str(native.library(program, variant)))
     library.scan.argtypes = ctypes.c_void_p, ctypes.c_int
-    # Without argtypes, ctypes passes bytes as a pointer and an int as an int, and does it sooner.
+    # No argtypes: ctypes then passes bytes as a pointer and an int as an int, with less overhead.
     entries = {name: library[f"launch_{name}"] for name in program.kernels}
     for function in (library.scan, *entries.values()):
         function.restype = None

@@ -118,6 +118,7 @@ class CudaDevice(Device):
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turn CuPy's errors into linework's."""
         cuda = self._cupy.cuda
         try:
             yield

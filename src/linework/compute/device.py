@@ -93,7 +93,7 @@ class Device(ABC):
         return buffer
 
     def scratch(self, name: str, size: int, dtype: DTypeLike) -> Buffer:
-        """A buffer of undefined contents, in the memory that this name had last time."""
+        """A buffer of undefined contents that reuses the memory last given out under this name."""
         element = self.program.dtype(dtype)
         part, whole = self._scratch.get(name, (None, None))
         if part is not None and part.size == size and part.dtype is element:
@@ -101,7 +101,7 @@ class Device(ABC):
         if whole is None or whole.dtype is not element:
             whole = self.empty(size, element)
         elif not 0 <= size <= whole.size:
-            # It has grown once, so it will again.
+            # A buffer that has grown once is likely to grow again, so leave headroom.
             whole = self.empty(size + min(size // 2, max(MOST_ROWS - size, 0)), element)
         part = Buffer(whole.memory, whole.offset, whole.address, int(size), element)
         self._scratch[name] = part, whole

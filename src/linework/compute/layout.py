@@ -137,7 +137,7 @@ class Struct:
             data = record.pack_field(key, value)
             offset = record.offsets[key]
             packed[offset : offset + len(data)] = data
-            # The nested struct may let go of buffers whose addresses were just copied.
+            # Copy a nested struct's values, to keep alive the buffers whose addresses were copied.
             self.values[key] = value.values.copy() if value.__class__ is Struct else value
         return self
 

@@ -63,7 +63,7 @@ def cached_image(nvrtc: Any, program: Program, target: str) -> bytes:
     with suppress(OSError):
         stored = path.read_bytes()
         digest, image = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
-        if hashlib.sha256(image).digest() == digest:  # the driver trusts what it is given
+        if hashlib.sha256(image).digest() == digest:  # the driver would load a damaged image
             return image
     image, _ = compile_for(nvrtc, program, target)
     with suppress(OSError, LineworkError):  # without a cache it is only slower

@@ -14,7 +14,7 @@ from linework.compute.source import amalgamate
 
 _HERE = Path(__file__).parent
 
-# The copy tells the compiler that no store of the kernel's can change an argument.
+# The arguments are copied so that the compiler knows that the kernel's stores cannot alias them.
 _HOST_ENTRY = """
 static void {name}_task(const void* packed, int begin, int end) {{
     const auto arguments = *static_cast<const kernels::{name}_arguments*>(packed);

@@ -1,11 +1,12 @@
-"""Make docs/gallery.md and its pictures, and the README's, from scenes/.
+"""Make docs/gallery.md, and the pictures of the gallery, the tutorial and the README.
 
-Each picture is made by the very command that the gallery shows beside it.
+Each picture is made by the very command that its page shows beside it.
 Run: python tools/gallery.py [FOLDER], where FOLDER defaults to docs/.
 """
 
 from __future__ import annotations
 
+import re
 import shlex
 import sys
 from contextlib import chdir
@@ -79,6 +80,15 @@ HERO = [
     "draw scenes/gearbox.toml --facets --outline --width 0.5 --size 900x620",
     "draw scenes/gearbox.toml --section x=35 --width 0.6 --size 900x620",
 ]
+# Each command of the tutorial that writes NAME.png makes images/tutorial-NAME.png.
+TUTORIAL = {
+    f"tutorial-{name}": command
+    for command, name in re.findall(
+        r"^linework (.*) -o (\w+)\.png$",
+        (ROOT / "docs" / "tutorial.md").read_text("utf-8").replace("\\\n", ""),
+        re.MULTILINE,
+    )
+}
 
 
 def draw(command: str) -> Image.Image:
@@ -119,6 +129,8 @@ def main(docs: Path) -> None:
     images.mkdir(parents=True, exist_ok=True)
     for picture in PICTURES:
         save(draw(picture.command), images / f"{picture.name}.png")
+    for name, command in TUTORIAL.items():
+        save(draw(command), images / f"{name}.png")
     save(side_by_side([draw(command) for command in HERO]), images / "hero.png")
     (docs / "gallery.md").write_text(page(), encoding="utf-8")
 

@@ -17,13 +17,15 @@ def gallery():
 
 def test_page_is_up_to_date_and_has_its_pictures(gallery):
     assert gallery["page"]() == (ROOT / "docs" / "gallery.md").read_text()
-    for name in ["hero", *(picture.name for picture in gallery["PICTURES"])]:
+    assert len(gallery["TUTORIAL"]) == 2
+    for name in ["hero", *gallery["TUTORIAL"], *(picture.name for picture in gallery["PICTURES"])]:
         assert (ROOT / "docs" / "images" / f"{name}.png").stat().st_size < 150_000
 
 
 def test_script_draws_the_picture_that_is_kept(gallery, tmp_path):
     # One is enough: the page's other commands are run with all the examples in docs/.
     del gallery["PICTURES"][1:]
+    gallery["TUTORIAL"].clear()
     [picture] = gallery["PICTURES"]
     gallery["HERO"][:] = [picture.command] * 2
     gallery["main"](tmp_path)

@@ -30,6 +30,7 @@ def pytest_configure(config):
     patch.setenv("LINEWORK_CACHE_DIR", str(Path(folder.name, "linework")))
     patch.setenv("CUPY_CACHE_DIR", str(config.rootpath / ".pytest_cache" / "cupy"))  # slow to fill
     patch.setenv("XDG_CACHE_HOME", folder.name)
+    patch.setenv("LINEWORK_DEBUG", "1")  # every frame checks the invariants of its phases
     config.add_cleanup(folder.cleanup)
     config.add_cleanup(patch.undo)
 

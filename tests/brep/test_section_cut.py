@@ -148,12 +148,12 @@ def test_a_cut_cylinder_has_its_true_conic_and_normals(tilt):
     (edge,) = edges_of(rest, EdgeKind.SECTION)
     centre, *axes = rest.edge_conic[edge]
     assert rest.edge_is_curved[edge]
-    assert centre == pytest.approx(0.3 * Z, abs=whole.tolerance / 20)
+    assert centre == pytest.approx(0.3 * Z, abs=1e-12)
     radii = np.linalg.norm(axes, axis=1)
-    assert radii == pytest.approx([5 / np.cos(tilt), 5], abs=whole.tolerance / 20)
+    assert radii == pytest.approx([5 / np.cos(tilt), 5], abs=1e-12)
     wall = rest.normals[..., 2] == 0
     radial = rest.points[rest.triangles[wall]] * (0.2, 0.2, 0)
-    assert rest.normals[wall] == pytest.approx(radial, abs=2e-3)
+    assert rest.normals[wall] == pytest.approx(radial, abs=1e-7)
 
 
 def test_the_oval_of_a_torus_is_no_conic():
@@ -179,11 +179,13 @@ def test_every_lattice_plane_splits_a_notched_frame_into_two_solids():
 def test_planes_through_the_points_of_curved_solids_split_them(name, sizes):
     whole = getattr(brep, name)(*sizes, tolerance=0.05).tessellation()
     random = np.random.default_rng(1)
+    # As a polyhedron, whose volume a cut cannot add to.
+    plain = replace(whole, normals=None, edge_is_curved=np.zeros_like(whole.edge_is_curved))
     points = [ORIGIN, *random.choice(whole.points, 2)]
     for point, normal in product(points, (X, Z, random.normal(size=3))):
-        halves = [cut(whole, point, side * normal) for side in (1, -1)]
-        halves = [half for half in halves if half is not None]
-        assert not any(map(open_sides, halves))
+        for mesh in (whole, plain):
+            halves = list(filter(None, [cut(mesh, point, side * normal) for side in (1, -1)]))
+            assert not any(map(open_sides, halves))
         assert sum(map(volume, halves)) == pytest.approx(volume(whole), rel=1e-5)
 
 
@@ -209,7 +211,8 @@ def test_a_shell_with_a_small_hole_is_still_capped(height):
     lost = np.flatnonzero((heights.min(axis=1) < 0.75) & (heights.max(axis=1) > 0.75))[0]
     leaky = brep.from_triangles(ball.points, np.delete(ball.triangles, lost, axis=0))
     rest = cut(leaky.tessellation(), height * Z, Z)
-    assert cap_area(rest) == pytest.approx(cap_area(cut(ball, height * Z, Z)))
+    whole = brep.from_triangles(ball.points, ball.triangles).tessellation()
+    assert cap_area(rest) == pytest.approx(cap_area(cut(whole, height * Z, Z)))
     assert_edges_follow_triangles(rest)
 
 

@@ -100,7 +100,7 @@ def test_these_frames_launch_every_kernel(monkeypatch):
     monkeypatch.setattr(CpuDevice, "launch", noting)
     for model in MODELS:
         results(model, CpuDevice(PROGRAM))
-    assert set(PROGRAM.kernels) - launched == {"clip_slices"}  # the next test covers it
+    assert set(PROGRAM.kernels) - launched == {"cull_slices"}  # the next test covers it
 
 
 @needs_nvrtc
@@ -123,10 +123,11 @@ def test_a_long_line_gets_many_threads_on_ptx_and_the_same_pieces(monkeypatch):
         camera = lw.Camera((0.01, 0.02, 1))
         cpu, cuda = (lw.Renderer(scene, backend=d).render(camera, hidden=True) for d in devices)
         assert digest(cuda) == digest(cpu)
-        assert threads["clip_slices"] == 32 * threads["finish_long_lines"] > 32 * (above + below)
+        assert threads["cull_slices"] == 32 * threads["finish_long_lines"] > 32 * (above + below)
 
 
 def work_of(renderer, camera, **options):
+    renderer.debug = False  # its checks wait for the device
     before = asdict(renderer.device.counters)
     renderer.render(camera, **options)
     return {key: n - before[key] for key, n in asdict(renderer.device.counters).items()}
@@ -143,7 +144,7 @@ def test_steady_frame_uploads_nothing_and_waits_a_fixed_number_of_times(backend)
         for camera in cameras:
             work = work_of(renderer, camera)
             assert (work["uploaded_bytes"], work["allocations"]) == (0, 0)
-            assert work["syncs"] <= 8
+            assert work["syncs"] <= 7
 
 
 @needs_nvrtc
@@ -223,6 +224,7 @@ def test_renderer_works_after_a_fork():
 
 def growth_over_ten_thousand_frames():
     renderer = lw.Renderer(Case("moving", 3).scene(), backend="cpu")
+    renderer.debug = False  # it is an ordinary frame's memory that must stay flat
 
     def memory_after(frames):
         for frame in frames:

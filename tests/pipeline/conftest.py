@@ -5,8 +5,11 @@ from box_oracle import BoxOracle
 from box_truth import Numbering
 from curved_oracle import CurvedOracle
 from graph_rules import graph_faults
+from ink import visible
+from mesh_oracle import MeshOracle
 from random_scenes import AXIS_VIEWS
 from solids import box, scene_text
+from stl_parts import stl_bytes
 
 import linework as lw
 
@@ -15,13 +18,14 @@ class Easel:
     """Draws scenes from their text, and checks the JSON. A failure shows the last scene."""
 
     def __init__(self, folder, numbering=None):
-        self.folder, self.numbering, self.text = folder, numbering, ""
+        self.folder, self.numbering, self.text, self.scene = folder, numbering, "", None
 
     def load(self, text):
         self.text = text
         path = self.folder / "scene.toml"
         path.write_text(text)
-        return lw.load(path)
+        self.scene = lw.load(path)
+        return self.scene
 
     def draw(self, solids, camera=None, **options):
         """`solids` may also be the [[body]] tables of a scene file."""
@@ -49,9 +53,20 @@ class Easel:
 
     def curved(self, solids, camera=None, **options):
         """A drawing of any primitives that the oracle agrees with."""
-        has_cusps = any(solid.shape == "torus" for solid in solids)
-        drawing = self.sound(solids, camera, closed=not has_cusps, **options)
-        self.expect_none(CurvedOracle(solids, drawing).faults())
+        drawing = self.draw(solids, camera, **options)
+        oracle = CurvedOracle(solids, drawing, self.scene)
+        # From inside a ball, say, no line is in sight. The oracle knows whether one should be.
+        broken = graph_faults(drawing, size=oracle.size) if visible(drawing) else []
+        self.expect_none(broken + oracle.faults())
+        return drawing
+
+    def mesh(self, corners, camera=None, **options):
+        """A drawing of (n, 3, 3) triangles, from a binary STL file, that the oracle agrees with."""
+        path = self.folder / "mesh.stl"
+        path.write_bytes(stl_bytes(corners))
+        text = f'[[body]]\nname = "MESH"\nfile = "{path.as_posix()}"\n'
+        drawing = self.draw(text, camera, **options)
+        self.expect_none(graph_faults(drawing) + MeshOracle(corners, drawing).faults())
         return drawing
 
     def expect_none(self, faults):

@@ -1,170 +1,300 @@
 """Checks a drawing of curved primitives against their equations.
 
-Points on the true edges, silhouettes and intersection lines are found by bisection, and a point
-is visible if the way from it to the eye is clear. Only what the tolerance leaves open is excused.
+Points on the true edges, silhouettes and intersection lines are visible if the way from them to
+the eye, or to the near plane, passes through no surface. Only what the tolerance leaves open is
+excused: a curve may be off by its own solid's tolerance, and then be merged into another within
+the greater of theirs.
 """
 
+from collections import defaultdict
 from itertools import permutations
 
 import numpy as np
 import shapely
-from graph_rules import points_project_to_their_places
-from ink import Lens, all_segments, bodies_of, distances, line_of, pieces, polygon, visible
+from ink import (
+    Lens,
+    all_segments,
+    bodies_of,
+    facets_at,
+    is_near,
+    line_of,
+    open_ends,
+    pieces,
+    probes,
+    visible,
+)
+from profiles import dot
+
+from linework.brep import Kind
 
 ROUNDING = 1e-7  # mm
+MERGING = 5e-6  # of the scene's diagonal: how far a straight edge may be moved
 GRID = 24  # lines a face is searched along, each way
 SHALLOW = 0.1  # the sine below which the place where two surfaces cross is too loosely defined
+LARGE = 1000  # times the smallest solid: so large a body's error is no excuse for the others
 
 
 class CurvedOracle:
-    def __init__(self, solids, drawing):
+    def __init__(self, solids, drawing, scene):
+        """The scene, as linework loaded it, only tells which surface a face's number stands for."""
         self.solids = {solid.name: solid for solid in solids}
-        self.drawing, self.lens = drawing, Lens(drawing["camera"])
-        # A curve may be off by the tolerance, and then be merged into another within it.
-        self.slack = 2 * drawing["tolerance"]
+        self.drawing, self.scene, self.lens = drawing, scene, Lens(drawing["camera"])
+        self.far = max(np.linalg.norm(s.at - self.lens.target) + 2 * s.reach for s in solids)
+        self.straight = MERGING * np.linalg.norm(np.ptp(scene.bounds(), axis=0))
+        peers = [s for s in solids if s.reach < LARGE * min(solid.reach for solid in solids)]
+        self.slack = max(2 * solid.tolerance or self.straight for solid in peers)
+        corners = [np.add(solid.at, side * solid.reach) for solid in peers for side in (-1, 1)]
+        self.size = np.linalg.norm(np.ptp(corners, axis=0))
+        self.visible, self.any_ink = (self.ink(of(drawing)) for of in (visible, all_segments))
 
     def faults(self):
-        checks = [self.check_nothing_is_missing, self.check_nothing_is_stray, self.check_facets]
-        misplaced = points_project_to_their_places(self.drawing, self.slack)
-        return [*misplaced, *(fault for check in checks for fault in check())]
+        checks = [
+            self.check_open_ends,
+            self.check_nothing_is_missing,
+            self.check_nothing_is_stray,
+            self.check_points_are_in_place,
+            self.check_facets,
+        ]
+        return [fault for check in checks for fault in check()]
+
+    # Allowances
+
+    def error(self, names):
+        """How far, in the world, a line of these solids may be from the truth."""
+        curved = 2 * max(self.solids[name].tolerance for name in names)
+        return max(self.slack, curved or self.straight)
+
+    def ink(self, segments):
+        """Straight pieces on the page, and how far from the truth each may be there."""
+        errors = [self.error(bodies_of(line_of(s))) for s in segments]
+        errors = np.repeat(errors, [len(s["xy"]) - 1 for s in segments] or 0)
+        return pieces(segments), errors * self.lens.stretch(pieces(segments, "xyz")).max(axis=1)
+
+    def is_inked(self, xy, reach, ink):
+        """Whether a line passes within a point's own reach, or within the line's."""
+        (lines, blur), near = ink, is_near(xy, ink[0], reach)
+        rest = np.flatnonzero(~near)
+        if len(rest) and len(lines):
+            tree = shapely.STRtree(shapely.points(xy[rest]))
+            near[rest[tree.query(shapely.linestrings(lines), "dwithin", blur)[1]]] = True
+        return near
+
+    def is_at_near_cut(self, xy):
+        """Whether the near plane cuts a surface there. That border has no ink."""
+        start, _ = self.lens.sight_lines(xy, self.far)
+        cuts = [
+            abs(solid.height(start)) < self.error([name]) for name, solid in self.solids.items()
+        ]
+        return np.any(cuts, axis=0) & (self.lens.eye is not None)
+
+    # The truth
 
     def true_points(self):
         """(what it is, the solids it is on, points, how far from each its line may be drawn)."""
-        for solid in self.solids.values():
-            for edge in solid.edges():
-                points = edge[::8] if len(edge) > 2 else np.linspace(*edge, 12)
-                yield "edge", [solid], points, self.slack
-            for face in (face for is_curved, face in solid.faces() if is_curved):
-                points = _zeros(face, lambda p, solid=solid: self.facing(solid, p))
-                yield "silhouette", [solid], points, self.slack
+        for name, solid in self.solids.items():
+            yield "edge", [name], np.reshape(solid.edges(), (-1, 3)), self.error([name])
+            yield "silhouette", [name], solid.silhouettes(self.lens.viewpoint), self.error([name])
         for one, other in permutations(self.solids.values(), 2):
-            for _, face in one.faces():
-                points = _zeros(face, other.height)
+            names = [one.name, other.name]
+            points = np.concatenate([_zeros(face, other.height) for face in one.faces()])
+            if len(points) and _overlap(one, other) > self.error(names):
                 sine = np.linalg.norm(np.cross(one.normal(points), other.normal(points)), axis=-1)
                 steep = sine > SHALLOW
-                if steep.any() and self.overlap(one, other) > self.slack:
-                    yield "intersection", [one, other], points[steep], self.slack / sine[steep]
+                yield "intersection", names, points[steep], self.error(names) / sine[steep]
 
-    def overlap(self, one, other):
-        """How deep either one reaches into the other."""
-        u, v = np.meshgrid(*[np.linspace(0, 1, 2 * GRID + 1)] * 2)
-        pairs = (one, other), (other, one)
-        return -min(b.height(face(u, v)).min() for a, b in pairs for _, face in a.faces())
+    def look(self, solid, start, heading, length):
+        """Along each ray: how near it comes to passing through the surface, or how far it goes
+        beyond (negative), and the distance at which it first does so."""
+        ends = np.broadcast_to(length, len(start))[:, None]
+        ticks = np.sort(np.c_[0 * ends, solid.roots(start, heading).clip(0, ends), ends])
+        middles = (ticks[:, 1:] + ticks[:, :-1]) / 2
+        room = solid.height(start[:, None] + middles[..., None] * heading[:, None])
+        room *= np.where(solid.height(start) < 0, -1, 1)[:, None]
+        return room.min(axis=1), np.where(room < -ROUNDING, ticks[:, :-1], np.inf).min(axis=1)
 
-    def facing(self, solid, points):
-        return (solid.normal(points) * self.lens.toward_eye(points)).sum(-1)
-
-    def clearance(self, solid, points, *, whole_line=False):
-        """The least height above a solid on the way from each point to the eye."""
-        heading = self.lens.toward_eye(points)
-        nearest = ((solid.at - points) * heading).sum(-1)
-        # Height is convex along a line, or for a torus along each of some stretches of it.
-        ticks = np.linspace(-1.01, 1.01, 9 if solid.shape == "torus" else 2) * solid.reach
-        ticks = np.maximum(nearest[:, None] + ticks, -np.inf if whole_line else 0)
-        low, high = ticks[:, :-1], ticks[:, 1:]
-        for _ in range(7):
-            at = np.linspace(low, high, 9)
-            heights = solid.height(points[:, None] + at[..., None] * heading[:, None])
-            best = heights.argmin(axis=0)[None]
-            low, high = (np.take_along_axis(at, (best + n).clip(0, 8), 0)[0] for n in (-1, 1))
-        return heights.min(axis=(0, 2))
+    def ways_to(self, points):
+        start, heading = self.lens.sight_lines(self.lens.project(points), self.far)
+        return start, heading, dot(points - start, heading)
 
     def is_surely_visible(self, points, owners):
         """Clear of its own solids, and well clear of each other one or in contact with it."""
-        clear = np.ones(len(points), bool)
-        for solid in self.solids.values():
-            room = self.clearance(solid, points)
-            own = any(solid is owner for owner in owners)
-            clear &= room > -ROUNDING if own else (room > self.slack) | (abs(room) < ROUNDING)
+        clear, ways = ~self.is_at_near_cut(self.lens.project(points)), self.ways_to(points)
+        for name, solid in self.solids.items():
+            room, _ = self.look(solid, *ways)
+            is_sure = (room > self.error(owners)) | (room < ROUNDING) | (name in owners)
+            clear &= (room > -ROUNDING) & is_sure
         return clear
 
-    def is_surely_hidden(self, points):
-        rooms = [self.clearance(solid, points) for solid in self.solids.values()]
-        return np.min(rooms, axis=0) < -self.slack
+    def is_surely_hidden(self, points, error):
+        """Deep beyond a surface, or behind a wall, however thin, and well inside its outline."""
+        start, heading, length = self.ways_to(points)
+        hidden = np.zeros(len(points), bool)
+        for solid in self.solids.values():
+            room, first = self.look(solid, start, heading, length)
+            margin = np.maximum(error, 2 * solid.tolerance)
+            hidden |= room < -margin
+            if solid.shape == "revolve":  # no scene has anything pass through one
+                hit = start + np.minimum(first, length)[:, None] * heading
+                facing = abs(dot(solid.normal(hit), heading))
+                from_rim = facing * solid.distance_to_edges(hit)
+                inside = np.minimum(_inset(solid, hit, facing), from_rim)
+                hidden |= (first < length) & (inside > 2 * margin)
+        return hidden & ~self.is_at_near_cut(self.lens.project(points))
+
+    def off_silhouette(self, solid, points):
+        heading = -self.lens.toward_eye(points)
+        if solid.shape not in ("torus", "revolve"):  # convex: the whole line of sight grazes it
+            room, _ = self.look(solid, points - 3 * solid.reach * heading, heading, 6 * solid.reach)
+            return -room
+        normals = [solid.normal_of(piece, points) for piece in solid.profile if piece.is_curved]
+        return _inset(solid, points, abs(dot(np.array(normals), heading)).min(axis=0))
+
+    # The checks
+
+    def check_open_ends(self):
+        """A line may end at the window, at a cut by the near plane, or at a cusp."""
+        for key in open_ends(self.drawing):
+            xy = np.array([self.drawing["endpoints"][key]["xy"]])
+            excused = self.is_at_near_cut(xy)[0] or not self.lens.in_window(xy, self.slack)[0]
+            (segment,) = (s for s in visible(self.drawing) if key in s["ends"])
+            if segment["kind"] == "silhouette":
+                cusps = self.solids[segment["body"]].cusps(self.lens.viewpoint)
+                reach = self.error([segment["body"]]) * self.lens.stretch(cusps)
+                excused |= (np.linalg.norm(self.lens.project(cusps) - xy, axis=1) < reach).any()
+            if not excused:
+                yield f"open end: {key} at {xy[0]}"
 
     def check_nothing_is_missing(self):
-        ink, any_ink = pieces(visible(self.drawing)), pieces(all_segments(self.drawing))
-        for what, owners, points, reach in self.true_points():
-            if not len(points):
+        for what, owners, points, error in self.true_points():
+            error = np.broadcast_to(error, len(points))
+            if self.lens.eye is not None:
+                beyond = self.lens.depth(points) > self.lens.near + error
+                points, error = points[beyond], error[beyond]
+            xy, reach = self.lens.project(points), error * self.lens.stretch(points)
+            name = f"{what} of {' and '.join(owners)}"
+            unseen = self.lens.in_window(xy, reach) & ~self.is_inked(xy, reach, self.visible)
+            if not unseen.any():
                 continue
-            xy, reach = self.lens.project(points), reach * self.lens.magnification(points)
-            name = f"{what} of {' and '.join(owner.name for owner in owners)}"
-            unseen = _gaps(xy, ink) > reach
-            if unseen.any() and (lost := self.is_surely_visible(points[unseen], owners)).any():
-                yield f"missing visible {name} at {xy[unseen][lost][0]} ({lost.sum()} points)"
-            elif (lost := _gaps(xy, any_ink) > reach).any():
+            points, xy, reach = points[unseen], xy[unseen], reach[unseen]
+            if (lost := self.is_surely_visible(points, owners)).any():
+                yield f"missing visible {name} at {xy[lost][0]} ({lost.sum()} points)"
+            elif (lost := ~self.is_inked(xy, reach, self.any_ink)).any():
                 yield f"missing hidden {name} at {xy[lost][0]} ({lost.sum()} points)"
 
     def check_nothing_is_stray(self):
-        for segment in all_segments(self.drawing):
-            name, xyz = line_of(segment), np.array(segment["xyz"])
-            points = np.concatenate([xyz, (xyz[1:] + xyz[:-1]) / 2])
-            owners = [self.solids[body] for body in bodies_of(name)]
+        for (names, kind), segments in _by_owner(all_segments(self.drawing)):
+            xyz, owners = pieces(segments, "xyz"), [self.solids[name] for name in names]
+            points = np.concatenate([xyz[:, 0], xyz.mean(axis=1), xyz[:, 1]])
             off = np.max([abs(owner.height(points)) for owner in owners], axis=0)
-            if segment["kind"] == "silhouette":
+            if kind == "silhouette":
                 off = np.maximum(off, self.off_silhouette(owners[0], points))
-            elif segment["kind"] != "intersection":
-                edges = [np.stack([edge[:-1], edge[1:]], axis=1) for edge in owners[0].edges()]
-                off = distances(points, np.concatenate(edges) if edges else [])
-            if off.max() > self.slack:
+            elif kind != "intersection":
+                off = owners[0].distance_to_edges(points)
+            if off.max() > self.error(names):
                 where = self.lens.project(points[off.argmax()])
-                yield f"stray: {name} is {off.max():.3g} from any {segment['kind']} line at {where}"
-        in_sight = visible(self.drawing)
-        names = np.array([line_of(segment) for segment in in_sight for _ in segment["xyz"][1:]])
-        middles = pieces(in_sight, "xyz").mean(axis=1)
-        buried = self.is_surely_hidden(middles)
-        for name, point in dict(zip(names[buried], middles[buried], strict=True)).items():
-            yield f"stray: {name} is hidden at {self.lens.project(point)}"
+                yield f"stray: {names} is {off.max():.3g} from any {kind} line at {where}"
+        for (names, kind), segments in _by_owner(visible(self.drawing)):
+            # A chord may stray across a thin wall, so its middle is put back on its own surface.
+            middles, owner = pieces(segments, "xyz").mean(axis=1), self.solids[names[0]]
+            middles -= owner.height(middles)[:, None] * owner.normal(middles)
+            if self.lens.eye is not None:  # at the near plane, that can move it across the page
+                middles = middles[self.lens.depth(middles) > self.lens.near + self.error(names)]
+            if (buried := self.is_surely_hidden(middles, self.error(names))).any():
+                where = self.lens.project(middles[buried][0])
+                yield f"stray: a {kind} line of {names} is hidden at {where}"
 
-    def off_silhouette(self, solid, points):
-        if solid.shape != "torus":
-            return abs(self.clearance(solid, points, whole_line=True))
-        # A surface that leans by a small angle lies radius × angle² / 2 inside its silhouette.
-        radius = min(solid.size["tube"], solid.size["radius"] - solid.size["tube"])
-        return radius * self.facing(solid, points) ** 2 / 2
-
-    def check_facets(self):
-        """On a grid over the page: a facet wherever a solid is, labelled with the nearest."""
-        ink = pieces(visible(self.drawing))
-        low, high = ink.min(axis=(0, 1)), ink.max(axis=(0, 1))
-        steps = np.linspace(-0.031, 1.029, 20)
-        xy = low + np.stack(np.meshgrid(steps, steps), -1).reshape(-1, 2) * (high - low)
-        xy = xy[_gaps(xy, ink) > 4 * self.slack]
-        labels = np.full(len(xy), "", object)
-        for facet in self.drawing["facets"]:
-            labels[shapely.contains_xy(polygon(facet), *xy.T)] = facet["body"]
-        depths = {name: self.first_hit(solid, xy) for name, solid in self.solids.items()}
-        nearest = np.min(list(depths.values()), axis=0)
-        for row, label in enumerate(labels):
-            depth = depths[label][row] if label else np.inf
-            if depth > nearest[row] + self.slack / SHALLOW or (label and depth == np.inf):
-                seen = [name for name in depths if depths[name][row] == nearest[row] < np.inf]
-                yield f"the facet at {xy[row]} is labelled {label or None}, but {seen} is seen"
+    def check_points_are_in_place(self):
+        """No `xy` is farther from its `xyz` than its own line, or one that it joins, may be."""
+        segments, ends = all_segments(self.drawing), self.drawing["endpoints"].values()
+        xy, xyz = (
+            np.reshape(
+                [p for s in segments for p in s[key]] + [e[key] for e in ends], (-1, len(key))
+            )
+            for key in ("xy", "xyz")
+        )
+        miss = np.linalg.norm(self.lens.project(xyz) - xy, axis=1)
+        for row in np.flatnonzero(miss > self.slack * self.lens.stretch(xyz)):
+            lines, blur = self.any_ink
+            if not is_near(xy[[row]], lines[blur >= miss[row]], miss[row])[0]:
+                yield f"{xyz[row]} is seen {miss[row]:.3g} from its xy, {xy[row]}"
                 return
 
-    def first_hit(self, solid, xy):
-        """Steps along each ray by the height above the solid, which can never overshoot."""
-        origin, heading = self.lens.ray(xy)
-        pace = np.linalg.norm(heading, axis=-1)
-        depth = np.full(len(xy), self.lens.depth(np.array(solid.at, float)) - solid.reach)
-        last, going = depth[0] + 2 * solid.reach, np.arange(len(xy))
-        while len(going):
-            height = solid.height(origin[going] + depth[going, None] * heading[going])
-            depth[going] += height / pace[going]
-            going = going[(height > self.slack / 100) & (depth[going] <= last)]
-        return np.where(depth <= last, depth, np.inf)
+    def check_facets(self):
+        """Away from every border: a facet wherever a solid is, labelled with what is seen."""
+        xy = self.sample_page()
+        start, heading = self.lens.sight_lines(xy, self.far)
+        length = np.linalg.norm(start - self.lens.target, axis=1) + self.far
+        solids = list(self.solids.values())
+        depths = np.array([self.look(solid, start, heading, length)[1] for solid in solids])
+        names = np.where(
+            depths.min(axis=0) < np.inf, np.array([*self.solids])[depths.argmin(0)], ""
+        )
+        hits = start + np.minimum(depths.min(axis=0), length)[:, None] * heading
+        facets = facets_at(self.drawing, xy)
+        labels = np.array([facet["face"] if facet else "" for facet in facets])
+        for label, name in sorted(set(zip(labels.tolist(), names.tolist(), strict=True))):
+            rows = np.flatnonzero((labels == label) & (names == name))
+            body, _, number = label.partition(".f")
+            if body and body == name:
+                rows = rows[~self.is_on_face(hits[rows], body, int(number))]
+            elif body and name:  # where two surfaces are within their errors, either may show
+                rows = rows[abs(self.solids[body].height(hits[rows])) > self.slack]
+            if (body or name) and len(rows):
+                seen = f"another face of {name}" if body == name else name or None
+                yield f"the facet at {xy[rows[0]]} is labelled {label or None}, but {seen} is seen"
+
+    def sample_page(self):
+        """Beside each line, in each facet, over each face, and on a grid over the whole picture."""
+        blur = self.visible[1]
+        counts = np.array([len(segment["xy"]) - 1 for segment in visible(self.drawing)], int)
+        xy = probes(self.drawing, 1.5 * blur[counts.cumsum() - counts + (counts - 1) // 2])
+        u, v = _grid(0.07, 0.89, 6)
+        points = np.concatenate([f(u, v) for solid in self.solids.values() for f in solid.faces()])
+        points = points.reshape(-1, 3)
+        beyond = self.lens.depth(points) > (self.lens.near or -np.inf)
+        xy = np.r_[xy, self.lens.project(points[beyond])]
+        if len(xy):
+            low, high = np.reshape(self.lens.window or [xy.min(axis=0), xy.max(axis=0)], (2, 2))
+            xy = np.r_[xy, low + _grid(-0.031, 1.029, 20).reshape(2, -1).T * (high - low)]
+        xy = xy[self.lens.in_window(xy, self.slack) & ~self.is_at_near_cut(xy)]
+        return xy[~self.is_inked(xy, 0.0, self.visible)]
+
+    def is_on_face(self, points, name, number):
+        (body,) = (body for body in self.scene.bodies if body.id == name)
+        surface = body.shape.sub_shapes(Kind.FACE)[number].surface
+        local = self.solids[name].to_local(points)
+        off = np.linalg.norm(surface.evaluate(surface.invert(local)) - local, axis=1)
+        return off < 100 * ROUNDING
 
 
-def _gaps(xy, lines):
-    """From each point of the page to the nearest of some straight pieces."""
-    tree = shapely.STRtree(shapely.linestrings(lines))
-    return tree.query_nearest(shapely.points(xy), return_distance=True, all_matches=False)[1]
+def _by_owner(segments):
+    groups = defaultdict(list)
+    for segment in segments:
+        groups[tuple(bodies_of(line_of(segment))), segment["kind"]].append(segment)
+    return groups.items()
+
+
+def _inset(solid, points, facing):
+    """A surface that leans by a small angle lies radius × angle² / 2 inside its silhouette."""
+    if solid.shape == "torus":
+        return min(solid.size["tube"], solid.size["radius"] - solid.size["tube"]) * facing**2 / 2
+    return np.linalg.norm(solid.to_local(points)[:, :2], axis=1) * facing**2 / 2
+
+
+def _overlap(one, other):
+    """How deep either one reaches into the other."""
+    u, v = _grid(0, 1, 2 * GRID + 1)
+    pairs = (one, other), (other, one)
+    return -min(b.height(face(u, v)).min() for a, b in pairs for face in a.faces())
+
+
+def _grid(low, high, count):
+    return np.stack(np.meshgrid(*[np.linspace(low, high, count)] * 2))
 
 
 def _zeros(face, function):
     """Points of a face at which a function changes its sign, along the lines of a grid."""
-    ticks = np.linspace(1e-3, 1 - 1e-3, GRID + 1)
-    uv = np.stack(np.meshgrid(ticks, ticks))
+    uv = _grid(1e-3, 1 - 1e-3, GRID + 1)
     values = function(face(*uv))
     inside, outside = [], []
     for a, b in (np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:]):

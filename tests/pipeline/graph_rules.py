@@ -1,12 +1,11 @@
 """What every drawing must keep to, whatever it shows. Each rule yields its breaches as text."""
 
 import re
-from collections import Counter
 from itertools import pairwise
 
 import numpy as np
 import shapely
-from ink import Lens, all_segments, bodies_of, body_of, line_of, pieces, polygon, visible
+from ink import Lens, all_segments, bodies_of, body_of, line_of, open_ends, pieces, polygon, visible
 
 # Fractions of the picture's diagonal, which is no longer than the scene's in a parallel view.
 ONE_PLACE = 1e-9
@@ -30,22 +29,27 @@ KEY_FORMS = {
 KINDS = {"sharp", "tangent", "silhouette", "boundary", "wire", "section", "intersection"}
 
 
-def graph_faults(drawing, *, closed=False):
-    """With `closed`, no visible line may end in the open."""
+def graph_faults(drawing, *, closed=False, size=np.inf):
+    """With `closed`, no visible line may end in the open.
+
+    `size` stands in for the picture's where that is far larger than the things in it that count:
+    with the eye close by, or beside a huge body.
+    """
     if faults := list(endpoints_match_segments(drawing)):
         return faults
     if not visible(drawing):
         return ["there is no visible line"]
-    rules = [
-        keys_are_well_formed,
-        segments_are_well_formed,
-        endpoints_stand_apart,
-        lines_meet_only_at_shared_endpoints,
-        ink_is_laid_once,
-        occluding_segments_repeat_visible_ones,
-        facets_do_not_overlap,
+    size = min(size, picture_size(drawing))
+    return [
+        *keys_are_well_formed(drawing),
+        *segments_are_well_formed(drawing),
+        *endpoints_stand_apart(drawing, ONE_PLACE * size),
+        *lines_meet_only_at_shared_endpoints(drawing, ONE_PLACE * size),
+        *ink_is_laid_once(drawing, ONE_STROKE * size),
+        *occluding_segments_repeat_visible_ones(drawing),
+        *facets_do_not_overlap(drawing),
+        *(no_open_ends(drawing) if closed else ()),
     ]
-    return [fault for rule in rules + [no_open_ends] * closed for fault in rule(drawing)]
 
 
 def picture_size(drawing):
@@ -85,7 +89,9 @@ def keys_are_well_formed(drawing):
             first, second = parts_of(key)[:2]
             if body_of(first) > body_of(second):
                 yield f"not in sorted order: {key}"
-            if bodies_of(first) == bodies_of(second) and "+" not in first:
+            # A body may pass through itself, but its own lines cross at junctions.
+            is_one_body = bodies_of(first) == bodies_of(second) and "+" not in first
+            if endpoint["kind"] == "ex" and is_one_body:
                 yield f"{key} names one body twice"
 
 
@@ -98,7 +104,7 @@ def segments_are_well_formed(drawing):
             segment["kind"] == "intersection"
         ):
             yield f"{line} is of kind {segment['kind']}"
-        if "faces" in segment and not body_of(segment["faces"][0]) < body_of(segment["faces"][1]):
+        if "faces" in segment and segment["faces"] != sorted(segment["faces"], key=_face_order):
             yield f"not in sorted order: {line}"
         if len(xy) < 2 or len(xy) != len(segment["xyz"]) or not np.isfinite(segment["xyz"]).all():
             yield f"{line} has malformed points"
@@ -111,14 +117,14 @@ def segments_are_well_formed(drawing):
             yield f"the tangent edge {line_of(segment)} is drawn where it is hidden"
 
 
-def endpoints_stand_apart(drawing):
+def endpoints_stand_apart(drawing, reach):
     keys = sorted({key for segment in visible(drawing) for key in segment["ends"]})
     places = shapely.points([drawing["endpoints"][key]["xy"] for key in keys])
-    for a, b in _close_pairs(places, ONE_PLACE * picture_size(drawing)):
+    for a, b in _close_pairs(places, reach):
         yield f"one place, two keys: {keys[a]} and {keys[b]}"
 
 
-def lines_meet_only_at_shared_endpoints(drawing):
+def lines_meet_only_at_shared_endpoints(drawing, reach):
     """Tested on the straight pieces, so that a polyline may not cross itself either."""
     nodes, owners = [], []
     for row, segment in enumerate(visible(drawing)):
@@ -137,17 +143,16 @@ def lines_meet_only_at_shared_endpoints(drawing):
 
     keys = sorted({key for segment in visible(drawing) for key in segment["ends"]})
     places = shapely.points([drawing["endpoints"][key]["xy"] for key in keys])
-    reach = ONE_PLACE * picture_size(drawing)
     for place, piece in shapely.STRtree(lines).query(places, "dwithin", reach).T:
         if keys[place] not in nodes[piece]:
             yield f"not planar: {owners[piece]} is not split at {keys[place]}"
 
 
-def ink_is_laid_once(drawing):
+def ink_is_laid_once(drawing, reach):
     segments, size = all_segments(drawing), picture_size(drawing)
     owners = [line_of(segment) for segment in segments for _ in segment["xy"][1:]]
     xy = pieces(segments)
-    pairs = _close_pairs(shapely.linestrings(xy), ONE_STROKE * size)
+    pairs = _close_pairs(shapely.linestrings(xy), reach)
     first, second = xy[pairs[:, 0]], xy[pairs[:, 1]]
     with np.errstate(all="ignore"):
         # The second piece in the frame of the first: how far along, and how far aside.
@@ -158,15 +163,14 @@ def ink_is_laid_once(drawing):
         aside = (offset[..., 1] * span[:, :1] - offset[..., 0] * span[:, 1:]) / length
         common = along.clip(0, length)
         gap = aside[:, :1] + (common - along[:, :1]) * np.diff(aside) / np.diff(along)
-    twice = (np.ptp(common, axis=1) > NOTICEABLE * size) & (abs(gap) < ONE_STROKE * size).all(1)
+    twice = (np.ptp(common, axis=1) > NOTICEABLE * size) & (abs(gap) < reach).all(1)
     for a, b in pairs[twice]:
         yield f"doubled: {owners[a]} and {owners[b]} near {xy[a, 0]}"
 
 
 def no_open_ends(drawing):
-    degree = Counter(key for segment in visible(drawing) for key in segment["ends"])
-    for key, count in degree.items():
-        if count == 1 and not key.startswith(("np:", "wn:")):
+    for key in open_ends(drawing):
+        if not key.startswith(("np:", "wn:")):
             yield f"open end: {key}"
 
 
@@ -203,6 +207,11 @@ def points_project_to_their_places(drawing, reach):
         miss = np.linalg.norm(lens.project(xyz) - part["xy"], axis=-1)
         if (miss > reach * np.maximum(lens.magnification(xyz), 1)).any():
             yield f"the xyz of {name} is seen {miss.max():.3g} from its xy"
+
+
+def _face_order(face):
+    body, _, number = face.partition(".f")
+    return body, int(number)
 
 
 def _close_pairs(shapes, reach):

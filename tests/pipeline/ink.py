@@ -1,5 +1,7 @@
 """Lines on the page, read from a drawing's JSON. Shares no code with linework."""
 
+from collections import Counter
+
 import numpy as np
 import shapely
 
@@ -24,6 +26,10 @@ def bodies_of(line):
     return [body_of(part) for part in line.split("+")]
 
 
+def intersection_lines(drawing):
+    return sorted({line_of(s) for s in all_segments(drawing) if "faces" in s})
+
+
 def length(segments):
     return sum(np.linalg.norm(np.diff(s["xy"], axis=0), axis=1).sum() for s in segments)
 
@@ -37,6 +43,38 @@ def pieces(segments, space="xy"):
 
 def polygon(facet):
     return shapely.Polygon(facet["outer"], facet["holes"])
+
+
+def facets_at(drawing, xy):
+    """The facet that holds each point of the page, or None."""
+    found = np.full(len(xy), None)
+    for facet in drawing["facets"]:
+        found[shapely.contains_xy(polygon(facet), *xy.T)] = facet
+    return found
+
+
+def probes(drawing, steps):
+    """Points of the page: one in each facet, and one at its step to each side of each segment."""
+    inside = shapely.point_on_surface(shapely.make_valid([polygon(f) for f in drawing["facets"]]))
+    found = [shapely.get_coordinates(inside)]
+    for segment, step in zip(visible(drawing), steps, strict=True):
+        a, b = np.array(segment["xy"][len(segment["xy"]) // 2 - 1 :][:2])
+        aside = (b - a)[::-1] * (1, -1) * step / np.linalg.norm(b - a)
+        found.append([(a + b) / 2 + aside, (a + b) / 2 - aside])
+    return np.concatenate(found)
+
+
+def open_ends(drawing):
+    """The keys at which one visible line ends and no other."""
+    degree = Counter(key for segment in visible(drawing) for key in segment["ends"])
+    return [key for key, count in degree.items() if count == 1]
+
+
+def is_near(xy, lines, reach):
+    """Whether each point of the page has one of some straight pieces within reach."""
+    tree, near = shapely.STRtree(shapely.linestrings(lines)), np.zeros(len(xy), bool)
+    near[tree.query(shapely.points(xy), "dwithin", reach)[0]] = True
+    return near
 
 
 def distances(points, lines):
@@ -86,6 +124,7 @@ class Lens:
         self.eye = None if camera["eye"] is None else np.array(camera["eye"])
         self.near = camera.get("near")
         self.window = camera.get("window")
+        self.viewpoint = np.append(self.back, 0) if self.eye is None else np.append(self.eye, 1)
 
     def depth(self, points):
         """Along the view, from the eye or else from the target."""
@@ -99,6 +138,21 @@ class Lens:
     def magnification(self, points):
         depth = self.depth(np.asarray(points))
         return np.ones_like(depth) if self.eye is None else self.depth(self.target) / depth
+
+    def stretch(self, points):
+        """The most that a point's picture moves for each mm that it does, and at least 1."""
+        slant = self.toward_eye(np.asarray(points)) @ self.back
+        return np.maximum(self.magnification(points) / slant, 1)
+
+    def in_window(self, xy, margin):
+        low, high = np.reshape(self.window or [-np.inf, -np.inf, np.inf, np.inf], (2, 2))
+        return np.minimum(xy - low, high - xy).min(axis=-1) > margin
+
+    def sight_lines(self, xy, far):
+        """Origins and unit headings: from the near plane, or else `far` before the target."""
+        origin, heading = self.ray(xy)
+        start = origin + heading * (-far if self.eye is None else self.near)
+        return start, heading / np.linalg.norm(heading, axis=-1, keepdims=True)
 
     def toward_eye(self, points):
         """Unit vectors."""

@@ -13,7 +13,7 @@ from linework.cli.main import main
 
 FOLDER = Path(__file__).parents[1] / "cases"
 CASES = tomllib.loads((FOLDER / "cases.toml").read_text())["case"]
-RELATIVE_ERROR = {"flat": 1e-5, "curved": 3e-3, "section": 3e-3}
+RELATIVE_ERROR = {"flat": 1e-5, "curved": 3e-3, "section": 3e-3, "hard": 3e-3}
 
 
 def measures(drawing):
@@ -36,12 +36,15 @@ def test_case(case, tmp_path):
     assert main([*words, "-o", str(out)]) == 0
     drawing = json.loads(out.read_text())
     assert graph_faults(drawing) == []
+    if case.get("closed"):
+        assert ink.open_ends(drawing) == []
+    assert None not in ink.facets_at(drawing, np.reshape(case.get("covers", []), (-1, 2)))
 
     found, error = measures(drawing), RELATIVE_ERROR[case["group"]]
     wanted = {"tangent": 0} | {name: case[name] for name in found if name in case}
     if "facets" in wanted:
         assert found["facets"] == wanted.pop("facets")
     for name, value in wanted.items():
-        assert found[name] == pytest.approx(value, abs=error * (value or case["visible"] / 10)), (
+        assert found[name] == pytest.approx(value, abs=error * (value or found["visible"] / 10)), (
             name
         )

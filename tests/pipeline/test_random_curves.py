@@ -9,16 +9,12 @@ from solids import Solid
 both_projections = pytest.mark.parametrize("projection", ["parallel", "perspective"])
 
 
-def intersection_lines(drawing):
-    return sorted({ink.line_of(s) for s in ink.all_segments(drawing) if "faces" in s})
-
-
 @both_projections
 @pytest.mark.parametrize("seed", scenes.seeds(4))
 def test_apart(easel, seed, projection):
     rng = scenes.generator("apart", seed, projection)
     drawing = easel.curved(scenes.primitives_apart(rng), scenes.free_camera(rng, projection))
-    easel.expect_none(intersection_lines(drawing))
+    easel.expect_none(ink.intersection_lines(drawing))
 
 
 @pytest.mark.parametrize("projection", ["parallel", "perspective", "named"])
@@ -27,7 +23,7 @@ def test_touching(easel, seed, projection):
     rng = scenes.generator("touching", seed, projection)
     named = {"view": ["front", "iso", "top", "right"][seed % 4]}
     camera = named if projection == "named" else scenes.free_camera(rng, projection)
-    easel.expect_none(intersection_lines(easel.curved(scenes.touching_primitives(rng), camera)))
+    easel.expect_none(ink.intersection_lines(easel.curved(scenes.touching_primitives(rng), camera)))
 
 
 @both_projections
@@ -63,6 +59,6 @@ def test_a_pin_that_fills_its_bore_shows_one_whole_circle(easel, view):
     tube = '[[body]]\nname = "TUBE"\nrevolve = { outline = [[5, 0], [9, 0], [9, 8], [5, 8]] }\n'
     pin = Solid("PIN", "cylinder", {"radius": 5, "height": 8}, (0, 0, 4), (0, 0, 17))
     alone, filled = (easel.sound(text, view=view) for text in (tube, tube + pin.to_toml()))
-    easel.expect_none(intersection_lines(filled))
+    easel.expect_none(ink.intersection_lines(filled))
     lengths = [ink.length(ink.visible(drawing)) for drawing in (alone, filled)]
     assert lengths[1] == pytest.approx(lengths[0], rel=3e-3)

@@ -1,6 +1,7 @@
-"""The benchmark models, scored by the ray-casting judge in the folder beside the corpus.
+"""Real models, scored by the ray-casting judge in the folder beside the corpus.
 
 LINEWORK_JUDGE_PYTHON names an interpreter with the judge's requirements, if this one lacks them.
+The survey needs linework there too.
 """
 
 import json
@@ -8,10 +9,12 @@ import os
 import subprocess
 import sys
 
-import numpy as np
 import pytest
-from ink import Lens
+import trimesh
+from mesh_oracle import unfilled
+from random_scenes import AXIS_VIEWS
 
+import linework as lw
 from linework.cli.main import main
 
 STEP_FILES = [
@@ -28,13 +31,48 @@ VIEWS = {
     "front": "--view front",
     "perspective": "--view trimetric --perspective",
 }
+BUNNY_VIEWS = [
+    *({"view": view} for view in [*AXIS_VIEWS, "iso", "dimetric", "trimetric"]),
+    {"direction": (-1, 2, 3)},
+    {"direction": (2, 3, -1), "perspective": True},
+    {"direction": (-3, -1, 1), "perspective": 60},
+]
 
 # In percent.
 STEP_LIMITS = {"missing": 0.1, "stray": 0.1, "missing_hidden": 0.1, "doubled": 0.01}
 MESH_LIMITS = {"missing": 0.5, "stray": 0.5}
-# The judge's own noise: a ray cannot tell coincident faces apart, and its model of one has holes.
-JUDGE_NOISE = {"robot_arm": {"stray": 0.3}, "voron_bowden": {"stray": 2.0, "missing": 0.5}}
-FALSE_FOLD = [[0.6275, 317.20316, 367.8997], [-21.6225, 316.96996, 368.05972]]
+# The judge's own noise: its mesh of one has holes, and that of the other folds over at a fillet.
+JUDGE_NOISE = {"voron_bowden": {"missing": 0.5}, "klicky_probe": {"missing_hidden": 0.3}}
+
+# Files of the corpus's wild/ folder. Add each in which the pipeline is found at fault.
+EVER_FAILED = [
+    "axiom_e_mount_cap_v01_r01.stl",
+    "ender_e_housing.step",
+    "fclib_beam_coupling_5mm_8mm.step",
+    "klicky_dock_mount_ender5.stl",
+    "klicky_ender_5_plus_arm_v_2_body.step",
+    "koch_gripper_handle.stl",
+    "koch_gripper_trigger.stl",
+    "makair_screw_m3_25_box_filter25032.step",
+    "mini_filament_spur.step",
+    "soarm_trigger_so101.stl",
+    "soarm_under_arm_so101.stl",
+    "switchwire_pinion.stl",
+    "thor_art1gearmotor.stl",
+    "thor_art56motorcoverring.step",
+    "v0_manta_m4p_din_mount_2pc.stl",
+]
+# Of the rest, one from each of several authors.
+SAMPLE = [
+    "ender_sheetmetal_enclosure_top.step",
+    "fclib_624zz_ball_bearing.step",
+    "makair_pressure_valve_v6.step",
+    "nist_ftc_06_asme1_rd.step",
+    "odri_codewheel_mount.stl",
+    "openframe_of_ll_bp.step",
+    "ploopy_scrollwheelholderholder.stl",
+    "sparkfun_audio_jack_3_5mm_trrs_smd.step",
+]
 
 
 @pytest.fixture
@@ -60,24 +98,12 @@ def excesses(corpus, name, drawing, limits):
     return {score: scores[score] for score, limit in limits.items() if scores[score] > limit}
 
 
-def add_false_fold(path):
-    """In klicky_probe, a plane meets a fillet at a tangent edge whose vertex is 0.3 mm astray. The
-    judge's mesh folds over there, and so it asks for a hidden line that the rules leave out.
-    """
-    drawing = json.loads(path.read_text())
-    xy = Lens(drawing["camera"]).project(np.array(FALSE_FOLD))
-    drawing["hidden_segments"].append({"xy": xy.tolist()})
-    path.write_text(json.dumps(drawing))
-
-
 @pytest.mark.parametrize("view", VIEWS)
 @pytest.mark.parametrize("model", STEP_FILES)
 def test_step_file_with_hidden_lines(corpus, draw, model, view):
     drawing = draw(f"{model}.step", f"{VIEWS[view]} --hidden --facets")
     limits = STEP_LIMITS | JUDGE_NOISE.get(model, {})
     judge(corpus, "graph.py", drawing)
-    if (model, view) == ("klicky_probe", "perspective"):
-        add_false_fold(drawing)
     assert excesses(corpus, f"{model}.step", drawing, limits) == {}
 
 
@@ -93,6 +119,30 @@ def test_scan_has_a_sound_graph(corpus, draw):
     drawing = draw("bunny.obj", "--view iso --facets")
     assert json.loads(drawing.read_text())["edge_segments"]
     judge(corpus, "graph.py", drawing)
+
+
+@pytest.fixture(scope="module")
+def bunny(corpus):
+    path = corpus / "bench" / "bunny.obj"
+    return lw.load(path), trimesh.load_mesh(path, process=False).triangles
+
+
+@pytest.mark.filterwarnings("error::linework.LineworkWarning")
+@pytest.mark.parametrize("camera", BUNNY_VIEWS, ids=str)
+def test_scan_has_a_closed_outline_and_all_its_fill(bunny, camera):
+    scene, corners = bunny
+    assert list(unfilled(corners, lw.draw(scene, facets=True, **camera).to_dict())) == []
+
+
+@pytest.mark.parametrize("name", EVER_FAILED + SAMPLE)
+def test_survey_finds_no_fault(corpus, tmp_path, name):
+    """Its marked pictures of any are left in tmp_path."""
+    out, model = tmp_path / "survey.jsonl", corpus / "wild" / f"{name}.gz"
+    printed = judge(corpus, "survey.py", model, "--out", out, "--pictures", tmp_path)
+    result = json.loads(out.read_text())
+    faults = {view: scores["faults"] for view, scores in result.get("views", {}).items()}
+    assert faults == {"iso": [], "front": [], "eye": []}, printed
+    assert result["warnings"] == []
 
 
 def test_no_benchmark_model_is_left_out(corpus):

@@ -86,8 +86,9 @@ def test_bounds_are_tight_for_many_turned_instances():
     ]
     scene = scene_of(*nodes)
     for body, matrix, box in zip(scene.bodies, scene.matrices(), scene.body_bounds(), strict=True):
-        points = body.shape.tessellation().points @ matrix[:3, :3].T + matrix[:3, 3]
-        np.testing.assert_allclose(box, [points.min(axis=0), points.max(axis=0)], atol=1e-12)
+        x, y, z = np.abs(matrix[:3, :3].T)
+        reach = x + y + z if body.shape.is_partner(CUBE) else 5 * np.hypot(x, y) + 2
+        np.testing.assert_allclose(box - matrix[:3, 3], [-reach, reach], atol=1e-12)
 
 
 def test_a_body_spins_about_its_own_origin_as_it_drifts():

@@ -67,6 +67,7 @@ def facets_of(*polygons):
         face=np.zeros(count, int),
         is_section=np.zeros(count, bool),
         normal=np.zeros((count, 3)),
+        ink=np.full((sum(map(len, rings)), 2), -1),
     )
 
 

@@ -242,16 +242,24 @@ def test_the_benchmark_counts_drawings_that_reach_the_screen(desktop, tmp_path):
     assert report["redraws a second"] >= report["new drawings a second"]
 
 
-def run_view(folder, environment):
-    command = [sys.executable, "-m", "linework", "view", "model.toml"]
+def run_view(folder, environment, *options, status=2):
+    command = [sys.executable, "-m", "linework", "view", "model.toml", *options]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 2
+    assert done.returncode == status
     assert len(done.stderr.strip().splitlines()) == 1
     return done.stderr
 
 
 def test_a_model_that_cannot_be_opened_ends_the_command(desktop, tmp_path):
     assert "model.toml" in run_view(tmp_path, desktop.environment)
+
+
+def test_under_strict_a_warning_about_the_first_picture_ends_the_command(desktop, tmp_path):
+    (tmp_path / "model.toml").write_text(PAIR)
+    message = run_view(
+        tmp_path, desktop.environment, "--section", "99,0,0:-1,0,0", "--strict", status=1
+    )
+    assert message.startswith("linework: error: the drawing is empty")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")

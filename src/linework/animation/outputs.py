@@ -55,7 +55,8 @@ def check_output(path: str, fps: float, page: PageKeywords) -> None:
 
 
 @contextmanager
-def open_output(path: str, fps: float, page: PageKeywords) -> Iterator[Write]:
+def open_output(path: str, fps: float, page: PageKeywords, *, hold: bool) -> Iterator[Write]:
+    """With `hold`, numbered frames too appear only when all have been written."""
     match _suffix(path):
         case ".gif":
             sized = page if "size" in page or "dpi" in page else {**page, "size": GIF_SIDE}
@@ -67,6 +68,14 @@ def open_output(path: str, fps: float, page: PageKeywords) -> Iterator[Write]:
         case ".mp4":
             with replacing(path) as temporary, _ffmpeg(path, temporary, fps) as add:
                 yield lambda _, drawing: add(writers.to_image(drawing, **page))
+        case suffix if hold:
+            with ExitStack() as frames:
+
+                def write(frame: int, drawing: Drawing) -> None:
+                    temporary = frames.enter_context(replacing(templates.fill(path, frame=frame)))
+                    temporary.write_bytes(writers.encode(drawing, suffix, **page))
+
+                yield write
         case _:
             yield lambda n, drawing: writers.save(drawing, templates.fill(path, frame=n), **page)
 

@@ -52,7 +52,8 @@ def animate(
         extent = timeline.extent(renderer, keywords, measuring.advance)
     page = page_keywords(settings) | {"extent": extent}
     with ExitStack() as stack, meter("Drawing", frames) as writing:
-        outputs = [stack.enter_context(open_output(path, fps, page)) for path in paths]
+        hold = bool(settings.get("strict"))  # a warning in a late frame must leave no early one
+        outputs = [stack.enter_context(open_output(path, fps, page, hold=hold)) for path in paths]
         for frame, drawing in enumerate(timeline.drawings(renderer, keywords)):
             for write in outputs:
                 write(frame, drawing)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from linework import writers
-from linework.errors import LineworkError
+from linework.errors import LineworkError, LineworkWarning
 from linework.page.options import page_keywords
 from linework.scene import Camera, merge_options
 from linework.scene.settings import Settings, chosen_bodies, render_keywords
@@ -49,6 +49,8 @@ def perform(job: Job) -> Result:
     """Draw what can be drawn. A fault in one view does not stop the others."""
     result = Result()
     with _on_disk(job) as (model, copy), warnings.catch_warnings(record=True) as notices:
+        if job.settings.get("strict"):
+            warnings.simplefilter("error", LineworkWarning)
         with _reported(result):
             _draw(model, job, result)
         result.messages[:0] = [("warning", str(notice.message)) for notice in notices]
@@ -85,7 +87,7 @@ def _draw(model: Path, job: Job, result: Result) -> None:
 def _reported(result: Result) -> Iterator[None]:
     try:
         yield
-    except LineworkError as error:
+    except (LineworkError, LineworkWarning) as error:
         result.messages.append(("error", str(error)))
     except Exception as error:  # a fault of linework's, which still must not end the batch
         cure = "`linework draw` on this model shows where"

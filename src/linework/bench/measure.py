@@ -37,6 +37,7 @@ class _Player:
 
     def __init__(self, renderer: Renderer, rounds: int) -> None:
         self.renderer = renderer
+        renderer.debug = False  # its checks would be timed, and their downloads counted
         self._rounds = rounds
         self._clock = itertools.count(0.0, _FRAME_TIME if renderer.scene.is_moving else 0.0)
 

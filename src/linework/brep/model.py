@@ -42,7 +42,9 @@ class Model:
 
     @cached_property
     def tessellation(self) -> Tessellation:
-        return tessellate(self.tables, self.tolerance)
+        from linework.brep.tessellate.walls.refine import refine_walls
+
+        return refine_walls(self.tables, tessellate(self.tables, self.tolerance))
 
     @property
     def topology(self) -> Topology:

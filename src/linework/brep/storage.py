@@ -16,7 +16,7 @@ from linework.brep.model import Model
 from linework.brep.shapes.location import Location
 from linework.brep.shapes.orientation import Orientation
 from linework.brep.shapes.shape import Shape
-from linework.brep.tessellation import Tessellation
+from linework.brep.tessellation import SURFACE, Tessellation
 from linework.brep.topology.tables import Tables, Trace
 from linework.brep.topology.topology import Topology
 from linework.errors import LineworkError
@@ -45,6 +45,8 @@ def to_arrays(shape: Shape) -> dict[str, NDArray[Any]]:
     model = shape.model
     arrays = {"location": shape.location.matrix, "orientation": np.array(shape.orientation.value)}
     arrays |= _spread("tessellation", model.tessellation)
+    # As bytes, since a cache entry holds only plain numbers.
+    arrays["tessellation.face_surface"] = model.tessellation.face_surface.view(np.uint8)
     arrays |= {f"repairs.{name}": rows for name, rows in model.repairs.items()}
     if not model.is_mesh:
         tables = model.tables
@@ -62,6 +64,7 @@ def from_arrays(arrays: Arrays) -> Shape:
     stored = _gather("tessellation", arrays)
     stored.setdefault("normals", None)
     try:
+        stored["face_surface"] = np.frombuffer(stored.get("face_surface", b""), SURFACE)
         tessellation = Tessellation(**stored)
         tables = _tables(arrays) if "points" in arrays else None
         matrix, orientation = arrays["location"], Orientation(int(arrays["orientation"]))

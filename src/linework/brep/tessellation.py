@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -18,6 +18,21 @@ class EdgeKind(IntEnum):
     BOUNDARY = 3  # there is only one face
     WIRE = 4  # there is no face
     SECTION = 5  # one face is the cap of a cut
+
+
+class Profile(IntEnum):
+    """The curve that turns about a surface's axis, with z along that axis and r away from it."""
+
+    UNKNOWN = 0  # a plane, or any other surface
+    LINE = 1  # r = a + b z: a cylinder or a cone
+    CIRCLE = 2  # hypot(r - a, z) = b: a sphere if a = 0, else a torus; a lemon if a < 0
+
+
+# An exact surface of revolution. The axis is a unit vector, and z is measured from the origin.
+SURFACE = np.dtype(
+    [("profile", "i4"), ("origin", "f8", 3), ("axis", "f8", 3), ("a", "f8"), ("b", "f8")]
+)
+Surfaces = NDArray[np.void]  # of SURFACE
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +61,13 @@ class Tessellation:
     edge_conic: NDArray[np.float64]
 
     tolerance: float  # mm, how far a triangle or a polyline may lie from the truth
+
+    # (f,) the exact surface of each face that has one. Left out, all are UNKNOWN.
+    face_surface: Surfaces = field(default_factory=lambda: np.zeros(0, SURFACE))
+
+    def __post_init__(self) -> None:
+        if not len(self.face_surface):
+            object.__setattr__(self, "face_surface", np.zeros(len(self.face_is_cap), SURFACE))
 
     def polyline(self, edge: int) -> NDArray[np.float64]:
         """(n, 3) the points of an edge, from its first vertex to its last."""

@@ -11,6 +11,10 @@ DEFAULT_TOLERANCE = 2e-4
 # Radians by which a curve or a normal may turn in one step, so that small holes stay round.
 MAX_TURN = 0.25
 
+# A wall is at least this many of its faces' sags thick. Both sides may sag into it, and a line on
+# the far side must still lie behind the near one by more than both their errors, twice over.
+SAGS_A_WALL = 8
+
 # Radians between two faces' normals up to which they join smoothly. Exporters leave fillets
 # a few tenths of a degree off, and the least draft that a designer means is about one degree.
 TANGENT_ANGLE = math.radians(0.75)
@@ -18,6 +22,10 @@ TANGENT_ANGLE = math.radians(0.75)
 # Radians between two flat faces up to which they are one plane. Nothing is approximated between
 # planes, so any more is meant. It is a thousand roundings of a normal in single precision.
 COPLANAR_ANGLE = 1e-4
+
+# Of the diagonal: how well lines, conics, cuts and bounds are known where the B-rep has them.
+# A micron in a metre, which is finer than a part can be measured.
+EXACT = 1e-6
 
 # Of the diagonal: mesh points this close are one. Text formats keep six or seven digits, and
 # single precision little more.

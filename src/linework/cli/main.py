@@ -15,6 +15,7 @@ from linework.cli.console import report
 from linework.cli.parser import Parser, hint
 from linework.errors import LineworkError, LineworkWarning
 
+WARNED = 1  # under --strict
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT  # as shells report it
 PIPE_CLOSED = 141  # likewise, 128 + SIGPIPE
@@ -58,6 +59,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return status
     except LineworkError as error:
         report(f"error: {error}")
+    except LineworkWarning as warning:
+        report(f"error: {warning}")
+        return WARNED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
         return PIPE_CLOSED
@@ -86,6 +90,8 @@ def command_parser(name: str) -> Parser:
 def _run(words: Sequence[str]) -> int:
     if words and words[0] in COMMANDS:
         args = command_parser(words[0]).parse(words[1:])
+        if getattr(args, "strict", None):
+            warnings.simplefilter("error", LineworkWarning)
         return int(args.run(args))
     listing = "\n".join(f"  {name:9}{summary}" for name, summary in COMMANDS.items())
     parser = Parser("linework", _OVERVIEW.format(commands=listing))

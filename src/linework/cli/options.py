@@ -62,6 +62,7 @@ def add_model_arguments(parser: ArgumentParser, nargs: str | int = "+") -> None:
     add("--units", metavar="UNIT", help="of STL, OBJ and PLY: um, mm (default), cm, m, in or ft")
     add("--y-up", action="store_const", const=True, help="STL, OBJ and PLY files have Y up")
     add("--no-cache", dest="cache", action="store_const", const=False, help="read CAD files anew")
+    add("--strict", action="store_const", const=True, help="make any warning an error (status 1)")
 
     add = parser.add_argument_group("limits").add_argument
     add(

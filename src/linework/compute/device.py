@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -106,6 +106,29 @@ class Device(ABC):
         part = Buffer(whole.memory, whole.offset, whole.address, int(size), element)
         self._scratch[name] = part, whole
         return part
+
+    def scratch_block(
+        self, name: str, sizes: Sequence[tuple[int, DTypeLike]]
+    ) -> tuple[Buffer, list[Buffer]]:
+        """Scratch buffers that lie in one block of words, for `download_block`."""
+        dtypes = [self.program.dtype(dtype) for _, dtype in sizes]
+        words = [
+            -(-size * d.itemsize // _KEY.itemsize)
+            for (size, _), d in zip(sizes, dtypes, strict=True)
+        ]
+        block = self.scratch(name, sum(words), _KEY)
+        parts, skip = [], 0
+        for (size, _), dtype, count in zip(sizes, dtypes, words, strict=True):
+            parts.append(
+                Buffer(block.memory, block.offset + skip, block.address + skip, size, dtype)
+            )
+            skip += count * _KEY.itemsize
+        return block, parts
+
+    def download_block(self, block: Buffer, parts: Sequence[Buffer]) -> list[NDArray[Any]]:
+        """Copies of the parts of a block, for one wait."""
+        data = self.download(block)
+        return [np.frombuffer(data, p.dtype, p.size, p.offset - block.offset) for p in parts]
 
     def upload(self, array: NDArray[Any], dtype: DTypeLike | None = None) -> Buffer:
         """The array's elements as a buffer. On the CPU the two may share memory."""

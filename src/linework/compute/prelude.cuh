@@ -18,6 +18,14 @@ using i64 = long long;
 #define INLINE inline __attribute__((always_inline))
 #endif
 
+// For a long function that is used in several places. Inlined into a CUDA kernel, it would make
+// that spill registers, and slow to compile.
+#ifdef __CUDACC_RTC__
+#define CALLED __device__ __noinline__
+#else
+#define CALLED INLINE
+#endif
+
 // A kernel is a function of one index. `grain` is the fewest indices worth a CPU task.
 #define KERNEL(grain) INLINE
 
@@ -79,6 +87,8 @@ INLINE u32 bits_of(float x) { return ::__float_as_uint(x); }
 INLINE u64 bits_of(double x) { return ::__double_as_longlong(x); }
 
 INLINE int atomic_add(int& target, int value) { return ::atomicAdd(&target, value); }
+INLINE u64 atomic_add(u64& target, u64 value) { return ::atomicAdd(&target, value); }
+INLINE int atomic_exchange(int& target, int value) { return ::atomicExch(&target, value); }
 INLINE int atomic_or(int& target, int value) { return ::atomicOr(&target, value); }
 INLINE int atomic_min(int& target, int value) { return ::atomicMin(&target, value); }
 INLINE int atomic_max(int& target, int value) { return ::atomicMax(&target, value); }
@@ -110,6 +120,12 @@ INLINE u64 bits_of(double x) { return reinterpret<u64>(x); }
 // Atomics return the old value. They order nothing else: the end of the launch does that.
 INLINE int atomic_add(int& target, int value) {
     return __atomic_fetch_add(&target, value, __ATOMIC_RELAXED);
+}
+INLINE u64 atomic_add(u64& target, u64 value) {
+    return __atomic_fetch_add(&target, value, __ATOMIC_RELAXED);
+}
+INLINE int atomic_exchange(int& target, int value) {
+    return __atomic_exchange_n(&target, value, __ATOMIC_RELAXED);
 }
 INLINE int atomic_or(int& target, int value) {
     return __atomic_fetch_or(&target, value, __ATOMIC_RELAXED);

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework.arrays import Bools, Floats, Ints, changes, gather, owners, runs
-from linework.drawing.arrays import NAME, SegmentArrays
+from linework.drawing.arrays import NAME, LineType, SegmentArrays
 from linework.drawing.fitting import fit_conics
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 # For the NAMEs of n lines, (n, 3, 3): the circle or ellipse that the B-rep knows, or NaN.
 Conics = Callable[[NDArray[np.void]], Floats]
+# The same for silhouettes, given a point of each; and which of them the B-rep knows exactly.
+SilhouetteConics = Callable[[NDArray[np.void], Floats], tuple[Floats, Bools]]
 
 # How far a segment may lie from its arc, in tolerances. A curve known from the B-rep is one off
 # its chords, and merging may have moved those by another. A fitted curve has to earn its place.
@@ -102,9 +104,13 @@ def _degrees(angle: float) -> float:
 
 
 def find_arcs(
-    segments: SegmentArrays, viewpoint: Viewpoint, tolerance: float, conics_of: Conics
+    segments: SegmentArrays,
+    viewpoint: Viewpoint,
+    tolerance: float,
+    conics_of: Conics,
+    silhouettes_of: SilhouetteConics | None = None,
 ) -> ArcArrays:
-    """Ask the B-rep first, then fit each line in space, then each segment on the page."""
+    """Ask the B-rep first, then fit each edge in space, then each segment on the page."""
     arcs = ArcArrays.none(len(segments.kind))
     rows: Ints = np.flatnonzero(segments.is_curved)
     if not len(rows):
@@ -112,9 +118,14 @@ def find_arcs(
     reach = tolerance * _magnification(viewpoint, segments)
 
     conics = conics_of(segments.line[rows])
+    is_known = ~np.isnan(conics[:, 0, 0])
+    if silhouettes_of:
+        own = np.flatnonzero(segments.line["type"][rows] == LineType.SILHOUETTE)
+        middle = (segments.start[rows[own]] + segments.start[rows[own] + 1] - 1) // 2
+        conics[own], is_known[own] = silhouettes_of(segments.line[rows[own]], segments.xyz[middle])
     _accept(arcs, segments, rows, _project(viewpoint, conics), reach, fitted=False)
 
-    rows = rows[np.isnan(conics[:, 0, 0])]
+    rows = rows[~is_known]
     for in_space, circles in (True, True), (True, False), (False, True), (False, False):
         rows = rows[arcs.sweep[rows] == 0]
         tried, conics = _fit(segments, rows, in_space=in_space, circles=circles)
@@ -208,9 +219,12 @@ def _fit(
     segments: SegmentArrays, rows: Ints, *, in_space: bool, circles: bool
 ) -> tuple[Ints, Floats]:
     """The rows that have points enough for a fit to prove something, and their conics."""
-    if in_space:  # All pieces of a line count, so that a short one gets its curve too.
+    if in_space:
+        # All segments of an edge count, so that a short one gets its curve too. Any other line can
+        # have several branches, and two straight ones would fit the circle through their ends.
         rows = rows[np.lexsort([segments.line[field][rows] for field in NAME.names or ()])]
-        line = runs(changes(segments.line[rows]))
+        is_edge = segments.line["type"][rows] == LineType.EDGE
+        line = runs(changes(segments.line[rows]) | ~is_edge)
     else:
         line = np.arange(len(rows) + 1)
     needed = 4 if circles else 7  # More than would fit any curve.

@@ -95,3 +95,6 @@ class FacetArrays:
     face: NDArray[np.int32]  # (n,)
     is_section: NDArray[np.bool_]  # (n,)
     normal: NDArray[np.float64]  # (n, 3) unit, in the world, toward the eye; NaN on a curved face
+    # (p, 2) for the side that leaves each point: the visible points that it runs between, or -1
+    # where it has no ink.
+    ink: NDArray[np.int32]

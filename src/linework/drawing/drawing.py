@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linework.drawing import keys as names
-from linework.drawing.arcs import ArcArrays, Conics, find_arcs
+from linework.drawing.arcs import ArcArrays, Conics, SilhouetteConics, find_arcs
 from linework.drawing.arrays import EndpointArrays, FacetArrays, LineType, SegmentArrays
 from linework.drawing.elements import (
     Endpoint,
@@ -59,6 +59,7 @@ class Drawing:
         conics: Conics,
         section: Section | None,
         time: float,
+        silhouette_conics: SilhouetteConics | None = None,
     ) -> None:
         self.viewpoint = viewpoint
         self.body_list = bodies
@@ -68,6 +69,7 @@ class Drawing:
         self.hidden_arrays = hidden
         self.with_facets = with_facets
         self.conics = conics
+        self._silhouette_conics = silhouette_conics
         self.section = section
         self.time = time
         self._trace_facets = facets
@@ -174,7 +176,9 @@ class Drawing:
         return names.endpoint_keys(self._ids, self.endpoint_arrays)
 
     def _arcs(self, segments: SegmentArrays) -> ArcArrays:
-        return find_arcs(segments, self.viewpoint, self.tolerance, self.conics)
+        return find_arcs(
+            segments, self.viewpoint, self.tolerance, self.conics, self._silhouette_conics
+        )
 
     @cached_property
     def _ids(self) -> list[str]:

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.arrays import NONE, Floats, Index, next_in_ring
 from linework.drawing import keys as names
 from linework.drawing.arcs import ArcArrays
 from linework.drawing.arrays import NAME, EndpointArrays, FacetArrays, SegmentArrays
@@ -82,7 +83,8 @@ def from_dict(document: object, source: str, drawing_type: type[Made]) -> Made:
         hidden_arcs = _arcs(hidden)
     with reading("facets"):
         with_facets = bool(document.get("facets") or document.get("options", {}).get("facets"))
-        facets = _facets(document.get("facets") or document.get("section_facets", []), body_rows)
+        stored = document.get("facets") or document.get("section_facets", [])
+        facets = _facets(stored, body_rows, visible_arrays)
     with reading("camera"):
         camera = document["camera"]
         viewpoint, time = _viewpoint(camera), values.number(camera.get("time", 0.0), "time")
@@ -175,22 +177,38 @@ def _arcs(records: Sequence[Record]) -> ArcArrays:
     return arcs
 
 
-def _facets(records: Sequence[Record], bodies: Mapping[str, int]) -> FacetArrays:
+def _facets(
+    records: Sequence[Record], bodies: Mapping[str, int], visible: SegmentArrays
+) -> FacetArrays:
     rings = [ring for r in records for ring in (r["outer"], *r["holes"])]
     if any(len(ring) < 3 for ring in rings):
         raise ValueError("a ring needs three or more points")
     normals = [
         values.vector(r["normal"], "a normal") if r.get("normal") else _CURVED for r in records
     ]
+    start = _starts([len(ring) for ring in rings])
+    xy = _floats([point for ring in rings for point in ring], 2)
     return FacetArrays(
         ring=_starts([1 + len(r["holes"]) for r in records]),
-        start=_starts([len(ring) for ring in rings]),
-        xy=_floats([point for ring in rings for point in ring], 2),
+        start=start,
+        xy=xy,
         body=np.array([bodies[r["body"]] for r in records], np.int32),
         face=np.array([names.parse_face(bodies, r["face"])[2] for r in records], np.int32),
         is_section=np.array([bool(r["section"]) for r in records], np.bool_),
         normal=np.array(normals, np.float64).reshape(len(records), 3),
+        ink=_steps_along(np.hstack([xy, xy[next_in_ring(start)]]), visible),
     )
+
+
+def _steps_along(sides: Floats, visible: SegmentArrays) -> Index:
+    """The format does not say which step each (n, 4) side is, but their points match exactly."""
+    first = np.delete(np.arange(len(visible.xy)), visible.start[1:] - 1)
+    steps = np.concatenate([first[:, None] + (0, 1), first[:, None] + (1, 0)])
+    both = np.concatenate([visible.xy[steps].reshape(-1, 4), sides]) + 0.0  # No -0.0.
+    _, place = np.unique(both.view(f"V{4 * both.itemsize}").ravel(), return_inverse=True)
+    step_at = np.full((len(both), 2), NONE, np.int32)
+    step_at[place[: len(steps)]] = steps
+    return step_at[place[len(steps) :]]
 
 
 def _line(record: Record) -> str:

@@ -9,7 +9,7 @@ from linework.drawing.arcs import ArcArrays, measure
 from linework.drawing.arrays import Event
 from linework.drawing.drawing import Drawing
 from linework.geometry.vectors import length
-from linework.page.borders import facet_of_sides, ink_along
+from linework.page.borders import facet_of_sides
 from linework.page.paths import Paths
 
 # How many tolerances a line must lie behind another to get a halo. Lines that meet in space may
@@ -44,7 +44,8 @@ def along_line(clearance: Floats, sine: Floats) -> Floats:
 
 def sides_in_front(drawing: Drawing) -> Bools:
     """For each side of the facets, whether the line along it passes in front of a flat facet."""
-    facets, ends = drawing.facet_arrays, ink_along(drawing)
+    facets = drawing.facet_arrays
+    ends = facets.ink
     has_ink = ends[:, 0] >= 0
     facet = facet_of_sides(facets)[has_ink]
     middle = drawing.visible_arrays.xyz[ends[has_ink]].mean(axis=1)

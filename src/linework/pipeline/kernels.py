@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,14 @@ def records(name: str, count: int, /, **fields: Any) -> Records:
     for key, value in fields.items():
         numbers(rows, key)[...] = value
     return rows
+
+
+def joined(tables: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """As np.concatenate, which joins records field by field, and so far more slowly."""
+    if len(tables) == 1:
+        return tables[0]
+    data = np.concatenate([np.ascontiguousarray(t).reshape(-1).view(np.uint8) for t in tables])
+    return data.view(tables[0].dtype).reshape(-1, *tables[0].shape[1:])
 
 
 def numbers(rows: Records, key: str) -> NDArray[Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 import warnings
 from collections.abc import Callable, Set
@@ -12,18 +13,22 @@ from numpy.typing import ArrayLike
 
 from linework.arrays import Floats
 from linework.compute import Device, open_device
-from linework.drawing.arrays import EndpointArrays, FacetArrays, Kind, SegmentArrays
+from linework.drawing.arrays import FacetArrays, Kind
 from linework.drawing.drawing import Drawing
 from linework.errors import LineworkError, LineworkWarning
-from linework.pipeline.edges.clip import compute_edges, filter_occluded_endpoints
-from linework.pipeline.frame import Frame, Layer
-from linework.pipeline.graph.crossings import compute_crossings
-from linework.pipeline.graph.splits import apply_splits, download
+from linework.pipeline.arrangement.graph import compute_crossings, join_hidden
+from linework.pipeline.arrangement.segments import Linework, apply_splits, download
+from linework.pipeline.checks import doubts
 from linework.pipeline.kernels import PROGRAM, numbers
-from linework.pipeline.stage import Stage, Stager, compute_intersections
-from linework.pipeline.view.look import label_facets, look
-from linework.pipeline.view.project import Page, project
-from linework.scene import Camera, Scene, Section
+from linework.pipeline.lines.lines import lines_of
+from linework.pipeline.model.conics import edge_conics, silhouette_conics
+from linework.pipeline.model.stage import Stage, Stager, compute_intersections
+from linework.pipeline.view.project import PicturePlane, ProjectedModel, project
+from linework.pipeline.view.rays import look
+from linework.pipeline.visibility.cells import filter_occluded_endpoints
+from linework.pipeline.visibility.cull import compute_edges
+from linework.pipeline.workspace import Workspace
+from linework.scene import Camera, Scene, Section, Viewpoint
 from linework.scene.values import number
 
 
@@ -52,11 +57,12 @@ class Renderer:
         self.device = backend if isinstance(backend, Device) else open_device(PROGRAM, backend)
         self.timed = False  # whether `timings` gets the seconds that each phase of a frame took
         self.timings: dict[str, float] = {}
+        # Whether each phase's invariants are checked, which is slow and waits for the device.
+        self.debug = os.environ.get("LINEWORK_DEBUG", "") not in ("", "0")
         self._lock = threading.RLock()
-        self._stager = Stager(self.device, scene)
-        self._layers = [Layer(self.device, "visible"), Layer(self.device, "hidden")]
-        self._frame: Frame | None = None  # the one whose scenery the device holds
-        self._shown: tuple[Stage, Page] | None = None
+        self._workspace = Workspace(self.device, scene.limits)
+        self._stager = Stager(self._workspace, scene)
+        self._shown: ProjectedModel | None = None  # the last frame's, for picking
         compute_intersections(self._stager.stage(0.0, 0.0, None))
 
     @property
@@ -87,27 +93,26 @@ class Renderer:
         with self._lock:
             timer = self.device.timer() if self.timed else None
             stage = self._stager.stage(time, explode, section)
-            page = Page((camera or Camera()).resolve(stage.bounds), stage.bounds)
-            layers = self._layers[: 2 if hidden else 1]
-            endpoints, segments = self._run(
-                stage, page, layers, omit, timer.lap if timer else _no_lap
-            )
+            plane = PicturePlane((camera or Camera()).resolve(stage.bounds), stage.bounds)
+            found = self._run(stage, plane, omit, hidden, timer.lap if timer else _no_lap)
             self.timings = timer.seconds() if timer else {}
-            self._shown = stage, page
 
-        if not len(segments[0].kind):
-            warnings.warn(_why_empty(page, section), LineworkWarning, stacklevel=2)
-        closes_facets = tangent and not page.is_cut and page.viewpoint.window is None
+        is_empty = not len(found.visible.kind)
+        for message in (
+            [_why_empty(plane, section)] if is_empty else doubts(found, self.scene.bodies)
+        ):
+            warnings.warn(message, LineworkWarning, stacklevel=2)
         drawing = self._drawing_type(
-            viewpoint=page.viewpoint,
+            viewpoint=plane.viewpoint,
             bodies=self.scene.bodies,
             tolerance=stage.model.tolerance,
-            endpoints=endpoints,
-            visible=segments[0],
-            hidden=segments[1] if hidden else None,
-            facets=partial(self._facets, stage, page, omit, segments[0] if closes_facets else None),
+            endpoints=found.endpoints,
+            visible=found.visible,
+            hidden=found.hidden,
+            facets=partial(_facets, stage, plane.viewpoint, found),
             with_facets=facets,
-            conics=stage.conics,
+            conics=partial(edge_conics, stage),
+            silhouette_conics=partial(silhouette_conics, stage, plane.viewpoint),
             section=section,
             time=time,
         )
@@ -118,35 +123,44 @@ class Renderer:
     def _run(
         self,
         stage: Stage,
-        page: Page,
-        layers: list[Layer],
+        plane: PicturePlane,
         omit: Set[Kind],
+        hidden: bool,
         lap: Callable[[str], None],
-        *,
-        borders: bool = False,
-    ) -> tuple[EndpointArrays, list[SegmentArrays]]:
-        frame = self._project(stage, page)
+    ) -> Linework:
+        workspace = self._workspace
+        self._shown = None
+        stage.model.place(stage.placements)
+        scene = self._shown = project(stage.model, plane)
+        check = _checker(scene) if self.debug else _no_check
         lap("project")
-        intersections = compute_intersections(stage)
+        lines = lines_of(scene, compute_intersections(stage), omit)
         lap("compute_intersections")
-        compute_edges(frame, intersections, layers, omit=omit, borders=borders)
+        pieces = compute_edges(workspace, lines)
+        check("compute_edges", pieces)
         lap("compute_edges")
-        pieces = filter_occluded_endpoints(layers)
-        lap("filter_occluded_endpoints")
-        graphs = compute_crossings(frame, layers, pieces)
+        arrangement = compute_crossings(workspace, scene, pieces)
+        check("compute_crossings", arrangement)
         lap("compute_crossings")
-        splits = apply_splits(frame, intersections, graphs)
+        cells = filter_occluded_endpoints(scene, arrangement)
+        check("filter_occluded_endpoints", cells)
+        lap("filter_occluded_endpoints")
+        rest = join_hidden(workspace, lines, cells.graph) if hidden else None
+        check("join_hidden", rest)
+        lap("compute_crossings")  # the same work, for the hidden lines
+        splits = apply_splits(workspace, lines, cells, rest)
         lap("apply_splits")
-        arrays = download(self.device, splits)
+        found = download(self.device, splits)
+        check("download", found)
         lap("download")
-        return arrays
+        return found
 
     def pick(self, xy: ArrayLike) -> tuple[int, int, Floats] | None:
         """What the last drawing shows at a point: a row of the scene's bodies, a face, a normal."""
         with self._lock:
             if self._shown is None:
                 return None
-            sights = look(self._project(*self._shown), np.reshape(xy, (1, 2)))
+            sights = look(self._shown, np.reshape(xy, (1, 2)))
         body, face = int(sights["body"][0]), int(sights["face"][0])
         return None if body < 0 else (body, face, numbers(sights, "normal")[0])
 
@@ -158,37 +172,32 @@ class Renderer:
             bodies = self.scene.bodies
             return [(bodies[a].id, bodies[b].id) for a, b in stage.intersections.body_pairs()]
 
-    def _project(self, stage: Stage, page: Page) -> Frame:
-        if self._frame is None or self._frame.page is not page:
-            self._frame = None
-            stage.model.place(stage.placements)
-            view = page.view(self.device, stage.model.tolerance)
-            scenery = project(stage.model, view)
-            self._frame = Frame(self.device, stage.model, page, view, scenery, self.scene.limits)
-        return self._frame
 
-    def _facets(
-        self, stage: Stage, page: Page, omit: Set[Kind], lines: SegmentArrays | None
-    ) -> FacetArrays:
-        """Without lines that close every facet, a graph is made that has all their borders."""
-        from linework.pipeline.facets.tracing import trace_facets
+def _facets(stage: Stage, viewpoint: Viewpoint, found: Linework) -> FacetArrays:
+    from linework.pipeline.arrangement.facets import facets_of
 
-        with self._lock:
-            if lines is None:
-                omit = omit - {Kind.TANGENT}
-                _, (lines,) = self._run(stage, page, self._layers[:1], omit, _no_lap, borders=True)
-            return trace_facets(lines, partial(label_facets, self._project(stage, page)))
+    return facets_of(found, stage, viewpoint)
+
+
+def _checker(scene: ProjectedModel) -> Callable[[str, object], None]:
+    from linework.pipeline.invariants import Invariants
+
+    return Invariants(scene).check
+
+
+def _no_check(phase: str, result: object) -> None:
+    pass
 
 
 def _no_lap(phase: str) -> None:
     pass
 
 
-def _why_empty(page: Page, section: Section | None) -> str:
-    if page.viewpoint.window is not None:
+def _why_empty(plane: PicturePlane, section: Section | None) -> str:
+    if plane.viewpoint.window is not None:
         return "the drawing is empty: no line lies within --window"
     if section is not None:
         return "the drawing is empty: the section leaves nothing in sight"
-    if page.is_cut:
+    if plane.is_cut:
         return "the drawing is empty: no line lies in front of the eye and its near plane"
     return "the drawing is empty: the model has no line that shows from this direction"

@@ -64,6 +64,20 @@ template <class V> INLINE double closest(V a, V b, V p) {
     return size > 0 ? clamp(dot(p - a, b - a) / size, 0.0, 1.0) : 0.0;
 }
 
+// A zero of a smooth function between two places where its signs differ, to within `enough` of its
+// value. This is the Illinois form of false position, which takes one step for a straight line.
+template <class Function> INLINE double root_between(double a, double at_a, double b, double at_b,
+                                                     double enough, Function function) {
+    for (int step = 0; step < 12; step++) {
+        const double s = lerp(a, b, at_a / (at_a - at_b)), here = function(s);
+        if ((here > 0) == (at_b > 0)) at_a /= 2;
+        else a = b, at_a = at_b;
+        b = s, at_b = here;
+        if (abs(here) <= enough) break;
+    }
+    return b;
+}
+
 // The corners of a triangle, in turn. Side i runs from corner i to corner after(i).
 INLINE int after(int corner) { return corner == 2 ? 0 : corner + 1; }
 INLINE int before(int corner) { return corner == 0 ? 2 : corner - 1; }

@@ -1,4 +1,4 @@
-"""Tight boxes around placed shapes, recomputed only for those that turned or changed."""
+"""Tight boxes around the true shapes, recomputed only for those that turned or changed."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from linework.brep.tessellate.peaks import Peaks
 from linework.brep.tessellation import Tessellation
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class Extents:
         number = {mesh: part for part, mesh in enumerate(self._parts)}
         self._part = np.array([number[mesh] for mesh in meshes], np.intp)
         self._points = [_coordinates(mesh) for mesh in self._parts]
+        self._peaks = [Peaks(mesh) if _is_curved(mesh) else None for mesh in self._parts]
         # The last linear maps and their boxes, in one tuple so that threads see them agree.
         self._last = np.full((len(shapes), 3, 3), np.nan), np.empty((2, 3, len(shapes)))
 
@@ -41,9 +43,14 @@ class Extents:
             reach = reach.copy()
             turned = turned[np.argsort(self._part[turned])]
             for rows in np.split(turned, np.flatnonzero(np.diff(self._part[turned])) + 1):
-                reach[:, :, rows] = _reach(self._points[self._part[rows[0]]], linear[rows])
+                part = self._part[rows[0]]
+                reach[:, :, rows] = _reach(self._points[part], self._peaks[part], linear[rows])
             self._last = linear, reach
         return reach + matrices[:, :3, 3].T
+
+
+def _is_curved(mesh: Tessellation) -> bool:
+    return bool(mesh.edge_is_curved.any() or mesh.face_surface["profile"].any())
 
 
 def _coordinates(mesh: Tessellation) -> NDArray[np.float64]:
@@ -51,8 +58,10 @@ def _coordinates(mesh: Tessellation) -> NDArray[np.float64]:
     return np.ascontiguousarray(mesh.points.T) if len(mesh.points) else np.zeros((3, 1))
 
 
-def _reach(points: NDArray[np.float64], linear: NDArray[np.float64]) -> NDArray[np.float64]:
-    """(2, 3, n): the least and the greatest of `points` along each row of each map."""
+def _reach(
+    points: NDArray[np.float64], peaks: Peaks | None, linear: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """(2, 3, n): the least and the greatest of a shape along each row of each map."""
     axes = linear.reshape(-1, 3)
     which: NDArray[np.intp] | slice = slice(None)
     if len(axes) * points.shape[1] > BATCH:  # many instances are turned alike
@@ -63,5 +72,10 @@ def _reach(points: NDArray[np.float64], linear: NDArray[np.float64]) -> NDArray[
         # Not a matrix product, whose rounding would depend on the library and the batch.
         x, y, z = axes[start : start + step].T[:, :, None]
         along = x * points[0] + y * points[1] + z * points[2]
-        reach[:, start : start + step] = along.min(axis=1), along.max(axis=1)
+        if peaks is None:
+            reach[:, start : start + step] = along.min(axis=1), along.max(axis=1)
+        else:
+            ways = axes[start : start + step]
+            far = peaks.farthest(np.vstack([-ways, ways]), np.vstack([-along, along]))
+            reach[:, start : start + step] = -far[: len(ways)], far[len(ways) :]
     return reach[:, which].reshape(2, -1, 3).transpose(0, 2, 1)

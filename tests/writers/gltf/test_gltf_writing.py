@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import trimesh
-from gltf_documents import BREP, CORNERS, TRIANGLES, area, bounds, brep_cubes, ink, volume
+from gltf_documents import BREP, CORNERS, TRIANGLES, area, brep_cubes, corners, ink, volume
 from numpy.testing import assert_allclose
 
 import linework as lw
@@ -143,7 +143,8 @@ def test_another_reader_finds_the_same_meshes(tmp_path, name):
     scene = scene_from(tmp_path, ASSEMBLY)
     save_model(scene, tmp_path / name)
     mesh = trimesh.load_scene(tmp_path / name).to_mesh()
-    assert_allclose(mesh.bounds, bounds(scene), atol=1e-8)
+    points = corners(scene).reshape(-1, 3)[:, [0, 2, 1]] * (1, 1, -1)
+    assert_allclose(mesh.bounds, [points.min(axis=0), points.max(axis=0)], atol=1e-8)
     assert mesh.volume == pytest.approx(volume(scene), rel=1e-5)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from linework.brep.model import Model
 from linework.brep.shapes.shape import Shape
+from linework.brep.tessellate.face_surfaces import with_surfaces
 from linework.brep.tessellate.whole import complete, tessellate
 from linework.brep.tessellation import Tessellation
 from linework.brep.topology.collector import Collector
@@ -39,6 +40,9 @@ class Builder(Collector):
         tables = self.tables(tessellation)
         if tessellation is not None:
             tessellation = complete(tables, tessellation, strict=strict)
+            tessellation = with_surfaces(tessellation, tables.surfaces)
         elif strict:
-            tessellation = tessellate(tables, tolerance, strict=True)
+            from linework.brep.tessellate.walls.refine import refine_walls
+
+            tessellation = refine_walls(tables, tessellate(tables, tolerance, strict=True))
         return Shape.of(Model(tables, tessellation, tolerance), convex=convex)

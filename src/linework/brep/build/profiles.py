@@ -20,8 +20,8 @@ from linework.geometry.vectors import TURN, cross_2d, diagonal, length, signed_a
 Outline = Iterable[ArrayLike]
 
 # Chords per full turn when arcs are tested for crossings. The coarse count is tried first; if those
-# chords cross, the fine one decides, whose chords sag only 1e-6 of the radius.
-TEST_STEPS = (64, 2048)
+# chords cross, the fine one decides, whose chords sag only 1e-7 of the radius: less than any wall.
+TEST_STEPS = (64, 8192)
 
 # An arc that bulges less is straight to within a millionth of its length, and its far centre
 # would cost more digits than that.

@@ -28,9 +28,9 @@ def fill(points: Floats, outline: Rows, normal: Floats) -> tuple[Floats, Rows]:
     lost = int(np.abs(normal).argmax())
     kept = [(lost + 1) % 3, (lost + 2) % 3][:: 1 if normal[lost] > 0 else -1]
     rows = outline.ravel()
-    xy, first, place = np.unique(
-        points[rows][:, kept], axis=0, return_index=True, return_inverse=True
-    )
+    places = points[rows, kept[0]] + 1j * points[rows, kept[1]]  # which sort faster than rows do
+    _, first, place = np.unique(places, return_index=True, return_inverse=True)
+    xy = points[rows[first]][:, kept]
     sides = place.reshape(-1, 2)
     sides = sides[sides[:, 0] != sides[:, 1]]
     if len(xy) < 3:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from linework.arrays import Floats, Ints, Rows, components, link_keys, owners, pair_by, sides
 from linework.brep.tessellation import Tessellation
-from linework.geometry.vectors import unit
+from linework.geometry.vectors import area_vectors, unit
 
 
 class Clipper:
@@ -30,12 +30,10 @@ class Clipper:
 
         ends = np.vstack([sides_of(tessellation.triangles[self._straddling]), self._pieces])
         self._keys = np.unique(side_keys(ends[signs[ends].prod(axis=1) < 0]))
-        # (n, 2) the old points between which each new one lies, and (n,) how far along
-        self.parents = np.column_stack(np.divmod(self._keys, 1 << 32))
-        below, above = heights[self.parents].T
-        self.shares = below / (below - above)
-        start, end = tessellation.points[self.parents.T]
-        self.points = np.vstack([tessellation.points, start + self.shares[:, None] * (end - start)])
+        parents = np.array(np.divmod(self._keys, 1 << 32))
+        (below, above), (start, end) = heights[parents], tessellation.points[parents]
+        shares = below / (below - above)
+        self.points = np.vstack([tessellation.points, start + shares[:, None] * (end - start)])
         self.heights = np.concatenate([heights, np.zeros(len(self._keys))])
 
     def triangles(
@@ -46,10 +44,10 @@ class Clipper:
         stays = np.asarray(~self._is_beyond)
         # A solid's face in the plane goes with the material behind it.
         in_plane = np.flatnonzero(stays & ~self._is_behind & is_closed)
-        a, b, c = old.points[old.triangles[in_plane].T]
-        areas = np.cross(b - a, c - a) @ direction
-        sheet = joined(old.triangles[in_plane])  # judged as a whole, since slivers face any way
-        stays[in_plane] = np.bincount(sheet, areas)[sheet] > 0
+        if len(in_plane):
+            areas = area_vectors(old.points, old.triangles[in_plane]) @ direction
+            sheet = joined(old.triangles[in_plane])  # judged as a whole: slivers face any way
+            stays[in_plane] = np.bincount(sheet, areas)[sheet] > 0
         whole = np.flatnonzero(stays)
 
         # Around a straddling triangle are six places: each corner, and the side after it.

@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.arrays import Floats, Rows
+from linework.arrays import Floats, Rows, runs
 from linework.brep.section.clip import Clipper, side_keys
-from linework.brep.tessellation import EdgeKind
+from linework.brep.section.conics import conics_of
+from linework.brep.section.plane import CutPlane
+from linework.brep.tessellate.true_sides import FLAT
+from linework.brep.tessellation import EdgeKind, Profile
 from linework.geometry.fitting import fit_conic
-from linework.geometry.vectors import unit
 
-_CONIC_FIT = 0.25  # share of the tolerance within which a cut through a curved face is a conic
-_FLAT = 1e-5  # the normals of a flat triangle differ by less: a hundred roundings of a float
-# Below this squared sine of the angle between surface and plane, the true cut is not looked for.
-_GRAZING = 0.01
+_CONIC_FIT = 0.25  # share of the tolerance within which a cut through a free-form face is a conic
 
 
 @dataclass(frozen=True)
@@ -44,9 +43,10 @@ class Edges:
     vertices: NDArray[np.int32]
     is_curved: NDArray[np.bool_]
     conic: Floats
+    is_ruling: NDArray[np.bool_]  # a straight cut of a cylinder or a cone
 
 
-def cut_edges(clipper: Clipper, rim: Rim, normal: Floats) -> Edges:
+def cut_edges(clipper: Clipper, rim: Rim, plane: CutPlane) -> Edges:
     old = clipper.tessellation
     count = len(old.edge_kind)
     old_ends, edge, old_kinds = _remaining_pieces(clipper, rim)
@@ -56,8 +56,12 @@ def cut_edges(clipper: Clipper, rim: Rim, normal: Floats) -> Edges:
         | (old_kinds[1:] != old_kinds[:-1])
         | (old_ends[1:, 0] != old_ends[:-1, 1])
     )
-    fresh = np.flatnonzero(~np.isin(side_keys(rim.ends), side_keys(old_ends)))
-    order, new_starts = _chain(rim.ends[fresh], old.triangle_face[rim.triangle[fresh]], old_ends)
+    lying = old_ends[(clipper.heights[old_ends.T] == 0).all(axis=0)]
+    fresh = np.flatnonzero(~np.isin(side_keys(rim.ends), side_keys(lying)))
+    beside, stops = rim.triangle[fresh], old_ends.ravel()
+    if old.normals is not None:  # a cut has a corner at a tip
+        stops = np.append(stops, old.triangles[beside][~old.normals[beside].any(axis=2)])
+    order, new_starts = _chain(rim.ends[fresh], old.triangle_face[beside], stops)
     fresh = fresh[order]
 
     # A stretch is a run of pieces. The first of an old edge takes its number, and others the next.
@@ -79,7 +83,7 @@ def cut_edges(clipper: Clipper, rim: Rim, normal: Floats) -> Edges:
 
     owners = np.concatenate([number[np.cumsum(starts) - 1], number])
     points = np.concatenate([ends[:, 0], ends[last, 1]])[np.argsort(owners, kind="stable")]
-    is_curved, conics = _shapes(clipper, rim, fresh, new_starts, normal)
+    is_curved, is_ruling, conics = _shapes(clipper, rim, fresh, new_starts, plane)
     tips = np.column_stack([ends[first, 0], ends[last, 1]])
     return Edges(
         start=np.append(0, np.cumsum(np.bincount(owners, minlength=total))).astype(np.int32),
@@ -88,6 +92,7 @@ def cut_edges(clipper: Clipper, rim: Rim, normal: Floats) -> Edges:
         vertices=table(old.edge_vertices, _vertices(clipper, tips)),
         is_curved=table(old.edge_is_curved, np.append(old.edge_is_curved[parent], is_curved)),
         conic=table(old.edge_conic, np.vstack([old.edge_conic[parent], conics])),
+        is_ruling=table(np.zeros(count, bool), np.append(np.zeros(len(parent), bool), is_ruling)),
     )
 
 
@@ -96,6 +101,8 @@ def _remaining_pieces(clipper: Clipper, rim: Rim) -> tuple[Rows, Rows, NDArray[n
     ends, edge = clipper.pieces()
     kinds, keys = clipper.tessellation.edge_kind[edge], side_keys(ends)
     in_plane = (clipper.heights[ends] == 0).all(axis=1)
+    if not in_plane.any():
+        return ends, edge, kinds
     stays = ~in_plane | (kinds == EdgeKind.WIRE) | np.isin(keys, rim.in_plane)
     for kind in (EdgeKind.BOUNDARY, EdgeKind.SECTION):
         kinds[np.isin(keys, side_keys(rim.ends[rim.kinds == kind]))] = kind
@@ -144,44 +151,26 @@ def _vertices(clipper: Clipper, tips: Rows) -> Rows:
 
 
 def _shapes(
-    clipper: Clipper, rim: Rim, sides: Rows, starts: NDArray[np.bool_], normal: Floats
-) -> tuple[NDArray[np.bool_], Floats]:
-    """For each new edge, whether it lies on a curved face, and its conic or NaN."""
+    clipper: Clipper, rim: Rim, sides: Rows, starts: NDArray[np.bool_], plane: CutPlane
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_], Floats]:
+    """For each new edge: whether it is curved, whether it is a ruling, and its conic or NaN."""
     old = clipper.tessellation
-    bounds = np.append(np.flatnonzero(starts), len(sides))
-    conics = np.full((len(bounds) - 1, 3, 3), np.nan)
+    bounds = runs(starts)
+    first = sides[bounds[:-1]]
     if old.normals is None or not len(sides):
-        return np.zeros(len(conics), bool), conics
-    triangles = rim.triangle[sides]
-    bends = np.ptp(old.normals[triangles], axis=1).max(axis=1) > _FLAT
-    is_curved = np.logical_or.reduceat(bends, bounds[:-1])
-    tails, heads = (_on_surface(clipper, rim.ends[sides, end], triangles, normal) for end in (0, 1))
-    for edge in np.flatnonzero(is_curved):
-        first, after = bounds[edge : edge + 2]
-        points = np.vstack([tails[first:after], heads[after - 1]])
+        return (
+            np.zeros(len(first), bool),
+            np.zeros(len(first), bool),
+            np.full((len(first), 3, 3), np.nan),
+        )
+    surfaces = old.face_surface[old.triangle_face[rim.triangle[first]]]
+    is_ruling, conics = conics_of(surfaces, clipper.points[rim.ends[first]], plane)
+    bends = np.ptp(old.normals[rim.triangle[sides]], axis=1).max(axis=1) > FLAT
+    is_known = surfaces["profile"] != Profile.UNKNOWN
+    is_curved = np.where(is_known, ~is_ruling, np.logical_or.reduceat(bends, bounds[:-1]))
+    for edge in np.flatnonzero(is_curved & ~is_known):
+        ends = rim.ends[sides[bounds[edge] : bounds[edge + 1]]]
+        points = clipper.points[np.append(ends[:, 0], ends[-1, 1])]
         if (conic := fit_conic(points, _CONIC_FIT * old.tolerance)) is not None:
             conics[edge] = conic
-    return is_curved, conics
-
-
-def _on_surface(clipper: Clipper, rows: Rows, triangles: Rows, normal: Floats) -> Floats:
-    """Points of the rim, moved within the plane from their chords to the surface above those.
-
-    Without this, every circle would be fitted too small.
-    """
-    old = clipper.tessellation
-    assert old.normals is not None
-    points = clipper.points[rows]
-    new = np.flatnonzero(rows >= len(old.points))
-    crossing, triangle = rows[new] - len(old.points), triangles[new, None]
-    parents, share = clipper.parents[crossing], clipper.shares[crossing, None]
-    corner = (old.triangles[triangle] == parents[..., None]).argmax(axis=2)
-    start, end = np.moveaxis(old.normals[triangle, corner], 1, 0)
-    chord = old.points[parents[:, 1]] - old.points[parents[:, 0]]
-    # The height of the parabola that has these normals at its ends. A cone's tip has none.
-    bulge = share * (1 - share) / 2 * ((end - start) * chord).sum(axis=1, keepdims=True)
-    bulge[~(start.any(axis=1) & end.any(axis=1))] = 0
-    outward = unit(start + share * (end - start))
-    outward -= np.outer(outward @ normal, normal)
-    points[new] += bulge * outward / np.maximum(np.square(outward).sum(axis=1), _GRAZING)[:, None]
-    return points
+    return is_curved, is_ruling, conics

@@ -18,7 +18,9 @@ from linework.brep.shapes.instance import Instance, ShapeMap
 from linework.brep.shapes.location import Location
 from linework.brep.shapes.orientation import Orientation
 from linework.brep.shapes.payload import Kind
+from linework.brep.tessellate.face_surfaces import with_surfaces
 from linework.brep.tessellate.joints import edge_kinds
+from linework.brep.tessellate.walls.refine import refine_walls
 from linework.brep.tessellate.whole import complete, normals_of
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.brep.topology.collector import Collector, Use
@@ -74,6 +76,9 @@ class _Assembly:
         mesh = replace(
             mesh, points=points, triangles=triangles.reshape(-1, 3), edge_points=edge_points
         )
+        mesh = with_surfaces(mesh, tables.surfaces)
+        if any(solid.payload.is_edited for solid in self.solids):
+            mesh = refine_walls(tables, mesh)  # a new void may leave a thin wall
         return Model(tables, mesh)
 
     def _new_source(self, model: Model, location: Location) -> _Source:

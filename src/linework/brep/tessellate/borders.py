@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from linework.arrays import Floats, Index, components, index
@@ -20,32 +22,54 @@ COAXIAL = 1e-4
 SMALLEST_PATCH = 0.005
 
 
+# A face takes the steps of an edge whose tolerance is finer by less: at most twice its own.
+_UNEQUAL = 4
+
+
 class Borders:
     """The polylines of all edges."""
 
-    def __init__(self, tables: Tables, tolerance: float, *, serve: bool = True) -> None:
-        """With `serve`, edges are also divided as finely as their faces need."""
-        self.tables, self.tolerance = tables, tolerance
+    def __init__(
+        self,
+        tables: Tables,
+        tolerance: float,
+        *,
+        serve: bool = True,
+        faces: Mapping[int, float] | None = None,
+        kept: Mapping[int, Floats] | None = None,
+    ) -> None:
+        """With `serve`, edges are also divided as finely as their faces need.
+
+        To redo a part of a mesh, give those `faces`, each with its own tolerance, and the polylines
+        of the edges that are to be `kept`.
+        """
+        self.tables, self.tolerance, self._kept = tables, tolerance, kept or {}
         topology = tables.topology
-        self.loops = [topology.loops_of(face) for face in range(topology.face_count)]
+        self.faces = faces or dict.fromkeys(range(topology.face_count), tolerance)
+        self.loops = {face: topology.loops_of(face) for face in self.faces}
+        self._edge_tolerance = np.full(topology.edge_count, tolerance)
+        of_halves = [self.faces.get(face, tolerance) for face in topology.face.tolist()]
+        np.minimum.at(self._edge_tolerance, topology.edge, of_halves)
         if serve:
             self._refuse_if_hopeless()
         self.divisions: dict[int, Division] = {}
         self._descends = tables.spans[:, 0] > tables.spans[:, 1]
-        self._polylines: dict[int, Floats] = {}
+        self._polylines: dict[int, Floats] = dict(self._kept)
         self._triangles = 0.0
         for edge, curve in enumerate(tables.curves):
             if (
-                not topology.edge_is_straight[edge]
+                edge not in self._kept
+                and not topology.edge_is_straight[edge]
                 and curve
                 and not topology.edge_is_degenerate[edge]
             ):
                 low, high = sorted(tables.spans[edge])
-                self.divisions[edge] = Division(curve, low, high, tolerance)
+                self.divisions[edge] = Division(curve, low, high, float(self._edge_tolerance[edge]))
                 self._count(len(self.divisions[edge].t))
 
         self.face_steps = np.zeros(topology.face_count, dtype=int)  # around the surface's axis
-        for face, surface in enumerate(tables.surfaces):
+        for face in self.faces:
+            surface = tables.surfaces[face]
             if serve and surface is not None and not isinstance(surface, Plane):
                 try:
                     self._serve(face, surface)
@@ -102,7 +126,7 @@ class Borders:
         loops = self.loop_points(face)
         surface = clear_of_poles(surface, loops)
         rings = rings_of(surface, loops, flipped)
-        chart = chart_of(surface, rings, self.tolerance)
+        chart = chart_of(surface, rings, self.faces[face])
         if rings:
             self._count(2 * chart.cells(chart.place(all_places(rings))))
         if isinstance(surface, Revolved):
@@ -112,10 +136,10 @@ class Borders:
             ring = ring.reversed() if flipped else ring
             steps = chart.steps(chart.place(ring.at))[ring.ids[1:] != ring.ids[:-1]]
             for edge, sense in self.uses(loop):
-                own, steps = np.split(steps, [len(self.polyline(edge)) - 1])
+                own, steps = np.split(steps, [len(self.polyline(edge)[1:])])
                 demands[edge] = own[::sense]
         for edge, pieces in demands.items():
-            if len(pieces):
+            if len(pieces) and edge not in self._kept:
                 self._obey(edge, pieces[::-1] if self._descends[edge] else pieces)
 
     def _obey(self, edge: int, pieces: Floats) -> None:
@@ -135,7 +159,10 @@ class Borders:
         pairs = [
             (face, edge)
             for face, edge in zip(topology.face.tolist(), topology.edge.tolist(), strict=True)
-            if self.face_steps[face] and self._is_parallel(edge, self.tables.surfaces[face])
+            if self.face_steps[face] and edge in self.divisions
+            # Fine steps around would multiply the rows of a coarser face that bends both ways.
+            if self.faces[face] < _UNEQUAL * self._edge_tolerance[edge]
+            if self._is_parallel(edge, self.tables.surfaces[face])
         ]
         faces, edges = index(pairs).reshape(-1, 2).T
         group, count = components(

@@ -12,6 +12,7 @@ from linework.brep.notices import notify
 from linework.brep.tessellate.borders import Borders
 from linework.brep.tessellate.delaunay import CrossingError
 from linework.brep.tessellate.face import FaceMesh, mesh_face
+from linework.brep.tessellate.face_surfaces import with_surfaces
 from linework.brep.tessellate.joints import edge_kinds
 from linework.brep.tessellate.rings import FaceError
 from linework.brep.tessellation import Tessellation
@@ -40,13 +41,13 @@ ANY_SAG = 1e100
 def tessellate(tables: Tables, tolerance: float | None, *, strict: bool = False) -> Tessellation:
     tolerance = tolerance or DEFAULT_TOLERANCE * (size_of(tables) or 1.0)
     borders = Borders(tables, tolerance)
-    meshes, failures = _mesh_faces(borders)
+    meshes, failures = mesh_faces(borders)
     _report(failures, strict)
-    mesh = _with_faces(_wireframe(borders), tables.topology, meshes)
+    mesh = with_faces(_wireframe(borders), tables.topology, meshes)
     mesh = replace(mesh, edge_kind=edge_kinds(tables, mesh))
     if all(surface is None or isinstance(surface, Plane) for surface in tables.surfaces):
         return replace(mesh, normals=None)
-    return mesh
+    return with_surfaces(mesh, tables.surfaces)
 
 
 def complete(tables: Tables, mesh: Tessellation, *, strict: bool = False) -> Tessellation:
@@ -65,7 +66,7 @@ def complete(tables: Tables, mesh: Tessellation, *, strict: bool = False) -> Tes
         except FaceError as error:
             failures[face] = str(error)
     _report(failures, strict)
-    return _with_faces(mesh, topology, meshes) if meshes else mesh
+    return with_faces(mesh, topology, meshes) if meshes else mesh
 
 
 def size_of(tables: Tables) -> float:
@@ -118,18 +119,18 @@ def _mesh(borders: Borders, face: int, *, resolve: bool) -> FaceMesh:
     return mesh_face(
         borders.tables.surfaces[face],
         borders.loop_points(face),
-        borders.tolerance,
+        borders.faces[face],
         bool(borders.tables.face_reversed[face]),
         least_steps=int(borders.face_steps[face]),
         resolve=resolve,
     )
 
 
-def _mesh_faces(borders: Borders) -> tuple[dict[int, FaceMesh], dict[int, str]]:
+def mesh_faces(borders: Borders) -> tuple[dict[int, FaceMesh], dict[int, str]]:
     topology = borders.tables.topology
     meshes: dict[int, FaceMesh] = {}
     failures: dict[int, str] = {}
-    pending = list(range(topology.face_count))
+    pending = list(borders.faces)
     for attempt in range(MAX_REFINEMENTS + 1):
         crossed = []
         for face in pending:
@@ -197,9 +198,7 @@ def _wireframe(borders: Borders) -> Tessellation:
     )
 
 
-def _with_faces(
-    mesh: Tessellation, topology: Topology, meshes: dict[int, FaceMesh]
-) -> Tessellation:
+def with_faces(mesh: Tessellation, topology: Topology, meshes: dict[int, FaceMesh]) -> Tessellation:
     clouds, count = [mesh.points], len(mesh.points)
     triangles, faces, normals = [mesh.triangles], [mesh.triangle_face], [normals_of(mesh)]
     for face, (points, local, corner_normals) in sorted(meshes.items()):

@@ -1,1 +1,1 @@
-"""Phase 1: where faces of different bodies cut each other."""
+"""Phase 1: where faces cut each other."""

@@ -3,10 +3,20 @@
 
 // The cuts of one pair of faces. Its links take the first of the same rows.
 struct Crossing {
+    Meeting meeting;  // in the coordinates of the body `frame`
+    double touch;
+    double tolerance;  // of the coarser part
+    float sag[2];      // the errors of the two surfaces
     Name name;
     int frame;
     int first;
     int count;
+
+    // How far a chord may lie from the line. The finer face sets that, so a small body stays round.
+    INLINE double limit() const {
+        const double finer = sag[0] && sag[1] ? min(sag[0], sag[1]) : sag[0] + sag[1];
+        return max(touch, min(1.1 * finer, 0.9 * tolerance));
+    }
 };
 
 struct Stringing {
@@ -15,8 +25,6 @@ struct Stringing {
     Span<int> state;       // a Progress for each cut
     Span<int> order;       // room for a line's cuts in turn
     Span<CutLink> links;
-    double touch;
-    double tolerance;
 };
 
 enum Progress { STARTS_LINE, FOLLOWS, IS_STRUNG };
@@ -26,76 +34,60 @@ struct Strand {
     int first;  // row of `order`
     int count;
     bool is_closed;
+    bool is_smooth;  // its normals do not jump from cut to cut
 
     INLINE const Cut& cut(int i) const { return job.cuts[job.order[first + i]]; }
     INLINE Vec3 point(int i) const {
         return i < count ? cut(i).end[0] : is_closed ? cut(0).end[0] : cut(i - 1).end[1];
     }
+    // At the end of cut i - 1. A flat triangle's normal ends with it, and a curved face's is
+    // shared.
     INLINE Float3 normal(int i, int hand) const {
-        if (i == count && is_closed && cut(0).sag > 0) return cut(0).normal[2 * hand];
-        return i < count && (cut(i).sag > 0 || !i) ? cut(i).normal[2 * hand]
-                                                   : cut(i - 1).normal[2 * hand + 1];
+        const bool is_shared = cut(0).sag[hand] > 0 && (i < count || is_closed);
+        return is_shared ? cut(i % count).normal[2 * hand] : cut(i - 1).normal[2 * hand + 1];
     }
-
-    // How far the points between two others lie from their chord.
-    INLINE double straying(int from, int to) const {
+    // Whether one chord can stand for the cuts between two points. A point of tangency is a corner.
+    INLINE bool fits(int from, int to, double limit) const {
         const Vec3 a = point(from), b = point(to);
-        double most = 0;
         for (int i = from + 1; i < to; i++) {
-            most = max(most, squared(point(i) - lerp(a, b, closest(a, b, point(i)))));
+            const Vec3 p = point(i);
+            if (squared(p - lerp(a, b, closest(a, b, p))) > limit * limit) return false;
+            const double sine = length(cross(widen(cut(i).normal[0]), widen(cut(i).normal[2])));
+            if (is_smooth && sine < EDGE_ON && min(length(p - a), length(p - b)) > limit)
+                return false;
         }
-        return sqrt(most);
+        return true;
     }
 };
 
-INLINE Vec3 true_bulge(const Link& link, double tolerance) {
-    const auto normal = [&](int i) {
-        return unit(widen(link.normal[i]) + widen(link.normal[i + 1]));
-    };
-    const auto height = [&](int i) {
-        return sagitta(link.end[0], link.end[1], link.normal[i], link.normal[i + 1]);
-    };
-    const Vec3 bulge = onto_both(normal(0), height(0), normal(2), height(2));
-    return length(bulge) > tolerance ? unit(bulge) * tolerance : bulge;
-}
-
-// Appends the strand's links at `row`. Their t holds the distance along all lines of the crossing.
+// Appends the strand's links at `row`, as chords.
 INLINE void add_links(const Stringing& job, const Crossing& crossing, const Strand& strand,
-                      int& row, double& run) {
-    const double sag = strand.cut(0).sag;
-    const double limit = max(job.touch, min(1.1 * sag, 0.7 * job.tolerance));
+                      int& row) {
+    const int first_row = row;
     for (int from = 0, to; from < strand.count; from = to) {
         const int most = strand.is_closed && !from ? max(strand.count / 3, 1) : strand.count;
-        for (to = from + 1; to < most && strand.straying(from, to + 1) <= limit;) to++;
-        Link link = {{strand.point(from), strand.point(to)}};
-        link.t[0] = run;
-        link.t[1] = run += length(link.end[1] - link.end[0]);
+        for (to = from + 1; to < most && strand.fits(from, to + 1, crossing.limit());) to++;
+        Link link = {{{strand.point(from), strand.point(to)}}};
         for (int hand = 0; hand < 2; hand++) {
-            // A flat facet's normal ends with it; a curved face's is shared with the next link.
             link.normal[2 * hand] = strand.cut(from).normal[2 * hand];
             link.normal[2 * hand + 1] = strand.normal(to, hand);
             link.face[hand] = strand.cut(0).face[hand];
+            link.surface[hand] =
+                crossing.meeting.surface[hand].is_revolved() ? link.face[hand] : NONE;
+            link.vertex[hand] = NONE;
         }
-        double shift = 0;
-        for (int i = from; i < to; i++)
-            shift = max(shift, length(strand.cut(i).end[0] - strand.cut(i).on_mesh[0]));
-        if (sag > 0) link.bulge = narrow(true_bulge(link, job.tolerance));
-        link.error = float(sag + shift);
-        link.vertex[0] = from == 0 && !strand.is_closed ? 0 : NONE;
-        link.vertex[1] = to == strand.count && !strand.is_closed ? 0 : NONE;
-        // The ends of a line are pinned to the triangles.
-        link.doubt = float(max(link.vertex[0], link.vertex[1]) == NONE ? sag / 2 : sag);
         link.kind = INTERSECTION;
-        link.is_curved = sag > 0;
         link.is_concave = true;  // as an edge of the two bodies' union
-        job.links[row++] = {link, crossing.name, crossing.frame};
+        if (squared(link.curve.end[1] - link.curve.end[0]) > 0)
+            job.links[row++] = {link, crossing.name, crossing.frame};
     }
+    if (!strand.is_closed && row > first_row)
+        job.links[first_row].link.vertex[0] = job.links[row - 1].link.vertex[1] = 0;
 }
 
 KERNEL(8) void string_cuts(int index, const Stringing& job, Span<Crossing> crossings) {
     Crossing& crossing = crossings[index];
     int row = crossing.first;
-    double run = 0;
     // Open lines first, from their starts. What is left after them is closed.
     for (int progress = STARTS_LINE; progress <= FOLLOWS; progress++) {
         for (int start = crossing.first; start < crossing.first + crossing.count; start++) {
@@ -105,11 +97,82 @@ KERNEL(8) void string_cuts(int index, const Stringing& job, Span<Crossing> cross
                 job.state[cut] = IS_STRUNG;
                 job.order[crossing.first + count++] = cut;
             }
-            add_links(job, crossing, {job, crossing.first, count, cut == start}, row, run);
+            add_links(
+                job, crossing,
+                {job, crossing.first, count, cut == start, crossing.sag[0] || crossing.sag[1]},
+                row);
         }
     }
     crossing.count = row - crossing.first;
-    for (int i = crossing.first; i < row && run > 0; i++) {
-        for (double& t : job.links[i].link.t) t /= run;
+}
+
+// Bends a link to the true line. `is_coarse` says that it is to be halved, which takes exact
+// surfaces.
+KERNEL(128)
+void shape_links(int row, Span<const Crossing> crossings, Span<const int> owners,
+                 Span<CutLink> links, Span<bool> is_coarse) {
+    const Crossing& crossing = crossings[owners[row]];
+    const Meeting& meeting = crossing.meeting;
+    Link& link = links[row].link;
+    Curve& curve = link.curve;
+    const double errors = crossing.sag[0] + crossing.sag[1];
+    is_coarse[row] = false;
+    if (!errors) return;
+
+    const Vec3 middle = lerp(curve.end[0], curve.end[1], 0.5), chord = curve.end[1] - curve.end[0];
+    Foot feet[2];
+    for (int hand = 0; hand < 2; hand++) {
+        const Vec3 from = widen(link.normal[2 * hand]), to = widen(link.normal[2 * hand + 1]);
+        const double sag = crossing.sag[hand] ? sagitta(curve.end[0], curve.end[1], from, to) : 0.0;
+        feet[hand] = {middle, unit(from + to), -sag};
     }
+    // An end that had to stay off the true line is where the faces graze, and the line may not
+    // exist.
+    const double misfit =
+        meeting.is_exact() ? max(meeting.misfit(curve.end[0]), meeting.misfit(curve.end[1])) : 0.0;
+    const bool is_astray = misfit > crossing.touch;
+    Vec3 bulge = !meeting.is_exact() ? onto_both(feet[0], feet[1])
+                 : is_astray         ? meeting.between(middle) - middle
+                             : meeting.settled(middle, errors + length(chord) / 128) - middle;
+    bulge = bulge - chord * (dot(bulge, chord) / squared(chord));
+    const double sag = length(bulge);
+    const double most = meeting.is_exact() ? length(chord) / 4 : crossing.tolerance;
+    const bool is_straight = meeting.is_exact() && !is_astray && sag < crossing.touch / 4 &&
+                             min(link.vertex[0], link.vertex[1]) != NONE;
+    curve.bulge = narrow(bulge * (is_straight ? 0.0 : sag > most ? most / sag : 1.0));
+    curve.roundness = 0;
+    link.is_curved = !is_straight;
+    link.error = float(errors / 2);
+    if (meeting.is_exact()) {
+        curve.roundness = float(4 * squared(widen(curve.bulge)) / squared(chord));
+        link.error = 0;
+        for (int quarter = 0; quarter <= 4; quarter++)
+            link.error = max(link.error, float(2 * meeting.misfit(curve.at(quarter / 4.0))));
+        link.error = min(link.error, float(errors));
+        is_coarse[row] = sag > crossing.limit() && length(chord) > errors;
+    }
+    // The triangles' own cut lies farther off the more the faces graze, but is then hardly a
+    // border.
+    const double sine = length(cross(feet[0].normal, feet[1].normal));
+    link.mesh_error = float(max(errors / max(sine, 1 / GRAZING), min(sag, most)));
+    link.allowance = float(crossing.limit());
+}
+
+// Links come in pairs of copies, which become the two halves.
+KERNEL(128)
+void halve_links(int pair, Span<const Crossing> crossings, Span<const int> owners,
+                 Span<const int> rows, Span<CutLink> links) {
+    const Crossing& crossing = crossings[owners[rows[pair]]];
+    Link &first = links[rows[pair]].link, &second = links[rows[pair] + 1].link;
+    const Meeting& meeting = crossing.meeting;
+    const bool is_true = max(meeting.misfit(first.curve.end[0]),
+                             meeting.misfit(first.curve.end[1])) <= crossing.touch;
+    const Vec3 middle =
+        is_true ? meeting.settled(first.curve.at(0.5), crossing.sag[0] + crossing.sag[1])
+                : meeting.between(lerp(first.curve.end[0], first.curve.end[1], 0.5));
+    first.curve.end[1] = second.curve.end[0] = middle;
+    first.vertex[1] = second.vertex[0] = NONE;
+    for (int hand = 0; hand < 2; hand++)
+        first.normal[2 * hand + 1] = second.normal[2 * hand] =
+            narrow(crossing.meeting.surface[hand].foot(middle).normal);
 }

@@ -2,9 +2,10 @@
 #include "cuts.cuh"
 #include "../model/tree.cuh"
 
-// The work is done in the coordinates of `host`, the body with more triangles.
+// The work is done in the coordinates of `host`, the body with more triangles. The two may be one.
 struct Pair {
     Transform guest_to_host;
+    double touch;
     int guest;
     int host;
     int first_task;
@@ -37,28 +38,31 @@ INLINE Box box_around(const Vec3* points, int count) {
     return box;
 }
 
-INLINE Facet facet_of(const Model& model, const Body& body, const Transform& to_frame, int row) {
-    Facet facet = {&model, &body, &to_frame, row};
+INLINE PlacedTriangle place_triangle(const FlatModel& model, const Body& body,
+                                     const Transform& to_frame, int row) {
+    PlacedTriangle triangle = {&model, &body, &to_frame, row};
     for (int i = 0; i < 3; i++) {
-        facet.corner[i] = to_frame.apply(model.points[body.point + model.triangles[row].point[i]]);
+        triangle.corner[i] =
+            to_frame.apply(model.points[body.point + model.triangles[row].point[i]]);
     }
-    return facet;
+    return triangle;
 }
 
-INLINE void find_normal(Facet& facet) {
-    facet.normal =
-        unit(cross(facet.corner[1] - facet.corner[0], facet.corner[2] - facet.corner[0]));
+INLINE void find_normal(PlacedTriangle& triangle) {
+    triangle.normal = unit(
+        cross(triangle.corner[1] - triangle.corner[0], triangle.corner[2] - triangle.corner[0]));
 }
 
 // The lanes whose boxes reach to both sides of a triangle's plane.
-INLINE u32 straddle(const Branch& branch, const Facet& facet, double margin) {
-    const float normal[3] = {float(facet.normal.x), float(facet.normal.y), float(facet.normal.z)};
+INLINE u32 straddle(const Branch& branch, const PlacedTriangle& triangle, double margin) {
+    const float normal[3] = {float(triangle.normal.x), float(triangle.normal.y),
+                             float(triangle.normal.z)};
     Lanes low = Lanes::all(0), high = low;
     for (int axis = 0; axis < 3; axis++) {
         const Lanes a = branch.low[axis] * normal[axis], b = branch.high[axis] * normal[axis];
         low = low + min(a, b), high = high + max(a, b);
     }
-    const double level = dot(facet.normal, facet.corner[0]);
+    const double level = dot(triangle.normal, triangle.corner[0]);
     return (low <= float(level + margin)) & (high >= float(level - margin));
 }
 
@@ -74,33 +78,43 @@ INLINE int pair_of_task(Span<const Pair> pairs, int task) {
 
 // Cuts that do not fit are still counted.
 KERNEL(32)
-void cut_triangles(int task, const Model& model, Span<const Pair> pairs, double touch,
-                   Span<Cut> cuts, Span<int> total) {
+void cut_triangles(int task, const FlatModel& model, Span<const Pair> pairs, Span<Cut> cuts,
+                   Span<int> total) {
     const int row = pair_of_task(pairs, task);
     const Pair& pair = pairs[row];
     const Body &guest = model.bodies[pair.guest], &host = model.bodies[pair.host];
     const Leaf& leaf = model.leaves[guest.leaf + task - pair.first_task];
     const Transform in_place = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {0, 0, 0}};
-    const double margin = 2 * touch;  // also covers the rounding of the tree's boxes
+    // A rounding of 2^-24 on each of a box's coordinates, and on each step of a test.
+    const double touch = pair.touch, margin = touch + host.radius / (1 << 20);
+
+    const bool is_self = pair.guest == pair.host;
 
     for (int i = 0; i < leaf.count; i++) {
-        Facet own = facet_of(model, guest, pair.guest_to_host, guest.triangle + leaf.first + i);
+        PlacedTriangle own =
+            place_triangle(model, guest, pair.guest_to_host, guest.triangle + leaf.first + i);
         const Box box = box_around(own.corner, 3);
         if (!box.meets(model.branches[host.branch], margin)) continue;
         find_normal(own);
 
         const auto cut_leaf = [&](int first, int count) {
             for (int j = first; j < first + count; j++) {
-                Facet other = {&model, &host, &in_place, host.triangle + j};
-                int inside = 0;
+                PlacedTriangle other = {&model, &host, &in_place, host.triangle + j};
+                if (is_self && other.row <= own.row) continue;
+                int inside = 0, outside = 0;
                 for (int k = 0; k < 3; k++) {
                     other.corner[k] =
                         model.points[host.point + model.triangles[other.row].point[k]];
-                    inside += own.height_of(other.corner[k]) < -touch;
+                    const double height = own.height_of(other.corner[k]);
+                    inside += height<-touch, outside += height> touch;
                 }
-                if (inside % 3 == 0 || !box.meets(box_around(other.corner, 3), margin)) continue;
+                // Within one body, a triangle that only comes up to the plane is a neighbour.
+                if (inside % 3 == 0 || (is_self && !outside) ||
+                    !box.meets(box_around(other.corner, 3), margin))
+                    continue;
                 find_normal(other);
-                const bool is_first = pair.guest < pair.host;
+                const bool is_first =
+                    is_self ? own.face_number() <= other.face_number() : pair.guest < pair.host;
                 Cut cut;
                 if (!cut_of(is_first ? own : other, is_first ? other : own, touch, cut)) continue;
                 cut.pair = row;
@@ -115,6 +129,8 @@ void cut_triangles(int task, const Model& model, Span<const Pair> pairs, double 
             for (u32 mask = box.meets(branch, margin) & straddle(branch, own, margin); mask;
                  mask &= mask - 1) {
                 const int lane = lowest_bit(mask);
+                if (is_self && host.triangle + branch.first[lane] + branch.count[lane] <= own.row)
+                    continue;
                 if (branch.child[lane] < 0) cut_leaf(branch.first[lane], branch.count[lane]);
                 else stack[top++] = branch.child[lane];
             }

@@ -7,31 +7,35 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.arrays import Floats, Ints, spread, starts
+from linework.arrays import Bools, Floats, Ints, spread
 from linework.compute import Buffer
-from linework.pipeline.intersections.curves import string_cuts
-from linework.pipeline.kernels import Records, records
-from linework.pipeline.model.flatten import Model, transforms_of
+from linework.pipeline.intersections.own_lines import own_links
+from linework.pipeline.intersections.search import search
+from linework.pipeline.kernels import Records, joined, records
+from linework.pipeline.model.flatten import FlatModel, transforms_of
+from linework.pipeline.tolerances import TOUCH
+from linework.pipeline.workspace import Workspace
 
 STILL = 1e-6  # of `touch`: a pair that moved less than this moved together, but for rounding
-TASKS_A_LAUNCH = 1 << 22  # bounds the cuts that are held at once
 
 
 class Intersections:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, workspace: Workspace, model: FlatModel) -> None:
+        self._workspace, self._model = workspace, model
         self._placements: Floats | None = None
         self._keys: Ints = np.empty(0, np.int64)  # of the pairs that were looked at, ascending
         self._poses = np.empty((0, 12))  # of each one's guest, as its host saw it then
-        self._room = 1 << 14
-        self.links = records("CutLink", 0)  # in the order of their names
+        self.links = own_links(workspace, model)  # in the order of their names
+        if len(self.links):
+            model.show_backs(self.links["frame"])
         self.buffer = model.device.upload(self.links)
 
-    def update(self, placements: Floats, touch: float) -> Buffer:
+    def update(self, placements: Floats, merge: float) -> Buffer:
         if placements is self._placements:
             return self.buffer
         model = self._model
-        first, second = _overlapping(*model.boxes(placements), touch)
+        first, second = _overlapping(*model.boxes(placements), merge)
+        touch = TOUCH * np.minimum(np.minimum(model.merges[first], model.merges[second]), merge)
         keys = self._key(first, second)
         is_smaller = model.leaf_counts[first] <= model.leaf_counts[second]
         guest, host = np.where(is_smaller, first, second), np.where(is_smaller, second, first)
@@ -41,55 +45,33 @@ class Intersections:
         earlier = self._poses[np.searchsorted(self._keys, keys[is_known])]
         drift = np.abs(poses[is_known] - earlier)
         swing = drift[:, :9].max(axis=1) * model.half_sizes[guest[is_known]].sum(axis=1)
-        is_still = swing + drift[:, 9:].max(axis=1) <= STILL * touch
+        is_still = swing + drift[:, 9:].max(axis=1) <= STILL * touch[is_known]
         is_known[is_known] = is_still
         poses[is_known] = earlier[is_still]
 
-        pairs = records("Pair", len(keys), guest=guest, host=host)
+        pairs = records("Pair", len(keys), guest=guest, host=host, touch=touch)
         pairs["guest_to_host"] = poses.view(pairs.dtype["guest_to_host"])[:, 0]
-        kept = self.links.compress(np.isin(self._link_keys(self.links), keys[is_known]))
-        found = self._search(pairs[~is_known], touch)
-        if any(map(len, found)) or len(kept) < len(self.links):
-            links = np.concatenate([kept, *found], dtype=kept.dtype)
+        is_kept = self._is_own() | np.isin(self._link_keys(self.links), keys[is_known])
+        found = search(self._workspace, model, pairs[~is_known])
+        if len(found) or not is_kept.all():
+            links = joined([self.links.compress(is_kept), found])
             self.links = links.take(np.argsort(self._link_keys(links), kind="stable"))
             self.buffer = model.device.upload(self.links)
         self._placements, self._keys, self._poses = placements, keys, poses
         return self.buffer
 
     def body_pairs(self) -> list[tuple[int, int]]:
-        keys = np.unique(self._link_keys(self.links)).tolist()
+        keys = np.unique(self._link_keys(self.links)[~self._is_own()]).tolist()
         return [divmod(key, len(self._model.parts)) for key in keys]
+
+    def _is_own(self) -> Bools:
+        return np.asarray(self.links["name"]["body"] == self.links["name"]["other_body"])
 
     def _key(self, first: Ints, second: Ints) -> Ints:
         return first.astype(np.int64) * len(self._model.parts) + second
 
     def _link_keys(self, links: Records) -> Ints:
         return self._key(links["name"]["body"], links["name"]["other_body"])
-
-    def _search(self, pairs: Records, touch: float) -> list[Records]:
-        tasks = self._model.leaf_counts[pairs["guest"]]
-        breaks = np.flatnonzero(np.diff(starts(tasks)[:-1] // TASKS_A_LAUNCH)) + 1
-        return [
-            string_cuts(self._cut_triangles(batch, touch), batch, touch, self._model.tolerance)
-            for batch in np.split(pairs, breaks)
-            if len(batch)
-        ]
-
-    def _cut_triangles(self, pairs: Records, touch: float) -> Records:
-        model, device = self._model, self._model.device
-        tasks = model.leaf_counts[pairs["guest"]]
-        pairs["first_task"] = starts(tasks)[:-1]
-        table, total = device.upload(pairs), device.scratch("cut count", 1, "int")
-        while True:
-            cuts = device.scratch("cuts", self._room, "Cut")
-            device.clear(total)
-            device.launch(
-                "cut_triangles", int(tasks.sum()), model.tables, table, touch, cuts, total
-            )
-            count = int(device.download(total)[0])
-            if count <= self._room:
-                return device.download(cuts[:count])
-            self._room = 2 * count
 
 
 def _relative(guest: Floats, host: Floats) -> Floats:

@@ -10,15 +10,19 @@ from numpy.typing import NDArray
 
 from linework.arrays import Floats, Ints, spread, starts
 from linework.compute import Buffer, Device
-from linework.pipeline.kernels import Records, open_host, records
+from linework.pipeline.kernels import PROGRAM, Records, joined, open_host, records
+from linework.pipeline.model.adjacency import adjacency_of
+from linework.pipeline.model.bundles import bundles_of
 from linework.pipeline.model.part import Part
 from linework.pipeline.model.tree import FAN, build_tree
+from linework.pipeline.tolerances import PART_MERGE
 
 POINTS_A_RUN = 16
+BUNDLE = 8  # steps of 0.25 rad make a third of a circle, which a capsule still fits well
 FEW_MOVES = 8  # up to this many transforms are sent one by one
 
 
-class Model:
+class FlatModel:
     """The tables of model.cuh for one set of parts, and the shape of their tree on the page."""
 
     def __init__(self, device: Device, parts: Sequence[Part], placements: Floats) -> None:
@@ -28,31 +32,44 @@ class Model:
         self._unique = list(rows)
         self._part_row: Ints = np.array([rows[part] for part in parts])
         self.half_sizes = self._of_bodies(lambda part: part.half_size)
-        self.tolerance = max(part.tolerance for part in self._unique)
+        self.merges = 2 * PART_MERGE * np.linalg.norm(self.half_sizes, axis=1)
+        self.tolerances = self._of_bodies(lambda part: part.tolerance)
+        self.tolerance = float(self.tolerances.max())
         self.leaf_counts = self._of_bodies(lambda part: len(part.leaves))
+
+        # A CPU thread gains by what it learnt from the last link; a GPU gains by more threads.
+        self.run_length = 32 if device.name == "cpu" else 1
+        most = min(self.run_length, BUNDLE)  # links to a bundle, and bundles to a run
+        self._bundles = {part: bundles_of(part.links, most) for part in self._unique}
 
         point_counts = self._of_bodies(lambda part: len(part.points))
         self.point_count = int(point_counts.sum())
         self._bodies = self._describe_bodies(point_counts)
         self._conics = np.concatenate([part.conics for part in self._unique])
+        self._faces = self._joined(lambda part: part.faces)
+        self._surfaces = self._joined(lambda part: part.surfaces)
+        self._body_table = device.upload(self._bodies)
         self.tables = device.struct(
-            "Model",
-            bodies=device.upload(self._bodies),
+            "FlatModel",
+            bodies=self._body_table,
             points=self._upload(lambda part: part.points, "Vec3"),
             triangles=self._upload(lambda part: part.triangles, "Triangle"),
             patches=self._upload(lambda part: part.patches, "Patch"),
-            faces=self._upload(lambda part: part.faces, "Face"),
+            faces=device.upload(self._faces),
+            surfaces=device.upload(self._surfaces),
             edges=self._upload(lambda part: part.edges, "VertexPair"),
             links=self._upload(lambda part: part.links, "Link"),
-            leaves=self._upload(lambda part: part.leaves, "Leaf"),
+            bundles=self._upload(lambda part: self._bundles[part], "Bundle"),
+            leaves=self._upload(_leaves_of, "Leaf"),
+            adjacency=self._upload(adjacency_of, "Adjacency"),
             branches=self._upload(lambda part: part.tree.branches, "Branch"),
+            most_error=self._faces["error"].max(initial=0),
         )
-        # A CPU thread gains by trying the last link's occluder first; a GPU gains by more threads.
-        self.run_length = 32 if device.name == "cpu" else 1
-        link_counts = self._of_bodies(lambda part: len(part.links))
-        self.link_runs = device.upload(_runs(link_counts, self.run_length))
+        bundle_counts = self._of_bodies(lambda part: len(self._bundles[part]))
+        self.link_runs = device.upload(_runs(bundle_counts, most))
         self.point_runs = device.upload(_runs(point_counts, POINTS_A_RUN))
-        self.hints = device.zeros(len(self.link_runs), "int")
+        self.link_count = int(self._of_bodies(lambda part: len(part.links)).sum())
+        self.cache_cells = device.zeros(PROGRAM.constants["CACHE_CELLS"] ** 2, "int")
 
         self._placements = placements
         self.transforms = device.upload(transforms_of(placements), "Transform")
@@ -68,6 +85,11 @@ class Model:
             self.device.write(self.transforms[rows], transforms_of(placements[rows]))
         self._placements = placements
 
+    def show_backs(self, bodies: Ints) -> None:
+        """These bodies are inside out in places, so their back faces can be in sight."""
+        self._bodies["is_solid"][bodies] = False
+        self.device.write(self._body_table, self._bodies)
+
     def boxes(self, placements: Floats) -> tuple[Floats, Floats]:
         """The low and the high corner of a box in the world around each body."""
         reach = np.einsum("nij,nj->ni", np.abs(placements[:, :3, :3]), self.half_sizes)
@@ -78,18 +100,16 @@ class Model:
         conics: Floats = self._conics[self._bodies["edge"][body] + edge]
         return conics
 
+    def faces(self, body: Ints, face: Ints) -> tuple[Records, Records]:
+        """The Face and the Surface of model.cuh, in the coordinates of each body's part."""
+        rows = self._bodies["face"][body] + face
+        return self._faces[rows], self._surfaces[rows]
+
     def _of_bodies(self, measure: Callable[[Part], Any]) -> NDArray[Any]:
         return np.array([measure(part) for part in self._unique]).take(self._part_row, axis=0)
 
     def _joined(self, table: Callable[[Part], NDArray[Any]]) -> NDArray[Any]:
-        tables = [table(part) for part in self._unique]
-        if len(tables) == 1:
-            return tables[0]
-        # As bytes, since numpy joins records field by field.
-        joined = np.concatenate(
-            [np.ascontiguousarray(t).reshape(-1).view(np.uint8) for t in tables]
-        )
-        return joined.view(tables[0].dtype).reshape(-1, *tables[0].shape[1:])
+        return joined([table(part) for part in self._unique])
 
     def _upload(self, table: Callable[[Part], NDArray[Any]], dtype: str) -> Buffer:
         return self.device.upload(self._joined(table), dtype)
@@ -106,12 +126,16 @@ class Model:
             face=self._first_rows(lambda part: part.faces),
             edge=self._first_rows(lambda part: part.edges),
             link=self._first_rows(lambda part: part.links),
+            bundle=self._first_rows(lambda part: self._bundles[part]),
             leaf=self._first_rows(lambda part: part.leaves),
             branch=self._first_rows(lambda part: part.tree.branches),
             seen_point=starts(point_counts)[:-1],
-            is_closed=self._of_bodies(lambda part: part.is_closed),
+            seen_leaf=starts(self.leaf_counts)[:-1],
+            error=self._of_bodies(lambda part: part.faces["error"].max(initial=0)),
+            is_solid=self._of_bodies(lambda part: part.is_solid),
             is_smooth=self._of_bodies(lambda part: part.is_smooth),
             radius=np.linalg.norm(self.half_sizes, axis=1),
+            merge=self.merges,
         )
 
     def _join_trees(self, placements: Floats) -> None:
@@ -154,6 +178,14 @@ class Model:
 def transforms_of(matrices: Floats) -> Floats:
     """(n, 12), in the layout of Transform."""
     return np.concatenate([matrices[:, :3, :3].reshape(-1, 9), matrices[:, :3, 3]], axis=1)
+
+
+def _leaves_of(part: Part) -> Records:
+    leaf, lane = spread(part.leaves["count"])
+    leaves = part.leaves.copy()
+    is_flat = part.faces["is_flat"][part.triangles["face"]]
+    leaves["flat"] = np.bincount(leaf, is_flat << lane, len(leaves))
+    return leaves
 
 
 def _runs(counts: Ints, size: int) -> Records:

@@ -1,25 +1,27 @@
-"""A part's edges as links: straight steps that know the true curve and the faces beside them."""
+"""A part's edges as links: steps that know the true curve and the faces beside them."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from linework.arrays import Floats, Ints, spread, starts
-from linework.brep.tessellation import EdgeKind, Tessellation
+from linework.arrays import NONE, Floats, Ints, spread, starts
+from linework.brep.tessellation import EdgeKind, Profile, Tessellation
 from linework.drawing.arrays import Kind
-from linework.pipeline.kernels import Records, numbers, records
+from linework.geometry.vectors import cross, dot, length, unit
+from linework.pipeline.kernels import PROGRAM, Records, numbers, records
 from linework.pipeline.model.sides import Sides
+from linework.pipeline.tolerances import GIVE_WAY
 
-CONCAVE = -0.05  # the sine of a fold that is clearly no rounding of a tangent one
-SHALLOW = 0.01  # the squared sine below which two faces are taken to be tangent
-_KINDS = np.array([Kind[kind.name] if kind != EdgeKind.SEAM else -1 for kind in EdgeKind])
+SEAM = PROGRAM.constants["SEAM"]
+CONCAVE = -0.05  # the sine of a fold that is four times what still counts as tangent
+_KINDS = np.array([SEAM if kind == EdgeKind.SEAM else Kind[kind.name] for kind in EdgeKind])
 
 
 class Steps:
-    """The steps of all edges but seams, which are never drawn as edges."""
+    """The steps of all edges, from each point of their polylines to the next."""
 
     def __init__(self, mesh: Tessellation, sides: Sides) -> None:
-        counts = np.maximum(np.diff(mesh.edge_start) - 1, 0) * (mesh.edge_kind != EdgeKind.SEAM)
+        counts = np.maximum(np.diff(mesh.edge_start) - 1, 0)
         self.edge, place = spread(counts)
         self.first = starts(counts)[self.edge]  # the first and last step of the same edge
         self.last = self.first + counts[self.edge] - 1
@@ -27,56 +29,56 @@ class Steps:
         self.points: Ints = mesh.edge_points[np.stack([row, row + 1], axis=1)]
         self.sides = sides.along(self.points[:, 0], self.points[:, 1])
         self.kind = _KINDS[mesh.edge_kind[self.edge]]
+        self.is_smooth = self.kind >= Kind.TANGENT
 
 
 def make_links(
-    mesh: Tessellation, steps: Steps, points: Floats, triangles: Records, patches: Records
+    mesh: Tessellation, steps: Steps, centre: Floats, triangles: Records, patches: Records
 ) -> Records:
-    ends = points[steps.points]
+    """All but their `mesh_error`, which needs the faces' errors."""
+    ends = mesh.points[steps.points]
     chord = ends[:, 1] - ends[:, 0]
-    length = np.linalg.norm(chord, axis=1)
-    heading = chord / np.maximum(length, np.finfo(float).tiny)[:, None]
     normal, face = _beside(steps, triangles, patches)
     is_curved = mesh.edge_is_curved[steps.edge]
-
-    # An edge of one step shows no curvature, but the normals of its faces do.
-    is_regular = np.abs(normal).max(axis=3, initial=0).min(axis=2, keepdims=True) > 0
-    turn = (normal[:, :, 1] - normal[:, :, 0]) * is_regular
-    sags = np.einsum("nfk,nk->nf", turn, chord) / 8
-    sag = np.abs(sags).max(axis=1, initial=0) * is_curved
-    bulge = _bulges(steps, heading, length)
-    # A section's points lie on triangles, and tell less of its curvature than the normals do.
-    is_cut = steps.kind == Kind.SECTION
-    bulge[is_cut] = _onto_both(normal[is_cut].mean(axis=2), sags[is_cut])
-    size = np.linalg.norm(bulge, axis=1) * is_curved
-    bulge *= (is_curved * mesh.tolerance / np.maximum(size, mesh.tolerance or 1))[:, None]
-    size = np.minimum(size, mesh.tolerance)
-    doubt = np.clip(sag - size, 0, mesh.tolerance)
-
-    fold = np.einsum("nek,nk->ne", np.cross(normal[:, 0], normal[:, 1]), heading)
-    row = np.arange(len(length))
+    row = np.arange(len(chord))
     is_end = np.stack([row == steps.first, row == steps.last], axis=1)
-    return records(
+    links = records(
         "Link",
-        len(length),
-        end=ends,
-        t=_stretches(steps, length),
+        len(row),
+        t=_stretches(steps, length(chord)),
         normal=normal.reshape(-1, 4, 3),
-        bulge=bulge,
-        doubt=doubt,
-        error=size + doubt,
         number=steps.edge,
         face=face,
-        vertex=np.where(is_end, mesh.edge_vertices[steps.edge], -1),
+        surface=_surfaces(mesh, steps, face),
+        vertex=np.where(is_end, mesh.edge_vertices[steps.edge], NONE),
         kind=steps.kind,
         is_curved=is_curved,
-        is_concave=(fold < CONCAVE).all(axis=1),
+        is_concave=(dot(cross(normal[:, 0], normal[:, 1]), unit(chord)[:, None]) < CONCAVE).all(1),
     )
+    numbers(links["curve"], "end")[:] = ends - centre
+    if not is_curved.any():
+        return links
+
+    bulge, error = _estimated_bulges(steps, chord, normal)
+    arcs = np.flatnonzero(is_curved & ~np.isnan(mesh.edge_conic[steps.edge, 0, 0]))
+    bulge[arcs], error[arcs], links["curve"]["roundness"][arcs] = _arc_bulges(
+        mesh.edge_conic[steps.edge[arcs]], ends[arcs]
+    )
+    # The mesher kept its tolerance, so an estimate beyond that is misled by a kink.
+    sag = length(bulge)
+    numbers(links["curve"], "bulge")[:] = (
+        bulge * (is_curved * mesh.tolerance / np.maximum(sag, mesh.tolerance))[:, None]
+    )
+    links["error"] = np.minimum(error, mesh.tolerance) * is_curved
+    radius = dot(chord, chord) / np.maximum(8 * sag, np.finfo(np.float32).tiny)
+    gives_way = is_curved & (steps.kind != Kind.SECTION)  # a cut face is kept, however thin
+    links["allowance"] = np.minimum(GIVE_WAY * radius, mesh.tolerance) * gives_way
+    return links
 
 
 def _beside(steps: Steps, triangles: Records, patches: Records) -> tuple[Floats, Ints]:
     """Normals by (step, left or right, end), zero where there is no face, and the faces."""
-    normal, face = np.zeros((len(steps.edge), 2, 2, 3)), np.full((len(steps.edge), 2), -1)
+    normal, face = np.zeros((len(steps.edge), 2, 2, 3)), np.full((len(steps.edge), 2), NONE)
     corners = numbers(patches, "normal")
     for hand in (0, 1):
         rows = np.flatnonzero(steps.sides[:, hand] >= 0)
@@ -87,27 +89,50 @@ def _beside(steps: Steps, triangles: Records, patches: Records) -> tuple[Floats,
     return normal, face
 
 
-def _bulges(steps: Steps, heading: Floats, length: Floats) -> Floats:
-    """From the curvature at a step's two ends, which the steps before and after it give."""
-    row = np.arange(len(length))
-    earlier, later = np.maximum(row - 1, steps.first), np.minimum(row + 1, steps.last)
-    span = (length[earlier] + length) * (earlier < row) + (length[later] + length) * (later > row)
-    turn = heading[later] - heading[earlier]
-    turn -= heading * np.einsum("nk,nk->n", turn, heading)[:, None]
-    bulge: Floats = turn * (-(length**2) / 4 / np.where(span > 0, span, 1))[:, None]
-    return bulge
+def _surfaces(mesh: Tessellation, steps: Steps, face: Ints) -> Ints:
+    """Across a smooth edge both faces use one surface, so their silhouettes meet to the bit."""
+    is_exact = np.append(mesh.face_surface["profile"] != Profile.UNKNOWN, False)
+    surface = np.where(is_exact[face], face, NONE)
+    return np.where(steps.is_smooth[:, None], surface.max(axis=1, keepdims=True), surface)
 
 
-def _onto_both(normals: Floats, heights: Floats) -> Floats:
-    """The shortest steps that rise by two heights (n, 2) along two normals (n, 2, 3)."""
-    cosine = np.einsum("nk,nk->n", normals[:, 0], normals[:, 1])[:, None]
-    shares = (heights - cosine * heights[:, ::-1]) / np.maximum(1 - cosine**2, SHALLOW)
-    steps: Floats = np.einsum("nf,nfk->nk", shares, normals)
-    return steps
+def _arc_bulges(conics: Floats, ends: Floats) -> tuple[Floats, Floats, Floats]:
+    """Bulges, errors and roundness, worked out on the unit circle whose image the conic is."""
+    centre, axes = conics[:, :1], conics[:, 1:]
+    across = axes.transpose(0, 2, 1)
+    on_circle = unit((ends - centre) @ across @ np.linalg.inv(axes @ across))
+    middle = on_circle.mean(axis=1)
+    bulge = ((unit(middle) - middle)[:, None] @ axes)[:, 0]
+    misfit = length(on_circle @ axes + centre - ends).max(axis=1)
+    return bulge, misfit, (1 - length(middle)) / 2
 
 
-def _stretches(steps: Steps, length: Floats) -> Floats:
-    run = np.concatenate([[0], np.cumsum(length)])
+def _estimated_bulges(steps: Steps, chord: Floats, normal: Floats) -> tuple[Floats, Floats]:
+    """From the curvature at a step's two ends. Their difference bounds the error."""
+    size, heading = length(chord), unit(chord)
+    row = np.arange(len(size))
+    later = np.minimum(row + 1, steps.last)
+    at_end = (heading[later] - heading) / np.maximum(size + size[later], np.finfo(float).tiny)[
+        :, None
+    ]
+    # The first and the last step have one inner end, and borrow the next one along.
+    first = np.clip(row - 1, steps.first, np.maximum(steps.last - 2, steps.first))
+    second = np.clip(first + 1, steps.first, np.maximum(steps.last - 1, steps.first))
+    start, end = (at_end[rows] * -(size[:, None] ** 2 / 4) for rows in (first, second))
+    bulge = (start + end) / 2
+    bulge -= heading * dot(bulge, heading)[:, None]
+    is_outer = (row == steps.first) | (row == steps.last)
+    error = length(end - start) * np.where(is_outer, 1, 0.25)
+
+    # An edge of one or two steps shows no change of curvature, but its faces' normals show a sag.
+    has_normals = np.all(normal.any(axis=3), axis=2)
+    sag = np.abs(dot(normal[:, :, 1] - normal[:, :, 0], chord[:, None]) * has_normals).max(1) / 8
+    error = np.where(first == second, np.maximum(sag, length(bulge)), error)
+    return bulge, error + length(bulge) ** 2 * 8 / np.maximum(size, np.finfo(float).tiny)
+
+
+def _stretches(steps: Steps, size: Floats) -> Floats:
+    run = np.concatenate([[0], np.cumsum(size)])
     start, total = run[steps.first], run[steps.last + 1] - run[steps.first]
     covered = np.stack([run[:-1] - start, run[1:] - start], axis=1)
     stretches: Floats = covered / np.where(total > 0, total, 1)[:, None]

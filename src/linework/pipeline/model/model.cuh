@@ -3,7 +3,9 @@
 // A part is geometry in its own coordinates, and a body is a part placed rigidly. Rows within a
 // part count from the part's first, which each of its bodies knows.
 #pragma once
-#include "../vector.cuh"
+#include "../tolerances.cuh"
+#include "curve.cuh"
+#include "surface.cuh"
 
 // These three mirror drawing/arrays.py.
 enum Kind { SECTION, SHARP, BOUNDARY, WIRE, SILHOUETTE, INTERSECTION, TANGENT };
@@ -39,10 +41,13 @@ INLINE int compare(const Name& a, const Name& b) {
     return a.other_face - b.other_face;
 }
 
+// Errors are in mm.
 struct Face {
-    float proud;   // mm that the true surface may stand outside the triangles
-    float recess;  // mm that it may lie inside them
-    float error;   // the greater of the two, or of how far its edges lie from their links
+    float error_outside;  // how far the true surface may stand outside the triangles
+    float error_inside;   // how far it may lie inside them
+    float error;          // the greater of the two, or of how far its edges lie from their chords
+    float allowance;      // how far its silhouette may give way to a line that it runs along
+    int region;           // the first of the faces that seams join it to
     int is_flat;
     int is_cap;
 };
@@ -59,20 +64,33 @@ struct Patch {
     int link[3];       // along each side, or NONE
 };
 
-// One straight step of an edge or of an intersection line.
+// A link of this kind is drawn only where it is part of an outline.
+constexpr int SEAM = TANGENT + 1;
+
+// One step of an edge or of an intersection line.
 struct Link {
-    Vec3 end[2];
+    Curve curve;
     double t[2];       // the stretch of its line that it covers
-    Float3 normal[4];  // of the left face at each end, then of the right face
-    Float3 bulge;      // from its middle to the middle of the true curve
-    float doubt;       // mm that the true curve may lie from there, in any direction
-    float error;       // mm, the greatest of its own error and its faces'
+    Float3 normal[4];  // of the left face at each end, then of the right face; zero without a face
+    float error;       // mm that the true line may lie from `curve`
+    float mesh_error;  // mm that the triangles beside it may lie from the true faces and line
+    float allowance;   // mm that it may give way to a line that it runs along
     int number;        // of its edge
     int face[2];
-    int vertex[2];  // NONE where its line goes on
+    int surface[2];  // for each face, the one on whose exact surface silhouettes end here, or NONE
+    int vertex[2];   // NONE where its line goes on
     int kind;
-    int is_curved;
-    int is_concave;
+    bool is_curved;
+    bool is_concave;
+};
+
+// A few consecutive links of one edge. All of them lie within `radius` of the segment.
+struct Bundle {
+    Vec3 end[2];
+    float radius;
+    float error;  // the greatest of theirs
+    int first;
+    int count;
 };
 
 // A link of an intersection line, in the coordinates of the body `frame`.
@@ -93,7 +111,14 @@ struct Cone {
 struct Leaf {
     int first;
     int count;
+    float error;  // the greatest of its faces'
+    u32 flat;     // a bit for each triangle of a flat face
     Cone cone;
+};
+
+// What lies across the sides of a leaf's triangles, sharp or smooth.
+struct Adjacency {
+    int across[3 * FAN];  // at FAN * side + lane: FAN * leaf + lane, or NONE
 };
 
 // A node of a tree in space. A child is a branch, or ~leaf. An unused lane has an empty box.
@@ -112,28 +137,36 @@ struct Body {
     int face;
     int edge;
     int link;
+    int bundle;
     int leaf;
     int branch;
     int seen_point;  // the first of its own projected points
-    int is_closed;
-    int is_smooth;  // its normals are those of true surfaces, not of its triangles
-    double radius;  // of a ball about its origin that holds it
+    int seen_leaf;   // and leaves
+    float error;     // the greatest of its faces'
+    int is_solid;    // closed, and nowhere inside out
+    int is_smooth;   // its normals are those of true surfaces, not of its triangles
+    double radius;   // of a ball about its origin that holds it
+    double merge;    // mm; lines that are farther apart are never one, however large the scene
 };
 
 struct VertexPair {
     int vertex[2];
 };
 
-struct Model {
+struct FlatModel {
     Span<const Body> bodies;
     Span<const Vec3> points;
     Span<const Triangle> triangles;
     Span<const Patch> patches;
     Span<const Face> faces;
+    Span<const Surface> surfaces;  // beside `faces`
     Span<const VertexPair> edges;
     Span<const Link> links;
+    Span<const Bundle> bundles;
     Span<const Leaf> leaves;
+    Span<const Adjacency> adjacency;  // beside `leaves`
     Span<const Branch> branches;
+    float most_error;  // of any face
 };
 
 // A few consecutive rows of one body: the work of one thread.
@@ -142,15 +175,3 @@ struct Run {
     int first;
     int count;
 };
-
-// The true surface, taken as a parabola that meets the normals at a and b, stands this far outside
-// the middle of the chord.
-INLINE double sagitta(Vec3 a, Vec3 b, Float3 normal_a, Float3 normal_b) {
-    const Vec3 from = widen(normal_a), to = widen(normal_b);
-    return squared(from) > 0 && squared(to) > 0 ? dot(to - from, b - a) / 8 : 0.0;
-}
-
-// The point of a link's true curve at the fraction s.
-INLINE Vec3 on_curve(const Link& link, double s) {
-    return lerp(link.end[0], link.end[1], s) + widen(link.bulge) * (4 * s * (1 - s));
-}

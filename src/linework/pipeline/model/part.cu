@@ -1,12 +1,11 @@
 // Measures a part's triangles, once, on the host.
 #include "model.cuh"
 
-constexpr double SINGULAR = 0.9;  // the cosine of 26 degrees: no smooth surface's normals differ so
-
 struct Mesh {
     Span<const Vec3> points;
     Span<const Triangle> triangles;
     Span<const Patch> patches;
+    Span<const Surface> surfaces;
 
     INLINE Vec3 corner(int triangle, int i) const { return points[triangles[triangle].point[i]]; }
     INLINE Float3 normal(int corner) const { return patches[corner / 3].normal[corner % 3]; }
@@ -34,36 +33,46 @@ KERNEL(1024)
 void weld_normals(int corner, const Mesh& mesh, Span<const Face> faces, Span<Float3> welded) {
     const auto is_flat = [&](int at) { return faces[mesh.triangles[at / 3].face].is_flat; };
     int winner = corner;
-    bool is_singular = false;
+    bool is_tip = false;
     if (!is_flat(corner)) {
         const Vec3 own = widen(mesh.normal(corner));
         around(mesh, corner, [&](int other) {
-            is_singular |= dot(own, widen(mesh.normal(other))) < SINGULAR;
+            is_tip |= dot(own, widen(mesh.normal(other))) < TIP_COSINE;
             const int lead = is_flat(other) - is_flat(winner);
             if (lead > 0 || (lead == 0 && other < winner)) winner = other;
         });
     }
-    welded[corner] = is_singular ? Float3{0, 0, 0} : mesh.normal(winner);
+    welded[corner] = is_tip ? Float3{0, 0, 0} : mesh.normal(winner);
 }
 
-// How far the true surface stands outside the triangle (x) and lies inside it (y).
+// How far the true surface stands outside the triangle (x) and lies inside it (y). That is greatest
+// at a corner, in the middle of a side, or at the centre.
 KERNEL(1024) void measure_sag(int triangle, const Mesh& mesh, Span<Vec2> sags) {
+    const Surface& surface = mesh.surfaces[mesh.triangles[triangle].face];
     const Float3* normal = mesh.patches[triangle].normal;
     double high = 0, low = 0, sum = 0;
+    const auto include = [&](double sag) { high = max(high, sag), low = min(low, sag); };
+    Vec3 centre = {0, 0, 0};
     for (int i = 0; i < 3; i++) {
-        const int j = after(i);
-        const double sag =
-            sagitta(mesh.corner(triangle, i), mesh.corner(triangle, j), normal[i], normal[j]);
-        high = max(high, sag), low = min(low, sag), sum += sag;
+        const Vec3 a = mesh.corner(triangle, i), b = mesh.corner(triangle, after(i));
+        centre = centre + a * (1.0 / 3);
+        if (surface.is_revolved()) {
+            include(-surface.foot(a).height), include(-surface.foot(lerp(a, b, 0.5)).height);
+        } else if (surface.profile == FLAT_PROFILE) {
+            const double height = dot(a - surface.origin, surface.axis);
+            include(height), include(-height);
+        } else {
+            const double sag = sagitta(a, b, widen(normal[i]), widen(normal[after(i)]));
+            include(sag), include(-PARABOLA_ERROR * sag), sum += sag;
+        }
     }
-    const double at_centre = sum * 4 / 9;
-    sags[triangle] = {max(high, at_centre), -min(low, at_centre)};
+    include(surface.is_revolved() ? -surface.foot(centre).height : sum * 4 / 9);
+    sags[triangle] = {high, -low};
 }
 
 // Calls visit(point, normal) for all that can put a silhouette on a leaf's triangles.
-template <class Visit>
-INLINE void each_turning(const Mesh& mesh, Span<const Face> faces, const Leaf& leaf, bool is_smooth,
-                         Visit visit) {
+template <class Visit> INLINE void each_turning(const Mesh& mesh, Span<const Face> faces,
+                                                const Leaf& leaf, bool is_smooth, Visit visit) {
     for (int triangle = leaf.first; triangle < leaf.first + leaf.count; triangle++) {
         if (faces[mesh.triangles[triangle].face].is_flat) continue;
         const Patch& patch = mesh.patches[triangle];

@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
-from linework.arrays import Floats, Ints
-from linework.brep.tessellation import Tessellation
+from linework.arrays import NONE, Floats, Ints
+from linework.brep.tessellate.face_surfaces import transformed
+from linework.brep.tessellation import Profile, Tessellation
 from linework.compute import Device
-from linework.drawing.arrays import Kind
-from linework.geometry.vectors import unit
-from linework.pipeline.kernels import Records, open_host, records
+from linework.geometry.vectors import cross, length, unit
+from linework.pipeline.kernels import Records, numbers, open_host, records
+from linework.pipeline.model.faces import (
+    Normals,
+    make_faces,
+    set_allowances,
+    set_errors,
+    set_regions,
+    upright,
+)
 from linework.pipeline.model.links import Steps, make_links
 from linework.pipeline.model.sides import Sides
 from linework.pipeline.model.tree import FAN, Tree, build_tree
+from linework.pipeline.tolerances import MERGE
 
-FLAT = 1e-6  # normals this alike are one: a few steps of a 32-bit float
-
-Normals = NDArray[np.floating[Any]]  # (t, 3, 3) by corner, or (t, 1, 3) by triangle
 Stretch = tuple[float, ...]  # a (3, 3) map, by rows
 
 
@@ -34,6 +38,7 @@ class Part:
     triangles: Records
     patches: Records
     faces: Records
+    surfaces: Records
     edges: Ints  # (e, 2) vertices
     links: Records
     leaves: Records
@@ -41,7 +46,7 @@ class Part:
     conics: Floats  # (e, 3, 3)
     half_size: Floats  # (3,) of its box
     tolerance: float
-    is_closed: bool
+    is_solid: bool
     is_smooth: bool
 
 
@@ -62,8 +67,11 @@ def _stretched(mesh: Tessellation, linear: Floats) -> Tessellation:
     normals = mesh.normals
     if normals is not None:
         normals = unit(normals[:, winding] @ np.linalg.inv(linear)).astype(np.float32)
+    matrix = np.eye(4)
+    matrix[:3, :3] = linear
     return replace(
         mesh,
+        face_surface=transformed(mesh.face_surface, matrix),
         points=mesh.points @ linear.T,
         triangles=mesh.triangles[:, winding],
         normals=normals,
@@ -80,22 +88,39 @@ def _prepare(mesh: Tessellation, linear: Floats) -> Part:
     points = mesh.points - centre
     a, b, c = (points.take(corner, axis=0) for corner in mesh.triangles.T)
     tree = build_tree(host, np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c), FAN)
-    corners, face = mesh.triangles[tree.order], mesh.triangle_face[tree.order]
+    order = tree.order
+    corners, face = mesh.triangles[order], mesh.triangle_face[order]
     triangles = records("Triangle", len(face), point=corners, face=face)
-    areas = np.cross(b - a, c - a)
+    areas = cross(b - a, c - a)
     is_outward = np.einsum("nk,nk->", a, areas) > 0
-    normals = unit(areas)[:, None] if mesh.normals is None else mesh.normals
+    # What is this small is merged away in any scene, with room to spare.
+    rounding = MERGE / 8 * float(length(high - low))
 
     sides = Sides(corners)
     steps = Steps(mesh, sides)
-    patches = _patches(normals[tree.order], sides, steps)
-    faces = records("Face", len(mesh.face_is_cap), is_cap=mesh.face_is_cap)
-    faces["is_flat"] = _flatness(normals, mesh.triangle_face, len(faces))
+    patches = _patches(sides, steps)
+    normals: Normals
+    if mesh.normals is None:
+        normals = np.empty((len(face), 1, 3))
+        normals[order, 0] = _own_normals(points[corners], areas[order], patches, rounding)
+    else:
+        normals = upright(mesh.normals, mesh, areas)
+    numbers(patches, "normal")[:] = normals[order]
+    faces, surfaces = make_faces(mesh, centre, normals, areas)
     leaves = records("Leaf", len(tree.leaf_first), first=tree.leaf_first, count=tree.leaf_count)
     is_smooth = mesh.normals is not None
-    _measure(host, points, triangles, patches, faces, leaves, is_smooth, mesh.tolerance)
-    links = make_links(mesh, steps, points, triangles, patches)
-    _share_errors(faces, links)
+    sags = _measure(host, points, triangles, patches, faces, surfaces, leaves, is_smooth)
+    links = make_links(mesh, steps, centre, triangles, patches)
+    set_errors(
+        faces, links, face, sags, surfaces["profile"] != Profile.UNKNOWN, rounding, mesh.tolerance
+    )
+    set_regions(faces, links)
+    if len(face):
+        leaves["error"] = np.maximum.reduceat(faces["error"][face], tree.leaf_first)
+    if is_smooth:
+        set_allowances(faces, face, points[corners], normals[order], mesh.tolerance)
+    else:
+        faces["allowance"] = mesh.tolerance
 
     from_payload = np.eye(4)
     from_payload[:3] = np.column_stack([linear, -centre])
@@ -107,6 +132,7 @@ def _prepare(mesh: Tessellation, linear: Floats) -> Part:
         triangles=triangles,
         patches=patches,
         faces=faces,
+        surfaces=surfaces,
         edges=mesh.edge_vertices,
         links=links,
         leaves=leaves,
@@ -114,30 +140,37 @@ def _prepare(mesh: Tessellation, linear: Floats) -> Part:
         conics=conics,
         half_size=(high - low) / 2,
         tolerance=mesh.tolerance,
-        is_closed=sides.is_closed and bool(is_outward),
+        is_solid=sides.is_closed and bool(is_outward),
         is_smooth=is_smooth,
     )
 
 
-def _patches(normals: Normals, sides: Sides, steps: Steps) -> Records:
+def _patches(sides: Sides, steps: Steps) -> Records:
     twin = sides.twins()
-    link = np.full(len(twin), -1, np.int32)
+    link = np.full(len(twin), NONE, np.int32)
     step, hand = np.nonzero(steps.sides >= 0)
     side = steps.sides[step, hand]
     link[side] = step
-    twin[side[steps.kind[step] != Kind.TANGENT]] = -1
-    return records(
-        "Patch", len(normals), normal=normals, twin=twin.reshape(-1, 3), link=link.reshape(-1, 3)
-    )
+    twin[side[~steps.is_smooth[step]]] = NONE
+    return records("Patch", len(twin) // 3, twin=twin.reshape(-1, 3), link=link.reshape(-1, 3))
 
 
-def _flatness(normals: Normals, face: Ints, face_count: int) -> Ints:
-    samples = np.zeros((face_count, 3), normals.dtype)
-    samples[face] = normals[:, 0]
-    is_bent = np.abs(normals - samples[face][:, None]) > FLAT
-    is_flat = np.ones(face_count, np.int32)
-    is_flat[face[np.flatnonzero(is_bent) // (3 * normals.shape[1])]] = 0
-    return is_flat
+def _own_normals(corners: Floats, areas: Floats, patches: Records, rounding: float) -> Normals:
+    """The triangles' normals. A sliver's is noise, which would draw a silhouette around it, so it
+    takes that of the sound triangle that is fewest smooth sides away.
+    """
+    normals = unit(areas)
+    sides = length(corners[:, [1, 2, 0]] - corners)
+    is_sliver = length(areas) <= rounding * sides.max(axis=1, initial=0)
+    while len(slivers := np.flatnonzero(is_sliver)):
+        across = patches["twin"][slivers] // 3
+        shared = sides[slivers] * ((across >= 0) & ~is_sliver[across])
+        has_source = shared.any(axis=1)
+        if not has_source.any():
+            break
+        source = across[has_source, shared[has_source].argmax(axis=1)]
+        normals[slivers[has_source]], is_sliver[slivers[has_source]] = normals[source], False
+    return normals
 
 
 def _measure(
@@ -146,49 +179,26 @@ def _measure(
     triangles: Records,
     patches: Records,
     faces: Records,
+    surfaces: Records,
     leaves: Records,
     is_smooth: bool,
-    tolerance: float,
-) -> None:
-    """Welds the patches' normals, and fills in the faces' errors and the leaves' cones."""
+) -> Records:
+    """Welds the patches' normals, fills in the leaves' cones, and returns the triangles' sags."""
     mesh = host.struct(
         "Mesh",
         points=host.upload(points, "Vec3"),
         triangles=host.upload(triangles),
         patches=host.upload(patches),
+        surfaces=host.upload(surfaces),
     )
     flags = host.upload(faces)
     if is_smooth:
-        welded, sags = host.empty(3 * len(patches), "Float3"), host.empty(len(patches), "Vec2")
+        welded = host.empty(3 * len(patches), "Float3")
         host.launch("weld_normals", len(welded), mesh, flags, welded)
         patches["normal"] = host.download(welded).reshape(-1, 3)
-        host.launch("measure_sag", len(sags), mesh.set(patches=host.upload(patches)), sags)
-        sag = host.download(sags)
-        for key, column in (("proud", "x"), ("recess", "y")):
-            most = np.zeros(len(faces))
-            np.maximum.at(most, triangles["face"], sag[column])
-            faces[key] = np.minimum(most, tolerance) * (faces["is_flat"] == 0)
-    cones = host.upload(leaves)
+        mesh.set(patches=host.upload(patches))
+    sags, cones = host.empty(len(patches), "Vec2"), host.upload(leaves)
+    host.launch("measure_sag", len(sags), mesh, sags)
     host.launch("bound_normals", len(leaves), mesh, flags, is_smooth, cones)
     leaves[:] = host.download(cones)
-
-
-def _share_errors(faces: Records, links: Records) -> None:
-    """A face's picture is as wrong as its edges are, and an edge may end on its faces' outlines."""
-    surface = np.maximum(faces["proud"], faces["recess"])
-    error = np.append(surface, np.float32(0))  # the last row stands for no face
-    beside = error[links["face"]].max(axis=1, initial=0)
-    # A section's edge is cut from triangles, so its points are not on the true surface either.
-    # On a sheet, that edge is a border.
-    off_surface = beside * ((links["kind"] == Kind.SECTION) + (links["kind"] == Kind.BOUNDARY) / 4)
-    links["doubt"] += off_surface
-    links["error"] += off_surface
-    for hand in (0, 1):
-        np.maximum.at(error, links["face"][:, hand], links["error"])
-    faces["error"] = error[:-1]
-    links["error"] = np.maximum(links["error"], beside)
-    # The curve that an edge ends on may be merged into another, and leave that end loose.
-    at_vertex = np.zeros(links["vertex"].max(initial=0) + 2, np.float32)
-    np.maximum.at(at_vertex, links["vertex"], links["error"][:, None])
-    at_vertex[-1] = 0
-    links["error"] = np.maximum(links["error"], at_vertex[links["vertex"]].max(axis=1, initial=0))
+    return host.download(sags)

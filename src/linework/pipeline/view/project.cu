@@ -2,10 +2,10 @@
 #include "view.cuh"
 
 KERNEL(512)
-void pose_bodies(int row, const Scenery& scenery, Span<const Transform> transforms,
+void pose_bodies(int row, const ProjectedModel& scene, Span<const Transform> transforms,
                  Span<Pose> poses) {
-    const View& view = scenery.view;
-    const Body& body = scenery.model.bodies[row];
+    const View& view = scene.view;
+    const Body& body = scene.model.bodies[row];
     const Transform& world = transforms[row];
     const Vec3 from_origin = world.shift - view.origin;
     Transform camera;
@@ -15,30 +15,49 @@ void pose_bodies(int row, const Scenery& scenery, Span<const Transform> transfor
     const bool is_whole =
         view.weight(camera.shift) - view.closeness * body.radius > view.near_weight;
     poses[row] = {camera, camera.turn_back(view.toward_eye(camera.shift)),
-                  body.is_closed && is_whole};
+                  body.is_solid && is_whole};
 }
 
 KERNEL(256)
-void project_points(int row, const Scenery& scenery, Span<const Run> runs, Span<SeenPoint> points) {
+void project_points(int row, const ProjectedModel& scene, Span<const Run> runs,
+                    Span<SeenPoint> points) {
     const Run run = runs[row];
-    const Body& body = scenery.model.bodies[run.body];
-    const Transform to_camera = scenery.poses[run.body].to_camera;
-    const View& view = scenery.view;
+    const Body& body = scene.model.bodies[run.body];
+    const Transform to_camera = scene.poses[run.body].to_camera;
+    const View& view = scene.view;
     for (int i = run.first; i < run.first + run.count; i++) {
-        const Vec3 at = to_camera.apply(scenery.model.points[body.point + i]);
+        const Vec3 at = to_camera.apply(scene.model.points[body.point + i]);
         const bool is_seen = view.weight(at) >= view.near_weight;
         points[body.seen_point + i] = {at, is_seen ? narrow(view.spot(at)) : Float3{0, 0, FAR_OFF}};
     }
 }
 
-INLINE Lanes least(const Lanes* three) { return min(min(three[0], three[1]), three[2]); }
-INLINE Lanes most(const Lanes* three) { return max(max(three[0], three[1]), three[2]); }
+// Twice the area of a triangle's picture, positive for its front. One that is no wider than a line
+// is has none: it can hide nothing, and in a view along an axis that is most of a machined part.
+INLINE double exact_area(const ProjectedModel& scene, const SeenLeaf& leaf, int lane) {
+    const View& view = scene.view;
+    Vec3 corner[3];
+    scene.corners(leaf.body, scene.model.triangles[leaf.first + lane], corner);
+    const Vec2 first = xy(view.spot(corner[0]));
+    const Vec2 u = xy(view.spot(corner[1])) - first, v = xy(view.spot(corner[2])) - first;
+    const double area = cross(u, v), width = ON_LINE / TOUCH * leaf.touch;
+    return area * area > width * width * max(squared(u), squared(v)) ? area : 0.0;
+}
 
-// Only those that face away by more than rounding could explain.
-INLINE u32 back_faces(const SeenLeaf& leaf, float margin) {
+// Of the lanes in `mask`, those that can hide something. Doubles decide what floats cannot.
+INLINE u32 occluders(const ProjectedModel& scene, const SeenLeaf& leaf, u32 mask) {
     const Lanes ux = leaf.x[1] - leaf.x[0], uy = leaf.y[1] - leaf.y[0];
     const Lanes vx = leaf.x[2] - leaf.x[0], vy = leaf.y[2] - leaf.y[0];
-    return uy * vx - ux * vy > (abs(ux) + abs(uy) + abs(vx) + abs(vy)) * margin;
+    const Lanes area = ux * vy - uy * vx;
+    const Lanes rounding =
+        (abs(ux) + abs(uy) + abs(vx) + abs(vy) + scene.view.margin) * scene.view.margin;
+    u32 front = area > rounding, back = area < -rounding;
+    for (u32 unsure = mask & ~(front | back); unsure; unsure &= unsure - 1) {
+        const int lane = lowest_bit(unsure);
+        const double exact = exact_area(scene, leaf, lane);
+        front |= u32(exact > 0) << lane, back |= u32(exact < 0) << lane;
+    }
+    return mask & (scene.poses[leaf.body].is_solid ? front : front | back);
 }
 
 INLINE Octagon bounds_of(const SeenLeaf& leaf) {
@@ -61,25 +80,27 @@ INLINE Octagon bounds_of(const SeenLeaf& leaf) {
 }
 
 KERNEL(128)
-void refit_leaves(int row, const Scenery& scenery, Span<const LeafPlace> places,
+void refit_leaves(int row, const ProjectedModel& scene, Span<const LeafPlace> places,
                   Span<SeenLeaf> leaves, Span<Node> nodes) {
     const LeafPlace place = places[row];
-    const Body& body = scenery.model.bodies[place.body];
-    const int count = scenery.model.leaves[place.leaf].count;
+    const Body& body = scene.model.bodies[place.body];
+    const int count = scene.model.leaves[place.leaf].count;
     SeenLeaf& leaf = leaves[row];
     leaf.body = place.body;
-    leaf.first = body.triangle + scenery.model.leaves[place.leaf].first;
+    leaf.error = scene.model.leaves[place.leaf].error;
+    leaf.flat = scene.model.leaves[place.leaf].flat;
+    leaf.touch = float(TOUCH * scene.merge(place.body));
+    leaf.first = body.triangle + scene.model.leaves[place.leaf].first;
     for (int lane = 0; lane < FAN; lane++) {
-        const Triangle triangle = scenery.model.triangles[leaf.first + min(lane, count - 1)];
+        const Triangle triangle = scene.model.triangles[leaf.first + min(lane, count - 1)];
         for (int i = 0; i < 3; i++) {
-            const Float3 spot = scenery.points[body.seen_point + triangle.point[i]].spot;
+            const Float3 spot = scene.points[body.seen_point + triangle.point[i]].spot;
             leaf.x[i].set(lane, spot.x), leaf.y[i].set(lane, spot.y), leaf.z[i].set(lane, spot.z);
         }
     }
     const u32 used = (1 << count) - 1, cut = most(leaf.z) >= FAR_OFF;
     leaf.unbound = used & cut & (least(leaf.z) < FAR_OFF);
-    leaf.tested = used & ~cut;
-    if (scenery.poses[place.body].is_solid) leaf.tested &= ~back_faces(leaf, scenery.view.margin);
+    leaf.tested = occluders(scene, leaf, used & ~cut);
     nodes[place.slot / FAN].set(place.slot % FAN, bounds_of(leaf), ~row);
 }
 

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from linework.arrays import Floats
 from linework.compute import Device, Struct
 from linework.pipeline import tolerances
-from linework.pipeline.model.flatten import Model
+from linework.pipeline.model.flatten import FlatModel
 from linework.scene import Viewpoint
 
 
-class Page:
+class PicturePlane:
     """The plane that the kernels draw on, chosen so that the scene is near its origin and keeps
     its size there. Then 32-bit tests and the tolerances hold wherever the target is.
     """
@@ -42,19 +43,11 @@ class Page:
             1 + 2 * self.extent / distance
         )
 
-    @property
-    def touch(self) -> float:
-        return tolerances.TOUCH * self.diagonal
-
-    @property
-    def merge(self) -> float:
-        return max(tolerances.MERGE * self.diagonal, tolerances.LEAST_APART * self.extent)
-
     def from_drawing(self, xy: Floats) -> Floats:
         page: Floats = (xy - self.offset) / self.scale
         return page
 
-    def view(self, device: Device, tolerance: float) -> Struct:
+    def view(self, device: Device) -> Struct:
         """The View of view.cuh."""
         view = device.struct(
             "View",
@@ -63,10 +56,9 @@ class Page:
             closeness=self.closeness,
             near_weight=self.near_weight,
             diagonal=self.diagonal,
-            touch=self.touch,
-            merge=self.merge,
-            tolerance=tolerance,
-            margin=self.touch + tolerances.FLOAT_ERROR * self.extent,
+            extent=self.extent,
+            merge=tolerances.MERGE * self.diagonal,
+            margin=tolerances.FLOAT_ERROR * self.extent,
             distortion=self.distortion,
             scale=self.scale,
             offset=self.offset,
@@ -77,14 +69,25 @@ class Page:
         return view
 
 
-def project(model: Model, view: Struct) -> Struct:
-    """The Scenery of view.cuh. It lasts until the device's next call of this."""
+@dataclass(frozen=True)
+class ProjectedModel:
+    """It lasts until the device's next call of `project`."""
+
+    device: Device
+    model: FlatModel
+    plane: PicturePlane
+    view: Struct  # these two are as in view.cuh
+    struct: Struct
+
+
+def project(model: FlatModel, plane: PicturePlane) -> ProjectedModel:
     device = model.device
+    view = plane.view(device)
     poses = device.scratch("poses", len(model.parts), "Pose")
     points = device.scratch("seen points", model.point_count, "SeenPoint")
     leaves = device.scratch("seen leaves", len(model.leaf_places), "SeenLeaf")
-    scenery = device.struct(
-        "Scenery",
+    scene = device.struct(
+        "ProjectedModel",
         model=model.tables,
         view=view,
         poses=poses,
@@ -92,9 +95,9 @@ def project(model: Model, view: Struct) -> Struct:
         leaves=leaves,
         nodes=model.nodes,
     )
-    device.launch("pose_bodies", len(poses), scenery, model.transforms, poses)
-    device.launch("project_points", len(model.point_runs), scenery, model.point_runs, points)
-    device.launch("refit_leaves", len(leaves), scenery, model.leaf_places, leaves, model.nodes)
+    device.launch("pose_bodies", len(poses), scene, model.transforms, poses)
+    device.launch("project_points", len(model.point_runs), scene, model.point_runs, points)
+    device.launch("refit_leaves", len(leaves), scene, model.leaf_places, leaves, model.nodes)
     for first, count in model.levels:
         device.launch("refit_nodes", count, first, model.node_slots, model.nodes)
-    return scenery
+    return ProjectedModel(device, model, plane, view, scene)

@@ -4,7 +4,7 @@
 // perspective division: x and y on the page, and as z a depth that is linear on the page and
 // greater for what is nearer. A parallel view is a perspective whose eye is at infinity.
 #pragma once
-#include "page_tree.cuh"
+#include "bvh.cuh"
 
 struct View {
     Vec3 axes[3];
@@ -16,10 +16,9 @@ struct View {
 
     // See tolerances.py.
     double diagonal;
-    double touch;
+    double extent;  // no spot of the model is farther from the origin
     double merge;
-    double tolerance;
-    float margin;
+    float margin;       // of the tests in 32-bit floats
     double distortion;  // the most by which a step in space is longer or shorter between spots
 
     double scale;  // a drawing's xy is the page's, times scale, plus offset
@@ -30,13 +29,17 @@ struct View {
         return closeness ? 1 / (1 + closeness * depth) : 1;
     }
     INLINE Vec3 spot(Vec3 p) const { return closeness ? p * (1 / weight(p)) : p; }
+    // The most by which a small step at a spot is longer on the page than in space.
+    INLINE double enlargement(Vec3 spot) const {
+        if (!closeness) return 1;
+        return (1 + closeness * spot.z) * sqrt(1 + closeness * closeness * squared(xy(spot)));
+    }
     INLINE Vec3 toward_eye(Vec3 p) const { return {-closeness * p.x, -closeness * p.y, weight(p)}; }
 
     INLINE Vec3 world_vector(Vec3 v) const { return axes[0] * v.x + axes[1] * v.y + axes[2] * v.z; }
     INLINE Vec3 world_point(Vec3 spot) const {
         return world_vector(spot * weight_at(spot.z)) + origin;
     }
-    INLINE Vec2 on_page(Vec2 drawn) const { return (drawn - offset) * (1 / scale); }
     INLINE Vec2 drawn(Vec2 page) const { return page * scale + offset; }
 
     // The fraction of a segment in space that the fraction u of its picture shows.
@@ -82,12 +85,45 @@ struct SeenLeaf {
     Lanes z[3];
     u32 tested;   // the lanes that can hide something
     u32 unbound;  // those that cross the near plane, and so have no spots to test
+    u32 flat;     // those of flat faces
     int body;
-    int first;  // row of the model's triangles
+    int first;    // row of the model's triangles
+    float error;  // the greatest of its faces'
+    float touch;  // how far behind its triangles a line still lies on them
+    int unused;   // fills the fifth cache line
 };
 
-struct Scenery {
-    Model model;
+// Those lanes of a leaf that are tested in one turn.
+struct Spots {
+    Wide x[3], y[3], z[3];
+    u32 tested, flat;
+};
+
+// The masks that test(spots) gives for all lanes. Several may share a word, FAN bits to each.
+template <class Test> INLINE auto sift(const SeenLeaf& leaf, Test test) {
+    decltype(test(Spots{})) masks = 0;
+    EACH_TURN(first) {
+        const auto at = [&](const Lanes& lanes) { return wide_at(lanes, first); };
+        const auto own = [&](u32 mask) { return mask >> first & ((1 << WIDE_LANES) - 1); };
+        masks |= test(Spots{{at(leaf.x[0]), at(leaf.x[1]), at(leaf.x[2])},
+                            {at(leaf.y[0]), at(leaf.y[1]), at(leaf.y[2])},
+                            {at(leaf.z[0]), at(leaf.z[1]), at(leaf.z[2])},
+                            own(leaf.tested),
+                            own(leaf.flat)})
+                 << first;
+    }
+    return masks;
+}
+
+// Over the three corners.
+template <class T> INLINE T least(const T* three) { return min(min(three[0], three[1]), three[2]); }
+template <class T> INLINE T most(const T* three) { return max(max(three[0], three[1]), three[2]); }
+
+// How far an interval lies from zero; negative if it holds zero.
+INLINE Wide gap_to_zero(const Wide& low, const Wide& high) { return max(low, -high); }
+
+struct ProjectedModel {
+    FlatModel model;
     View view;
     Span<const Pose> poses;
     Span<const SeenPoint> points;
@@ -97,6 +133,10 @@ struct Scenery {
     INLINE const Face& face(int body, int number) const {
         return model.faces[model.bodies[body].face + number];
     }
+    INLINE const Surface& surface(int body, int number) const {
+        return model.surfaces[model.bodies[body].face + number];
+    }
+    INLINE double merge(int body) const { return min(view.merge, model.bodies[body].merge); }
     INLINE void corners(int body, const Triangle& triangle, Vec3* at) const {
         const int first = model.bodies[body].seen_point;
         for (int i = 0; i < 3; i++) at[i] = points[first + triangle.point[i]].at;

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 from OCP.BRep import BRep_Tool
 from OCP.BRepLib import BRepLib
@@ -15,9 +17,13 @@ from OCP.BRepTools import BRepTools
 from OCP.IMeshTools import IMeshTools_Parameters
 from OCP.TopAbs import TopAbs_FACE
 
-from linework.arrays import pair_sides
-from linework.brep import Shape
-from linework.brep.storage import to_arrays
+from linework.arrays import Floats, pair_sides
+from linework.brep import Shape, Tessellation
+from linework.brep.model import Model
+from linework.brep.storage import from_arrays, to_arrays
+from linework.brep.tessellate.walls.enclosed import walls_beside
+from linework.brep.tessellate.walls.refine import refine_walls
+from linework.brep.tessellate.walls.thickness import thin_walls
 from linework.brep.tolerances import MAX_TURN
 from linework.errors import LineworkError
 from linework.readers.cache import Bundle
@@ -44,25 +50,42 @@ def bundle_of(
     """The assembly as plain data. A part that cannot be used has no arrays, and a warning."""
     options.limits.check("instances", assembly.instance_count(), where)
     tolerance = choose_tolerance(assembly, where, options)
-    groups: list[dict[str, NDArray[Any]]] = []
-    notes, triangles = list(assembly.warnings), 0
-    for number, (part, name) in enumerate(zip(assembly.parts, assembly.part_names(), strict=True)):
+    names, notes, triangles = assembly.part_names(), list(assembly.warnings), 0
+    groups: list[dict[str, NDArray[Any]]] = [{} for _ in names]
+    meshes: dict[int, Tessellation] = {}
+    walls: dict[int, Floats] = {}
+
+    def keep(number: int, shape: Shape, thickness: Floats) -> int:
+        """Store a part with these walls refined, and count the triangles that this adds."""
+        model, before = shape.model, len(meshes[number].triangles) if number in meshes else 0
+        with _noted(notes, names[number]):
+            if (thickness < np.inf).any():
+                mesh = refine_walls(model.tables, model.tessellation, thickness)
+                shape = Shape.of(Model(model.tables, mesh))
+        groups[number], meshes[number], walls[number] = (
+            to_arrays(shape),
+            shape.tessellation(),
+            thickness,
+        )
+        return len(meshes[number].triangles) - before
+
+    for number, (part, name) in enumerate(zip(assembly.parts, names, strict=True)):
         announce(number, f"Meshing {name}", number / len(assembly.parts))
-        groups.append({})
         if number in skipped:
             notes.append(f"{name!r} is left out, because OpenCascade crashes on it")
             continue
         try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
+            with _noted(notes, name) as caught:
                 shape = convert_part(part, tolerance, options.crease)
-            if caught and not _is_watertight(shape):  # else the face that was lost had no area
-                notes += [f"{name!r}: {warning.message}" for warning in caught]
-            groups[-1] = to_arrays(shape)
+                if caught and _is_watertight(shape):
+                    caught.clear()  # the face that was lost had no area
+            triangles += keep(number, shape, _walls_of(shape.model))
         except Exception as error:  # OCP's errors share no base
             notes.append(f"{name!r} is left out: {error or type(error).__name__}")
-            continue
-        triangles += len(shape.tessellation().triangles)
+        options.limits.check("triangles", triangles, where)
+    for number, beside in walls_beside(meshes, walls, assembly.placements()).items():
+        announce(number, f"Refining {names[number]}", 1)
+        triangles += keep(number, from_arrays(groups[number]), beside)
         options.limits.check("triangles", triangles, where)
     if notes and not any(groups):
         raise LineworkError(f"{where}: there is nothing to draw in it: {'; '.join(notes[:3])}")
@@ -83,6 +106,21 @@ def convert_part(part: Native, tolerance: float, crease: float) -> Shape:
         return from_tessellated(faces, crease)
     topology = NativeTopology(part)
     return build_shape(part, topology, tessellate(topology, tolerance))
+
+
+def _walls_of(model: Model) -> Floats:
+    if model.is_mesh:
+        return np.full(len(model.tessellation.face_is_cap), np.inf)
+    return thin_walls(model.tables, model.tessellation)
+
+
+@contextmanager
+def _noted(notes: list[str], name: str) -> Iterator[list[warnings.WarningMessage]]:
+    """Turn the warnings about a part into notes, which are stored with it."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield caught
+    notes += [f"{name!r}: {warning.message}" for warning in caught]
 
 
 def _is_watertight(shape: Shape) -> bool:

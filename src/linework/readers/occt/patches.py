@@ -12,6 +12,7 @@ from OCP.GeomAbs import GeomAbs_Plane
 from OCP.TopLoc import TopLoc_Location
 
 from linework.arrays import Floats, Rows, link_keys
+from linework.brep.tessellate.splits import bisect
 from linework.readers.occt.kernel import Native, surface_points, transformed
 from linework.readers.occt.topology import Face, NativeTopology, Use
 
@@ -94,7 +95,7 @@ def finish(patch: Patch, face: Face, topology: NativeTopology, tolerance: float)
         middles[asked[split]] = fresh + np.arange(split.sum())
         patch.points = np.vstack([patch.points, middle[split]])
         patch.uv = np.vstack([patch.uv, uv[split]])
-        patch.triangles = _bisect(patch.triangles, middles[triangle_sides], patch.points)
+        patch.triangles = bisect(patch.triangles, middles[triangle_sides], patch.points)
         exact = np.vstack([exact, middle[split]])
         normals = np.vstack([normals, normal[split]])
         free = np.vstack([free, np.zeros((split.sum(), 2), bool)])
@@ -134,20 +135,6 @@ def _sides(triangles: Rows) -> tuple[Rows, Rows, Rows]:
     keys = link_keys(triangles.ravel(), np.roll(triangles, -1, axis=1).ravel())
     distinct, rows, uses = np.unique(keys, return_inverse=True, return_counts=True)
     return np.column_stack(np.divmod(distinct, 1 << 32)), rows.reshape(-1, 3), uses
-
-
-def _bisect(triangles: Rows, middles: Rows, points: Floats) -> Rows:
-    """Cut triangles at the nodes `middles` (or -1) of their sides, the longest side first."""
-    while (cut := (middles >= 0).any(axis=1)).any():
-        corners, nodes = triangles[cut], middles[cut]
-        lengths = np.linalg.norm(points[corners] - points[np.roll(corners, -1, axis=1)], axis=2)
-        order = (np.where(nodes >= 0, lengths, -1).argmax(axis=1)[:, None] + np.arange(3)) % 3
-        a, b, c = np.take_along_axis(corners, order, axis=1).T
-        ab, bc, ca = np.take_along_axis(nodes, order, axis=1).T
-        whole = np.full_like(ab, -1)
-        triangles = np.vstack([triangles[~cut], np.c_[a, ab, c], np.c_[ab, b, c]])
-        middles = np.vstack([middles[~cut], np.c_[whole, whole, ca], np.c_[whole, bc, whole]])
-    return triangles
 
 
 def _limit_normal(patch: Patch, face: Face, free: NDArray[np.bool_], node: int) -> Floats:

@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from linework.arrays import Bools, compacted, link_keys, owners, sides
+from linework.brep.tessellate.redo import faults, tidied, without
 from linework.brep.tessellate.whole import complete
 from linework.brep.tessellation import Tessellation
 from linework.brep.topology.tables import Tables
 from linework.errors import LineworkWarning
 from linework.geometry import Cone, Sphere, Torus
-from linework.geometry.vectors import area_vectors
-
-_TORN, _MISSING = 2.0**31, np.inf  # worse than any number of folded triangles
 
 
 def remesh(tables: Tables, theirs: Tessellation) -> Tessellation:
@@ -26,48 +21,13 @@ def remesh(tables: Tables, theirs: Tessellation) -> Tessellation:
     right across a countersink. Both would show as false silhouettes.
     """
     is_round = np.array([isinstance(s, Cone | Sphere | Torus) for s in tables.surfaces], bool)
-    their_faults = _faults(theirs)
+    their_faults = faults(theirs)
     doubtful = is_round | (their_faults > 0)
     if not doubtful.any():
         return theirs
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LineworkWarning)  # what stays bare is reported later
-        mesh = complete(tables, _without(theirs, doubtful))
-        if (worse := _faults(mesh) > their_faults).any():
-            mesh = complete(tables, _without(theirs, doubtful & ~worse))
-    vertices = len(tables.points)
-    rows = np.concatenate([np.arange(vertices), mesh.edge_points, mesh.triangles.ravel()])
-    points, rows = compacted(mesh.points, rows)
-    _, edge_points, corners = np.split(rows, [vertices, vertices + len(mesh.edge_points)])
-    return replace(mesh, points=points, edge_points=edge_points, triangles=corners.reshape(-1, 3))
-
-
-def _faults(mesh: Tessellation) -> NDArray[np.float64]:
-    """How bad each face's mesh is: the number of its triangles that are folded over, or worse."""
-    count = len(mesh.face_is_cap)
-    faults = np.zeros(count)
-    if mesh.normals is not None:
-        facing = np.einsum("tck,tk->t", mesh.normals, area_vectors(mesh.points, mesh.triangles))
-        faults += np.bincount(mesh.triangle_face[facing < 0], minlength=count)
-
-    # Within a face every side has its opposite, but for those along its edges.
-    tail, head = sides(mesh.triangles)
-    keys, side = np.unique(link_keys(tail, head), return_inverse=True)
-    face = np.repeat(mesh.triangle_face, 3)
-    pairs, pair = np.unique(side * count + face, return_inverse=True)
-    loose = pairs[np.bincount(pair, np.sign(head - tail)) != 0]
-    edge = owners(mesh.edge_start)
-    pieces = link_keys(mesh.edge_points[:-1], mesh.edge_points[1:])[edge[:-1] == edge[1:]]
-    faults[loose[~np.isin(keys[loose // count], pieces)] % count] = _TORN
-    faults[np.bincount(mesh.triangle_face, minlength=count) == 0] = _MISSING
-    return faults
-
-
-def _without(mesh: Tessellation, faces: Bools) -> Tessellation:
-    kept = ~faces[mesh.triangle_face]
-    return replace(
-        mesh,
-        triangles=mesh.triangles[kept],
-        triangle_face=mesh.triangle_face[kept],
-        normals=None if mesh.normals is None else mesh.normals[kept],
-    )
+        mesh = complete(tables, without(theirs, doubtful))
+        if (worse := faults(mesh) > their_faults).any():
+            mesh = complete(tables, without(theirs, doubtful & ~worse))
+    return tidied(tables, mesh)

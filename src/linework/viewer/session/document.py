@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from linework.errors import LineworkError
+from linework.errors import LineworkError, LineworkWarning
 from linework.viewer.session.loaded_scene import LoadedScene, Opener
 from linework.viewer.session.worker import Worker
 
@@ -73,7 +73,7 @@ class Document:
 
 
 def describe(error: Exception) -> str:
-    if isinstance(error, LineworkError | OSError):
+    if isinstance(error, LineworkError | LineworkWarning | OSError):
         return str(error)
     return f"internal error: {type(error).__name__}: {error}"
 

@@ -36,6 +36,14 @@ def save_model(
 ) -> None:
     """Write one self-contained file. Without `meshes`, only what has no B-rep gets a mesh."""
     check_suffix(path)
+    plain = [body.id for body in scene.bodies if not has_brep(body.shape.model)]
+    if plain and not meshes:
+        warnings.warn(
+            f"{os.fspath(path)}: meshes were kept for the bodies that have no B-rep "
+            f"({len(plain)}, such as {plain[0]!r})",
+            LineworkWarning,
+            stacklevel=2,
+        )
     writer = NodeWriter(with_meshes=meshes)
     writer.add_scene(scene, time=time, explode=explode)
     document, buffer = _document(writer, meshes), bytes(writer.meshes.buffer)
@@ -46,15 +54,6 @@ def save_model(
             uri = "data:application/octet-stream;base64," + base64.b64encode(buffer).decode()
             document["buffers"][0]["uri"] = uri
         write_atomically(path, _json(document) + b"\n")
-
-    plain = [body.id for body in scene.bodies if not has_brep(body.shape.model)]
-    if plain and not meshes:
-        warnings.warn(
-            f"{os.fspath(path)}: meshes were kept for the bodies that have no B-rep "
-            f"({len(plain)}, such as {plain[0]!r})",
-            LineworkWarning,
-            stacklevel=2,
-        )
 
 
 def _document(writer: NodeWriter, meshes: bool) -> Json:

@@ -1,0 +1,1 @@
+"""From pieces to a planar graph, and from that to the drawing's segments and facets."""

@@ -1,0 +1,97 @@
+// The hidden lines of a view: all its lines, less what lies under visible ink.
+#include "../lines/silhouettes.cuh"
+#include "graph.cuh"
+#include "overlap.cuh"
+
+// The sink that keeps what of each line no visible ink covers.
+struct Remnants {
+    static constexpr bool KEEPS_HIDDEN = true;
+
+    const View& view;
+    const Graph& visible;
+    Sender sender;
+
+    INLINE bool skips(Vec3, Vec3, double, double) const { return false; }
+
+    CALLED void take(Line& line) {
+        line.traits.is_seen = false;
+        each_piece(view, line, [&](const Piece& whole) {
+            const Stroke stroke = stroke_of(whole, false);
+            const Shape shape = {whole, stroke};
+            Remainder left;
+            start_whole(shape, left);
+            do {
+                const bool is_near = take_ink(shape, left);
+                for (int i = 0; i < left.count; i++) {
+                    if (is_crumb(whole, left.items[i])) continue;
+                    Piece piece = part_of(view, shape, left.items[i]);
+                    piece.keeps_chord = is_near;
+                    if (!is_near || keep_chord_clear(piece)) sender.send(piece);
+                }
+            } while (left.resume());
+        });
+    }
+
+    // Returns whether any ink is near and about parallel.
+    CALLED bool take_ink(const Shape& own, Remainder& left) const {
+        bool is_near = false;
+        visible.tree.each_along(own.stroke, [&](int other) {
+            const Shape ink = visible.tree.shape(other);
+            is_near = true;
+            Overlap overlap;
+            if (!runs_along(own, ink, overlap)) return true;
+            const Range rows = visible.stops_along(other, overlap.other_from, overlap.other_to);
+            for (int step = rows.first; step < rows.end() - 1; step++) {
+                if (!visible.lies_under_ink(step)) continue;
+                const double a = overlap.own_x(visible.stops[step].along);
+                const double b = overlap.own_x(visible.stops[step + 1].along);
+                trim(left, max(min(a, b), overlap.from), min(max(a, b), overlap.to), overlap);
+            }
+            return left.count > 0;
+        });
+        return is_near;
+    }
+
+    // A hidden piece is drawn as its chord. Where it leaves a visible curve at a tangent, that can
+    // lie under a visible step by chance. This shortens the chord, and returns whether anything is
+    // left.
+    CALLED bool keep_chord_clear(Piece& piece) const {
+        Clearance clear(piece);
+        const Stroke& chord = clear.chord;
+        visible.tree.each_along(chord, [&](int other) {
+            const double merge = min(piece.traits.merge, visible.tree.strokes[other].merge);
+            visible.each_step_near(other, chord.start, chord.end(), merge, [&](int step) {
+                const Stroke ink = stroke_between(visible.at(step), visible.at(step + 1), 0);
+                Overlap overlap;
+                if (visible.has_ink(step) && chords_coincide(chord, ink, merge, overlap))
+                    clear.leave_out(overlap);
+            });
+            return true;
+        });
+        return clear.apply(view, piece);
+    }
+};
+
+struct Hiding {
+    Lines lines;
+    Graph visible;
+    Outbox outbox;
+};
+
+KERNEL(8) void collect_edges(int run, const Hiding& job, int first_source) {
+    Remnants remnants = {job.lines.scene.view, job.visible, {job.outbox, first_source + run, 0}};
+    trace_edges(job.lines, run, remnants);
+    remnants.sender.finish();
+}
+
+KERNEL(8) void collect_silhouettes(int run, const Hiding& job, int first_source) {
+    Remnants remnants = {job.lines.scene.view, job.visible, {job.outbox, first_source + run, 0}};
+    trace_silhouettes(job.lines, run, remnants);
+    remnants.sender.finish();
+}
+
+KERNEL(8) void collect_intersections(int run, const Hiding& job, int first_source) {
+    Remnants remnants = {job.lines.scene.view, job.visible, {job.outbox, first_source + run, 0}};
+    trace_intersections(job.lines, run, remnants);
+    remnants.sender.finish();
+}

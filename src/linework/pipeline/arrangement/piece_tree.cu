@@ -1,0 +1,119 @@
+// Builds a tree over pieces, by their order along Hilbert's curve.
+#include "piece_tree.cuh"
+
+KERNEL(1024)
+void measure_pieces(int row, Span<const Piece> pieces, bool for_paths, Span<Stroke> strokes) {
+    strokes[row] = stroke_of(pieces[row], for_paths);
+}
+
+constexpr int CURVE_BITS = 12;
+constexpr double LONG_PIECE = 1.0 / 32;  // of the picture's extent
+
+// How far along Hilbert's curve a cell lies. It makes no jumps, so any few in a row are compact.
+INLINE u32 hilbert(u32 x, u32 y) {
+    u32 distance = 0;
+    for (int bit = CURVE_BITS - 1; bit >= 0; bit--) {
+        const u32 right = x >> bit & 1, up = y >> bit & 1;
+        distance = distance << 2 | (3 * right ^ up);
+        // The lower quadrants are mirrored about one diagonal or the other.
+        const u32 is_low = up - 1, change = ((x ^ y) ^ (0 - right)) & is_low;
+        x ^= change, y ^= change;
+    }
+    return distance;
+}
+
+// A key holds a place, then the row. Long pieces sort apart from short ones, whose nodes they
+// would swell.
+KERNEL(1024) void key_pieces(int row, Span<const Stroke> strokes, double extent, Span<u64> keys) {
+    const auto cell = [&](double x) {
+        const double squeezed = x / (abs(x) + extent);  // a perspective has no useful bounds
+        return min(u32((squeezed + 1) * (1 << (CURVE_BITS - 1))), (1u << CURVE_BITS) - 1);
+    };
+    const Stroke& stroke = strokes[row];
+    const Vec2 middle = stroke.start + stroke.heading * (stroke.length / 2);
+    const u32 size_class =
+        (stroke.length > extent * LONG_PIECE) + (stroke.length > extent * LONG_PIECE * 6);
+    keys[row] =
+        u64(size_class << 2 * CURVE_BITS | hilbert(cell(middle.x), cell(middle.y))) << 32 | row;
+}
+
+KERNEL(256)
+void bound_pieces(int row, Span<const u64> keys, Span<const Stroke> strokes, Span<Node> nodes,
+                  Span<Headings> headings) {
+    nodes[row].clear();
+    Headings& ways = headings[row] = {};
+    for (int lane = 0; lane < min(FAN, keys.size - FAN * row); lane++) {
+        const int piece = int(u32(keys[FAN * row + lane]));
+        const Stroke& stroke = strokes[piece];
+        nodes[row].set(lane, octagon_around(stroke.start, stroke.end(), stroke.pad), ~piece);
+        ways.x.set(lane, float(stroke.heading.x)), ways.y.set(lane, float(stroke.heading.y));
+        ways.slant.set(lane, stroke.slant);
+    }
+}
+
+// The level that follows the `count` nodes from `first` on.
+KERNEL(128)
+void bound_level(int index, int first, int count, Span<Node> nodes, Span<Headings> headings) {
+    Node& node = nodes[first + count + index];
+    Headings& ways = headings[first + count + index] = {};
+    node.clear();
+    for (int lane = 0; lane < min(FAN, count - FAN * index); lane++) {
+        const int child = first + FAN * index + lane;
+        node.set(lane, nodes[child].bounds(), child);
+
+        const Headings& below = headings[child];
+        Vec2 sum = {0, 0};
+        for (int i = 0; i < FAN; i++) {
+            const Vec2 way = {below.x[i], below.y[i]};
+            sum = sum + (dot(sum, way) < 0 ? way * -1 : way);
+        }
+        const float x = float(unit(sum).x), y = float(unit(sum).y);
+        ways.x.set(lane, x), ways.y.set(lane, y);
+        ways.slant.set(lane, largest(abs(below.x * y - below.y * x) + below.slant));
+    }
+}
+
+INLINE Octagon bounds_of(const Node& node, int lane) {
+    Octagon bounds = {};
+    for (int slab = 0; slab < SLABS; slab++)
+        bounds.low[slab] = node.low[slab][lane], bounds.high[slab] = node.high[slab][lane];
+    return bounds;
+}
+
+// The lanes of a node that come within a margin of an octagon.
+INLINE u32 lanes_near(const Node& node, const Octagon& bounds, float margin) {
+    Lanes gap = Lanes::all(-FAR_OFF);
+    for (int slab = 0; slab < SLABS; slab++)
+        gap = max(gap, max(node.low[slab] - bounds.high[slab], bounds.low[slab] - node.high[slab]));
+    return gap <= 2 * margin;
+}
+
+// The eight pieces of a node go down the tree together, which spares each a walk of its own.
+KERNEL(32)
+void find_vicinities(int row, const PieceTree& tree, int lowest_count, Span<Vicinity> vicinities) {
+    const Node& own = tree.nodes[row];
+    const Octagon bounds = own.bounds();
+    u32 open = own.nearest > -FAR_OFF;  // the lanes whose lists have room
+    for (u32 mask = open; mask; mask &= mask - 1)
+        vicinities[~own.child[lowest_bit(mask)]].count = 0;
+    int stack[STACK_SIZE];
+    int top = 0;
+    if (tree.nodes.size > lowest_count) stack[top++] = tree.nodes.size - 1;
+    while (top && open) {
+        const Node& node = tree.nodes[stack[--top]];
+        for (u32 lanes = lanes_near(node, bounds, tree.margin); lanes; lanes &= lanes - 1) {
+            const int lane = lowest_bit(lanes), child = node.child[lane];
+            u32 mask = open & lanes_near(own, bounds_of(node, lane), tree.margin);
+            if (child >= lowest_count) {
+                if (mask) stack[top++] = child;
+                continue;
+            }
+            for (; mask; mask &= mask - 1) {
+                Vicinity& vicinity = vicinities[~own.child[lowest_bit(mask)]];
+                if (vicinity.count < VICINITY_SIZE) vicinity.nodes[vicinity.count] = child;
+                else open &= ~(1 << lowest_bit(mask));
+                vicinity.count++;
+            }
+        }
+    }
+}

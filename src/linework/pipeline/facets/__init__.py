@@ -1,1 +1,0 @@
-"""The regions into which the visible lines divide the picture."""

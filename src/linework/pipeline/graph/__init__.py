@@ -1,1 +1,0 @@
-"""Phases 4 and 5: from pieces to a planar graph of named endpoints."""

@@ -1,0 +1,1 @@
+"""The lines of one view: edges, silhouettes and intersection lines, as pieces on the page."""

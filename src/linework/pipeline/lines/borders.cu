@@ -1,0 +1,51 @@
+// The borders of a picture that have no ink: the window, and where the near plane cuts the model.
+// Facets need them to close. Nothing is nearer than they are, so nothing hides them.
+#include "line.cuh"
+
+// Its kind is the lightest, so that it gives way to any ink.
+INLINE Piece border(const Name& name, Vec3 from, Vec3 to, double merge) {
+    const Traits traits = {name,         TANGENT, {NONE, NONE}, 0,     0,   0,
+                           float(merge), false,   false,        false, true};
+    return {{{from, to}}, {0, 0}, traits, {no_cause(), no_cause()}};
+}
+
+KERNEL(1) void outline_window(int, const View& view, const Outbox& outbox, int source) {
+    Sender sender = {outbox, source, 0};
+    const auto corner = [&](int i) {
+        return Vec3{view.window[(i + 1) / 2 % 2].x, view.window[i / 2 % 2].y, 0};
+    };
+    const double merge =
+        view.merge * min(length(view.window[1] - view.window[0]) / view.diagonal, 1.0);
+    for (int i = 0; i < 4 && view.has_window; i++)
+        sender.send(border({NONE, EDGE_LINE, NONE, NONE, NONE}, corner(i), corner(i + 1), merge));
+    sender.finish();
+}
+
+KERNEL(1024)
+void outline_near_plane(int row, const ProjectedModel& scene, const Outbox& outbox,
+                        int first_source) {
+    const View& view = scene.view;
+    const SeenLeaf& leaf = scene.leaves[row];
+    Sender sender = {outbox, first_source + row, 0};
+    for (u32 mask = leaf.unbound; mask; mask &= mask - 1) {
+        const Triangle& triangle = scene.model.triangles[leaf.first + lowest_bit(mask)];
+        Vec3 corner[3], from = {}, to = {};
+        scene.corners(leaf.body, triangle, corner);
+        for (int i = 0; i < 3; i++) {
+            Vec3 a = corner[i], b = corner[after(i)];
+            const bool leaves = view.weight(a) >= view.near_weight;
+            if (leaves == (view.weight(b) >= view.near_weight)) continue;
+            if (!leaves) swap(a, b);
+            double start, end;
+            view.beyond_near_plane(a, b, start, end);
+            (leaves ? from : to) = view.spot(lerp(a, b, end));
+        }
+        Piece piece = border({leaf.body, SILHOUETTE_LINE, triangle.face, NONE, NONE}, from, to,
+                             scene.merge(leaf.body));
+        piece.traits.mesh_error =
+            float(scene.face(leaf.body, triangle.face).error * widening(view, piece));
+        if (view.has_window && !keep_in_window(view, piece)) continue;
+        if (!(piece.end(0) == piece.end(1))) sender.send(piece);
+    }
+    sender.finish();
+}

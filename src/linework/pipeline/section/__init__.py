@@ -1,1 +1,0 @@
-"""Cutting bodies open with a plane, before they are drawn."""

@@ -1,0 +1,72 @@
+// Finds the cells and chains of the arrangement, and measures them.
+#include "bands.cuh"
+
+// Most overshoots simply dangle behind the outline that they have crossed.
+KERNEL(1024) void prune_overshoots(int step, const Cells& job) {
+    job.chains.parent[step] = step;
+    job.steps[step] = {}, job.steps[step].chain = step;
+    job.forget_cells(step);
+    if (!step) job.has_restored[0] = false;
+    const Graph& graph = job.graph;
+    if (graph.is_live(step))
+        prune(graph, step, false, [&](int other) { return !graph.traits(other).is_seen; });
+}
+
+// A half-step goes on by the first arm clockwise from its twin, which keeps its cell on the left.
+INLINE void trace(const Cells& job, int step) {
+    const Graph& graph = job.graph;
+    if (!graph.is_live(step)) return;
+    for (int twin = 2 * step; twin < 2 * step + 2; twin++) {
+        const Arms arms = graph.arms[graph.vertex_of(twin)];
+        int next = twin;
+        if (arms.count() == 2) {
+            next = int(u32(arms.sum()) - u32(twin));
+            if (next < twin) job.chains.join(step, next / 2);
+        } else {
+            graph.each_arm(graph.vertex_of(twin), [&](int arm) {
+                if (arm != twin && (next == twin ||
+                                    is_sooner_clockwise(graph.direction(twin), graph.direction(arm),
+                                                        graph.direction(next))))
+                    next = arm;
+            });
+        }
+        job.cells.join(job.member(twin ^ 1), job.member(next));
+    }
+}
+
+KERNEL(512) void trace_cells(int step, const Cells& job) { trace(job, step); }
+
+// Restored steps part cells that have been joined. That is rare, and all are then traced anew.
+KERNEL(4096) void forget_cells(int step, const Cells& job) {
+    if (job.has_restored[0]) job.forget_cells(step);
+}
+KERNEL(4096) void retrace_cells(int step, const Cells& job) {
+    if (job.has_restored[0]) trace(job, step);
+}
+
+KERNEL(512) void measure_cells(int step, const ProjectedModel& scene, const Cells& job) {
+    const Graph& graph = job.graph;
+    if (!graph.is_live(step)) return;
+    ChainStep& own = job.steps[step];
+    own.chain = job.chains.find(step);
+    const Piece& piece = graph.piece_of(step);
+    int evidence = (piece.traits.is_seen ? HAS_SEEN : HAS_UNSEEN) |
+                   (piece.gives_way ? HAS_YIELDING : 0) | (piece.is_rung ? HAS_RUNG : 0);
+    const u64 area = u64(cross(graph.stops[step].pixel, graph.stops[step + 1].pixel));
+    double band = play_of(graph, step);
+    if (!piece.traits.is_seen) {
+        graph.neighbours.each(graph.steps[step].piece, APART, [&](int other) {
+            band = max(band, GRAZING * graph.tree.pieces[other].traits.mesh_error);
+        });
+    }
+    const u64 strip = strip_area(graph, step, band);
+    for (int end = 0; end < 2; end++) {
+        own.ring[end] = job.cell_of(2 * step + end);
+        atomic_add(job.rings[own.ring[end]].area, end ? 0 - area : area);
+        atomic_add(job.rings[own.ring[end]].possible, strip);
+        if (graph.arms[graph.vertex_of(2 * step + end)].count() == 1)
+            evidence |= dangling(scene, piece.traits);
+    }
+    job.note(step, evidence);
+    offer_witness(job.steps[own.chain].witness, graph.step_length(step), step);
+}

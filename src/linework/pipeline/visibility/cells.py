@@ -1,0 +1,73 @@
+"""Phase 4: drops from the arrangement what is hidden after all, and labels its cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from linework.compute import Device, Struct
+from linework.pipeline.arrangement.graph import Graph
+from linework.pipeline.kernels import PROGRAM
+from linework.pipeline.view.project import ProjectedModel
+
+# Each round at least halves a cluster of thin cells. One that is left over is only a thin facet.
+ROUNDS = 4
+
+_REASONS = sum(
+    PROGRAM.constants[name] for name in ("HAS_UNSEEN", "HAS_YIELDING", "HAS_RUNG", "IS_DANGLING")
+)
+_HAS_COME_LOOSE = PROGRAM.constants["HAS_COME_LOOSE"]
+
+
+@dataclass(frozen=True)
+class Cells:
+    graph: Graph  # whose live steps are the visible ones
+    struct: Struct  # as in cells.cuh
+
+
+def filter_occluded_endpoints(scene: ProjectedModel, graph: Graph) -> Cells:
+    """An endpoint is where live steps end, so none is left on a stretch that is dropped here."""
+    device, steps = scene.device, graph.stop_count
+    cells = device.struct(
+        "Cells",
+        graph=graph.struct,
+        chains=(device.scratch("chain sets", steps, "int"),),
+        cells=(device.scratch("cell sets", 4 * steps, "int"),),
+        steps=device.scratch("chain steps", steps, "ChainStep"),
+        rings=device.scratch("rings", 2 * steps, "Ring"),
+        sides=device.scratch("sides", 2 * steps, "Side"),
+        has_restored=device.scratch("has restored", 1, "int"),
+    )
+    device.launch("prune_overshoots", steps, cells)
+    device.launch("trace_cells", steps, cells)
+    device.launch("measure_cells", steps, scene.struct, cells)
+    device.launch("question_steps", steps, scene.struct, cells, _REASONS)
+    _dissolve_thin_cells(device, cells, steps)
+    for _ in range(2):  # the second time, what the first has left dangling
+        _drop_whiskers(scene, cells, steps)
+    for kernel in "find_ways_back", "restore_steps", "forget_cells", "retrace_cells":
+        device.launch(kernel, steps, cells)
+    _label(scene, cells, steps)
+    device.launch("drop_false_borders", steps, scene.struct, cells)
+    _drop_whiskers(scene, cells, steps)
+    return Cells(graph, cells)
+
+
+def _dissolve_thin_cells(device: Device, cells: Struct, steps: int) -> None:
+    device.launch("weigh_doubts", steps, cells)
+    device.launch("find_thin_cells", steps, cells)
+    for number in range(1, ROUNDS + 1):
+        for kernel in "guard_sure_lines", "offer_chains", "dissolve_chains":
+            device.launch(kernel, steps, cells, number)
+    device.launch("drop_chains", steps, cells)
+
+
+def _drop_whiskers(scene: ProjectedModel, cells: Struct, steps: int) -> None:
+    scene.device.launch("find_loose_chains", steps, scene.struct, cells)
+    scene.device.launch("question_steps", steps, scene.struct, cells, _HAS_COME_LOOSE)
+    scene.device.launch("drop_loose_chains", steps, cells)
+
+
+def _label(scene: ProjectedModel, cells: Struct, steps: int) -> None:
+    scene.device.launch("choose_witnesses", steps, cells)
+    for kernel in "look_into_cells", "look_beside", "compare_sides":
+        scene.device.launch(kernel, 2 * steps, scene.struct, cells)

@@ -1,0 +1,69 @@
+"""Phase 2: this view's lines, without what is surely hidden."""
+
+from __future__ import annotations
+
+import math
+
+from linework.compute import Buffer, Struct
+from linework.pipeline.kernels import PROGRAM
+from linework.pipeline.lines.lines import Lines
+from linework.pipeline.lines.outbox import Outbox
+from linework.pipeline.workspace import Workspace
+
+# A piece longer than this share of the scene's diagonal is culled in a launch of its own, by many
+# threads on a GPU. Both back ends put the same ones off, so that their pieces come in one order.
+LONG = 1 / 8
+SLICES = 32  # threads to a long piece, so that none has more than a quarter of a short one's length
+FEW_LEAVES = 128  # in a model this small, no line can meet many triangles
+
+
+def compute_edges(workspace: Workspace, lines: Lines) -> Buffer:
+    """Pieces that are in sight or in doubt, and the picture's borders, in the model's order."""
+    device, scene = workspace.device, lines.scene
+    leaves = len(scene.model.leaf_places)
+    first_long = lines.edge_runs + lines.silhouette_runs
+    cut_leaves = leaves if scene.plane.is_cut else 0
+    while True:
+        long_room = workspace.room("long pieces", 256 if leaves > FEW_LEAVES else 0)
+        # Intersection lines come last, as they do in a drawing's JSON.
+        first_cut = first_long + long_room
+        first_border = first_cut + lines.cut_runs
+        outbox = Outbox(workspace, "culled", first_border + cut_leaves + 1, leaves // 2)
+        queue = device.struct(
+            "LongLines",
+            candidates=device.scratch("long pieces", long_room, "Candidate"),
+            counts=device.scratch(
+                "long counts", (first_long + lines.cut_runs) * bool(long_room), "int"
+            ),
+            total=outbox.rider,
+            threshold=LONG * scene.plane.diagonal if leaves > FEW_LEAVES else math.inf,
+            first_source=first_long,
+        )
+        job = device.struct(
+            "Culling",
+            lines=lines.struct,
+            outbox=outbox.struct,
+            long_lines=queue,
+            cache_cells=scene.model.cache_cells,
+        )
+        device.launch("cull_edges", lines.edge_runs, job)
+        device.launch("cull_silhouettes", lines.silhouette_runs, job, lines.edge_runs)
+        device.launch("cull_intersections", lines.cut_runs, job, first_cut)
+        _cull_long_pieces(workspace, job, queue)
+        device.launch("outline_near_plane", cut_leaves, scene.struct, outbox.struct, first_border)
+        device.launch("outline_window", 1, scene.view, outbox.struct, first_border + cut_leaves)
+        if (pieces := outbox.gather(rider="long pieces")) is not None:
+            return pieces
+
+
+def _cull_long_pieces(workspace: Workspace, job: Struct, queue: Struct) -> None:
+    device, room = workspace.device, len(queue.values["candidates"])
+    per_line = 0 if device.name == "cpu" else SLICES
+    slices = (
+        device.scratch("turns", room * per_line * PROGRAM.constants["TURNS_A_SLICE"], "Turn"),
+        device.scratch("turn counts", room * per_line, "int"),
+        per_line,
+    )
+    device.scan(queue.values["counts"])
+    device.launch("cull_slices", room * per_line, job, slices)
+    device.launch("finish_long_lines", room, job, slices)

@@ -1,0 +1,116 @@
+// The sink that keeps what of each line may be visible.
+#pragma once
+#include "../lines/silhouettes.cuh"
+#include "cover.cuh"
+#include "overshoot.cuh"
+
+// Pieces that are left for a later launch, which can give each of them many threads.
+struct LongLines {
+    Span<Candidate> candidates;
+    Span<int> counts;  // by slot; none if no line is put off
+    Span<int> total;
+    double threshold;  // of length on the page
+    int first_source;  // of its own lines, which come between the silhouettes and the intersections
+
+    INLINE int slot_of(int source) const {
+        if (!counts.size) return NONE;
+        if (source < first_source) return source;
+        return source < first_source + candidates.size ? NONE : source - candidates.size;
+    }
+};
+
+struct Culling {
+    Lines lines;
+    Outbox outbox;
+    LongLines long_lines;
+    Span<int> cache_cells;  // see OccluderCache
+};
+
+class Culler {
+    const Culling& job;
+    const ProjectedModel& scene;
+    int put_off_count = 0;
+    bool expects_cover = true;  // a line mostly fares as the one before it did
+
+public:
+    static constexpr bool KEEPS_HIDDEN = false;
+
+    Sender sender;
+    OccluderCache cache;
+
+    INLINE Culler(const Culling& job_, int source)
+        : job(job_),
+          scene(job_.lines.scene),
+          sender{job_.outbox, source, 0},
+          cache{scene, job_.cache_cells} {}
+
+    INLINE void finish() const {
+        sender.finish();
+        const int slot = job.long_lines.slot_of(sender.source);
+        if (slot != NONE) job.long_lines.counts[slot] = put_off_count;
+    }
+
+    CALLED bool skips(Vec3 a, Vec3 b, double pad, double error) {
+        if (!may_be_covered(a, b)) return false;
+        const Cover cover(scene, scene.view.spot(a), scene.view.spot(b), pad, error);
+        return cache.finds(cover.middle(), [&](int& leaf) { return cover.spreads_from(leaf); });
+    }
+
+    // For several lines at once. It makes no search, since each of them still can.
+    CALLED bool skips_all(Vec3 a, Vec3 b, double pad, double error) {
+        if (!may_be_covered(a, b)) return false;
+        const Cover cover(scene, scene.view.spot(a), scene.view.spot(b), pad, error);
+        return cache.has(cover.middle(), [&](int& leaf) { return cover.spreads_from(leaf); });
+    }
+
+    CALLED void take(Line& line) {
+        const View& view = scene.view;
+        each_piece(view, line, [&](const Piece& piece) {
+            const Candidate candidate = {piece, probe_of(line, piece)};
+            const double threshold = job.long_lines.threshold;
+            if (squared(piece.end(1) - piece.end(0)) > threshold * threshold) put_off(candidate);
+            else cull(candidate);
+        });
+    }
+
+    CALLED void cull(const Candidate& candidate) {
+        Overshooter overshooter(scene, candidate, sender, cache);
+        each_visible(scene, candidate.probe, 0, 1, cache,
+                     [&](const Visibility::Interval& seen) { overshooter.take(seen); });
+        overshooter.finish();
+        expects_cover = overshooter.ends_buried;
+    }
+
+private:
+    INLINE bool may_be_covered(Vec3 a, Vec3 b) const {
+        const View& view = scene.view;
+        if (!expects_cover) return false;
+        return !view.closeness || min(view.weight(a), view.weight(b)) >= view.near_weight;
+    }
+
+    INLINE Probe probe_of(const Line& line, const Piece& piece) const {
+        return {{piece.curve.end[0], piece.curve.end[1]},
+                shift_of(piece, line.lift),
+                line.traits.line.body,
+                line.curve.bulge,
+                line.traits.error,
+                float(TOUCH * line.traits.merge),
+                {line.own[0], line.own[1]}};
+    }
+
+    // How a small step in camera space moves a piece on the page, at its nearer end.
+    INLINE Vec2 shift_of(const Piece& piece, Vec3 step) const {
+        const double closeness = scene.view.closeness;
+        const Vec3 spot = piece.curve.end[piece.curve.end[1].z > piece.curve.end[0].z];
+        return (xy(step) + xy(spot) * (closeness * step.z)) * (1 + closeness * spot.z);
+    }
+
+    INLINE void put_off(const Candidate& candidate) {
+        const LongLines& queue = job.long_lines;
+        const int row = atomic_add(queue.total[0], 1), serial = put_off_count++;
+        if (row >= queue.candidates.size) return;
+        queue.candidates[row] = candidate;
+        queue.candidates[row].piece.source = queue.slot_of(sender.source);
+        queue.candidates[row].piece.serial = serial;
+    }
+};

@@ -1,0 +1,179 @@
+// Labels each cell with the face that is seen in it, and checks that all its sides agree.
+#include "../view/rays.cuh"
+#include "cells.cuh"
+
+KERNEL(1024) void choose_witnesses(int step, const Cells& job) {
+    if (!job.graph.is_live(step)) return;
+    const double length = job.graph.step_length(step);
+    for (int half = 2 * step; half < 2 * step + 2; half++) {
+        const int cell = job.cell_of(half);
+        if (job.has_restored[0]) job.steps[step].ring[half % 2] = cell;
+        offer_witness(job.rings[cell].witness, length, half);
+    }
+}
+
+// In merge distances, the default tolerance. What shows in a narrower gap, such as a crack in a
+// mesh, is too small to be a region of its own.
+constexpr double CRACK = 100;
+
+// Beyond this distance from a line, triangles and true faces agree on what is seen.
+INLINE double band_of(const Traits& traits, double merge) {
+    return RAY_SPREAD * traits.mesh_error + traits.error + max(double(traits.merge), merge / 2);
+}
+
+// The way from the middle of a half-step into its cell.
+struct Offshoot {
+    Vec2 foot;
+    Vec2 heading;     // of the half-step
+    double distance;  // at which its own band is left well behind
+
+    INLINE Vec2 left() const { return {-heading.y, heading.x}; }
+    INLINE Vec2 at(double distance_) const { return foot + left() * distance_; }
+};
+
+INLINE Offshoot offshoot_of(const Graph& graph, int half) {
+    const int step = half / 2;
+    const Traits& traits = graph.traits(step);
+    return {lerp(graph.at(step), graph.at(step + 1), 0.5),
+            unit(graph.at(stop_of(half ^ 1)) - graph.at(stop_of(half))),
+            max(2 * band_of(traits, graph.merge(step)), CRACK / 1.5 * traits.merge)};
+}
+
+// A point of the cell beside a half-step: out of all bands, or half way to the far side.
+// `is_merged` says that a line near it has given way, so that the cell holds more than one face.
+INLINE Side point_beside(const Graph& graph, int half, bool& is_merged) {
+    const int step = half / 2;
+    const Offshoot way = offshoot_of(graph, half);
+    double distance = way.distance;
+    for (int attempt = 0;; attempt++) {
+        const Vec2 at = way.at(distance), beyond = way.at(2 * distance);
+        double room = INFINITE, band = 0;
+        graph.tree.each_near(stroke_between(way.foot, beyond, 0), [&](int piece) {
+            // Beside a line that has given way lies the strip that its cell took over.
+            const Piece& near = graph.tree.pieces[piece];
+            const double its_band = band_of(near.traits, graph.merge(step)) +
+                                    (near.gives_way ? near.traits.allowance : 0.0f);
+            is_merged |= near.gives_way && piece != graph.steps[step].piece;
+            if (graph.tree.strokes[piece].distance_to_chord(at) < its_band)
+                band = max(band, its_band);
+            graph.each_step_near(piece, way.foot, beyond, 0, [&](int other) {
+                const Vec2 a = graph.at(other) - way.foot, b = graph.at(other + 1) - way.foot;
+                const double from = dot(a, way.heading), to = dot(b, way.heading);
+                if (other == step || from == to || min(from, to) > 0 || max(from, to) < 0) return;
+                const double reached =
+                    lerp(dot(a, way.left()), dot(b, way.left()), from / (from - to));
+                if (reached > 0) room = min(room, reached);
+            });
+            return true;
+        });
+        if (room < 1.5 * distance) return {way.at(room / 2)};
+        if (!band || attempt == 2) return {at, NONE, NONE, !band};
+        distance = min(room / 2, 2 * max(distance, band));
+    }
+}
+
+// The face of the line's own body that it says is beside it, or NONE.
+INLINE int own_face(const Graph& graph, int half) {
+    const Piece& piece = graph.piece_of(half / 2);
+    return piece.is_rung || !piece.traits.is_seen ? NONE : piece.traits.beside[half % 2];
+}
+
+// In a cell too thin for a ray, the line itself knows best which of its faces is beside it.
+INLINE void testify(const ProjectedModel& scene, const Cells& job, int half, bool may_label) {
+    const Graph& graph = job.graph;
+    bool is_merged = false;
+    Side side = point_beside(graph, half, is_merged);
+    const int own = own_face(graph, half);
+    const double depth_in = length(side.at - offshoot_of(graph, half).foot);
+    if (side.is_clear || own == NONE ||
+        (is_merged && depth_in > graph.traits(half / 2).mesh_error)) {
+        const Sight sight = look(scene, side.at);
+        side.body = sight.body, side.face = sight.face;
+    } else {
+        side.body = graph.traits(half / 2).line.body, side.face = own;
+    }
+    job.sides[half] = side;
+    const u64 sureness = side.is_clear ? 3 : own != NONE ? 2 : 1;
+    if (may_label)
+        atomic_max(job.rings[job.cell_of(half)].label,
+                   sureness << 62 | by_length(graph.step_length(half / 2), half));
+}
+
+KERNEL(512) void look_into_cells(int half, const ProjectedModel& scene, const Cells& job) {
+    job.sides[half].is_clear = job.sides[half].disagrees = false;
+    if (job.graph.is_live(half / 2) && job.witness_of_cell(half) == half)
+        testify(scene, job, half, true);
+}
+
+INLINE bool is_one_region(const ProjectedModel& scene, int body, int face, const Side& side) {
+    return body == side.body &&
+           (body == NONE || scene.face(body, face).region == scene.face(body, side.face).region);
+}
+
+// Every chain speaks for its two cells through its witness, and so does each edge that names a face
+// of its own. Most merely confirm the cell's witness, which takes no search for a clear point.
+KERNEL(512) void look_beside(int half, const ProjectedModel& scene, const Cells& job) {
+    const Graph& graph = job.graph;
+    const int step = half / 2;
+    if (!graph.is_live(step)) return;
+    const int own = own_face(graph, half);
+    const bool is_witness = int(u32(job.steps[job.steps[step].chain].witness)) == step;
+    if (!is_witness && (own == NONE || graph.cause(step).event == LINE_END)) return;
+    const int witness = job.witness_of_cell(half);
+    if (witness == half) return;
+    const Side known = job.sides[witness];
+    if (own != NONE && is_one_region(scene, graph.traits(step).line.body, own, known)) return;
+    if (own == NONE && known.is_clear) {
+        const Offshoot way = offshoot_of(graph, half);
+        const Sight sight = look(scene, way.at(way.distance));
+        if (is_one_region(scene, sight.body, sight.face, known)) return;
+    }
+    testify(scene, job, half, !known.is_clear);
+}
+
+// Whether a side's region is in sight at a point, or coincides there with the face that is.
+INLINE bool shows_at(const ProjectedModel& scene, const Side& side, Vec2 at) {
+    const Sight sight = look(scene, at);
+    if (sight.body == NONE || side.body == NONE) return false;
+    const double facing =
+        abs(dot(sight.normal, scene.view.toward_eye(Vec3{at.x, at.y, sight.depth} *
+                                                    scene.view.weight_at(sight.depth))));
+    bool shows = false;
+    int hint = NO_HINT;
+    each_hit(scene, at, ray_through(scene.view, at), hint, [&](const Hit& hit, const SeenLeaf&) {
+        const double errors =
+            scene.face(sight.body, sight.face).error + scene.face(hit.body, hit.face).error;
+        shows = is_one_region(scene, hit.body, hit.face, side) &&
+                (sight.depth - hit.depth) * scene.view.weight_at(hit.depth) * facing <=
+                    GRAZING * errors + 2 * scene.view.merge;
+        return !shows;
+    });
+    return shows;
+}
+
+// Two regions in one cell mean that the line between them is missing.
+KERNEL(1024) void compare_sides(int half, const ProjectedModel& scene, const Cells& job) {
+    if (!job.sides[half].is_clear) return;
+    const Side own = job.sides[half], label = job.label(half);
+    if (is_one_region(scene, own.body, own.face, label)) return;
+    bool coincide = false;
+    for (int way = 0; way < 2 && !coincide; way++)
+        coincide = shows_at(scene, way ? own : label, way ? label.at : own.at);
+    job.sides[half].disagrees = !coincide;
+}
+
+// A doubtful chain that triangles hide was kept in case it is a border. With one region on both
+// sides, it is none.
+KERNEL(1024) void drop_false_borders(int step, const ProjectedModel& scene, const Cells& job) {
+    if (!job.graph.is_live(step) || !(job.evidence(step) & IS_IN_QUESTION) ||
+        job.witness_of_chain(step).traits.is_seen)
+        return;
+    // A speck in sight does not speak for a much longer step.
+    const ChainStep& chain = job.steps[job.steps[step].chain];
+    if (2 * double(i64(chain.verdict)) * job.graph.grids[0].pitch >
+        job.graph.step_length(int(u32(chain.witness))))
+        return;
+    const Side left = job.label(2 * step), right = job.label(2 * step + 1);
+    if (left.body != NONE && is_one_region(scene, left.body, left.face, right))
+        job.prune_doubts(step, true);
+}

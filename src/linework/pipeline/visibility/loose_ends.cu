@@ -1,0 +1,105 @@
+// Chains that dangle once others are dropped. Each is questioned again, and then dropped or led
+// back.
+#include "cells.cuh"
+
+// Calls visit(arm) for the dropped steps at a vertex.
+template <class Visit> INLINE void each_dropped_arm(const Graph& graph, int vertex, Visit visit) {
+    for (int stop = vertex; stop != NONE; stop = graph.steps[stop].next_here) {
+        for (int arm = max(2 * stop - 1, 0); arm <= 2 * stop; arm++) {
+            if (graph.steps[arm / 2].state == DROPPED) visit(arm);
+        }
+    }
+}
+
+// A short chain between two junctions is left dangling if all else at one of them is dropped.
+KERNEL(1024) void find_loose_chains(int step, const ProjectedModel& scene, const Cells& job) {
+    const Graph& graph = job.graph;
+    if (!graph.is_live(step)) return;
+    for (int arm = 2 * step; arm < 2 * step + 2; arm++) {
+        if (graph.arms[graph.vertex_of(arm)].count() > 1) continue;
+        int evidence = HAS_COME_LOOSE | dangling(scene, graph.traits(step));
+        each_dropped_arm(graph, graph.vertex_of(arm), [&](int other) {
+            if (graph.traits(other / 2).is_seen && job.evidence(other / 2) & IS_DISSOLVED)
+                evidence |= IS_SPIKE;
+        });
+        // It may now go on through what was a junction.
+        for (int on = arm;;) {
+            job.steps[job.steps[on / 2].chain].verdict = 0;
+            job.note(on / 2, evidence);
+            const Arms arms = graph.arms[graph.vertex_of(on ^ 1)];
+            if (arms.count() != 2) break;
+            on = int(u32(arms.sum()) - u32(on ^ 1));
+            if (compare(graph.traits(on / 2).line, graph.traits(step).line)) break;
+        }
+    }
+}
+
+// It stops at a line that was in doubt only beside what is gone, which has yet to be questioned
+// again.
+KERNEL(1024) void drop_loose_chains(int step, const Cells& job) {
+    if (!job.graph.is_live(step)) return;
+    prune(job.graph, step, job.is_hidden(step), [&](int other) {
+        if (job.steps[other].is_needed) return false;
+        return !job.graph.traits(other).is_seen ||
+               (job.is_in_doubt(other) &&
+                job.evidence(other) & (HAS_COME_LOOSE | HAS_YIELDING | HAS_RUNG));
+    });
+}
+
+// The dropped arm by which a line may go on from a vertex: one in sight, of which a rung is the
+// shortest way back, or else one that was dissolved.
+INLINE int way_on(const Cells& job, int vertex, int arrival) {
+    int best = NONE, most = 0;
+    each_dropped_arm(job.graph, vertex, [&](int arm) {
+        const Piece& piece = job.graph.piece_of(arm / 2);
+        const int merit =
+            piece.traits.is_seen ? 2 + piece.is_rung : bool(job.evidence(arm / 2) & IS_DISSOLVED);
+        if (arm / 2 != arrival / 2 && merit > most) most = merit, best = arm;
+    });
+    return best;
+}
+
+// The steps of one whole circle. A longer way has gone astray, or round a loop.
+constexpr int LONGEST_WAY = 64;
+
+// Calls visit(step) along the dropped steps from this arm on. Returns whether they lead to a
+// live step, or to a vertex of the model.
+template <class Visit> INLINE bool follow_way_back(const Cells& job, int arm, Visit visit) {
+    const Graph& graph = job.graph;
+    for (int count = 0; arm != NONE && count < LONGEST_WAY; count++) {
+        visit(arm / 2);
+        if (graph.arms[graph.vertex_of(arm ^ 1)].count() ||
+            graph.cause(stop_of(arm ^ 1)).event == CORNER)
+            return true;
+        arm = way_on(job, graph.vertex_of(arm ^ 1), arm);
+    }
+    return false;
+}
+
+// Dissolving must leave no sure line dangling. Where it has, this marks the way back to the graph.
+KERNEL(1024) void find_ways_back(int step, const Cells& job) {
+    const Graph& graph = job.graph;
+    if (!graph.is_live(step) || !(job.evidence(step) & HAS_COME_LOOSE)) return;
+    for (int arm = 2 * step; arm < 2 * step + 2; arm++) {
+        if (graph.arms[graph.vertex_of(arm)].count() > 1 ||
+            graph.cause(stop_of(arm)).event == CORNER)
+            continue;
+        // The likeliest way, or else the line's own.
+        const int own = arm % 2 ? arm + 1 : arm - 1;
+        const int ways[] = {way_on(job, graph.vertex_of(arm), arm), own};
+        for (int way : ways) {
+            if (way < 0 || graph.steps[way / 2].state != DROPPED ||
+                !follow_way_back(job, way, [](int) {}))
+                continue;
+            follow_way_back(job, way, [&](int other) { job.steps[other].is_needed = true; });
+            break;
+        }
+    }
+}
+
+KERNEL(2048) void restore_steps(int step, const Cells& job) {
+    if (!job.steps[step].is_needed) return;
+    job.graph.steps[step].state = LIVE, job.has_restored[0] = true;
+    for (int arm = 2 * step; arm < 2 * step + 2; arm++)
+        atomic_add(job.graph.arms[job.graph.vertex_of(arm)].packed, Arms::of(arm));
+}

@@ -1,0 +1,161 @@
+// From the stretches of a piece that no triangle hides to what is kept of it.
+//
+// The cull is one-sided: a line goes on behind what hides it until it is buried or eclipsed. So it
+// may overshoot the outline that is drawn there, but never stops short of it.
+#pragma once
+#include "cover.cuh"
+#include "occluder_cache.cuh"
+#include "occlusion.cuh"
+
+// A piece, and what it is tested as.
+struct Candidate {
+    Piece piece;
+    Probe probe;
+};
+
+// Takes a piece's visible intervals in order. All that lies between them is hidden by triangles.
+class Overshooter {
+    using End = Visibility::End;
+
+    const ProjectedModel& scene;
+    const View& view;
+    const Piece& whole;
+    const double error;  // in mm
+    const double touch;
+    Sender& sender;
+    OccluderCache& cache;
+    const double size;
+    const double off_chord;              // how far the true line may lie from what was tested
+    End shown = {0, Occluder::uncut()};  // how far the piece has been dealt with
+
+public:
+    // Rather than in sight, in doubt or eclipsed. It is only a guess at how the next piece fares.
+    bool ends_buried = false;
+
+    INLINE Overshooter(const ProjectedModel& scene_, const Candidate& candidate, Sender& sender_,
+                       OccluderCache& cache_)
+        : scene(scene_),
+          view(scene_.view),
+          whole(candidate.piece),
+          error(candidate.probe.error),
+          touch(candidate.probe.touch),
+          sender(sender_),
+          cache(cache_),
+          size(length(whole.end(1) - whole.end(0))),
+          off_chord(length(xy(widen(whole.curve.bulge))) + whole.traits.error +
+                    length(candidate.probe.lift)) {}
+
+    INLINE void take(const Visibility::Interval& seen) {
+        const double speck = touch / size;
+        End from = seen.low, to = seen.high;
+        if (to.u - from.u < min(speck, 1.0)) return;
+        if (from.u < speck) from = {0, Occluder::uncut()};
+        if (to.u > 1 - speck) to = {1, Occluder::uncut()};
+        from.u = beside(from.u), to.u = beside(to.u);
+        if (from.u > shown.u) keep_doubtful(shown, from);
+        Piece piece = whole.part(view, from.u, to.u);
+        if (is_exact(from)) piece.cause[0] = {OCCLUSION, from.mark.body, from.mark.face};
+        if (is_exact(to)) piece.cause[1] = {OCCLUSION, to.mark.body, to.mark.face};
+        sender.send(piece);
+        if (piece.traits.kind == INTERSECTION && piece.traits.is_curved) pass_near_plane(piece);
+        shown = to;
+    }
+
+    INLINE void finish() {
+        ends_buried = false;
+        if (shown.u < 1) keep_doubtful(shown, {1, Occluder::uncut()});
+        else cache.leaf = NO_HINT;
+    }
+
+private:
+    // The curve's own fraction beside a fraction of its chord. Foreshortening sets them far apart.
+    INLINE double beside(double u) const {
+        if (u == 0 || u == 1 || whole.curve.is_straight()) return u;
+        const Vec2 chord = whole.end(1) - whole.end(0);
+        const double lead = dot(xy(widen(whole.curve.bulge)), chord) / squared(chord);
+        return parabola_fraction(u, 1, clamp(lead, -0.25, 0.25));
+    }
+
+    // An error that merging would not notice is none.
+    INLINE bool is_small(double error) const { return error < touch / 4; }
+    // Whether the line vanishes just on the outline that is drawn.
+    INLINE bool is_exact(const End& end) const {
+        return end.mark.is_cut() && is_small(end.mark.error + off_chord);
+    }
+
+    // Whether nothing is in doubt at this end of a hidden stretch.
+    INLINE bool is_settled(const End& end) const {
+        if (end.mark.is_cut()) return is_exact(end);
+        return is_small(scene.model.most_error + off_chord);
+    }
+
+    // The near plane cuts triangles, and a curved intersection line does not lie on those. So it
+    // goes on without ink, until it must have crossed the border of that cut.
+    INLINE void pass_near_plane(const Piece& piece) {
+        for (int end = 0; end < 2; end++) {
+            if (piece.cause[end].event != NEAR_PLANE) continue;
+            const Vec2 beyond = unit(piece.end(end) - piece.end(1 - end)) *
+                                (2 * RAY_SPREAD * piece.traits.mesh_error);
+            const Vec3 start = piece.curve.end[end];
+            Piece rest = {{{start, start + Vec3{beyond.x, beyond.y, 0}}},
+                          {0, 0},
+                          piece.traits,
+                          {no_cause(), no_cause()}};
+            rest.traits.error = rest.traits.allowance = 0;
+            rest.traits.has_ink = rest.traits.is_seen = false;
+            if (!view.has_window || keep_in_window(view, rest)) sender.send(rest);
+        }
+    }
+
+    // Of a hidden stretch, keeps each end up to its first buried point.
+    CALLED void keep_doubtful(const End& low, const End& high) {
+        double buried[2] = {low.u, high.u};
+        for (int i = 0; i < 2 && buried[0] < buried[1]; i++)
+            buried[i] = first_buried(i ? high : low, buried[1 - i]);
+        if (buried[0] >= buried[1]) buried[0] = buried[1] = high.u;
+        for (int i = 0; i < 2; i++) {
+            const double from = i ? buried[1] : low.u, to = i ? high.u : buried[0];
+            if (from >= to) continue;
+            Piece piece = whole.part(view, from, to);
+            piece.traits.is_seen = false;
+            sender.send(piece);
+        }
+    }
+
+    // An eclipsed end counts. The search starts where a square crossing would be buried, and
+    // lengthens for a slanting one.
+    INLINE double first_buried(const End& start, double limit) {
+        ends_buried = true;
+        const double way = limit > start.u ? 1 / size : -1 / size;
+        if (is_settled(start) || is_sheltered(start, way)) return start.u;
+        const Burial burial = {scene, error, touch, cache.leaf};
+        const auto first_try = [&](double doubt) {
+            return 2 * (RAY_SPREAD * doubt + off_chord + touch);
+        };
+        for (double reach = start.mark.is_cut() ? first_try(start.mark.error) : 0.0;;) {
+            ends_buried = !reach;
+            const double u = start.u + way * reach;
+            if ((limit - u) * way <= 0) return limit;
+            const Finding found = burial.test(whole.curve.at(u));
+            if (found.exposure == BURIED) return u;
+            reach = reach ? 8 * reach : first_try(found.spread);
+        }
+    }
+
+    // Whether an end is eclipsed, or plainly buried. One walk in floats answers both.
+    INLINE bool is_sheltered(const End& end, double inward) {
+        // The point of the chord beside the true end, which on a curve seen edge-on is not at the
+        // same fraction. Then a step inward, since an edge that only ends here eclipses nothing.
+        const Vec3 spot = whole.curve.at(end.u);
+        const double beside = closest(whole.end(0), whole.end(1), xy(spot));
+        const Vec3 inner = lerp(whole.curve.end[0], whole.curve.end[1], beside + inward * touch);
+        const Eclipse eclipse = {scene, whole.curve, inner, touch};
+        ends_buried = false;
+        if (cache.link.touch && eclipse.is_by(cache.link)) return true;
+        return cache.finds(inner, [&](int& leaf) {
+            if (eclipse.is_by(scene.leaves[leaf], cache.link)) return true;
+            if (end.mark.is_cut()) return false;
+            return ends_buried = Cover(scene, spot, spot, 0, error).spreads_from(leaf);
+        });
+    }
+};

@@ -1,0 +1,103 @@
+"""Seeded scenes of the kinds that hidden-line renderers get wrong. Not one fault is allowed.
+
+Each drawing must keep the graph's rules, give no warning, end no line in the open, and have the
+lines and facets that its oracle finds.
+"""
+
+import hard_scenes as hard
+import ink
+import numpy as np
+import pytest
+from random_scenes import generator, seeds
+from solids import frame, rod
+
+
+def no_warning(*but):
+    allowed = [f"ignore:.*{words}:linework.LineworkWarning" for words in but]
+    return pytest.mark.filterwarnings("error::linework.LineworkWarning", *allowed)
+
+
+def each_of(family):
+    """Seeds take the family's kinds of scene in turn."""
+    cases = [(family[seed % len(family)], seed) for seed in seeds(max(len(family), 6))]
+    return pytest.mark.parametrize(("kind", "seed"), cases)
+
+
+def make(kind, seed):
+    return kind(generator(kind.__name__, seed))
+
+
+def make_posed(kind, seed):
+    return hard.posed(generator("pose", seed), make(kind, seed))
+
+
+@no_warning()
+@each_of(hard.EQUAL_PIPES)
+def test_equal_pipes_join_without_whisker_or_leak(easel, kind, seed):
+    easel.curved(*make_posed(kind, seed))
+
+
+@no_warning()
+@each_of(hard.TANGENT)
+def test_tangent_bodies_touch_and_do_not_cut(easel, kind, seed):
+    drawing = easel.curved(*make_posed(kind, seed))
+    if kind in hard.TOUCHING:
+        easel.expect_none(ink.intersection_lines(drawing))
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", seeds(4))
+def test_a_flush_pin_shares_an_endpoint_with_each_side_of_its_square_hole(easel, seed):
+    rng = generator("flush", seed)
+    radius, spin, x, y = rng.uniform([3, 0, -1, -1], [9, 360, 1, 1])
+    solids = [
+        frame("PLATE", 12, radius, 4, (0, 0, -4)),
+        rod("PIN", radius, 4, (0, 0, -2), (0, 0, spin)),
+    ]
+    drawing = easel.curved(solids, {"from": (x, y, 1) if seed % 2 else (0, 0, 1)})
+    pin, plate = (
+        {key for s in ink.visible(drawing) if s["body"] == body for key in s["ends"]}
+        for body in ("PIN", "PLATE")
+    )
+    shared = np.reshape([drawing["endpoints"][key]["xyz"] for key in pin & plate], (-1, 3))
+    easel.expect_none(
+        f"no shared endpoint near {touch}"
+        for touch in radius * hard.AXES[[0, 1, 3, 4]]
+        if not (np.linalg.norm(shared - touch, axis=1) < radius / 4).any()
+    )
+
+
+@no_warning()
+@each_of(hard.TORI)
+def test_tori_end_their_lines_only_at_cusps(easel, kind, seed):
+    easel.curved(*make(kind, seed))
+
+
+@no_warning("bounds a wall of")
+@each_of(hard.THIN_SHELLS)
+def test_thin_shells_hide_what_is_behind_them(easel, kind, seed):
+    easel.expect_none(ink.intersection_lines(easel.curved(*make(kind, seed))))
+
+
+@no_warning("the drawing is empty")  # a window may hold no line
+@each_of(hard.SIZES)
+def test_sizes_100000_apart_leave_the_small_body_as_accurate(easel, kind, seed):
+    easel.curved(*make(kind, seed))
+
+
+@no_warning("the drawing is empty")
+@each_of(hard.CLOSE_UP)
+def test_near_plane_cuts_curved_bodies_and_loses_no_facet(easel, kind, seed):
+    easel.curved(*make(kind, seed))
+
+
+@no_warning()
+@each_of(hard.OFF_AXIS)
+def test_hair_off_an_axis_breaks_no_line(easel, kind, seed):
+    easel.expect_none(ink.intersection_lines(easel.curved(*make(kind, seed))))
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", seeds(14))
+def test_meshes_of_32_bits_keep_their_outlines(easel, seed):
+    easel.mesh(*hard.rounded_mesh(generator("mesh", seed), seed))

@@ -135,8 +135,8 @@ INLINE float fold(const Lanes& a, Choose choose) {
 INLINE float smallest(const Lanes& a) { return fold(a, [](auto x, auto y) { return min(x, y); }); }
 INLINE float largest(const Lanes& a) { return fold(a, [](auto x, auto y) { return max(x, y); }); }
 
-// A long formula over eight lanes takes a CPU no more registers than over one, but a GPU thread eight
-// times as many. So it is written in Wide, and done in turns of WIDE_LANES.
+// A long formula over eight lanes takes a CPU no more registers than over one, but a GPU thread
+// eight times as many. So it is written in Wide, and done in turns of WIDE_LANES.
 #ifdef __CUDACC_RTC__
 using Wide = float;
 constexpr int WIDE_LANES = 1;

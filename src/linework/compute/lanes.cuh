@@ -149,7 +149,7 @@ using Wide = Lanes;
 constexpr int WIDE_LANES = 8;
 INLINE Wide wide(float x) { return Lanes::all(x); }
 INLINE const Wide& wide_at(const Lanes& a, int) { return a; }
-#define EACH_TURN(first) if (const int first = 0; true)
+#define EACH_TURN(first) if (const int first = 0; true)  // one turn
 #endif
 
 #undef EACH_PACK

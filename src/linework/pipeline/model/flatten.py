@@ -37,7 +37,7 @@ class FlatModel:
         self.tolerance = float(self.tolerances.max())
         self.leaf_counts = self._of_bodies(lambda part: len(part.leaves))
 
-        # A CPU thread gains by what it learnt from the last link; a GPU gains by more threads.
+        # A CPU thread gains by what it learnt from the last link; a GPU has threads to spare.
         self.run_length = 32 if device.name == "cpu" else 1
         most = min(self.run_length, BUNDLE)  # links to a bundle, and bundles to a run
         self._bundles = {part: bundles_of(part.links, most) for part in self._unique}

@@ -14,7 +14,7 @@ struct View {
     Vec2 window[2];      // the lowest and the highest corner
     int has_window;
 
-    // See tolerances.py.
+    // These are worked out in project.py.
     double diagonal;
     double extent;  // no spot of the model is farther from the origin
     double merge;
@@ -49,7 +49,7 @@ struct View {
         return u * end / ((1 - u) * start + u * end);
     }
 
-    // Cuts off what lies before the near plane, as fractions. False if nothing is left.
+    // Cuts off the eye's side of the near plane, as fractions. False if nothing is left.
     INLINE bool beyond_near_plane(Vec3 a, Vec3 b, double& from, double& to) const {
         const double at_a = weight(a) - near_weight, at_b = weight(b) - near_weight;
         from = at_a < 0 ? at_a / (at_a - at_b) : 0.0;
@@ -66,7 +66,7 @@ struct Pose {
     INLINE Vec3 toward_eye(const View& view, Vec3 p) const { return eye - p * view.closeness; }
 };
 
-// The z of a spot before the near plane is FAR_OFF.
+// The z of a spot on the eye's side of the near plane is FAR_OFF.
 struct SeenPoint {
     Vec3 at;
     Float3 spot;
@@ -99,7 +99,7 @@ struct Spots {
     u32 tested, flat;
 };
 
-// The masks that test(spots) gives for all lanes. Several may share a word, FAN bits to each.
+// Joins the masks that test(spots) gives in each turn. It may pack several masks of FAN bits each.
 template <class Test> INLINE auto sift(const SeenLeaf& leaf, Test test) {
     decltype(test(Spots{})) masks = 0;
     EACH_TURN(first) {

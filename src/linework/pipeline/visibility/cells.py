@@ -25,7 +25,7 @@ class Cells:
 
 
 def filter_occluded_endpoints(scene: ProjectedModel, graph: Graph) -> Cells:
-    """An endpoint is where live steps end, so none is left on a stretch that is dropped here."""
+    """Drops the hidden steps, and with them their endpoints, and labels the cells that are left."""
     device, steps = scene.device, graph.stop_count
     cells = device.struct(
         "Cells",
@@ -48,7 +48,7 @@ def filter_occluded_endpoints(scene: ProjectedModel, graph: Graph) -> Cells:
         device.launch(kernel, steps, cells)
     _label(scene, cells, steps)
     device.launch("drop_false_borders", steps, scene.struct, cells)
-    _drop_whiskers(scene, cells, steps)
+    _drop_whiskers(scene, cells, steps)  # those that hung on a false border
     return Cells(graph, cells)
 
 

@@ -1,5 +1,5 @@
 // Chains that dangle once others are dropped. Each is questioned again, and then dropped or led
-// back.
+// back. graph.cuh says how arms are numbered.
 #include "cells.cuh"
 
 // Calls visit(arm) for the dropped steps at a vertex.
@@ -22,7 +22,8 @@ KERNEL(1024) void find_loose_chains(int step, const ProjectedModel& scene, const
             if (graph.traits(other / 2).is_seen && job.evidence(other / 2) & IS_DISSOLVED)
                 evidence |= IS_SPIKE;
         });
-        // It may now go on through what was a junction.
+        // The line may run on through what was a junction. Its verdicts there were reached beside
+        // lines that are gone, so they are cleared.
         for (int on = arm;;) {
             job.steps[job.steps[on / 2].chain].verdict = 0;
             job.note(on / 2, evidence);
@@ -34,8 +35,8 @@ KERNEL(1024) void find_loose_chains(int step, const ProjectedModel& scene, const
     }
 }
 
-// It stops at a line that was in doubt only beside what is gone, which has yet to be questioned
-// again.
+// Drops what is hidden, and what dangles and is still in doubt. A chain in sight that has not been
+// questioned again is spared, since its doubt may have gone with its neighbour.
 KERNEL(1024) void drop_loose_chains(int step, const Cells& job) {
     if (!job.graph.is_live(step)) return;
     prune(job.graph, step, job.is_hidden(step), [&](int other) {
@@ -46,8 +47,8 @@ KERNEL(1024) void drop_loose_chains(int step, const Cells& job) {
     });
 }
 
-// The dropped arm by which a line may go on from a vertex: one in sight, of which a rung is the
-// shortest way back, or else one that was dissolved.
+// The dropped arm by which a line may go on from a vertex. It prefers a rung in sight, which is the
+// shortest way back, then any step in sight, and then a dissolved one.
 INLINE int way_on(const Cells& job, int vertex, int arrival) {
     int best = NONE, most = 0;
     each_dropped_arm(job.graph, vertex, [&](int arm) {
@@ -59,7 +60,7 @@ INLINE int way_on(const Cells& job, int vertex, int arrival) {
     return best;
 }
 
-// The steps of one whole circle. A longer way has gone astray, or round a loop.
+// It bounds the search, which could go round a loop. A small circle has fewer steps than this.
 constexpr int LONGEST_WAY = 64;
 
 // Calls visit(step) along the dropped steps from this arm on. Returns whether they lead to a

@@ -40,6 +40,9 @@ _FLAGS = (
     "-fno-strict-aliasing",
     "-fno-math-errno",
     "-ffp-contract=off",  # a fused multiply-add rounds once, and so gives other bits
+    # With GCC 12's vectoriser, the variants give different bits. Under AVX-512 it also fuses a
+    # rotation whatever -ffp-contract says. Lanes does not need it.
+    "-fno-tree-vectorize",
 )
 
 
@@ -50,9 +53,7 @@ class Variant:
 
 
 _AVX2 = ("-O3", "-mavx2", "-mbmi", "-mbmi2", "-mpopcnt")
-# AVX-512 cannot be had without fused multiply-add, and GCC 12's vectoriser then turns a rotation
-# into vfmaddsub whatever -ffp-contract says. Lanes does not need the vectoriser.
-_AVX512 = (*_AVX2, "-mavx512f", "-mavx512vl", "-mavx512dq", "-mavx512bw", "-fno-tree-vectorize")
+_AVX512 = (*_AVX2, "-mavx512f", "-mavx512vl", "-mavx512dq", "-mavx512bw")
 _CHECKED = ("-O1", "-g", "-DCHECK_BOUNDS")
 
 # Slowest first.

@@ -75,7 +75,7 @@ struct SeenPoint {
 struct LeafPlace {
     int body;
     int leaf;
-    int slot;
+    int slot;  // in the tree, as FAN * node + lane
 };
 
 // The spots of a leaf's triangles, by corner.

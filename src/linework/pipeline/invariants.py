@@ -101,10 +101,12 @@ class Invariants:
         v, e, f = (np.bincount(part[vertex[n]], minlength=parts) for n in (nodes, traced, rings))
         self._require("rings obey Euler's formula", ((v - e + f == 2) | (e == 0))[part], at)
 
+        is_untraced = (before["state"] == LIVE) & ~is_traced
+        self._require("live steps are traced", is_dropped[is_untraced], at[is_untraced])
         # What was dropped before cells were traced has one on both sides if it closes no loop.
-        # What was dropped between two tracings has a ring, and lies in one cell of the second.
-        early = np.flatnonzero((before["state"] == LIVE) & ~is_traced & ~ring.any(axis=1))
-        self._require("live steps are traced", is_dropped[early], at[early])
+        # If they were traced twice, what was dropped in between has a ring from the first time.
+        was_retraced = bool(self._download(cells.struct.values["has_restored"])[0])
+        early = np.flatnonzero(is_untraced & ~(was_retraced & ring.any(axis=1)))
         tree, trees = components(parts, part[vertex[early]], part[vertex[early + 1]])
         tree_of_step = tree[part[vertex[early]]]
         is_tree = np.bincount(tree_of_step, minlength=trees) == np.bincount(tree) - 1

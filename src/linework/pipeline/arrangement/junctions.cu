@@ -61,6 +61,22 @@ INLINE bool has_step_to(const Graph& graph, int stop, Vec2 place) {
     return has_step;
 }
 
+// Whether ink from a stop heads for the far end of a hidden step at this vertex. If both ends of
+// that step were moved, it would lie under the ink.
+INLINE bool heads_along(const Graph& visible, int stop, const Graph& hidden, int vertex) {
+    bool heads = false;
+    visible.each_arm(visible.steps[stop].vertex, [&](int ink) {
+        if (!visible.has_ink(ink / 2)) return;
+        const Vec2 heading = unit(visible.at(stop_of(ink ^ 1)) - visible.at(stop));
+        hidden.each_arm(vertex, [&](int arm) {
+            const Vec2 span = hidden.at(stop_of(arm ^ 1)) - visible.at(stop);
+            heads |=
+                dot(heading, span) > 0 && abs(cross(heading, span)) <= 2 * hidden.merge(vertex);
+        });
+    });
+    return heads;
+}
+
 // A hidden line that ends at a visible endpoint shares it. Its last step must keep some length,
 // even if the other end of that moves too.
 KERNEL(512) void share_endpoints(int vertex, const InkGraph& layer, const InkGraph& visible) {
@@ -87,7 +103,9 @@ KERNEL(512) void share_endpoints(int vertex, const InkGraph& layer, const InkGra
             if (distance >= best || !(goes_on || distance <= 2 * graph.merge(vertex)) ||
                 !visible.is_endpoint(stop))
                 continue;
-            if (distance > graph.merge(vertex) && has_step_to(visible.graph, stop, at)) continue;
+            if (distance > graph.merge(vertex) && (has_step_to(visible.graph, stop, at) ||
+                                                   heads_along(visible.graph, stop, graph, vertex)))
+                continue;
             best = distance, layer.junctions[vertex].shared = visible.endpoint_row(stop);
         }
         return true;

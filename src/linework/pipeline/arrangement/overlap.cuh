@@ -81,7 +81,7 @@ INLINE bool chords_coincide(const Stroke& own, const Stroke& other, double merge
 }
 
 // Whether a may give way to b.
-INLINE bool runs_along(const Shape& a, const Shape& b, Overlap& overlap) {
+CALLED bool runs_along(const Shape& a, const Shape& b, Overlap& overlap) {
     const Stroke &own = a.stroke, &other = b.stroke;
     const Traits &mine = a.piece.traits, &theirs = b.piece.traits;
     const double merge = min(own.merge, other.merge), sag = abs(own.rise) + abs(other.rise);

@@ -67,7 +67,8 @@ template <class Sink> struct Contour {
                 facing(scene.view, pose, a, other) < 0;
             if (is_concave && pose.is_solid && !Sink::KEEPS_HIDDEN) continue;
             Line line = line_between(triangle.face, a, b);
-            line.traits.allowance = scene.face(row, triangle.face).allowance;
+            // A scan's silhouettes come in stacks, so one that is given way to often does so too.
+            line.traits.allowance = scene.face(row, triangle.face).allowance / 2;
             if (!sink.skips(line.on_mesh[0], line.on_mesh[1], 0, 0)) sink.take(line);
         }
     }

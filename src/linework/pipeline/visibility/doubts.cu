@@ -58,6 +58,12 @@ INLINE bool is_surely_under(const ProjectedModel& scene, const Burial& burial, c
     return is_under;
 }
 
+// Whether a piece shows only through a chink, for less than it may be drawn out of place.
+INLINE bool is_glimpse(const Piece& piece) {
+    return piece.cause[0].event == OCCLUSION && piece.cause[1].event == OCCLUSION &&
+           length(piece.end(1) - piece.end(0)) < piece.traits.allowance;
+}
+
 // Tests a step at three points, and takes the first that is outside all bands. Returns 1 if it is
 // in sight there, -1 if it is hidden, and 0 if there is no telling.
 INLINE int judge(const ProjectedModel& scene, const Cells& job, int step, bool may_be_whisker) {
@@ -79,6 +85,7 @@ INLINE int judge(const ProjectedModel& scene, const Cells& job, int step, bool m
         const Vec3 spot =
             piece.curve.at(lerp(graph.fraction(step), graph.fraction(step + 1), share));
         if (traits.is_seen) {
+            if (job.evidence(step) & IS_DANGLING && is_glimpse(piece)) continue;
             if (!may_be_whisker || job.evidence(step) & IS_SPIKE ||
                 !skims_another_body(scene, traits, spot))
                 return 1;

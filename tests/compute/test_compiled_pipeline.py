@@ -68,7 +68,8 @@ def test_kernels_pass_their_tests_under_the_sanitizers():
     }
     native.library(PROGRAM, "sanitized")  # now, or the compiler would run under the sanitizer too
     tests = ["compute/test_pool.py", "compute/test_whole_frames.py", "pipeline"]
-    selection = ["-k", "not (ptx or gpu or avx or baseline or memory or oracles)"]
+    # The seeded hard scenes would take minutes here. The special rules have scenes of that kind.
+    selection = ["-k", "not (ptx or gpu or avx or baseline or memory or oracles or hard_scenes)"]
     command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", *selection, *tests]
     done = subprocess.run(
         command, cwd=TESTS, env=os.environ | settings, capture_output=True, text=True

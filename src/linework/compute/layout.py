@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Mapping, Sequence
+from operator import call
 from typing import Any, Protocol
 
 import numpy as np
@@ -101,7 +102,7 @@ class Record:
             expected = ", ".join(self.fields)
             raise TypeError(f"{self.name} takes ({expected}), but got {len(values)} values")
         try:
-            return self._join(*[pack(values[i]) for i, pack in enumerate(self._packers)])
+            return self._join(*map(call, self._packers, values))
         except MISMATCHES:
             for key, value in zip(self.fields, values, strict=True):
                 self.pack_field(key, value)

@@ -18,12 +18,12 @@ using i64 = long long;
 #define INLINE inline __attribute__((always_inline))
 #endif
 
-// For a long function that is used in several places. Inlined into a CUDA kernel, it would make
-// that spill registers, and slow to compile.
+// For a long function that is used in several places. Inlined, it would double the time to
+// compile, and make a CUDA kernel spill registers.
 #ifdef __CUDACC_RTC__
 #define CALLED __device__ __noinline__
 #else
-#define CALLED INLINE
+#define CALLED inline __attribute__((noinline))
 #endif
 
 // A kernel is a function of one index. `grain` is the fewest indices worth a CPU task.

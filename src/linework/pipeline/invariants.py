@@ -22,6 +22,7 @@ from linework.pipeline.visibility.cells import Cells
 NO_STEP, LIVE, DROPPED, PIXELS_ACROSS = (
     PROGRAM.constants[name] for name in ("NO_STEP", "LIVE", "DROPPED", "PIXELS_ACROSS")
 )
+HAS_RESTORED = PROGRAM.constants["HAS_RESTORED"]
 COUNT_BITS = 24  # of Arms, in graph.cuh
 PAIRS_AT_ONCE = 1 << 18  # bounds the memory of the test of planarity
 
@@ -105,7 +106,7 @@ class Invariants:
         self._require("live steps are traced", is_dropped[is_untraced], at[is_untraced])
         # What was dropped before cells were traced has one on both sides if it closes no loop.
         # If they were traced twice, what was dropped in between has a ring from the first time.
-        was_retraced = bool(self._download(cells.struct.values["has_restored"])[0])
+        was_retraced = bool(self._download(cells.struct.values["tally"])[HAS_RESTORED])
         early = np.flatnonzero(is_untraced & ~(was_retraced & ring.any(axis=1)))
         tree, trees = components(parts, part[vertex[early]], part[vertex[early + 1]])
         tree_of_step = tree[part[vertex[early]]]

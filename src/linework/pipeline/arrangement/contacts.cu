@@ -19,12 +19,12 @@ INLINE void each_end_on(const Shape& a, const Shape& b, double merge, Visit visi
         const Vec2 at = b.piece.end(end), local = a.stroke.local(at);
         const double error = b.piece.traits.error;
         const double reach =
-            merge + (b.piece.cause[end].event == LINE_END ? 0.0 : a.piece.traits.error + error);
+            merge + (b.piece.cause[end].is_meeting() ? a.piece.traits.error + error : 0.0);
         if (abs(local.y) > reach + abs(a.stroke.rise) || local.x < -reach ||
             local.x > a.stroke.length + reach || at == a.piece.end(0) || at == a.piece.end(1))
             continue;
         const double x = clamp(local.x, 0.0, a.stroke.length);
-        const double gap = abs(local.y - a.stroke.height(x));
+        const double gap = length(local - Vec2{x, a.stroke.height(x)});
         if (gap > reach) continue;
         const bool stays = gap <= merge || a.piece.traits.error >= error;
         visit(stays ? at : a.point(x), b.piece.traits.merge, rank_of(b.piece, end));

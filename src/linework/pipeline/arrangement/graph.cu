@@ -75,29 +75,31 @@ KERNEL(512) void join_stops(int row, const Graph& graph, Span<const int> buckets
         }
     };
     int vertex = row, next = NONE, leader = row;
-    bool is_rounded = false;
+    const bool is_step = starts_step(graph, row);
+    const Pixel goal = graph.stops[row + is_step].pixel;
+    bool is_rounded = graph.stops[row].rank == ROUNDED;
+    bool has_copy = is_step && starts_step(graph, row - 1) && graph.stops[row - 1].pixel == goal;
+    const auto each_copy_at = [&](int stop, auto visit) {
+        for (int step = stop; step >= stop - 1; step--) {
+            if (starts_step(graph, step) && graph.stops[2 * step + 1 - stop].pixel == goal)
+                visit(step);
+        }
+    };
     each_here([&](int stop) {
+        if (stop == row) return;
         vertex = min(vertex, stop);
         if (stop > row && (next == NONE || stop < next)) next = stop;
         if (outranks(graph.stops[stop], graph.stops[leader])) leader = stop;
         is_rounded |= graph.stops[stop].rank == ROUNDED;
+        if (is_step) each_copy_at(stop, [&](int) { has_copy = true; });
     });
     Step& step = graph.steps[row];
     step.at = is_rounded ? graph.grids[0].centre_of(pixel) : graph.stops[leader].at;
     step.vertex = vertex, step.next_here = next, step.state = NO_STEP, step.drawn_as = row;
-    if (!starts_step(graph, row)) return;
-
-    const Pixel goal = graph.stops[row + 1].pixel;
-    const auto each_copy = [&](auto visit) {
-        each_here([&](int stop) {
-            if (starts_step(graph, stop) && graph.stops[stop + 1].pixel == goal) visit(stop);
-            if (starts_step(graph, stop - 1) && graph.stops[stop - 1].pixel == goal)
-                visit(stop - 1);
-        });
-    };
-    int copies = 0;
-    each_copy([&](int) { copies++; });
-    if (copies > 1) step.drawn_as = best_step(graph, each_copy);
+    if (!is_step) return;
+    if (has_copy)
+        step.drawn_as = best_step(
+            graph, [&](auto visit) { each_here([&](int stop) { each_copy_at(stop, visit); }); });
     step.state = step.drawn_as == row ? LIVE : DUPLICATE;
 }
 

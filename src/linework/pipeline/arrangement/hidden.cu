@@ -38,8 +38,12 @@ struct Remnants {
         visible.tree.each_along(own.stroke, [&](int other) {
             const Shape ink = visible.tree.shape(other);
             is_near = true;
+            Abreast pair;
             Overlap overlap;
-            if (!runs_along(own, ink, overlap)) return true;
+            if (!are_abreast(own.stroke, ink.stroke, min(own.stroke.merge, ink.stroke.merge),
+                             pair) ||
+                !runs_along(own, ink, pair, overlap))
+                return true;
             const Range rows = visible.stops_along(other, overlap.other_from, overlap.other_to);
             for (int step = rows.first; step < rows.end() - 1; step++) {
                 if (!visible.lies_under_ink(step)) continue;

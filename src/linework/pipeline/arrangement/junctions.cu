@@ -67,11 +67,12 @@ INLINE bool heads_along(const Graph& visible, int stop, const Graph& hidden, int
     bool heads = false;
     visible.each_arm(visible.steps[stop].vertex, [&](int ink) {
         if (!visible.has_ink(ink / 2)) return;
-        const Vec2 heading = unit(visible.at(stop_of(ink ^ 1)) - visible.at(stop));
+        const Vec2 step = visible.at(stop_of(ink ^ 1)) - visible.at(stop);
         hidden.each_arm(vertex, [&](int arm) {
             const Vec2 span = hidden.at(stop_of(arm ^ 1)) - visible.at(stop);
-            heads |=
-                dot(heading, span) > 0 && abs(cross(heading, span)) <= 2 * hidden.merge(vertex);
+            // How far apart they are where the shorter ends.
+            const double apart = abs(cross(step, span)) / max(length(step), length(span));
+            heads |= dot(step, span) > 0 && apart <= 2 * hidden.merge(vertex);
         });
     });
     return heads;

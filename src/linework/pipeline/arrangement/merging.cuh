@@ -51,15 +51,6 @@ INLINE int lead_of(const Shape& other, const Shape& own, const Overlap& overlap)
     return sign(lead, depth_play(own, other));
 }
 
-// A quick test that one cannot yield to the other, wherever they overlap.
-INLINE bool is_wholly_in_front(const Shape& own, const Shape& other) {
-    const Curve &a = own.piece.curve, &b = other.piece.curve;
-    const double gap = min(a.end[0].z, a.end[1].z) - max(b.end[0].z, b.end[1].z) -
-                       2 * (abs(a.bulge.z) + abs(b.bulge.z));
-    return gap > 0 && lightness(own.piece) <= lightness(other.piece) &&
-           gap > depth_play(own, other);
-}
-
 // As `yields_in_order`, but for the nearer of two that are as heavy.
 INLINE bool yields(const Merging& job, int row, int other_row, const Overlap& overlap) {
     const Shape own = job.own.shape(row), other = job.own.shape(other_row);
@@ -71,9 +62,10 @@ INLINE bool yields(const Merging& job, int row, int other_row, const Overlap& ov
 // Two curves that only touch can have chords that coincide. A visible one is then led around the
 // other's end, but a hidden one would be drawn as that chord.
 INLINE bool runs_along(const Merging& job, int row, int other, Overlap& overlap) {
-    if (other == row) return false;
     const Shape a = job.own.shape(row), b = job.own.shape(other);
-    return runs_along(a, b, overlap) ||
-           (job.is_hidden &&
-            chords_coincide(a.stroke, b.stroke, min(a.stroke.merge, b.stroke.merge), overlap));
+    const double merge = min(a.stroke.merge, b.stroke.merge);
+    Abreast pair;
+    if (other == row || !are_abreast(a.stroke, b.stroke, merge, pair)) return false;
+    return runs_along(a, b, pair, overlap) ||
+           (job.is_hidden && chords_coincide(a.stroke, pair, merge, overlap));
 }

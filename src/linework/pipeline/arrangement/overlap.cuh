@@ -58,6 +58,7 @@ struct Abreast {
     }
 };
 
+// False also if they are too far apart, or cross too steeply, to be one line anywhere.
 INLINE bool are_abreast(const Stroke& own, const Stroke& other, double merge, Abreast& found) {
     const Vec2 heading = own.turned(other.heading);
     if (abs(heading.y) > MOST_SLANT) return false;
@@ -67,26 +68,27 @@ INLINE bool are_abreast(const Stroke& own, const Stroke& other, double merge, Ab
     if (to - from <= min(merge, min(own.length, other.length)) / 4) return false;
     const double per_x = 1 / heading.x;
     found = {start, per_x, heading.y * per_x, from, to};
-    return true;
+    return found.apart() <= own.pad + other.pad + merge || abs(found.slope) <= GLANCING;
 }
 
-INLINE bool chords_coincide(const Stroke& own, const Stroke& other, double merge,
+INLINE bool chords_coincide(const Stroke& own, const Abreast& pair, double merge,
                             Overlap& overlap) {
-    Abreast pair;
-    if (!are_abreast(own, other, merge, pair) || pair.apart() > merge ||
-        pair.to - pair.from < min(NOTICEABLE * merge, own.length / 2))
+    if (pair.apart() > merge || pair.to - pair.from < min(NOTICEABLE * merge, own.length / 2))
         return false;
     overlap = pair.overlap(true, merge), overlap.is_of_chords = true;
     return true;
 }
+INLINE bool chords_coincide(const Stroke& own, const Stroke& other, double merge,
+                            Overlap& overlap) {
+    Abreast pair;
+    return are_abreast(own, other, merge, pair) && chords_coincide(own, pair, merge, overlap);
+}
 
 // Whether a may give way to b.
-CALLED bool runs_along(const Shape& a, const Shape& b, Overlap& overlap) {
+CALLED bool runs_along(const Shape& a, const Shape& b, Abreast pair, Overlap& overlap) {
     const Stroke &own = a.stroke, &other = b.stroke;
     const Traits &mine = a.piece.traits, &theirs = b.piece.traits;
     const double merge = min(own.merge, other.merge), sag = abs(own.rise) + abs(other.rise);
-    Abreast pair;
-    if (!are_abreast(own, other, merge, pair)) return false;
     // A part of a curve is fitted anew, and may be off by a small share of its sag.
     const double errors = min(mine.error + theirs.error, max(mine.mesh_error, theirs.mesh_error));
     const double reach =
@@ -99,9 +101,9 @@ CALLED bool runs_along(const Shape& a, const Shape& b, Overlap& overlap) {
         for (int i = 0; i < 3; i++) {
             const Vec2 at = own.local(b.point(pair.other_x(lerp(pair.from, pair.to, i / 2.0))));
             gap[i] = at.y - own.height(at.x);
+            if (abs(gap[i]) > reach) return false;
         }
         apart = max(max(abs(gap[0]), abs(gap[1])), abs(gap[2]));
-        if (apart > reach) return false;
         if (apart > EXACTLY * merge && !stay_together(a, b, gap, (pair.to - pair.from) / 2, reach))
             return false;
     } else if (apart > reach) {

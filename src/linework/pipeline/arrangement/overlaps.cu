@@ -21,10 +21,8 @@ KERNEL(128) void find_sure_ink(int row, const Merging& job) {
     Remainder kept, drawn;
     start_whole(job.own.shape(row), kept), start_whole(job.own.shape(row), drawn);
     SureInk sure = {{}, {}, NONE, job.own.pieces[row].traits.mesh_error, false, false};
-    job.own.each_along(row, [&](int other) {
+    const auto try_rival = [&](int other) {
         Overlap overlap;
-        if (job.is_hidden && is_wholly_in_front(job.own.shape(row), job.own.shape(other)))
-            return true;
         if (!runs_along(job, row, other, overlap)) return true;
         if (overlap.is_exact)
             sure.mesh_error = max(sure.mesh_error, job.own.pieces[other].traits.mesh_error);
@@ -37,7 +35,10 @@ KERNEL(128) void find_sure_ink(int row, const Merging& job) {
             trim(kept, overlap.from, overlap.to, overlap), sure.rival = other;
         sure.is_near |= !overlap.is_exact || !kept.count;
         return kept.count > 0;
-    });
+    };
+    // Hidden lines are all as heavy, so none gives way to one that is wholly behind it.
+    job.own.each_along(row, try_rival,
+                       job.is_hidden ? job.own.shape(row).depth_bound(-1) : -FAR_OFF);
     sure.kept = longest(kept), sure.drawn = job.is_hidden ? sure.kept : longest(drawn);
     job.sure[row] = sure;
 }

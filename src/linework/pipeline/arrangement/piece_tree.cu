@@ -4,6 +4,7 @@
 KERNEL(1024)
 void measure_pieces(int row, Span<const Piece> pieces, bool for_paths, Span<Stroke> strokes) {
     strokes[row] = stroke_of(pieces[row], for_paths);
+    if (!for_paths) strokes[row].nearest = Shape{pieces[row], strokes[row]}.depth_bound(1);
 }
 
 constexpr int CURVE_BITS = 12;
@@ -45,7 +46,9 @@ void bound_pieces(int row, Span<const u64> keys, Span<const Stroke> strokes, Spa
     for (int lane = 0; lane < min(FAN, keys.size - FAN * row); lane++) {
         const int piece = int(u32(keys[FAN * row + lane]));
         const Stroke& stroke = strokes[piece];
-        nodes[row].set(lane, octagon_around(stroke.start, stroke.end(), stroke.pad), ~piece);
+        Octagon bounds = octagon_around(stroke.start, stroke.end(), stroke.pad);
+        bounds.nearest = stroke.nearest;
+        nodes[row].set(lane, bounds, ~piece);
         ways.x.set(lane, float(stroke.heading.x)), ways.y.set(lane, float(stroke.heading.y));
         ways.slant.set(lane, stroke.slant);
     }

@@ -43,15 +43,18 @@ struct PieceTree {
     template <class Visit> INLINE void each_near(int piece, Visit visit) const {
         search<false>(strokes[piece], &vicinities[piece], visit);
     }
-    template <class Visit> INLINE void each_along(int piece, Visit visit) const {
-        search<true>(strokes[piece], &vicinities[piece], visit);
+    // It may also leave out those whose `nearest` is no nearer than `farthest`.
+    template <class Visit>
+    INLINE void each_along(int piece, Visit visit, float farthest = -FAR_OFF) const {
+        search<true>(strokes[piece], &vicinities[piece], visit, farthest);
     }
 
-    template <bool ALONG, class Visit>
-    INLINE void search(const Stroke& stroke, const Vicinity* vicinity, Visit visit) const {
+    template <bool ALONG, class Visit> INLINE void search(const Stroke& stroke,
+                                                          const Vicinity* vicinity, Visit visit,
+                                                          float farthest = -FAR_OFF) const {
         if (!nodes.size) return;
-        const Beam beam =
-            beam_along(stroke.start, stroke.end(), stroke.heading, stroke.pad + margin);
+        Beam beam = beam_along(stroke.start, stroke.end(), stroke.heading, stroke.pad + margin);
+        beam.farthest = farthest;
         int stack[STACK_SIZE];
         int top = 0, listed = vicinity && vicinity->count <= VICINITY_SIZE ? vicinity->count : 0;
         if (!listed) stack[top++] = nodes.size - 1;

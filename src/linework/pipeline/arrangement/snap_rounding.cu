@@ -25,13 +25,18 @@ INLINE void each_step_pair(const Paths& job, int piece, int other, Visit visit) 
     }
 }
 
+// Whether the boxes of the steps ab and cd are too far apart for them to crowd each other.
+INLINE bool are_apart(Pixel a, Pixel b, Pixel c, Pixel d) {
+    const auto gap = [](int p, int q, int r, int s) {
+        return max(min(p, q) - max(r, s), min(r, s) - max(p, q));
+    };
+    return max(gap(a.x, b.x, c.x, d.x), gap(a.y, b.y, c.y, d.y)) > CROWDED;
+}
+
 INLINE bool crowds(Pixel a, Pixel b, Pixel pixel) {
-    if (pixel == a || pixel == b) return false;
-    if (pixel.x < min(a.x, b.x) - CROWDED || pixel.x > max(a.x, b.x) + CROWDED ||
-        pixel.y < min(a.y, b.y) - CROWDED || pixel.y > max(a.y, b.y) + CROWDED)
-        return false;
     const Pixel step = b - a;
-    return abs(cross(step, pixel - a)) <= CROWDED * (i64(abs(step.x)) + abs(step.y));
+    return abs(cross(step, pixel - a)) <= CROWDED * (i64(abs(step.x)) + abs(step.y)) &&
+           !(pixel == a || pixel == b) && !are_apart(a, b, pixel, pixel);
 }
 
 KERNEL(256) void find_crossings(int piece, const Paths& job, const Rounding& rounding) {
@@ -44,8 +49,9 @@ KERNEL(256) void find_crossings(int piece, const Paths& job, const Rounding& rou
             each_step_pair(job, piece, other, [&](int i, int j) {
                 const Pixel a = job.stops[i].pixel, b = job.stops[i + 1].pixel;
                 const Pixel c = job.stops[j].pixel, d = job.stops[j + 1].pixel;
-                is_crowded |=
-                    crowds(a, b, c) || crowds(a, b, d) || crowds(c, d, a) || crowds(c, d, b);
+                if (are_apart(a, b, c, d)) return;
+                is_crowded = is_crowded || crowds(a, b, c) || crowds(a, b, d) || crowds(c, d, a) ||
+                             crowds(c, d, b);
                 Pixel hot;
                 if (!cross_in(a, b, c, d, hot)) return;
                 is_crowded = true;

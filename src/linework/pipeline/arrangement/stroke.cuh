@@ -11,8 +11,9 @@ struct Stroke {
     Vec2 start;
     Vec2 heading;
     double length;
-    float lead;  // the x of its bulge
-    float rise;  // the y
+    float nearest;  // what is wholly nearer than this does not give way to it
+    float lead;     // the x of its bulge
+    float rise;     // the y
     float roundness;
     float pad;    // how far from the chord others are of interest
     float slant;  // two strokes run along each other only if the sine between them is below the sum
@@ -45,7 +46,7 @@ struct Stroke {
 
 INLINE Stroke stroke_between(Vec2 a, Vec2 b, double pad) {
     const double size = length(b - a);
-    return {a, size > 0 ? (b - a) * (1 / size) : Vec2{1, 0}, size, 0, 0, 0, float(pad), 0, 0};
+    return {a, size > 0 ? (b - a) * (1 / size) : Vec2{1, 0}, size, 0, 0, 0, 0, float(pad), 0, 0};
 }
 
 // With `for_paths`, the pad holds all that the piece's path can come to pass through, and the band
@@ -79,6 +80,16 @@ struct Shape {
     // How fast the depth changes along the page.
     INLINE double steepness() const {
         return abs(piece.curve.end[1].z - piece.curve.end[0].z) / max(stroke.length, 1e-300);
+    }
+    // Its nearest depth (1) or its farthest (-1), with its share of the play that depths have
+    // where two pieces run along each other.
+    INLINE float depth_bound(int way) const {
+        const Curve& curve = piece.curve;
+        const Traits& traits = piece.traits;
+        const double play = (traits.allowance + traits.error + traits.merge) * (1 + steepness());
+        const double bound =
+            max(way * curve.end[0].z, way * curve.end[1].z) + 2 * abs(curve.bulge.z) + play;
+        return way * float(min(bound, FAR_OFF / 2.0));
     }
 };
 

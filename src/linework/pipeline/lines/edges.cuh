@@ -127,10 +127,11 @@ CALLED int lines_of_link(const ProjectedModel& scene, const Link& link, const Cu
                 const int hand = max(own, neighbour[i]);
                 if ((own == NONE) != (neighbour[i] == NONE))
                     line.cause[i] = {OCCLUSION, body[hand > 0], link.face[hand > 0]};
+                else line.cause[i].body = name.body;
             } else if (link.vertex[i] != NONE && link.kind == line.traits.kind) {
                 line.cause[i] = {is_edge ? CORNER : FACE_INTERSECTION, name.body, link.vertex[i]};
             }
-            line.own[i] = {body[i], link.face[i]};
+            line.own[i] = {body[i], link.face[i], scene.poses[body[i]].is_solid ? 0 : side[i]};
             // The back of a sheet is seen on the other side of the line.
             if (is_edge && side[i] > 0) line.traits.beside[i] = link.face[i];
             else if (is_edge && side[1 - i] < 0 && !is_solid[0])

@@ -12,6 +12,13 @@ struct FaceName {
     int face;
 };
 
+// A face that a line lies on.
+struct OwnFace {
+    int body;
+    int face;
+    int side;  // 1 where it faces the eye and -1 where it does not, if either may be seen; else 0
+};
+
 struct Line {
     Curve curve;
     Vec3 on_mesh[2];  // the points of the triangles that its ends were raised from
@@ -19,7 +26,7 @@ struct Line {
     double t[2];
     Traits traits;
     Cause cause[2];
-    FaceName own[2];  // the faces that it lies on
+    OwnFace own[2];
 };
 
 // Positive where the surface at p faces the eye; exactly zero where it is edge-on.

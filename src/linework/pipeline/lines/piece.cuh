@@ -7,6 +7,10 @@ struct Cause {
     int event;
     int body;
     int number;
+
+    // A line also meets another, and goes on, where its face turns from the eye. That names
+    // nothing.
+    INLINE bool is_meeting() const { return event != LINE_END || body != NONE; }
 };
 
 INLINE Cause no_cause() { return {LINE_END, NONE, NONE}; }

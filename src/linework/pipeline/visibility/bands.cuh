@@ -40,9 +40,12 @@ INLINE double band_around(const Cells& job, int step, Vec2 at, bool is_generous,
         const bool is_own_line =
             mine.is_seen && !own.gives_way && !own.is_rung && !compare(mine.line, theirs.line);
         const bool is_far = is_own_line && is_far_branch(graph.tree.pieces[piece], own);
-        const double errors = is_generous    ? GRAZING * (mine.mesh_error + theirs.mesh_error)
-                              : mine.is_seen ? max(mine.mesh_error, theirs.mesh_error)
-                                             : theirs.mesh_error;
+        // A silhouette was lifted by its own error before it was tested against its own body.
+        const bool was_lifted = mine.kind == SILHOUETTE && mine.line.body == theirs.line.body;
+        const double errors = is_generous     ? GRAZING * (mine.mesh_error + theirs.mesh_error)
+                              : !mine.is_seen ? theirs.mesh_error
+                              : was_lifted    ? mine.mesh_error + theirs.mesh_error
+                                              : max(mine.mesh_error, theirs.mesh_error);
         const double band = errors + mine.error + theirs.error + graph.merge(step) +
                             (mine.is_seen && (own.gives_way || own.is_rung) ? mine.allowance : 0.0);
         const double reach = band + (graph.tree.pieces[piece].gives_way ? theirs.allowance : 0.0f);

@@ -6,7 +6,7 @@ KERNEL(1024) void prune_overshoots(int step, const Cells& job) {
     job.chains.parent[step] = step;
     job.steps[step] = {}, job.steps[step].chain = step;
     job.forget_cells(step);
-    if (!step) job.has_restored[0] = false;
+    if (!step) job.tally[DOUBT_COUNT] = job.tally[HAS_RESTORED] = 0;
     const Graph& graph = job.graph;
     if (graph.is_live(step))
         prune(graph, step, false, [&](int other) { return !graph.traits(other).is_seen; });
@@ -38,10 +38,10 @@ KERNEL(512) void trace_cells(int step, const Cells& job) { trace(job, step); }
 
 // Restored steps part cells that have been joined. That is rare, and all are then traced anew.
 KERNEL(4096) void forget_cells(int step, const Cells& job) {
-    if (job.has_restored[0]) job.forget_cells(step);
+    if (job.tally[HAS_RESTORED]) job.forget_cells(step);
 }
 KERNEL(4096) void retrace_cells(int step, const Cells& job) {
-    if (job.has_restored[0]) trace(job, step);
+    if (job.tally[HAS_RESTORED]) trace(job, step);
 }
 
 KERNEL(512) void measure_cells(int step, const ProjectedModel& scene, const Cells& job) {
@@ -68,5 +68,5 @@ KERNEL(512) void measure_cells(int step, const ProjectedModel& scene, const Cell
             evidence |= dangling(scene, piece.traits);
     }
     job.note(step, evidence);
-    offer_witness(job.steps[own.chain].witness, graph.step_length(step), step);
+    offer_witness(job.steps[own.chain].witness, stature(scene.view, graph, step), step);
 }

@@ -70,7 +70,12 @@ INLINE u64 by_length(double length, int row) {
     return u64(bits_of(float(length)) >> 2) << 32 | u64(row);
 }
 
-// A chain's witness is its longest step, and a cell's is its longest half-step.
+// The length of a step's picture, less what nearness to the eye adds to it, and to its band.
+INLINE double stature(const View& view, const Graph& graph, int step) {
+    return graph.step_length(step) / view.enlargement(graph.piece_of(step).curve.end[0]);
+}
+
+// A chain's witness is its step of the greatest stature, and a cell's is such a half-step.
 INLINE void offer_witness(u64& witness, double length, int row) {
     if (by_length(length, row) > witness) atomic_max(witness, by_length(length, row));
 }
@@ -89,13 +94,12 @@ struct ChainStep {
 
 // These are kept for each half-step, and filled in at the one that its ring or its cell goes by.
 struct Ring {
-    u64 area;       // doubled, in square pixels; negative, in two's complement, around a hole
-    u64 possible;   // as much of it as the bands of all its steps could account for
-    u64 doubtful;   // the same, for the steps that are in doubt
-    u64 barred[2];  // of the cell: two that it must not join
-    u64 weakest;    // of the cell: the chain to dissolve
-    u64 witness;    // of the cell: its longest half-step, after that one's length
-    u64 label;      // of the cell: the half-step whose view is the surest
+    u64 area;      // doubled, in square pixels; negative, in two's complement, around a hole
+    u64 possible;  // as much of it as the bands of all its steps could account for
+    u64 doubtful;  // the same, for the steps that are in doubt
+    u64 weakest;   // of the cell: the chain to dissolve
+    u64 witness;   // of the cell: its longest half-step, after that one's length
+    u64 label;     // of the cell: the half-step whose view is the surest
 };
 
 // What is seen beside a half-step.
@@ -107,6 +111,8 @@ struct Side {
     bool disagrees;  // with another side of the same cell
 };
 
+enum Tally { DOUBT_COUNT, HAS_RESTORED, TALLY_SIZE };
+
 // A set of cells has two members for each half-step. The upper half is for the half-steps
 // themselves. A cell that is not thin joins a member of the lower half, and so does any set that
 // comes to hold it.
@@ -117,7 +123,8 @@ struct Cells {
     Span<ChainStep> steps;
     Span<Ring> rings;
     Span<Side> sides;
-    Span<int> has_restored;  // one
+    Span<int> doubts;  // the chains that are in doubt, in no order
+    Span<int> tally;
 
     INLINE int member(int half) const { return rings.size + half; }
     INLINE void forget_cells(int step) const {

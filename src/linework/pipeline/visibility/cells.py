@@ -35,15 +35,15 @@ def filter_occluded_endpoints(scene: ProjectedModel, graph: Graph) -> Cells:
         steps=device.scratch("chain steps", steps, "ChainStep"),
         rings=device.scratch("rings", 2 * steps, "Ring"),
         sides=device.scratch("sides", 2 * steps, "Side"),
-        has_restored=device.scratch("has restored", 1, "int"),
+        doubts=device.scratch("doubts", steps, "int"),
+        tally=device.scratch("tally", PROGRAM.constants["TALLY_SIZE"], "int"),
     )
     device.launch("prune_overshoots", steps, cells)
     device.launch("trace_cells", steps, cells)
     device.launch("measure_cells", steps, scene.struct, cells)
     device.launch("question_steps", steps, scene.struct, cells, _REASONS)
     _dissolve_thin_cells(device, cells, steps)
-    for _ in range(2):  # the second time, what the first has left dangling
-        _drop_whiskers(scene, cells, steps)
+    _drop_whiskers(scene, cells, steps)
     for kernel in "find_ways_back", "restore_steps", "forget_cells", "retrace_cells":
         device.launch(kernel, steps, cells)
     _label(scene, cells, steps)
@@ -56,18 +56,19 @@ def _dissolve_thin_cells(device: Device, cells: Struct, steps: int) -> None:
     device.launch("weigh_doubts", steps, cells)
     device.launch("find_thin_cells", steps, cells)
     for number in range(1, ROUNDS + 1):
-        for kernel in "guard_sure_lines", "offer_chains", "dissolve_chains":
+        for kernel in "offer_chains", "dissolve_chains":
             device.launch(kernel, steps, cells, number)
     device.launch("drop_chains", steps, cells)
 
 
 def _drop_whiskers(scene: ProjectedModel, cells: Struct, steps: int) -> None:
-    scene.device.launch("find_loose_chains", steps, scene.struct, cells)
-    scene.device.launch("question_steps", steps, scene.struct, cells, _HAS_COME_LOOSE)
-    scene.device.launch("drop_loose_chains", steps, cells)
+    for _ in range(2):  # the second time, what the first has left dangling
+        scene.device.launch("find_loose_chains", steps, scene.struct, cells)
+        scene.device.launch("question_steps", steps, scene.struct, cells, _HAS_COME_LOOSE)
+        scene.device.launch("drop_loose_chains", steps, cells)
 
 
 def _label(scene: ProjectedModel, cells: Struct, steps: int) -> None:
-    scene.device.launch("choose_witnesses", steps, cells)
+    scene.device.launch("choose_witnesses", steps, scene.view, cells)
     for kernel in "look_into_cells", "look_beside", "compare_sides":
         scene.device.launch(kernel, 2 * steps, scene.struct, cells)

@@ -71,7 +71,9 @@ INLINE int judge(const ProjectedModel& scene, const Cells& job, int step, bool m
     const Piece& piece = graph.piece_of(step);
     const Traits& traits = piece.traits;
     double widest = 0;
-    for (int quarter = 1; quarter < 4; quarter++) {
+    // Of a step that is shorter than its band is wide, the middle tells as much as the rest.
+    const int trim = graph.step_length(step) < traits.mesh_error;
+    for (int quarter = 1 + trim; quarter < 4 - trim; quarter++) {
         // Quarters in space, since in perspective most of a step's picture can be a speck by the
         // eye.
         const double share =
@@ -86,9 +88,7 @@ INLINE int judge(const ProjectedModel& scene, const Cells& job, int step, bool m
             piece.curve.at(lerp(graph.fraction(step), graph.fraction(step + 1), share));
         if (traits.is_seen) {
             if (job.evidence(step) & IS_DANGLING && is_glimpse(piece)) continue;
-            if (!may_be_whisker || job.evidence(step) & IS_SPIKE ||
-                !skims_another_body(scene, traits, spot))
-                return 1;
+            if (!may_be_whisker || !skims_another_body(scene, traits, spot)) return 1;
             continue;
         }
         int hint = NO_HINT;
@@ -119,6 +119,8 @@ void question_steps(int step, const ProjectedModel& scene, const Cells& job, int
         return;  // nothing can change its sign
     job.note(step, IS_IN_QUESTION);
     const i64 pixels = 1 + i64(job.graph.step_length(step) * job.graph.grids[0].per_pitch);
-    if (const int found = judge(scene, job, step, evidence & MAY_BE_WHISKER))
+    // The side that is left of a sliver has a reason to dangle.
+    const bool may_be_whisker = evidence & MAY_BE_WHISKER && !(evidence & IS_SPIKE);
+    if (const int found = judge(scene, job, step, may_be_whisker))
         atomic_add(verdict, u64(found * pixels));
 }

@@ -2,12 +2,12 @@
 #include "../view/rays.cuh"
 #include "cells.cuh"
 
-KERNEL(1024) void choose_witnesses(int step, const Cells& job) {
+KERNEL(1024) void choose_witnesses(int step, const View& view, const Cells& job) {
     if (!job.graph.is_live(step)) return;
-    const double length = job.graph.step_length(step);
+    const double length = stature(view, job.graph, step);
     for (int half = 2 * step; half < 2 * step + 2; half++) {
         const int cell = job.cell_of(half);
-        if (job.has_restored[0]) job.steps[step].ring[half % 2] = cell;
+        if (job.tally[HAS_RESTORED]) job.steps[step].ring[half % 2] = cell;
         offer_witness(job.rings[cell].witness, length, half);
     }
 }
@@ -40,8 +40,7 @@ INLINE Offshoot offshoot_of(const Graph& graph, int half) {
 }
 
 // A point of the cell beside a half-step: out of all bands, or half way to the far side.
-// `is_merged` says that a line near it has given way, so that the cell holds more than one face.
-INLINE Side point_beside(const Graph& graph, int half, bool& is_merged) {
+INLINE Side point_beside(const Graph& graph, int half) {
     const int step = half / 2;
     const Offshoot way = offshoot_of(graph, half);
     double distance = way.distance;
@@ -53,7 +52,6 @@ INLINE Side point_beside(const Graph& graph, int half, bool& is_merged) {
             const Piece& near = graph.tree.pieces[piece];
             const double its_band = band_of(near.traits, graph.merge(step)) +
                                     (near.gives_way ? near.traits.allowance : 0.0f);
-            is_merged |= near.gives_way && piece != graph.steps[step].piece;
             if (graph.tree.strokes[piece].distance_to_chord(at) < its_band)
                 band = max(band, its_band);
             graph.each_step_near(piece, way.foot, beyond, 0, [&](int other) {
@@ -81,12 +79,10 @@ INLINE int own_face(const Graph& graph, int half) {
 // In a cell too thin for a ray, the line itself knows best which of its faces is beside it.
 INLINE void testify(const ProjectedModel& scene, const Cells& job, int half, bool may_label) {
     const Graph& graph = job.graph;
-    bool is_merged = false;
-    Side side = point_beside(graph, half, is_merged);
+    Side side = point_beside(graph, half);
     const int own = own_face(graph, half);
     const double depth_in = length(side.at - offshoot_of(graph, half).foot);
-    if (side.is_clear || own == NONE ||
-        (is_merged && depth_in > graph.traits(half / 2).mesh_error)) {
+    if (side.is_clear || own == NONE || depth_in > graph.traits(half / 2).mesh_error) {
         const Sight sight = look(scene, side.at);
         side.body = sight.body, side.face = sight.face;
     } else {
@@ -96,7 +92,7 @@ INLINE void testify(const ProjectedModel& scene, const Cells& job, int half, boo
     const u64 sureness = side.is_clear ? 3 : own != NONE ? 2 : 1;
     if (may_label)
         atomic_max(job.rings[job.cell_of(half)].label,
-                   sureness << 62 | by_length(graph.step_length(half / 2), half));
+                   sureness << 62 | by_length(stature(scene.view, graph, half / 2), half));
 }
 
 KERNEL(512) void look_into_cells(int half, const ProjectedModel& scene, const Cells& job) {
@@ -170,8 +166,11 @@ KERNEL(1024) void drop_false_borders(int step, const ProjectedModel& scene, cons
         return;
     // A speck in sight does not speak for a much longer step.
     const ChainStep& chain = job.steps[job.steps[step].chain];
-    if (2 * double(i64(chain.verdict)) * job.graph.grids[0].pitch >
-        job.graph.step_length(int(u32(chain.witness))))
+    const double longest = job.graph.step_length(int(u32(chain.witness)));
+    if (2 * double(i64(chain.verdict)) * job.graph.grids[0].pitch > longest) return;
+    // Nor is it a border if it only carries a line across a sliver that has been dissolved.
+    if (longest <= 2 * job.witness_of_chain(step).traits.allowance &&
+        job.cell_of(2 * step) == job.cell_of(2 * step + 1))
         return;
     const Side left = job.label(2 * step), right = job.label(2 * step + 1);
     if (left.body != NONE && is_one_region(scene, left.body, left.face, right))

@@ -100,7 +100,7 @@ KERNEL(1024) void find_ways_back(int step, const Cells& job) {
 
 KERNEL(2048) void restore_steps(int step, const Cells& job) {
     if (!job.steps[step].is_needed) return;
-    job.graph.steps[step].state = LIVE, job.has_restored[0] = true;
+    job.graph.steps[step].state = LIVE, job.tally[HAS_RESTORED] = true;
     for (int arm = 2 * step; arm < 2 * step + 2; arm++)
         atomic_add(job.graph.arms[job.graph.vertex_of(arm)].packed, Arms::of(arm));
 }

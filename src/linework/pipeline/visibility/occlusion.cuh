@@ -87,11 +87,12 @@ struct Probe {
     Float3 bulge;  // in camera space
     float error;   // in mm
     float touch;
-    FaceName own[2];
+    OwnFace own[2];
 
-    INLINE bool lies_on(int its_body, int face) const {
-        const auto is = [&](FaceName name) {
-            return (name.body == its_body) & (name.face == face);
+    // With a `side`, it must not lie where the face looks the other way, around a fold.
+    INLINE bool lies_on(int its_body, int face, int side = 0) const {
+        const auto is = [&](OwnFace it) {
+            return (it.body == its_body) & (it.face == face) & (it.side * side >= 0);
         };
         return is(own[0]) | is(own[1]);
     }
@@ -273,17 +274,22 @@ private:
         const Face& face = scene.face(leaf.body, triangle.face);
         // The true curve is in front of its chord by this, in the middle.
         const double dip = max(dot(widen(probe.bulge), normal) * (facing > 0 ? 1 : -1), 0.0);
-        const auto is_behind = [&](bool is_own) {
+        const auto is_behind = [&](bool as_own) {
             const auto behind = [&](double u, double its_gap) {
                 return its_gap * view.weight_at(line.depth(u)) * abs(facing) -
-                       4 * u * (1 - u) * dip * (is_own ? GRAZING_OWN : 1);
+                       4 * u * (1 - u) * dip * (as_own ? GRAZING_OWN : 1);
             };
             return max(behind(low, gap_low), behind(high, gap_high)) >
-                   depth_slack(face, facing, probe.error, touch, is_own ? GRAZING_OWN : GRAZING);
+                   depth_slack(face, facing, probe.error, touch, as_own ? GRAZING_OWN : GRAZING);
         };
-        if (!is_behind(true) && (probe.lies_on(leaf.body, triangle.face) || !is_behind(false) ||
-                                 (dip && is_on_surface(leaf.body, triangle.face, touch))))
+        const bool is_own = probe.lies_on(leaf.body, triangle.face);
+        // Around a fold of its own face, the line cannot be on this triangle, and needs no slack.
+        if (is_own && !probe.lies_on(leaf.body, triangle.face, sign(facing, 0))) {
+            if (gap * abs(facing) <= touch) return false;
+        } else if (!is_behind(true) && (is_own || !is_behind(false) ||
+                                        (dip && is_on_surface(leaf.body, triangle.face, touch)))) {
             return false;
+        }
         if (min(gap_low, gap_high) < 0) {
             const double through = low + (high - low) * (gap_low / (gap_low - gap_high));
             if (gap_low < 0) low = through;

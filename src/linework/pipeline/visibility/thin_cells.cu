@@ -3,6 +3,7 @@
 
 KERNEL(1024) void weigh_doubts(int step, const Cells& job) {
     if (!job.graph.is_live(step) || !job.is_in_doubt(step)) return;
+    if (job.steps[step].chain == step) job.doubts[atomic_add(job.tally[DOUBT_COUNT], 1)] = step;
     const u64 strip = strip_area(job.graph, step, job.steps[step].band);
     for (int ring : job.steps[step].ring) atomic_add(job.rings[ring].doubtful, strip);
 }
@@ -23,62 +24,47 @@ KERNEL(1024) void find_thin_cells(int step, const Cells& job) {
         job.cells.join(job.member(2 * step), job.member(2 * step + 1));
 }
 
-// A strict order of chains, with the weakest greatest: what triangles hide, what gives way, rungs,
-// thin lines, and then the farther. A later round's keys outdo an earlier one's.
+// A strict order of chains, with the weakest greatest. A later round's keys outdo an earlier one's.
 INLINE u64 weakness(const Cells& job, int chain, int round) {
     const Piece& piece = job.witness_of_chain(chain);
     const int evidence = job.evidence(chain);
-    const bool traits[] = {bool(lightness(piece)),      bool(evidence & HAS_RUNG),
-                           bool(evidence & HAS_UNSEEN), bool(evidence & HAS_YIELDING),
-                           !piece.traits.is_seen,       !(evidence & HAS_SEEN)};
+    // The first counts most, and distance least. Triangles often hide a silhouette that is in
+    // sight, but rarely an intersection line.
+    const bool flaws[] = {!(evidence & HAS_SEEN),
+                          !piece.traits.is_seen,
+                          bool(evidence & HAS_YIELDING),
+                          bool(evidence & HAS_UNSEEN),
+                          bool(evidence & HAS_RUNG),
+                          bool(lightness(piece)),
+                          !piece.traits.is_seen && piece.traits.kind == INTERSECTION};
     u64 kind = 0;
-    for (int i = 0; i < 6; i++) kind = traits[i] ? i + 1 : kind;
+    for (bool flaw : flaws) kind = 2 * kind + flaw;
     const u32 bits = bits_of(float(-job.graph.middle(chain).z));
     const u32 distance = bits >> 31 ? ~bits : bits | 1u << 31;
-    return u64(round) << 61 | kind << 58 | u64(distance >> 5) << 31 | u64(chain);
-}
-
-INLINE u64 barrier(int cell, bool is_least, int round) {
-    return u64(round) << 32 | u32(is_least ? ~cell : cell);
-}
-
-// A thin cell must not join the one across a sure line: that line would be left dangling. Each
-// round starts by noting the least and the greatest of those.
-KERNEL(1024) void guard_sure_lines(int step, const Cells& job, int round) {
-    if (!job.graph.is_live(step) || job.steps[step].chain != step || job.is_in_doubt(step)) return;
-    for (int half = 2 * step; half < 2 * step + 2; half++) {
-        if (!job.is_thin(half) || job.cell_of(half) == job.cell_of(half ^ 1)) continue;
-        for (int i = 0; i < 2; i++)
-            atomic_max(job.rings[job.cell_of(half)].barred[i],
-                       barrier(job.cell_of(half ^ 1), i, round));
-    }
+    return u64(round) << 61 | kind << 54 | u64(distance >> 9) << 31 | u64(chain);
 }
 
 // One round of Boruvka's algorithm: each thin cell picks its weakest doubtful border...
-KERNEL(1024) void offer_chains(int step, const Cells& job, int round) {
-    ChainStep& own = job.steps[step];
-    if (!job.graph.is_live(step) || own.chain != step || !job.is_in_doubt(step)) return;
+KERNEL(4096) void offer_chains(int row, const Cells& job, int round) {
+    if (row >= job.tally[DOUBT_COUNT]) return;
+    const int chain = job.doubts[row];
     for (int end = 0; end < 2; end++) {
-        const int half = 2 * step + end, cell = job.cell_of(half), across = job.cell_of(half ^ 1);
-        const u64* barred = job.rings[cell].barred;
-        // A thin neighbour might take it anywhere, so a guarded cell waits until that has joined.
-        const bool is_barred = barred[0] >> 32 == round &&
-                               (job.is_thin(half ^ 1) || barred[0] == barrier(across, 0, round) ||
-                                barred[1] == barrier(across, 1, round));
-        own.cell[end] = job.is_thin(half) && cell != across && !is_barred ? cell : NONE;
-        if (own.cell[end] != NONE) atomic_max(job.rings[cell].weakest, weakness(job, step, round));
+        const int half = 2 * chain + end, cell = job.cell_of(half);
+        const bool may_join = job.is_thin(half) && cell != job.cell_of(half ^ 1);
+        job.steps[chain].cell[end] = may_join ? cell : NONE;
+        if (may_join) atomic_max(job.rings[cell].weakest, weakness(job, chain, round));
     }
 }
 
 // ...and joins the cell across that. The picks form trees, each with one cell at most that is not
 // thin.
-KERNEL(1024) void dissolve_chains(int step, const Cells& job, int round) {
-    ChainStep& own = job.steps[step];
-    if (!job.graph.is_live(step) || own.chain != step || !job.is_in_doubt(step)) return;
-    for (int cell : own.cell) {
-        if (cell == NONE || job.rings[cell].weakest != weakness(job, step, round)) continue;
-        own.evidence |= IS_DISSOLVED;
-        job.cells.join(job.member(2 * step), job.member(2 * step + 1));
+KERNEL(4096) void dissolve_chains(int row, const Cells& job, int round) {
+    if (row >= job.tally[DOUBT_COUNT]) return;
+    const int chain = job.doubts[row];
+    for (int cell : job.steps[chain].cell) {
+        if (cell == NONE || job.rings[cell].weakest != weakness(job, chain, round)) continue;
+        job.steps[chain].evidence |= IS_DISSOLVED;
+        job.cells.join(job.member(2 * chain), job.member(2 * chain + 1));
     }
 }
 

@@ -89,7 +89,9 @@ def _memory(buffer: Buffer) -> Bytes:
 
 @cache
 def _load(program: Program, variant: str) -> tuple[ctypes.CDLL, dict[str, Any]]:
-    library = ctypes.CDLL(str(native.library(program, variant)))
+    # A launch releases the GIL itself. As a PyDLL, it raises what a signal's handler raised in it.
+    library, api = ctypes.PyDLL(str(native.library(program, variant))), ctypes.pythonapi
+    library.bind_python(api.PyEval_SaveThread, api.PyEval_RestoreThread, api.PyErr_CheckSignals)
     library.scan.argtypes = ctypes.c_void_p, ctypes.c_int
     # No argtypes: ctypes then passes bytes as a pointer and an int as an int, with less overhead.
     entries = {name: library[f"launch_{name}"] for name in program.kernels}

@@ -5,8 +5,11 @@
 //
 // Each thread starts on a share of its own, and only then takes from the others'. So from launch to
 // launch it meets much the same rows, which are still in its cache.
+//
+// When a signal's handler raises, each thread finishes the grain that it is on and drops the rest.
 #pragma once
 
+#include "signals.hpp"
 #include "threads.hpp"
 
 namespace pool {
@@ -32,7 +35,7 @@ constexpr int MOST_SHARES = 64;
 struct Job {
     Task task;
     const void* arguments;
-    long long count, step;
+    long long count, grain, step;
     int seats;  // how many helpers may join
 };
 
@@ -43,7 +46,7 @@ struct State {
     Atomic taken;
     Atomic open;  // the number of the job that may be joined, or 0
     Atomic claimed[MOST_SHARES];  // how many indices of each share
-    Atomic inside, seated, asleep;
+    Atomic inside, seated, asleep, stopped;
     Monitor monitor;
 };
 
@@ -68,7 +71,18 @@ bool spin_until(Condition met, int pauses, int rounds) {
 
 static int shares_of(const Job& job) { return job.seats < MOST_SHARES ? job.seats + 1 : MOST_SHARES; }
 
-static void drain(int seat) {
+// False if it stopped early.
+template <class Condition>
+bool work_through(const Job& job, long long begin, long long end, Condition must_stop) {
+    for (; begin < end; begin += job.grain) {
+        if (must_stop()) return false;
+        job.task(job.arguments, int(begin), int(begin + job.grain < end ? begin + job.grain : end));
+    }
+    return true;
+}
+
+template <class Condition>
+void drain(int seat, Condition must_stop) {
     const Job job = state.job;
     const int shares = shares_of(job);
     for (int turn = 0; turn < shares; turn++) {
@@ -76,7 +90,7 @@ static void drain(int seat) {
         const long long first = job.count * share / shares, last = job.count * (share + 1) / shares;
         for (long long begin; (begin = first + state.claimed[share].add(job.step)) < last;) {
             const long long end = begin + job.step;
-            job.task(job.arguments, int(begin), int(end < last ? end : last));
+            if (!work_through(job, begin, end < last ? end : last, must_stop)) return;
         }
     }
 }
@@ -99,7 +113,8 @@ static void help() {
         state.inside.add(1);
         if (const long long job = state.open.load(); job != 0 && job != last) {
             last = job;
-            if (const int seat = int(state.seated.add(1)); seat < state.job.seats) drain(seat + 1);
+            const int seat = int(state.seated.add(1));
+            if (seat < state.job.seats) drain(seat + 1, [] { return state.stopped.load() != 0; });
         }
         state.inside.add(-1);
     }
@@ -115,22 +130,32 @@ static void wake(int wanted) {
 }
 
 static void run(Task task, const void* arguments, int count, int grain, int threads) {
-    if (count <= grain || threads == 1 || state.taken.swap(1)) return task(arguments, 0, count);
+    SignalWatch watch;
+    if (count <= grain || threads == 1 || state.taken.swap(1)) {
+        work_through({task, arguments, count, grain}, 0, count, [&] { return watch.has_raised(); });
+        return;
+    }
+    const auto must_stop = [&] {
+        if (watch.has_raised()) state.stopped.swap(1);
+        return state.stopped.load() != 0;
+    };
 
     const int grains = (count - 1) / grain + 1;
     const int seats = (grains < threads ? grains : threads) - 1;
     while (state.helpers < seats && start_thread<help>()) state.helpers++;
 
     const long long step = grain * (1LL + grains / (threads * TASKS_A_THREAD));
-    state.job = {task, arguments, count, step, seats};
+    state.job = {task, arguments, count, grain, step, seats};
     for (int share = 0; share < shares_of(state.job); share++) state.claimed[share].swap(0);
     state.seated.swap(0);
+    state.stopped.swap(0);
     state.open.swap(++state.jobs);
     wake(seats);
-    drain(0);
+    drain(0, must_stop);
     state.open.swap(0);
     // The caller is slow to yield: on a busy machine that costs it a time slice of milliseconds.
-    while (!spin_until([] { return state.inside.load() == 0; }, PAUSES_A_ROUND * ROUNDS, 1)) {}
+    const auto all_have_left = [] { return state.inside.load() == 0; };
+    while (!spin_until(all_have_left, PAUSES_A_ROUND * ROUNDS, 1)) must_stop();
     state.taken.swap(0);
 }
 

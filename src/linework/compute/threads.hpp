@@ -30,6 +30,7 @@ bool start_thread() {
     return thread && CloseHandle(thread);
 }
 
+inline long long milliseconds() { return GetTickCount64(); }
 inline void yield_core() { SwitchToThread(); }
 inline void after_fork(void (*)()) {}
 
@@ -46,6 +47,7 @@ inline void after_fork(void (*)()) {}
 
 #include <pthread.h>
 #include <sched.h>
+#include <time.h>
 #define EXPORT extern "C" __attribute__((visibility("default")))
 
 struct Monitor {
@@ -63,6 +65,16 @@ bool start_thread() {
     pthread_t thread;
     auto run = [](void*) -> void* { return work(), nullptr; };
     return pthread_create(&thread, nullptr, run, nullptr) == 0 && pthread_detach(thread) == 0;
+}
+
+inline long long milliseconds() {
+    timespec now;
+#ifdef CLOCK_MONOTONIC_COARSE  // several times quicker to read
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+#else
+    clock_gettime(CLOCK_MONOTONIC, &now);
+#endif
+    return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
 }
 
 inline void yield_core() { sched_yield(); }

@@ -3,6 +3,8 @@
 
 KERNEL(16) void count_visits(int index, Span<int> visits) { atomic_add(visits[index], 1); }
 
+KERNEL(16) void count_all(int index, Span<int> total) { atomic_add(total[0], 1); }
+
 KERNEL(64) void project(int index, const Tables& tables, Span<Row> out, int cause, double shift) {
     const Vec3 p = tables.points[index] * tables.frame.scale;
     Row& row = out[index];

@@ -1,5 +1,11 @@
 """What linework raises, and what it warns of."""
 
+import warnings
+from collections.abc import Iterable
+
+# An option as it is written on the command line, and why it changes nothing.
+Idle = tuple[str, str]
+
 
 class LineworkError(Exception):
     """Bad input or usage. The message names the thing, the place and the cure."""
@@ -7,6 +13,12 @@ class LineworkError(Exception):
 
 class LineworkWarning(UserWarning):
     """Part of the input was repaired or left out, and the rest was used."""
+
+
+def warn_of_idle(options: Iterable[Idle], where: object = None) -> None:
+    for option, reason in options:
+        message = f"{option} has no effect: {reason}"
+        warnings.warn(f"{where}: {message}" if where else message, LineworkWarning, stacklevel=3)
 
 
 class BackendError(LineworkError):

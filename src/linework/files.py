@@ -1,18 +1,23 @@
-"""Writing a file so that a failure leaves what was there before."""
+"""Writing files so that no input is lost, and a failure leaves what was there before."""
 
 from __future__ import annotations
 
+import errno
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from linework.errors import LineworkError
+from linework.stopping import cleaning_up
+
+AnyPath = str | os.PathLike[str]
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(path: AnyPath) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which becomes `path` if the block succeeds.
 
     Missing folders are made. A symbolic link is written through, and permissions are kept.
@@ -24,21 +29,17 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     try:
         _check_replaceable(target, path)
         target.parent.mkdir(parents=True, exist_ok=True)
-        temporary.touch(exist_ok=False)
-        yield temporary
-        if target.exists():
-            shutil.copymode(target, temporary)
-        os.replace(temporary, target)
+        with cleaning_up(partial(_remove, temporary)):
+            temporary.touch(exist_ok=False)
+            yield temporary
+            if target.exists():
+                shutil.copymode(target, temporary)
+            os.replace(temporary, target)
     except OSError as error:
-        blocked = isinstance(error, FileExistsError | NotADirectoryError)
-        reason = "part of its path is a file" if blocked else error.strerror or error
-        raise _unwritable(path, reason) from error
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
+        raise write_error(path, error) from error
 
 
-def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None:
+def write_atomically(path: AnyPath, content: bytes | str) -> None:
     """Write all of `content` or nothing. Text is stored as UTF-8, its line ends unchanged."""
     with replacing(path) as temporary:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -51,7 +52,49 @@ def write_together(contents: Mapping[str, bytes]) -> None:
             files.enter_context(replacing(path)).write_bytes(content)
 
 
-def _check_replaceable(target: Path, path: str | os.PathLike[str]) -> None:
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    import tempfile
+
+    folder = tempfile.mkdtemp(prefix="linework-")
+    with cleaning_up(partial(shutil.rmtree, folder, ignore_errors=True)):
+        yield Path(folder)
+
+
+def protect_inputs(outputs: Iterable[AnyPath], inputs: Iterable[AnyPath]) -> None:
+    """Refuse an output that is one of the inputs, under any name or link."""
+    sources = {_identity(path): path for path in inputs}
+    sources.pop(None, None)
+    for output in outputs:
+        if source := sources.get(_identity(output)):
+            raise LineworkError(
+                f"{os.fspath(output)}: writing it would overwrite the input "
+                f"{os.fspath(source)}; choose another name"
+            )
+
+
+def write_error(path: AnyPath, error: OSError) -> LineworkError:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return _unwritable(path, "the disk is full", "free some space, or write to another disk")
+    if isinstance(error, FileExistsError | NotADirectoryError):
+        return _unwritable(path, "part of its path is a file")
+    return _unwritable(path, error.strerror or error)
+
+
+def _identity(path: AnyPath) -> tuple[int, int] | None:
+    try:
+        status = os.stat(os.path.realpath(path))  # as `replacing` resolves it
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def _check_replaceable(target: Path, path: AnyPath) -> None:
     """A rename would replace even a device or a read-only file."""
     if not target.exists():
         return
@@ -61,5 +104,5 @@ def _check_replaceable(target: Path, path: str | os.PathLike[str]) -> None:
         raise _unwritable(path, "it is read-only")
 
 
-def _unwritable(path: str | os.PathLike[str], reason: object) -> LineworkError:
-    return LineworkError(f"{os.fspath(path)}: cannot be written ({reason}); choose another path")
+def _unwritable(path: AnyPath, reason: object, cure: str = "choose another path") -> LineworkError:
+    return LineworkError(f"{os.fspath(path)}: cannot be written ({reason}); {cure}")

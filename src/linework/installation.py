@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 from importlib.util import find_spec
 
-from linework import brep
+from linework import brep, children
 from linework.bench.machine import version_of
 from linework.compute.cuda import import_cupy
 from linework.drawing.to_json import to_dict
@@ -92,9 +92,7 @@ def _probe(code: str, cure: str) -> str:
     """The last line that the code prints, run in a child process: a broken library can crash."""
     command = [sys.executable, "-P", "-c", code]
     try:
-        child = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", timeout=_TIMEOUT
-        )
+        child = children.run(command, timeout=_TIMEOUT)
     except subprocess.TimeoutExpired:
         raise LineworkError(f"it did not load in {_TIMEOUT} s; {cure}") from None
     last_line = (child.stderr if child.returncode else child.stdout).strip().rpartition("\n")[2]

@@ -175,3 +175,17 @@ def test_ctrl_c_leaves_no_partial_file(shell, film):
     assert process.returncode == 130
     assert shell.files("out") == {film: b"the last good film"}
     assert all(name[0] != "." and json.loads(text) for name, text in shell.files("f").items())
+
+
+@needs_ffmpeg
+def test_an_mp4_of_odd_size_has_no_white_edge(shell):
+    shell("animate cube.toml --turntable --frames 2 --size 101x75 --background black -o a.mp4")
+    subprocess.run(["ffmpeg", "-v", "error", "-i", "a.mp4", "-frames:v", "1", "a.png"], check=True)
+    picture = np.array(Image.open("a.png"))
+    assert picture.shape[:2] == (76, 102) and max(picture[-1].max(), picture[:, -1].max()) < 20
+
+
+def test_the_angle_frames_every_frame_from_an_eye(shell):
+    line = "cube.toml --eye 0,-100,0 --target 0,0,0 --perspective 90 --turntable --frames 2"
+    for drawing in frames(shell, line):
+        assert drawing["camera"]["window"] == pytest.approx([-100, -100, 100, 100])

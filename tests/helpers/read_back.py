@@ -12,6 +12,7 @@ import shapely
 import svgelements
 from ezdxf import disassemble
 from ezdxf.addons.hpgl2 import api as hpgl2
+from ezdxf.render import hatching
 from PIL import Image
 
 LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
@@ -70,7 +71,11 @@ def dxf_document(path):
 
 def _dxf(path):
     layers = defaultdict(list)
-    for entity in dxf_document(path).modelspace().query("LINE ARC CIRCLE ELLIPSE LWPOLYLINE"):
+    space = dxf_document(path).modelspace()
+    for hatch in space.query("HATCH[solid_fill==0]"):
+        lines = hatching.hatch_entity(hatch, jiggle_origin=False)
+        layers[hatch.dxf.layer.lower()] += [np.array([(a.x, a.y), (b.x, b.y)]) for a, b in lines]
+    for entity in space.query("LINE ARC CIRCLE ELLIPSE LWPOLYLINE"):
         assert entity.dxf.extrusion == (0, 0, 1)
         # ezdxf would turn a bulge into a cubic curve, which strays by 0.03% of its radius.
         has_bulges = entity.dxftype() == "LWPOLYLINE" and entity.has_arc

@@ -180,3 +180,21 @@ def test_own_colour_is_darkened_only_where_it_would_not_show(model, saved):
         'stroke="#ffffff"'
         in saved(drawing, ".svg", body_color="own", background="black").read_text()
     )
+
+
+@pytest.mark.parametrize(
+    ("color", "facets", "options", "ink"),
+    [
+        ("#101010", True, {}, "#aaaaaa"),
+        ("#101010", False, {}, "#000000"),
+        ("#101010", True, {"plotter": True}, "#000000"),
+        ("#101010", True, {"color": "black"}, "#000000"),
+        ("#d9534f", True, {}, "#000000"),
+        ("#d9534f", False, {"body_fill": "navy"}, "#aaaaaa"),
+        ("#d9534f", False, {"background": "black"}, "#aaaaaa"),
+    ],
+)
+def test_lines_are_light_on_a_dark_ground(model, saved, color, facets, options, ink):
+    drawing = lw.draw(model(f'{CUBE}\ncolor = "{color}"'), facets=facets)
+    text = saved(drawing, ".svg", **options).read_text()
+    assert set(re.findall(r'stroke="(#\w+)"', text)) == {ink}

@@ -156,3 +156,44 @@ def test_command_line_gives_what_python_does(model, plate, tmp_path):
         **{"outline": True, "halo": True, "width": {"all": 0.4}, "color": {"visible": "navy"}},
         **{"body_width": {"plate": 0.8}, "body_color": {"*": "#ff0000"}},
     )
+
+
+ROOM = "box = [6000, 4000, 3000]"
+INSIDE = {"eye": (-2000, -1000, 0), "target": (2000, 2000, 0)}
+
+
+def page_size(path):
+    document = read_back.svg_shapes(path)[0]
+    return document.width, document.height
+
+
+def test_the_angle_frames_the_view_from_an_eye(model, saved):
+    path = model(ROOM)
+    drawing = lw.draw(path, **INSIDE, perspective=70)
+    side = 2 * 5000 * np.tan(np.radians(35))
+    assert np.abs(drawing.bounds).max() == pytest.approx(side / 2)
+    assert page_size(saved(drawing, ".svg")) == pytest.approx((side + 20, side + 20), abs=0.01)
+
+    table = "[camera]\neye = [-2000, -1000, 0]\ntarget = [2000, 2000, 0]\n"
+    path.write_text(f"{path.read_text()}{table}perspective = 70")
+    assert lw.draw(path).to_dict() == drawing.to_dict()
+    path.write_text(f"{path.read_text()}\nwindow = [0, 0, 9, 9]")
+    assert lw.draw(path, perspective=70).to_dict() == drawing.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("body", "camera", "cure"),
+    [(ROOM, INSIDE, "--perspective 70"), ("box = [5e6, 5e6, 1]", {"view": "top"}, "--paper")],
+)
+def test_a_page_of_kilometres_is_scaled_down_with_a_warning(model, saved, body, camera, cure):
+    drawing = lw.draw(model(body), **camera)
+    with pytest.warns(lw.LineworkWarning, match=rf"the scale is 1:\d+, since .*{cure}"):
+        assert 400 < max(page_size(saved(drawing, ".svg"))) < 1210
+
+
+@pytest.mark.filterwarnings("error")
+def test_fit_says_when_turned_paper_would_do_better(plate, saved):
+    with pytest.warns(lw.LineworkWarning, match="46% larger with --landscape"):
+        saved(plate, ".svg", fit=True)
+    for chosen in {"landscape": False}, {"landscape": True}, {"paper": "210x297"}:
+        saved(plate, ".svg", fit=True, **chosen)

@@ -1,14 +1,17 @@
 """Files for a pen, as vpype reads them."""
 
 import re
+import warnings
 
 import numpy as np
 import pytest
 import read_back
+import shapely
 import vpype
 from read_back import PLATE
 
 import linework as lw
+from linework.page import detail
 
 MM = 96 / 25.4
 
@@ -76,8 +79,8 @@ def test_detail_finer_than_the_pen_is_left_out_on_request(model, saved):
     post = "box = [2, 2, 1]\nat = [80, 30, 9]"
     drawing = lw.draw(model("box = [100, 60, 1]\nat = [50, 30, 0]", speck, ledge, post), view="top")
     [everything], [coarse] = (
-        plot(saved(drawing, ".svg", plotter=True, min_detail=detail)).layers.values()
-        for detail in (0, 0.5)
+        plot(saved(drawing, ".svg", plotter=True, min_detail=size)).layers.values()
+        for size in (0, 0.5)
     )
     assert len(everything) == 4
     lengths = sorted(np.abs(np.diff(line)).sum() / MM for line in coarse)
@@ -105,3 +108,44 @@ def test_bodies_of_one_colour_can_share_a_pen(model, saved):
     }
     with pytest.warns(lw.LineworkWarning, match="9 pens and HPGL has 8"):
         assert stalls(saved(drawing, ".hpgl", pens="body")) == [1, 2, 3, 4, 5, 6, 7, 8, 1, 0]
+
+
+def test_leaving_out_detail_opens_no_gap_in_an_outline(model, saved):
+    # A ring of bodies, each of whose strokes is short or lies close to a neighbour's.
+    turns = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    beads = [
+        f"box = [0.6, 0.6, 1]\nat = [{3 * np.cos(turn)}, {3 * np.sin(turn)}, {2 * n}]"
+        for n, turn in enumerate(turns)
+    ]
+    drawing = lw.draw(model(*beads), view="top")
+    every, coarse = (read_back.lines(saved(drawing, ".svg", min_detail=size)) for size in (0, 2))
+    assert len(coarse) < len(every) and read_back.farthest(every, coarse) <= 2
+    for row, line in enumerate(coarse):
+        others = read_back.shape(coarse[:row] + coarse[row + 1 :])
+        is_closed = np.allclose(line[0], line[-1])
+        assert is_closed or max(others.distance(shapely.points(line[[0, -1]]))) < 0.01
+
+
+def test_the_work_of_leaving_out_detail_does_not_grow_with_the_scale(model, saved, monkeypatch):
+    sizes, tree = [], detail.KDTree
+    monkeypatch.setattr(detail, "KDTree", lambda points: sizes.append(len(points)) or tree(points))
+    # The ledge's outline lies 0.25 mm inside the plate's, at 1000:1.
+    plate, ledge = "box = [40, 40, 1]", "box = [39.9995, 39.9995, 1]\nat = [0, 0, 1]"
+    drawing = lw.draw(model(plate, ledge), view="top")
+    assert len(read_back.lines(saved(drawing, ".svg", scale=1000, min_detail=0.05))) == 2
+    assert len(read_back.lines(saved(drawing, ".svg", scale=1000, min_detail=0.5))) == 1
+    assert max(sizes) <= 8 * detail.MOST_PIECES
+
+
+def test_hpgl_warns_of_coordinates_beyond_16_bits(model, saved):
+    drawing = lw.draw(model("box = [800, 10, 1]"), view="top")
+    with warnings.catch_warnings(action="error"):
+        saved(drawing, ".hpgl")
+    with pytest.warns(lw.LineworkWarning, match="32,767"):
+        saved(drawing, ".hpgl", margin=20)
+
+
+def test_hpgl_names_no_centre_beyond_16_bits(model, saved):
+    bow = "extrude = { height = 1, outline = [[0, 0], { via = [150, -4] }, [300, 0]] }"
+    text = saved(lw.draw(model(bow), view="top"), ".hpgl").read_text()
+    assert max(map(int, re.findall(r"\d+", text))) <= 32_767

@@ -16,7 +16,9 @@ ARCHITECTURE = Path(__file__).parents[2] / "docs" / "architecture.md"
 ORDERS = {
     "linework": """
         errors version
+        stopping
         arrays files limits meters templates
+        children
         geometry
         compute
         brep

@@ -233,3 +233,16 @@ def test_no_sheet_is_written_unless_all_can_be(model, tmp_path):
 def test_an_arc_fitted_to_a_spline_adds_nothing_to_a_dimension(corpus, sheet):
     figures = texts(sheet(corpus / "bench" / "nist_ctc_02.step", "--no-iso", "--no-centers"))
     assert {"680", "860", "400"} <= set(figures)
+
+
+def test_dimensions_are_of_the_assembly_and_only_the_isometric_view_explodes(model, sheet):
+    pair = model("box = [30, 22, 13]", "box = [30, 22, 13]\nat = [31, 0, 0]")
+
+    def figures_and_pictures(*options):
+        path = sheet(pair, "--scale", "1:1", *options)
+        texts = {text.dxf.text for text in read_back.dxf_document(path).modelspace().query("TEXT")}
+        return texts & {"61", "92"}, len(views(path))
+
+    assert figures_and_pictures() == ({"61"}, 4)
+    assert figures_and_pictures("--explode", "2") == ({"61"}, 5)
+    assert figures_and_pictures("--explode", "2", "--no-dimensions") == (set(), 7)

@@ -362,3 +362,25 @@ def test_the_tree_folds_searches_and_reveals():
     assert (labels(), tree.found) == (["arm", "M2.5"], {ids[0]})
     tree.set_search("")
     assert tree.reveal("arm/wrist/nut") == 3
+
+
+def test_the_angle_of_an_eye_frames_the_screen_and_the_export(tmp_path):
+    path = tmp_path / "scene.toml"
+    path.write_text(f"{SCENE}[camera]\neye = [0, 18, 0]\ntarget = [9, 0, 0]\nperspective = 90")
+    hand, span = Hand(path), 2 * np.hypot(9, 18)
+    assert hand.state.orbit.span == pytest.approx(span)
+    for keys in ["e"], ["left", "e"]:
+        hand.press(*keys)
+        window = json.loads((tmp_path / "out.json").read_text())["camera"]["window"]
+        assert window == pytest.approx(np.array([-1, -1, 1, 1]) * span / 2)
+    hand.session.close()
+
+
+def test_an_export_from_among_the_bodies_is_what_the_screen_shows(tmp_path):
+    path = tmp_path / "scene.toml"
+    path.write_text(f"{SCENE}[camera]\neye = [0, 18, 0]\ntarget = [9, 0, 0]")
+    hand = Hand(path)
+    hand.press("e")
+    window = json.loads((tmp_path / "out.json").read_text())["camera"]["window"]
+    assert window == pytest.approx(hand.state.orbit.window(hand.state.viewport))
+    hand.session.close()

@@ -254,3 +254,24 @@ def test_writing_svg_imports_no_other_formats_library(bracket, tmp_path):
         "print(*{'ezdxf', 'reportlab', 'PIL', 'scipy', 'pypdfium2'} & sys.modules.keys())"
     )
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).strip() == b""
+
+
+def test_dxf_has_one_hatch_a_body_with_the_lines_that_a_plotter_gets(model, saved):
+    drawing = lw.draw(model(TUBE), view="front", section="y=0")
+    path = saved(drawing, ".dxf", scale=2)
+    [hatch] = read_back.dxf_document(path).modelspace().query("*[layer=='HATCH']")
+    assert (hatch.dxftype(), hatch.dxf.pattern_name, len(hatch.paths)) == ("HATCH", "ANSI31", 2)
+    plotted = read_back.layers(saved(drawing, ".dxf", scale=2, plotter=True))["6 hatch"]
+    assert apart(read_back.layers(path)["hatch"], plotted) < 1e-6
+
+
+def test_dxf_has_the_half_size_line_type_and_an_index_for_each_colour(model, saved):
+    drawing = lw.draw(model(f'{PLATE}\ncolor = "#ffff00"'), hidden=True, facets=True)
+    path = saved(drawing, ".dxf", color={"visible": "#fa0505", "hidden": "blue"})
+    document = read_back.dxf_document(path)
+    assert document.layers.get("HIDDEN").dxf.linetype == "HIDDEN2"
+    assert {(e.dxf.layer, e.dxf.color, e.dxf.true_color) for e in document.modelspace()} == {
+        ("VISIBLE", 1, 0xFA0505),
+        ("HIDDEN", 5, 0x0000FF),
+        ("FACETS", 2, 0xFFFF00),
+    }

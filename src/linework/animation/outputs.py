@@ -5,6 +5,7 @@ A GIF or an MP4 gets its name only once it is complete.
 
 from __future__ import annotations
 
+import errno
 import os
 import shutil
 import subprocess
@@ -14,9 +15,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
+import numpy as np
+
 from linework import templates, writers
 from linework.errors import LineworkError
 from linework.files import replacing
+from linework.stopping import cleaning_up
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -80,6 +84,12 @@ def open_output(path: str, fps: float, page: PageKeywords, *, hold: bool) -> Ite
             yield lambda n, drawing: writers.save(drawing, templates.fill(path, frame=n), **page)
 
 
+def paths_of(path: str, frames: int) -> Iterator[str]:
+    """The files that an output stands for."""
+    count = frames if templates.fields_of(path, ["frame"]) else 1
+    return (templates.fill(path, frame=frame) for frame in range(count))
+
+
 def _suffix(path: str) -> str:
     return os.path.splitext(path)[1].lower()
 
@@ -102,11 +112,10 @@ def _add_to_gif(file: IO[bytes], frame: int, picture: Image, fps: float) -> None
 @contextmanager
 def _ffmpeg(path: str, temporary: Path, fps: float) -> Iterator[Callable[[Image], None]]:
     command = [
-        *("ffmpeg", "-loglevel", "error", "-y"),
+        # Without -xerror, a disk that fills up at the very end may not count as a failure.
+        *("ffmpeg", "-loglevel", "error", "-xerror", "-y"),
         *("-f", "image2pipe", "-codec:v", "ppm", "-framerate", repr(fps), "-i", "pipe:"),
-        # Players expect 4:2:0 chroma subsampling, which needs an even width and height.
-        *("-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-pix_fmt", "yuv420p"),
-        *("-crf", "18", "-movflags", "+faststart", f"file:{temporary}"),
+        *("-pix_fmt", "yuv420p", "-crf", "18", "-movflags", "+faststart", f"file:{temporary}"),
     ]
     with ExitStack() as stack:
         log = stack.enter_context(tempfile.TemporaryFile())
@@ -119,23 +128,28 @@ def _ffmpeg(path: str, temporary: Path, fps: float) -> Iterator[Callable[[Image]
                 pipe.close()
             encoder.wait()
 
-        def failure() -> LineworkError:
+        def failure() -> Exception:
             finish()
             log.seek(0)
-            reason = log.read().decode(errors="replace").strip().partition("\n")[0]
-            reason = reason or f"status {encoder.returncode}"
+            complaint = log.read().decode(errors="replace").strip()
+            if os.strerror(errno.ENOSPC) in complaint:
+                return OSError(errno.ENOSPC, complaint)
+            reason = complaint.partition("\n")[0] or f"status {encoder.returncode}"
             return LineworkError(
                 f"{path}: ffmpeg failed ({reason}); write a .gif or frames instead"
             )
 
         def add(picture: Image) -> None:
+            # Players expect 4:2:0 chroma subsampling, which needs an even width and height.
+            padding = (0, picture.height % 2), (0, picture.width % 2), (0, 0)
+            even = np.pad(np.asarray(picture), padding, "edge")
             try:
-                pipe.write(b"P6 %d %d 255\n" % picture.size + picture.tobytes())
+                pipe.write(b"P6 %d %d 255\n" % even.shape[1::-1] + even.tobytes())
             except OSError:
                 raise failure() from None
 
         stack.callback(finish)
-        stack.callback(encoder.kill)
+        stack.enter_context(cleaning_up(encoder.kill))
         yield add
         finish()
         if encoder.returncode:

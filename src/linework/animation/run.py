@@ -6,9 +6,10 @@ import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from linework.animation.outputs import open_output
+from linework.animation.outputs import open_output, paths_of
 from linework.animation.timeline import Timeline
 from linework.errors import LineworkWarning
+from linework.files import protect_inputs
 from linework.meters import OpenMeter, no_meter
 from linework.page.options import page_keywords
 from linework.pipeline.renderer import Renderer
@@ -32,6 +33,7 @@ def animate(
 
     Their `time` is that of the first frame, and their `explode` that of the last.
     """
+    protect_inputs((file for path in paths for file in paths_of(path, frames)), scene.sources)
     camera = Camera.from_options(settings)
     keywords = render_keywords(scene, camera, settings)
     start = keywords.pop("time")

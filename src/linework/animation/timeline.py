@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from linework.drawing.drawing import Drawing
     from linework.pipeline.renderer import Renderer
 
+MOST_FRAMES = 1_000_000  # eleven hours of film
+
 
 class Timeline:
     """The camera, time and explode factor of each frame.
@@ -63,8 +65,8 @@ class Timeline:
                 if drawing.endpoints:
                     yield drawing.bounds
 
-        if self._camera.window:
-            return self._camera.window
+        if self._start.window:
+            return self._start.window
         return tuple(_enclosing(bounds()).ravel().tolist()) or None
 
     def _moment(self, frame: int) -> dict[str, Any]:
@@ -82,9 +84,9 @@ class Timeline:
         up, target = turn @ start.up, start.target
         if start.eye is None:
             direction = turn @ np.array(given.direction)
-            return Camera(direction, up=up, target=target, window=given.window)
+            return Camera(direction, up=up, target=target, window=start.window)
         eye = target + turn @ (start.eye - target)
-        return Camera(eye=eye, up=up, target=target, near=start.near, window=given.window)
+        return Camera(eye=eye, up=up, target=target, near=start.near, window=start.window)
 
 
 def _rotation(axis: ArrayLike, turns: float) -> Floats:

@@ -10,7 +10,7 @@ from typing import Any
 
 from linework.drawing import drawing as data
 from linework.drawing.to_json import to_dict
-from linework.errors import LineworkError
+from linework.errors import LineworkError, warn_of_idle
 
 
 class Drawing(data.Drawing):
@@ -33,7 +33,11 @@ class Drawing(data.Drawing):
     def save(self, path: str | os.PathLike[str], **page_options: Any) -> None:
         """Write a .svg, .json, .dxf, .pdf, .png or .hpgl file; a failure leaves it as it was."""
         from linework import writers
+        from linework.writers.idle import idle_page_options
 
+        suffix = writers.check(path, **page_options)
+        drawn = {"hidden": self.hidden_arrays is not None, "section": self.section}
+        warn_of_idle(idle_page_options(page_options, page_options | drawn, [suffix]), path)
         writers.save(self, path, **page_options)
 
     def _repr_svg_(self) -> str:

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, cast
 
 from linework.api.drawing import Drawing
-from linework.errors import LineworkError
+from linework.errors import LineworkError, warn_of_idle
 from linework.readers import load
 from linework.scene import Camera, Scene, Section, merge_options
-from linework.scene.settings import Settings, chosen_bodies, render_keywords
+from linework.scene.settings import Settings, chosen_bodies, idle_settings, render_keywords
 from linework.scene.values import suggestion
 
 
@@ -117,4 +117,6 @@ def _set_up(scene: Scene, given: dict[str, Any]) -> tuple[Scene, Camera, Setting
     if camera is not None and any(given[key] is not None for key in aim):
         raise LineworkError("camera= sets the whole view; put the other view options in the Camera")
     settings = merge_options(scene.camera, given)
-    return chosen_bodies(scene, settings), camera or Camera.from_options(settings), settings
+    scene = chosen_bodies(scene, settings)
+    warn_of_idle(idle_settings(scene, given, settings))
+    return scene, camera or Camera.from_options(settings), settings

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from linework.api.drawing import Drawing
+from linework.errors import warn_of_idle
 from linework.pipeline import renderer as pipeline
 from linework.scene import Camera, Scene, Section
-from linework.scene.settings import Settings, render_keywords
+from linework.scene.settings import Settings, idle_section, render_keywords
 
 
 class Renderer(pipeline.Renderer):
@@ -32,4 +33,5 @@ class Renderer(pipeline.Renderer):
 
 def draw_once(scene: Scene, camera: Camera, settings: Settings) -> Drawing:
     keywords = render_keywords(scene, camera, settings)
+    warn_of_idle(idle_section(scene, keywords))
     return Renderer(scene, backend=settings.get("backend") or "auto").render(camera, **keywords)

@@ -7,19 +7,19 @@ from __future__ import annotations
 
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
-import time
-from contextlib import suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 
 from linework.batch.job import Result, perform
+from linework.children import child_process
+from linework.stopping import exiting_on_signals
 
 COMMAND = [sys.executable, "-P", "-c", "from linework.batch.child import serve; serve()"]
-GRACE = 0.3  # s for a process to tidy up when it is told to stop
 
-_children: dict[tuple[str, int], subprocess.Popen[bytes]] = {}  # by batch and thread
+# By batch and thread: the process, and the block whose closing ends it.
+_children: dict[tuple[str, int], tuple[subprocess.Popen[bytes], ExitStack]] = {}
 _ended: set[str] = set()
 _lock = threading.Lock()
 
@@ -30,16 +30,19 @@ def delegate(batch: str, pickled_job: bytes, threads: int | None) -> Result:
     with _lock:
         if batch in _ended:
             return Result.failure("the batch was stopped")
-        if key not in _children or _children[key].poll() is not None:
-            _children[key] = _start(threads)
-        child = _children[key]
+        child, block = _children.get(key) or (None, ExitStack())
+        if child is None or child.poll() is not None:
+            block.close()
+            child = block.enter_context(_start(threads))
+            _children[key] = child, block
     assert child.stdin is not None and child.stdout is not None
     try:
         child.stdin.write(pickled_job)
         child.stdin.flush()
         result: Result = pickle.load(child.stdout)
     except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-        _stop([child])
+        with _lock:
+            block.close()
         return Result.failure(
             f"the process that drew it crashed (status {child.returncode}); "
             "if memory ran out, try a coarser --tolerance or fewer --jobs"
@@ -52,43 +55,32 @@ def stop_children(batch: str) -> None:
     with _lock:
         _ended.add(batch)
         children = [_children.pop(key) for key in list(_children) if key[0] == batch]
-    _stop(children)
+        for child, _ in children:  # all at once, so that they tidy up side by side
+            child.terminate()
+        for _, block in children:
+            block.close()
 
 
 def serve() -> None:
     """In the child: answer jobs until the worker closes the pipe."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # keep library output out of the result pipe
-    # Exit by an exception, so that temporary files are removed and a reader's own child is ended.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
-    with suppress(EOFError, BrokenPipeError), answers:
+    with exiting_on_signals(), suppress(EOFError, BrokenPipeError), answers:
         while True:
             pickle.dump(perform(pickle.load(sys.stdin.buffer)), answers)
             answers.flush()
 
 
-def _start(threads: int | None) -> subprocess.Popen[bytes]:
+def _start(threads: int | None) -> AbstractContextManager[subprocess.Popen[bytes]]:
     defaults = {"OPENBLAS_NUM_THREADS": "1"} | (
         {"LINEWORK_THREADS": str(threads)} if threads else {}
     )
     # The child must find the same linework, however the worker came by it.
     search_path = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    return subprocess.Popen(
+    return child_process(
         COMMAND,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env=defaults | dict(os.environ) | search_path,
-        start_new_session=True,  # Ctrl-C reaches only the command, which then stops the child
     )
-
-
-def _stop(children: list[subprocess.Popen[bytes]]) -> None:
-    deadline = time.monotonic() + GRACE
-    for child in children:
-        child.terminate()
-    for child in children:
-        with suppress(subprocess.TimeoutExpired):
-            child.wait(max(deadline - time.monotonic(), 0))
-        with suppress(OSError), child:  # leaving closes its pipes
-            child.kill()

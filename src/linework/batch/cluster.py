@@ -11,12 +11,14 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from linework.batch import child
 from linework.batch.inputs import pack_inputs
 from linework.batch.job import Job, Result
 from linework.errors import LineworkError
+from linework.files import temporary_folder
 
 LOOPBACK = "127.0.0.1"
 CONNECT_TIMEOUT = 10  # s
@@ -109,7 +111,9 @@ def _result_of(future: Any) -> Result:
 def _client(scheduler: str | None, processes: int) -> Iterator[Any]:
     with ExitStack() as stack:
         stack.enter_context(_quiet())
-        place = scheduler or stack.enter_context(_local_cluster(processes))
+        place = scheduler or stack.enter_context(
+            _local_cluster(processes, stack.enter_context(temporary_folder()))
+        )
         try:
             client = _dask().Client(place, timeout=CONNECT_TIMEOUT)
         except (OSError, ValueError, ImportError):
@@ -120,7 +124,7 @@ def _client(scheduler: str | None, processes: int) -> Iterator[Any]:
         yield stack.enter_context(client)
 
 
-def _local_cluster(processes: int) -> Any:
+def _local_cluster(processes: int, scratch: Path) -> Any:
     """One worker inside this process, whose threads only wait for the processes that draw."""
     import dask
     from distributed.comm import inproc
@@ -130,6 +134,7 @@ def _local_cluster(processes: int) -> Any:
     # It also insists on a status server, so that gets no pages and listens on loopback only.
     with dask.config.set(
         {f"distributed.{node}.http.routes": [] for node in ("scheduler", "worker")}
+        | {"temporary-directory": str(scratch)}
     ):
         return _dask().LocalCluster(
             processes=False,

@@ -12,7 +12,7 @@ import os
 import posixpath
 import re
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -44,10 +44,14 @@ _EXTERNAL = re.compile(
 )
 
 
-def digest_of(model: Path, reading: Mapping[str, Any]) -> str:
+def inputs_of(model: Path, reading: Mapping[str, Any]) -> list[Path]:
+    return _files(model, _options(reading))
+
+
+def digest_of(inputs: Iterable[Path]) -> str:
     """Changes whenever the content of any of the files does."""
     digests = []
-    for path in _files(model, _options(reading)):
+    for path in inputs:
         with suppress(OSError), path.open("rb") as file:
             digests.append(hashlib.file_digest(file, "sha256").hexdigest())
     return " ".join(digests)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,10 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from linework import writers
-from linework.errors import LineworkError, LineworkWarning
+from linework.errors import LineworkError, LineworkWarning, warn_of_idle
+from linework.files import temporary_folder
 from linework.page.options import page_keywords
 from linework.scene import Camera, merge_options
-from linework.scene.settings import Settings, chosen_bodies, render_keywords
+from linework.scene.settings import (
+    Settings,
+    chosen_bodies,
+    idle_section,
+    idle_settings,
+    render_keywords,
+)
 
 
 @dataclass(frozen=True)
@@ -74,9 +80,12 @@ def _draw(model: Path, job: Job, result: Result) -> None:
             given = {**job.settings, "view": view or job.settings.get("view")}
             settings = merge_options(whole.camera, given)
             scene = chosen_bodies(whole, settings)
+            warn_of_idle(idle_settings(scene, given, settings))
             renderer = renderer or Renderer(scene, backend=settings.get("backend") or "auto")
             camera = Camera.from_options(settings)
-            drawing = renderer.render(camera, **render_keywords(scene, camera, settings))
+            keywords = render_keywords(scene, camera, settings)
+            warn_of_idle(idle_section(scene, keywords))
+            drawing = renderer.render(camera, **keywords)
             for path in (output.path for output in job.outputs if output.view == view):
                 with _reported(result):
                     suffix = writers.check(path)
@@ -100,7 +109,7 @@ def _on_disk(job: Job) -> Iterator[tuple[Path, str]]:
     if job.inputs is None:
         yield job.model, ""
         return
-    with tempfile.TemporaryDirectory(prefix="linework-", ignore_cleanup_errors=True) as folder:
+    with temporary_folder() as folder:
         for place, content in job.inputs.items():
             Path(folder, place).parent.mkdir(parents=True, exist_ok=True)
             Path(folder, place).write_bytes(content)

@@ -7,19 +7,25 @@ import os
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import count, product, takewhile
+from contextlib import suppress
+from itertools import chain, count, product, takewhile
 from pathlib import Path
 from typing import Any
 
 from linework import templates, writers
-from linework.batch.inputs import digest_of
+from linework.batch.inputs import digest_of, inputs_of
 from linework.batch.job import Job, Output
-from linework.errors import LineworkError
+from linework.errors import Idle, LineworkError, warn_of_idle
+from linework.files import protect_inputs
 from linework.page.options import page_keywords
-from linework.readers.formats import model_name
+from linework.readers.content import format_suffix
+from linework.readers.formats import SCENE_SUFFIX, model_name
 from linework.readers.options import ReadOptions
-from linework.scene import Camera, Section
+from linework.readers.scene_file.camera_table import read_camera
+from linework.readers.scene_file.document import SceneDocument
+from linework.scene import Camera, Section, merge_options
 from linework.scene.settings import Settings
+from linework.writers.idle import idle_page_options
 
 
 def jobs_of(
@@ -46,7 +52,9 @@ def jobs_of(
                     f"{template}: the drawings need names of their own; add {{{field}}}"
                 )
 
-    jobs, owners = [], dict[str, Path]()
+    warn_of_idle(_idle_for_all(models, settings, [writers.check(path) for path in outputs]))
+
+    jobs, owners, inputs = [], dict[str, Path](), {m: inputs_of(m, reading) for m in models}
     for model, name in zip(models, distinct_names(models), strict=True):
         own = tuple(
             Output(templates.fill(template, name=name, view=label), labelled[label])
@@ -60,7 +68,8 @@ def jobs_of(
                     "choose another -o"
                 )
             owners[place] = model
-        jobs.append(Job(model, reading, settings, own, digest_of(model, reading)))
+        jobs.append(Job(model, reading, settings, own, digest_of(inputs[model])))
+    protect_inputs((out.path for job in jobs for out in job.outputs), chain(*inputs.values()))
     return jobs
 
 
@@ -87,6 +96,17 @@ def distinct_names(models: Sequence[Path]) -> list[str]:
             names[row] = next(name for name in numbered if _casefolded(name) not in taken)
             taken.add(_casefolded(names[row]))
     return names
+
+
+def _idle_for_all(models: Sequence[Path], given: Settings, suffixes: Sequence[str]) -> list[Idle]:
+    """The page options that change no model's drawing, whatever its [camera] table adds."""
+    idle = list(idle_page_options(given, given, suffixes))
+    for model in models:
+        if idle and format_suffix(model) == SCENE_SUFFIX:
+            with suppress(LineworkError):  # its own job will report it
+                settings = merge_options(read_camera(SceneDocument(model, ReadOptions())), given)
+                idle = [one for one in idle_page_options(given, settings, suffixes) if one in idle]
+    return idle
 
 
 def _matching(model: str) -> list[str]:

@@ -14,6 +14,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from linework import children
 from linework.bench.cases import Case
 from linework.errors import LineworkError
 
@@ -36,15 +37,11 @@ def call(
 ) -> Result:
     """The result of `module.function` of this package, or {"error": why there is none}."""
     try:
-        child = subprocess.run(
+        child = children.run(
             [*PYTHON, __name__],
-            input=json.dumps([function, asdict(case), keywords]),
+            text=json.dumps([function, asdict(case), keywords]),
             env=child_environment(),
             timeout=time_limit,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            check=False,
         )
     except subprocess.TimeoutExpired:
         return {"error": f"over {time_limit:g} s", "timed_out": True}

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import subprocess
-import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import geometric_mean, median
 
+from linework import children
 from linework.bench.cases import Case
 from linework.bench.isolation import PYTHON, Result, call, child_environment
 from linework.bench.run import Run
 from linework.errors import LineworkError
+from linework.files import temporary_folder
 
 _FIELD = Case("instances", 10_000)
 _COMMAND_RUNS = 5
@@ -90,16 +90,16 @@ def _seconds(result: Result, key: str = "frame") -> float:
 def _command_seconds(case: Case) -> float:
     """From start to finish, with the model in the cache and Python's bytecode compiled."""
     samples = []
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         command = [*PYTHON, "linework", "draw", "--backend=cpu", "-o", str(Path(folder, "a.svg"))]
         if tolerance := case.options.get("tolerance"):
             command.append(f"--tolerance={tolerance!r}")
         command.append(str(Path(case.source).absolute()))
-        settings = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        settings = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder)}
         environment = child_environment(settings)
         for _ in range(1 + _COMMAND_RUNS):
             start = time.perf_counter()
-            done = subprocess.run(command, env=environment, capture_output=True, text=True)
+            done = children.run(command, env=environment)
             samples.append(time.perf_counter() - start)
             if done.returncode:
                 raise LineworkError(done.stderr.strip())

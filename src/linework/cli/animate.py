@@ -11,11 +11,15 @@ Examples:
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 
 from linework.cli import options
 from linework.cli.page_options import page_options
 from linework.cli.progress import progress
 from linework.cli.values import count, number, positive
+from linework.errors import Idle, LineworkError, warn_of_idle
+
+FPS = 25.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("animation").add_argument
     add("--frames", type=count, required=True, metavar="N", help="how many frames to draw")
     add("--turntable", action="store_true", help="go once around the scene, about --up or +Z")
-    add("--fps", type=positive, default=25.0, metavar="N", help="frames a second (25)")
+    add("--fps", type=positive, default=FPS, metavar="N", help="frames a second (25)")
     add(
         "--duration",
         type=number,
@@ -43,10 +47,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from linework.animation.outputs import check_output
     from linework.animation.run import animate
+    from linework.animation.timeline import MOST_FRAMES
 
+    if args.frames > MOST_FRAMES:
+        raise LineworkError(
+            f"{args.frames:,} frames are over the limit of {MOST_FRAMES:,}; give fewer --frames"
+        )
     for path in args.output:
         check_output(path, args.fps, page_options(args))
     scene = options.load_scene(args)
+    warn_of_idle(_idle(args, scene.is_moving))
     animate(
         scene,
         args.output,
@@ -59,3 +69,13 @@ def run(args: Namespace) -> int:
         meter=progress,
     )
     return 0
+
+
+def _idle(args: Namespace, is_moving: bool) -> Iterator[Idle]:
+    has_film = any(path.lower().endswith((".gif", ".mp4")) for path in args.output)
+    if args.fps != FPS and not has_film and (args.duration is not None or not is_moving):
+        yield "--fps", "numbered frames have no rate"
+    if args.frames == 1:
+        for name in "turntable", "duration", "explode_from":
+            if getattr(args, name):
+                yield f"--{name.replace('_', '-')}", "there is only one frame"

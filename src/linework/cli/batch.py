@@ -15,7 +15,7 @@ from argparse import ArgumentParser, Namespace
 from importlib.util import find_spec
 
 from linework.cli import options
-from linework.cli.console import report
+from linework.cli.console import report, say
 from linework.cli.page_options import page_options
 from linework.cli.progress import progress
 from linework.cli.values import count
@@ -53,5 +53,5 @@ def run(args: Namespace) -> int:
         scheduler=args.scheduler,
         meter=progress,
     )
-    print(", ".join(f"{tally[state]} {state}" for state in STATES))
+    say(", ".join(f"{tally[state]} {state}" for state in STATES))
     return 1 if tally["failed"] else 0

@@ -11,13 +11,16 @@ from __future__ import annotations
 
 import json
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from pathlib import Path
 
 from linework.cli import options
+from linework.cli.console import say
 from linework.cli.progress import progress
 from linework.cli.values import count, positive
-from linework.errors import LineworkError
+from linework.errors import Idle, LineworkError, warn_of_idle
 
+_TIME_LIMIT = 60.0  # s
 _PEERS = {
     "all": ["polygonal", "exact"],
     "polygonal": ["polygonal"],
@@ -46,7 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add(
         "--time-limit",
         type=positive,
-        default=60.0,
+        default=_TIME_LIMIT,
         metavar="SECONDS",
         help="for one of OpenCascade's modes on one model, reading included (60)",
     )
@@ -59,22 +62,26 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from linework.batch.inputs import inputs_of
     from linework.bench import chart, comparison, tables
     from linework.bench.cases import Case, suite
     from linework.bench.run import Run, available_backends, has_faults
     from linework.bench.targets import measure_targets
-    from linework.files import write_atomically
+    from linework.files import protect_inputs, write_atomically
 
     for path in args.output:
         if Path(path).suffix.lower() not in (".json", ".svg"):
             raise LineworkError(f"{path}: a report is a .json file, and a chart an .svg file")
     if args.targets and "polygonal" not in _PEERS[args.peers]:
         raise LineworkError("--targets needs OpenCascade's polygonal mode; use --peers polygonal")
+    warn_of_idle(_idle(args))
     earlier = comparison.read_earlier(args.compare) if args.compare else None
     choice = options.reader_options(args), args.only or [], args.skip or []
     if any(choice) and not args.models:
         raise LineworkError("the built-in suite takes no model options; name a MODEL, or omit them")
     cases = [Case(model, None, *choice) for model in args.models] or suite(smallest=args.quick)
+    inputs = [path for model in args.models for path in inputs_of(Path(model), choice[0])]
+    protect_inputs(args.output, [*inputs, args.compare] if args.compare else inputs)
 
     with progress("Measuring") as bar:
         backends = available_backends(args.backend)
@@ -86,7 +93,16 @@ def run(args: Namespace) -> int:
         comparison.compare(report, earlier)
 
     as_json = json.dumps(report, indent=1)
-    print(as_json if args.json else tables.as_text(report, kernels=args.kernels))
+    say(as_json if args.json else tables.as_text(report, kernels=args.kernels))
     for path in args.output:
         write_atomically(path, as_json if path.lower().endswith(".json") else chart.as_svg(report))
     return int(has_faults(report))
+
+
+def _idle(args: Namespace) -> Iterator[Idle]:
+    if args.quick and args.models:
+        yield "--quick", "it shortens only the built-in suite"
+    if args.kernels and args.json:
+        yield "--kernels", "the JSON holds the time of each kernel anyway"
+    if args.time_limit != _TIME_LIMIT and args.peers == "none":
+        yield "--time-limit", "it limits only OpenCascade's modes"

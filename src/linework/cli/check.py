@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from linework.cli import options
+from linework.cli.console import printable, say
 from linework.cli.progress import progress
 
 
@@ -29,7 +30,7 @@ def run(args: Namespace) -> int:
     from linework.findings import examine
 
     findings = examine(options.load_scene(args), args.backend, progress)
-    print(json.dumps(findings, indent=2) if args.json else "\n".join(describe(findings)))
+    say(json.dumps(findings, indent=2) if args.json else "\n".join(describe(findings)))
     return 0 if findings["ok"] else 1
 
 
@@ -40,7 +41,7 @@ def describe(findings: dict[str, Any]) -> Iterator[str]:
     )
     yield f"size {_size(findings['size'])} mm, volume {findings['volume']:,.6g} mm3"
     yield ""
-    bodies = {_printable(key): entry for key, entry in findings["bodies"].items()}
+    bodies = {printable(key): entry for key, entry in findings["bodies"].items()}
     rows = [("body", "faces", "triangles", "genus", "size (mm)", "volume (mm3)")]
     for key, entry in bodies.items():
         genera = sorted({str(c["genus"]).replace("None", "?") for c in entry["components"]})
@@ -56,15 +57,10 @@ def describe(findings: dict[str, Any]) -> Iterator[str]:
         for fault in entry["faults"]:
             yield f"{key}: {fault['message']}"
     for first, second in findings["intersecting"]:
-        yield f"{_printable(first)} and {_printable(second)} pass through each other"
+        yield f"{printable(first)} and {printable(second)} pass through each other"
     if findings["ok"]:
         yield "No faults."
 
 
 def _size(lengths: list[float]) -> str:
     return " x ".join(f"{length:.5g}" for length in lengths)
-
-
-def _printable(text: str) -> str:
-    """A name from a file must not be able to steer the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

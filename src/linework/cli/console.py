@@ -1,12 +1,36 @@
-"""Messages on standard error."""
+"""All that a command prints. Names from a model must not steer the terminal, nor fail to encode."""
 
-import re
+import os
 import sys
+from typing import TextIO
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+from linework.files import write_error
+
+
+def say(text: str) -> None:
+    """Print a result on standard output."""
+    try:
+        _print(text, sys.stdout)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise write_error("standard output", error) from None
 
 
 def report(message: str) -> None:
-    """Print a message. It may quote a name from a model, which must not steer the terminal."""
-    text = _CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", message)
-    print(f"linework: {text}", file=sys.stderr, flush=True)
+    """Print a message on standard error."""
+    _print(f"linework: {message}", sys.stderr)
+
+
+def printable(line: str, stream: TextIO | None = None) -> str:
+    """With an escape for each control character, and for each that the stream cannot encode."""
+    if not line.isprintable():
+        line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+    encoding = getattr(stream or sys.stdout, "encoding", None) or "utf-8"
+    return line.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _print(text: str, stream: TextIO) -> None:
+    lines = (printable(line, stream) for line in text.split("\n"))
+    print("\n".join(lines), file=stream, flush=True)

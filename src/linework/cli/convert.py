@@ -30,10 +30,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from linework.files import protect_inputs
     from linework.writers.gltf import check_suffix, save_model
 
     check_suffix(args.output)
     scene = load_scene(args)
+    protect_inputs([args.output], scene.sources)
     save_model(
         scene,
         args.output,

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from linework.cli.console import say
 from linework.errors import LineworkError
 from linework.version import __version__
 
@@ -21,12 +22,12 @@ def run(args: Namespace) -> int:
     from linework.installation import CHECKS
 
     machine = describe()
-    print(f"linework {__version__}, Python {machine['python']}, {machine['system']}")
-    print(f"{machine['processor']}, {machine['cores']} cores\n")
+    say(f"linework {__version__}, Python {machine['python']}, {machine['system']}")
+    say(f"{machine['processor']}, {machine['cores']} cores\n")
     for name, check in CHECKS.items():
         try:
             verdict = f"yes  {check()}"
         except LineworkError as error:
             verdict = f"no   {error}"
-        print(f"{name:18}{verdict}", flush=True)
+        say(f"{name:18}{verdict}")
     return 0

@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from linework import writers
     from linework.api.renderer import draw_once
-    from linework.files import write_together
+    from linework.files import protect_inputs, write_together
     from linework.scene import Camera
 
     # Slips in the options are found before a large model is read.
@@ -34,6 +34,7 @@ def run(args: Namespace) -> int:
         Camera.named(args.view)
 
     scene = options.load_scene(args)
+    protect_inputs(args.output, scene.sources)
     with progress("Drawing") as bar:
         drawing = draw_once(scene, options.camera_from(args, scene), vars(args))
         bar.describe("Writing")

@@ -10,10 +10,12 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
 
-from linework.cli.console import report
+from linework.cli.console import report, say
 from linework.cli.parser import Parser, hint
-from linework.errors import LineworkError, LineworkWarning
+from linework.errors import LineworkError, LineworkWarning, warn_of_idle
+from linework.stopping import exiting_on_signals
 
 WARNED = 1  # under --strict
 BAD_INPUT = 2
@@ -52,27 +54,24 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _trim_overheads()
     try:
-        with warnings.catch_warnings():
+        stoppable = exiting_on_signals(_report_signal) if argv is None else nullcontext()
+        with stoppable, warnings.catch_warnings():
             _show_warnings_as_notices()
-            status = _run(sys.argv[1:] if argv is None else argv)
-        sys.stdout.flush()
-        return status
+            return _run(sys.argv[1:] if argv is None else argv)
     except LineworkError as error:
         report(f"error: {error}")
     except LineworkWarning as warning:
         report(f"error: {warning}")
         return WARNED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
         return PIPE_CLOSED
     except OSError as error:
-        report(
-            f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}"
-        )
+        place = f"{error.filename}: " if error.filename else ""
+        report(f"error: {place}{error.strerror or error}")
     except MemoryError:
         report("error: out of memory; try a coarser --tolerance, or fewer bodies with --only")
     except KeyboardInterrupt:
-        report("interrupted")
+        _report_signal(signal.SIGINT)
         return INTERRUPTED
     return BAD_INPUT
 
@@ -89,9 +88,11 @@ def command_parser(name: str) -> Parser:
 
 def _run(words: Sequence[str]) -> int:
     if words and words[0] in COMMANDS:
-        args = command_parser(words[0]).parse(words[1:])
+        parser = command_parser(words[0])
+        args = parser.parse(words[1:])
         if getattr(args, "strict", None):
             warnings.simplefilter("error", LineworkWarning)
+        warn_of_idle(parser.replaced())
         return int(args.run(args))
     listing = "\n".join(f"  {name:9}{summary}" for name, summary in COMMANDS.items())
     parser = Parser("linework", _OVERVIEW.format(commands=listing))
@@ -104,8 +105,12 @@ def _run(words: Sequence[str]) -> int:
         return BAD_INPUT
     from linework.version import __version__
 
-    print(f"linework {__version__}")
+    say(f"linework {__version__}")
     return 0
+
+
+def _report_signal(number: int) -> None:
+    report("interrupted" if number == signal.SIGINT else "terminated")
 
 
 def _trim_overheads() -> None:
@@ -119,8 +124,12 @@ def _trim_overheads() -> None:
 
 
 def _show_warnings_as_notices() -> None:
+    shown = set()
+
     def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
-        report(f"warning: {message}")
+        if str(message) not in shown:
+            shown.add(str(message))
+            report(f"warning: {message}")
 
     warnings.simplefilter("default", LineworkWarning)
     warnings.showwarning = show

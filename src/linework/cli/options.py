@@ -7,17 +7,20 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 from linework.cli import progress as bars
-from linework.cli.page_options import add_page_arguments
+from linework.cli.page_options import add_page_arguments, page_options
 from linework.cli.values import count, number, numbers, positive
+from linework.errors import Idle, warn_of_idle
 from linework.limits import LIMITS, Limits
 
 if TYPE_CHECKING:
     from linework.scene import Camera, Scene
+    from linework.scene.settings import Settings
 
+_VIEWER_SWITCHES = ("hidden", "section", "tangent", "wires", "perspective")
 _READER_OPTIONS = ("tolerance", "crease", "units", "y_up", "cache", "allow_outside")
 
 
@@ -97,7 +100,7 @@ def add_view_arguments(parser: ArgumentParser) -> None:
         type=number,
         const=True,
         metavar="FOV",
-        help="perspective from an eye that fits the scene in this angle (30)",
+        help="the field of view (30): of --eye, or else of an eye that fits the scene",
     )
     group.add_argument("--near", type=positive, metavar="D", help="from the eye to the near plane")
     vector("--window", "crop to this rectangle of the picture, in mm", "X0,Y0,X1,Y1")
@@ -136,31 +139,51 @@ def reader_options(args: Namespace) -> dict[str, Any]:
 
 
 def load_scene(
-    args: Namespace, progress: Callable[[str, float | None], None] | None = None
+    args: Namespace,
+    progress: Callable[[str, float | None], None] | None = None,
+    *,
+    ignoring: Collection[str] = (),
 ) -> Scene:
     """The chosen bodies of the models. Fills in `args` from the scene's [camera] table.
 
-    Shows a progress bar, unless there is a `progress` to report to.
+    `ignoring` are keys of that table. Shows a bar, unless there is a `progress` to report to.
     """
     from linework.readers import load
 
     if progress is None:
         with bars.progress("Reading") as bar:
-            return load_scene(args, lambda text, _: bar.describe(text))
-    return _apply_defaults(args, load(*args.models, progress=progress, **reader_options(args)))
+            return load_scene(args, lambda text, _: bar.describe(text), ignoring=ignoring)
+    scene = load(*args.models, progress=progress, **reader_options(args))
+    return _apply_defaults(args, scene, ignoring)
 
 
-def _apply_defaults(args: Namespace, scene: Scene) -> Scene:
+def _apply_defaults(args: Namespace, scene: Scene, ignoring: Collection[str]) -> Scene:
     """Fill in `args` from the scene's [camera] table, and return the bodies that they choose."""
     from linework.scene import merge_options
-    from linework.scene.settings import chosen_bodies
+    from linework.scene.settings import chosen_bodies, idle_settings
 
-    given = vars(args)
-    settings = merge_options(scene.camera, given)
-    given.update({key: settings.get(key) for key in given})
+    given = vars(args) | page_options(args)
+    defaults = {key: value for key, value in scene.camera.items() if key not in ignoring}
+    settings = merge_options(defaults, given)
+    vars(args).update({key: settings.get(key) for key in given})
     if "backend" in given:
         args.backend = args.backend or "auto"
-    return chosen_bodies(scene, settings)
+    scene = chosen_bodies(scene, settings)
+    warn_of_idle(idle_settings(scene, given, settings))
+    if "paper" in given:
+        warn_of_idle(_idle_on_pages(given, settings))
+    return scene
+
+
+def _idle_on_pages(given: Settings, settings: Settings) -> Iterator[Idle]:
+    from linework.writers.idle import idle_page_options
+
+    paths = given["output"]
+    if not isinstance(paths, list):  # the viewer, whose keys can switch these on later
+        paths, given = [paths or "drawing.svg"], {**given, "facets": None}
+        settings = {**settings, **dict.fromkeys(_VIEWER_SWITCHES, True)}
+    suffixes = [os.path.splitext(path)[1].lower() for path in paths]
+    return idle_page_options(given, settings, suffixes, on_sheet="title" in given)
 
 
 def camera_from(args: Namespace, scene: Scene) -> Camera:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+from linework.errors import warn_of_idle
+
 TABLES = ("width", "color", "body_width", "body_color", "body_fill")
 NAMES = (
     *("scale", "paper", "landscape", "fit", "margin", "size", "dpi", "background"),
@@ -24,6 +26,7 @@ def add_page_arguments(parser: argparse.ArgumentParser, paper: str = "a page tha
     sizes = "A0 to A6, letter, legal, tabloid, ANSI-A to ANSI-E, or WxH in mm"
     add("--paper", metavar="A4", help=f"{sizes} (default: {paper})")
     add("--landscape", **flag, help="turn the paper on its side")
+    add("--portrait", dest="landscape", action="store_const", const=False, help="upright paper")
     add("--fit", **flag, help="fill the paper, at whatever scale that takes")
     add("--margin", type=float, metavar="MM", help="room around the drawing (default: 10)")
     add("--size", metavar="PIXELS", help="of a PNG: its longer side, or WxH (default: 1600)")
@@ -68,7 +71,14 @@ def page_options(args: argparse.Namespace) -> dict[str, Any]:
     for name in TABLES:
         if isinstance(options.get(name), list):
             everything = "*" if name.startswith("body") else "all"
-            options[name] = {key or everything: value for key, value in options[name]}
+            pairs = [(key or everything, value) for key, value in options[name]]
+            options[name] = table = dict(pairs)
+            flag = f"--{name.replace('_', '-')}"
+            warn_of_idle(
+                (f"{flag} {key}={value}", f"the later {flag} {key}={table[key]} replaces it")
+                for key, value in pairs
+                if value != table[key]
+            )
     return options
 
 

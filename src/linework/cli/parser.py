@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Iterable, Sequence
-from typing import NoReturn
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, NoReturn
 
-from linework.errors import LineworkError
+from linework.cli.console import say
+from linework.errors import Idle, LineworkError
+
+if TYPE_CHECKING:
+    from _typeshed import SupportsWrite
 
 _NUMBER = re.compile(r"[-+]?\.?\d[-+\d.,eE]*")
 
@@ -24,9 +29,16 @@ class Parser(argparse.ArgumentParser):
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # or every new option would break somebody's abbreviation
         )
+        self._given: dict[str, list[str]] = {}
 
     def error(self, message: str) -> NoReturn:
         raise LineworkError(f"{message}; see `{self.prog} --help`")
+
+    def print_help(self, file: SupportsWrite[str] | None = None) -> None:
+        if file is None:
+            say(self.format_help().rstrip())
+        else:
+            super().print_help(file)
 
     def shorten_usage(self) -> None:
         """Cut the usage line to the required arguments; the options are listed right below it."""
@@ -51,8 +63,28 @@ class Parser(argparse.ArgumentParser):
             else:
                 plain.append(word)
         if left:  # argparse loses a `--` when options and models are mixed
-            return self.parse_args([*plain, *bare, *left])
-        return self.parse_intermixed_args([*plain, *bare])
+            args = self.parse_args([*plain, *bare, *left])
+        else:
+            args = self.parse_intermixed_args([*plain, *bare])
+        self._given = self._options_in([*plain, *bare])
+        return args
+
+    def replaced(self) -> Iterator[Idle]:
+        """The options among the last words parsed that a later one overrides."""
+        for *earlier, last in self._given.values():
+            yield from ((text, f"the later {last} replaces it") for text in earlier if text != last)
+
+    def _options_in(self, words: Sequence[str]) -> dict[str, list[str]]:
+        """For each value that only one option can set, the options that do, as they were typed."""
+        given: dict[str, list[str]] = {}
+        for word, following in pairwise([*words, ""]):
+            option = word.partition("=")[0] if word.startswith("--") else word[:2]
+            action = self._option_string_actions.get(option)
+            if action and not isinstance(action, argparse._AppendAction):
+                has_value_next = word == option and action.nargs is None
+                text = f"{word} {following}" if has_value_next else word.replace("=", " ", 1)
+                given.setdefault(action.dest, []).append(text)
+        return given
 
 
 def hint(word: str, known: Iterable[str]) -> str:

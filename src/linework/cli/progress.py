@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from linework.cli.console import printable
+from linework.stopping import cleaning_up
+
 if TYPE_CHECKING:
     from rich.progress import Progress
 
@@ -26,7 +29,7 @@ class Bar:
         self._refresh()
 
     def describe(self, label: str) -> None:
-        self._label = label
+        self._label = printable(label)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -64,10 +67,12 @@ def progress(label: str, total: float | None = None) -> Iterator[Bar]:
         yield bar
         return
     timer = threading.Timer(SHOW_AFTER, bar._show)
-    timer.start()
-    try:
-        yield bar
-    finally:
+
+    def hide() -> None:
         timer.cancel()
         timer.join()
         bar._hide()
+
+    timer.start()
+    with cleaning_up(hide):
+        yield bar

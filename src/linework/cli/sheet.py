@@ -27,7 +27,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("sheet").add_argument
     add("--angle", choices=("first", "third"), help="the projection (default: first)")
     add("--side", choices=("left", "right"), help="the side view to show (default: left)")
-    add("--portrait", dest="landscape", action="store_const", const=False, help="upright paper")
     for name, what in (
         ("iso", "the isometric view"),
         ("dimensions", "the overall dimensions"),
@@ -45,16 +44,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from linework.files import write_together
+    from linework.files import protect_inputs, write_together
     from linework.readers.formats import model_name
     from linework.sheets.views import draw_sheet
     from linework.writers import check_sheet, encode_sheet
 
     for path in args.output:
         check_sheet(path, **page_options(args))
-    given = {name: getattr(args, name) for name in NOT_FROM_SCENE}
-    scene = options.load_scene(args)
-    vars(args).update(given)
+    scene = options.load_scene(args, ignoring=NOT_FROM_SCENE)
+    protect_inputs(args.output, scene.sources)
     title = ", ".join(model_name(Path(model)) for model in args.models)
     with progress("Drawing") as bar:
         drawn = draw_sheet(

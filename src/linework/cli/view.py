@@ -34,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from linework import writers
+    from linework.files import protect_inputs
     from linework.viewer.opening import show
     from linework.viewer.session.draw_options import DrawOptions
     from linework.viewer.session.loaded_scene import LoadedScene
@@ -47,6 +48,7 @@ def run(args: Namespace) -> int:
         if list(paths) != models:  # a dropped file has other bodies, in another place
             vars(given).update(dict.fromkeys(_MODEL_SPECIFIC))
         scene = options.load_scene(given, progress)
+        protect_inputs([args.output] if args.output else [], scene.sources)
         camera = options.camera_from(given, scene)
         draw_options = DrawOptions(**options.render_options(given, scene))
         return LoadedScene(scene, camera, draw_options, page_options(given), given.backend)

@@ -12,7 +12,6 @@ import os
 import platform
 import shlex
 import shutil
-import subprocess
 import sys
 import tempfile
 from contextlib import suppress
@@ -21,6 +20,7 @@ from pathlib import Path
 
 from numpy._core import _multiarray_umath  # type: ignore[attr-defined]
 
+from linework import children
 from linework.compute.program import Program
 from linework.compute.unit import host_unit
 from linework.errors import LineworkError
@@ -93,7 +93,7 @@ def system_compiler() -> list[str] | None:
         return None
     for name in ("c++", "g++", "clang++"):
         # macOS has a c++ that only offers to install the real one.
-        if (path := shutil.which(name)) and _run([path, "--version"]).returncode == 0:
+        if (path := shutil.which(name)) and children.run([path, "--version"]).returncode == 0:
             return [path]
     return None
 
@@ -140,13 +140,9 @@ def _compile(source: str, flags: tuple[str, ...], target: Path) -> None:
     with tempfile.TemporaryDirectory(dir=target.parent) as folder:
         unit, built = Path(folder, "kernels.cpp"), Path(folder, target.name)
         unit.write_text(source, encoding="utf-8")
-        result = _run([*find_compiler(), *flags, "-pthread", str(unit), "-o", str(built)])
+        result = children.run([*find_compiler(), *flags, "-pthread", str(unit), "-o", str(built)])
         if result.returncode:
             raise LineworkError(
                 f"the CPU kernels did not compile (CXX names another compiler):\n{result.stderr}"
             )
         built.replace(target)
-
-
-def _run(command: list[str]) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)

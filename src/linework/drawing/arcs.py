@@ -103,6 +103,11 @@ def _degrees(angle: float) -> float:
     return round(math.degrees(angle), 12) + 0.0
 
 
+def no_conics(lines: NDArray[np.void]) -> Floats:
+    """The `Conics` of a drawing that has no model."""
+    return np.full((len(lines), 3, 3), np.nan)
+
+
 def find_arcs(
     segments: SegmentArrays,
     viewpoint: Viewpoint,

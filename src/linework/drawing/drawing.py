@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linework.drawing import keys as names
-from linework.drawing.arcs import ArcArrays, Conics, SilhouetteConics, find_arcs
+from linework.drawing.arcs import ArcArrays, Conics, SilhouetteConics, find_arcs, no_conics
 from linework.drawing.arrays import EndpointArrays, FacetArrays, LineType, SegmentArrays
 from linework.drawing.elements import (
     Endpoint,
@@ -39,6 +41,15 @@ class Labelled(Protocol):
     def color(self) -> str | None: ...
 
 
+@dataclass(frozen=True)
+class Label:
+    """A body without its shape."""
+
+    id: str
+    name: str
+    color: str | None
+
+
 class Drawing:
     """The lines of one view, as arrays. Keys and Python objects are made when first asked for.
 
@@ -60,6 +71,7 @@ class Drawing:
         section: Section | None,
         time: float,
         silhouette_conics: SilhouetteConics | None = None,
+        sources: Sequence[Path] = (),
     ) -> None:
         self.viewpoint = viewpoint
         self.body_list = bodies
@@ -73,6 +85,7 @@ class Drawing:
         self.section = section
         self.time = time
         self._trace_facets = facets
+        self._sources = sources  # the model's files, which saving must not overwrite
 
     @property
     def endpoints(self) -> Mapping[str, Endpoint]:
@@ -155,6 +168,18 @@ class Drawing:
             f"<Drawing: {len(self.endpoints)} endpoints, {len(self.visible_arrays.kind)} visible "
             f"and {len(self.hidden_segments)} hidden segments>"
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle or a copy holds arrays and no model, so all that needs the model is done now."""
+        return vars(self) | {
+            "facet_arrays": self.facet_arrays,
+            "visible_arcs": self.visible_arcs,
+            "hidden_arcs": self.hidden_arcs,
+            "body_list": tuple(Label(body.id, body.name, body.color) for body in self.body_list),
+            "conics": no_conics,
+            "_silhouette_conics": None,
+            "_trace_facets": None,
+        }
 
     # For the writers and the viewer, which work on the arrays.
 

@@ -86,6 +86,9 @@ class LazySequence(Sequence[T]):
     def __radd__(self, other: Iterable[T]) -> list[T]:
         return [*other, *self]
 
+    def __reduce__(self) -> tuple[type, tuple[list[T]]]:
+        return list, ([*self],)
+
     def __repr__(self) -> str:
         return f"<sequence of {self._length}>"
 
@@ -95,6 +98,9 @@ class LazyMapping(Mapping[str, T]):
 
     def __init__(self, length: int, items: Callable[[], Mapping[str, T]]) -> None:
         self._length, self._items = length, items
+
+    def __reduce__(self) -> tuple[type, tuple[Mapping[str, T]]]:
+        return dict, (self._items(),)
 
     def __len__(self) -> int:
         return self._length

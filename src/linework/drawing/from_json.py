@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from linework.arrays import NONE, Floats, Index, next_in_ring
 from linework.drawing import keys as names
-from linework.drawing.arcs import ArcArrays
+from linework.drawing.arcs import ArcArrays, no_conics
 from linework.drawing.arrays import NAME, EndpointArrays, FacetArrays, SegmentArrays
-from linework.drawing.drawing import Drawing
+from linework.drawing.drawing import Drawing, Label
 from linework.drawing.elements import KIND_NAMES
 from linework.drawing.to_json import FORMAT, SIDES, Record
 from linework.errors import LineworkError
@@ -27,11 +27,7 @@ _CURVED = (np.nan,) * 3
 
 
 @dataclass(frozen=True)
-class _StoredBody:
-    id: str
-    name: str
-    color: str | None
-
+class _StoredBody(Label):
     def __post_init__(self) -> None:
         if self.color is not None and not re.fullmatch("#[0-9a-fA-F]{6}", self.color):
             raise ValueError(f"{self.color!r} is not a colour")
@@ -102,7 +98,7 @@ def from_dict(document: object, source: str, drawing_type: type[Made]) -> Made:
         hidden=hidden_arrays,
         facets=lambda: facets,
         with_facets=with_facets,
-        conics=lambda lines: np.full((len(lines), 3, 3), np.nan),
+        conics=no_conics,
         section=section,
         time=time,
     )

@@ -8,13 +8,13 @@ from itertools import count
 
 import numpy as np
 
-from linework.arrays import Bools, Floats, Ints, changes, gather, owners, spread, starts
+from linework.arrays import Bools, Floats, Ints, changes, gather, groups, owners, spread, starts
 from linework.drawing.arrays import FacetArrays
 from linework.geometry.vectors import length
 from linework.page import halos
 from linework.page.borders import facet_of_sides
 from linework.page.layers import FACETS
-from linework.page.page import Fill, Strokes
+from linework.page.page import Fill, Page, Ruling, Strokes
 from linework.page.paths import FLATNESS, Paths
 from linework.page.view import View
 
@@ -44,15 +44,23 @@ def fills(view: View) -> list[Fill]:
     ]
 
 
-def section_hatch(view: View) -> list[Strokes]:
+def draw_section_hatch(page: Page, view: View) -> None:
     facets = view.drawing.facet_arrays
     if not facets.is_section.any():
-        return []
+        return
     rings, facet = _rings(view, facets.is_section)
     bodies, area = np.unique(facets.body[facet], return_inverse=True)
     angle, pitch = _patterns(rings, area, len(bodies))
     clear = _clearances(view, facets.is_section)
-    return [_hatched(view, "hatch", rings, clear, area, bodies, angle, pitch)]
+    # A plotter needs the strokes, and a reader's own hatch would leave no halo.
+    if not view.medium.is_cad or view.options.plotter or clear.any():
+        page.strokes.append(_hatched(view, "hatch", rings, clear, area, bodies, angle, pitch))
+        return
+    width, color = view.palette.looks(["hatch"], np.zeros(len(bodies), int), bodies)
+    pitch = _bounded(pitch, rings)
+    for row, own in enumerate(groups(area, len(bodies))):
+        ruling = Ruling(angle[row], pitch[row], PHASE, width[row])
+        page.fills.append(Fill("hatch", rings.take(own), int(color[row]), bodies[row], ruling))
 
 
 def shading(view: View) -> list[Strokes]:
@@ -129,6 +137,10 @@ def _patterns(rings: Paths, area: Ints, total: int) -> tuple[Floats, Floats]:
     return np.radians(angle), pitch
 
 
+def _bounded(pitch: Floats, rings: Paths) -> Floats:
+    return np.asarray(np.maximum(pitch, np.ptp(rings.xy, axis=0).max() / MOST_LINES))
+
+
 def _hatched(
     view: View,
     layer: str,
@@ -141,7 +153,7 @@ def _hatched(
 ) -> Strokes:
     """Parallel lines inside each area, which has one angle, pitch and body."""
     a, b, owner = _sides(rings, area)
-    pitch = np.maximum(pitch, np.ptp(rings.xy, axis=0).max() / MOST_LINES)
+    pitch = _bounded(pitch, rings)
     along = np.stack([np.cos(angle), np.sin(angle)], axis=1)
     across = along[:, ::-1] * (-1, 1)
     xa, xb = ((end * along[owner]).sum(axis=1) for end in (a, b))

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+import warnings
+from dataclasses import replace
 
 from linework.drawing.drawing import Drawing
-from linework.errors import LineworkError
+from linework.errors import LineworkError, LineworkWarning
 from linework.page import areas
 from linework.page.extent import extent_of
 from linework.page.ink import ink
 from linework.page.options import PageOptions
 from linework.page.page import Page
-from linework.page.palette import Palette
 from linework.page.paper import (
     FIT_SLACK,
     MM_PER_INCH,
+    PAPERS,
     Extent,
     Size,
     largest_scale,
@@ -30,16 +32,30 @@ PICTURE_SIDE = 270.0
 NARROWEST_PICTURE = 100.0
 # mm: a lone line with no margin still needs a page.
 SMALLEST_SIDE = 1.0
+# mm: no roll of paper or film is longer.
+LONGEST_PAGE = 100_000.0
+# Degrees. The widest lenses that keep lines straight see less; beyond it, the middle is a speck.
+WIDEST_VIEW = 140.0
+# How much larger a drawing would have to be on turned paper, for that to be worth a warning.
+WORTH_TURNING = 1.2
 
 
 def compose(drawing: Drawing, options: PageOptions, medium: Medium) -> Page:
     """The drawing in the middle of its page."""
-    x0, y0, x1, y1 = options.extent or extent_of(drawing)
-    size, scale = _size_and_scale((x0, y0, x1, y1), options, medium.is_picture)
+    x0, y0, x1, y1 = extent = options.extent or extent_of(drawing)
+    size, scale = _size_and_scale(extent, options, medium.is_picture)
+    if fault := _why_absurd(drawing, extent, size, medium):
+        if options.paper is None and options.scale is None and max(size) > max(PAPERS["A0"]):
+            scale = next(standard_scales(max(PAPERS["A0"]) / max(size)))
+            size, scale = _size_and_scale(extent, replace(options, scale=scale), medium.is_picture)
+            fault = f"the scale is {scale_name(scale)}, since {fault}"
+        warnings.warn(fault, LineworkWarning, stacklevel=2)
+    if options.fit and options.may_turn and not medium.is_cad:
+        _suggest_turning(extent, size, scale, options.margin)
     origin = (size[0] - scale * (x0 + x1)) / 2, (size[1] - scale * (y0 + y1)) / 2
     page = Page(size, scale, origin, drawing.tolerance * scale, drawing.body_list)
     page.background = options.background
-    draw_view(page, View(drawing, scale, origin, options, Palette(options, page.bodies), medium))
+    draw_view(page, View(drawing, scale, origin, options, medium.palette(options, drawing), medium))
     return page
 
 
@@ -49,7 +65,7 @@ def draw_view(page: Page, view: View) -> None:
     if view.options.shade:
         page.strokes += areas.shading(view)
     if view.drawing.section is not None:
-        page.strokes += areas.section_hatch(view)
+        areas.draw_section_hatch(page, view)
     page.strokes += ink(view)
 
 
@@ -81,6 +97,32 @@ def _size_and_scale(extent: Extent, options: PageOptions, is_picture: bool) -> t
             f"a {margin:g} mm margin; use --scale {scale_name(standard)} or a larger --paper"
         )
     return paper, scale
+
+
+def _why_absurd(drawing: Drawing, extent: Extent, size: Size, medium: Medium) -> str | None:
+    viewpoint = drawing.viewpoint
+    if viewpoint.distance is not None and viewpoint.window is None:
+        x0, y0, x1, y1 = (math.atan2(side, viewpoint.distance) for side in extent)
+        off_axis = math.degrees(max(-x0, -y0, x1, y1))
+        if 2 * off_axis > WIDEST_VIEW:
+            return (
+                f"the picture reaches {off_axis:.0f} degrees from the line of sight; "
+                "frame it with --eye and --perspective 70, or with --window"
+            )
+    if max(size) > LONGEST_PAGE and not medium.is_cad:
+        return f"the page comes to {max(size) / 1000:,.0f} m; give a --paper, or a smaller --scale"
+    return None
+
+
+def _suggest_turning(extent: Extent, paper: Size, scale: float, margin: float) -> None:
+    gain = _finite(largest_scale(extent, (paper[1], paper[0]), margin)) / scale
+    if gain >= WORTH_TURNING:
+        warnings.warn(
+            f"the drawing would be {gain - 1:.0%} larger with --landscape; "
+            "--portrait keeps the paper upright",
+            LineworkWarning,
+            stacklevel=3,
+        )
 
 
 def _finite(scale: float) -> float:

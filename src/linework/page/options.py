@@ -11,7 +11,7 @@ from typing import Any
 
 from linework.errors import LineworkError
 from linework.page.layers import LAYERS, VISIBLE_KINDS
-from linework.page.paper import Extent, Size, parse_paper, parse_scale
+from linework.page.paper import Extent, Size, named_paper, parse_paper, parse_scale
 from linework.scene.values import suggestion
 
 DEFAULT_MARGIN = 10.0  # mm
@@ -30,6 +30,7 @@ class PageOptions:
     scale: float | None
     paper: Size | None
     paper_name: str
+    may_turn: bool  # the paper is upright only because nobody chose
     fit: bool
     margin: float
     extent: Extent | None
@@ -91,6 +92,7 @@ def parse_options(
         scale=None if scale is None else parse_scale(scale),
         paper=None if paper is None else parse_paper(str(paper), landscape),
         paper_name=str(paper or "").upper().replace("X", "x"),
+        may_turn=landscape is None and named_paper(str(paper)) is not None,
         fit=bool(fit),
         margin=_number("margin", margin, may_be_zero=True),
         extent=None if extent is None else _extent(extent),

@@ -48,6 +48,16 @@ class Strokes:
         return replace(self, paths=paths, width=width, color=color, body=body, edges=edges)
 
 
+@dataclass(frozen=True)
+class Ruling:
+    """Parallel lines, for a format whose reader lays them."""
+
+    angle: float  # radians
+    pitch: float
+    phase: float  # pitches from the page's corner to the first line
+    width: float
+
+
 @dataclass(frozen=True, eq=False)
 class Fill:
     """What lies inside an odd number of closed, straight paths."""
@@ -56,6 +66,7 @@ class Fill:
     rings: Paths
     color: int
     body: int = NO_BODY
+    ruling: Ruling | None = None  # solid without one
 
 
 @dataclass(frozen=True)

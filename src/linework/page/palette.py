@@ -24,11 +24,17 @@ UNPAINTED = 0xE4E4E4  # The fill of a body that has no colour.
 # The lightness, of 255, above which a line fades into white paper; and each primary's share of it.
 PALEST_INK = 165
 LUMA = (0.299, 0.587, 0.114)
+# On a ground that gives less than this share of white's light, black has under the contrast of 3:1
+# that WCAG asks of graphics. GREY has it there, and still shows where a line borders white paper.
+DARK, GREY = 0.1, 0xAAAAAA
+LUMINANCE, GAMMA = (0.2126, 0.7152, 0.0722), 2.2  # of sRGB
 T = TypeVar("T")
 
 
 class Palette:
-    def __init__(self, options: PageOptions, bodies: Sequence[Labelled] = ()) -> None:
+    def __init__(
+        self, options: PageOptions, bodies: Sequence[Labelled] = (), *, with_facets: bool = False
+    ) -> None:
         self._options = options
         is_large = options.paper is not None and min(options.paper) >= min(PAPERS["ANSI-D"])
         self._factor = LARGE_SHEET_FACTOR if is_large else 1.0
@@ -42,6 +48,10 @@ class Palette:
             own = as_ink(own) if options.background is None else own
             self._body_color[row] = own if color is None else color
         self._body_fill = dict(_matches(options.body_fill, bodies))
+        self._ink = _ink_on(options.background)
+        self._body_ink = np.full(len(bodies), self._ink)
+        for row in range(len(bodies)) if with_facets else self._body_fill:
+            self._body_ink[row] = _ink_on(self.fill(row))
 
     @property
     def has_own_look(self) -> Bools:
@@ -57,10 +67,10 @@ class Palette:
         factor = given["all"] / THICK if "all" in given else self._factor
         return given.get(kind, given.get(layer, round(LAYERS[layer].width * factor, 4)))
 
-    def color(self, kind: str) -> int:
+    def color(self, kind: str, default: int | None = None) -> int:
         given = self._options.color
         layer = "visible" if kind in (*VISIBLE_KINDS, "outline") else kind
-        return given.get(kind, given.get(layer, given.get("all", BLACK)))
+        return given.get(kind, given.get(layer, given.get("all", default or self._ink)))
 
     def fill(self, body: int) -> int:
         choices = self._body_fill.get(body), self._own[body], UNPAINTED
@@ -69,7 +79,8 @@ class Palette:
     def looks(self, kinds: Sequence[str], kind: Ints, body: Ints) -> tuple[Floats, Ints]:
         """The width and colour of strokes, given each one's row of `kinds` and its body."""
         width = np.array([self.width(name) for name in kinds])[kind]
-        color = np.array([self.color(name) for name in kinds])[kind]
+        color = np.array([self.color(name, -1) for name in kinds])[kind]
+        color = np.where(color < 0, self._body_ink[body], color)
         # A body's width is that of its visible lines; its thin ones stay thin in proportion.
         factor = self._body_width[body] / self.width("visible")
         width = np.where(np.isnan(factor), width, np.round(width * factor, 4))
@@ -78,6 +89,14 @@ class Palette:
     def strokes(self, layer: str, paths: Paths, pattern: Pattern = SOLID) -> Strokes:
         """Paths that belong to no body, in their layer's look."""
         return Strokes.plain(layer, paths, self.width(layer), self.color(layer), pattern)
+
+
+def _ink_on(ground: int | None) -> int:
+    """The colour of a line that was given none."""
+    if ground is None:
+        return BLACK
+    light = sum(s * (p / 255) ** GAMMA for s, p in zip(LUMINANCE, ground.to_bytes(3), strict=True))
+    return GREY if light < DARK else BLACK
 
 
 def as_ink(color: int) -> int:

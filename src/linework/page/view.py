@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from linework.drawing.drawing import Drawing
 from linework.page.options import PageOptions
@@ -16,9 +16,17 @@ class Medium:
     names_edges: bool = False  # a stroke can say which edges it came from
     is_picture: bool = False  # it has pixels, and no true size
     needs_pen: bool = False  # it can hold only what a plotter can draw
+    is_cad: bool = False  # it is model space at 1:1, with no paper, and its reader lays the hatch
 
     def is_plotted(self, options: PageOptions) -> bool:
         return options.plotter or self.needs_pen
+
+    def palette(self, options: PageOptions, drawing: Drawing) -> Palette:
+        """One that knows which fills and background the lines will lie on."""
+        if self.is_plotted(options):
+            return Palette(replace(options, background=None, body_fill={}), drawing.body_list)
+        options = replace(options, background=None) if self.is_cad else options
+        return Palette(options, drawing.body_list, with_facets=drawing.with_facets)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import threading
 import warnings
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterator, Set
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
@@ -90,7 +91,7 @@ class Renderer:
         omit = {
             kind for kind, is_drawn in ((Kind.TANGENT, tangent), (Kind.WIRE, wires)) if not is_drawn
         }
-        with self._lock:
+        with self._staging():
             timer = self.device.timer() if self.timed else None
             stage = self._stager.stage(time, explode, section)
             plane = PicturePlane((camera or Camera()).resolve(stage.bounds), stage.bounds)
@@ -115,10 +116,21 @@ class Renderer:
             silhouette_conics=partial(silhouette_conics, stage, plane.viewpoint),
             section=section,
             time=time,
+            sources=self.scene.sources,
         )
         if facets:
             len(drawing.facets)  # they are traced when first asked for
         return drawing
+
+    @contextmanager
+    def _staging(self) -> Iterator[None]:
+        """Work that is cut short, as by Ctrl-C, may leave the stage half moved: it is made anew."""
+        with self._lock:
+            try:
+                yield
+            except BaseException:
+                self._stager, self._shown = Stager(self._workspace, self.scene), None
+                raise
 
     def _run(
         self,
@@ -166,7 +178,7 @@ class Renderer:
 
     def intersecting_bodies(self, time: float = 0.0) -> list[tuple[str, str]]:
         """The ids of the pairs of bodies whose faces pass through each other."""
-        with self._lock:
+        with self._staging():
             stage = self._stager.stage(time, 0.0, None)
             compute_intersections(stage)
             bodies = self.scene.bodies
@@ -195,7 +207,7 @@ def _no_lap(phase: str) -> None:
 
 def _why_empty(plane: PicturePlane, section: Section | None) -> str:
     if plane.viewpoint.window is not None:
-        return "the drawing is empty: no line lies within --window"
+        return "the drawing is empty: no line lies within --window, or the angle of --perspective"
     if section is not None:
         return "the drawing is empty: the section leaves nothing in sight"
     if plane.is_cut:

@@ -19,6 +19,7 @@ READERS = {
     ".ply": "ply",
     ".3mf": "threemf",
 }
+UNITLESS = (".stl", ".obj", ".ply", ".off")  # they state neither a unit nor which way is up
 SCENE_SUFFIX = ".toml"
 SUFFIXES = (SCENE_SUFFIX, *READERS, ".stpz")
 

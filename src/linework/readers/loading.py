@@ -14,12 +14,13 @@ import numpy as np
 
 from linework.brep import Shape
 from linework.brep.notices import concerning
-from linework.errors import LineworkError
+from linework.errors import LineworkError, warn_of_idle
 from linework.limits import Limits
 from linework.readers.formats import model_name
+from linework.readers.idle import idle_model_options
 from linework.readers.options import MODEL_OPTIONS, Progress, ReadOptions
 from linework.readers.scene_file.reading import Contents, Library
-from linework.scene import Body, Node, Scene
+from linework.scene import Body, Node, Scene, merge_options
 from linework.scene.scene import Origin
 from linework.scene.transforms import FARTHEST
 from linework.scene.tree import expand
@@ -90,6 +91,8 @@ def load(
         ),
     )
     _check_reach(scene, where)
+    asked = merge_options(scene.camera, given)
+    warn_of_idle(idle_model_options(asked, [*items, *scene.sources], bodies), where)
     # Applied as the viewer applies them, after exploding, so that what it saved draws the same.
     for body_id, matrix in root.moves.items():
         scene.move(body_id, matrix)

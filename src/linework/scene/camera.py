@@ -37,8 +37,9 @@ PARALLEL = 1e-6  # radians between a view and an `up` that cannot orient it
 class Camera:
     """A parallel view from `direction`, or a perspective view from `eye`.
 
-    `perspective` is a field of view in degrees (True for 30), and picks an eye along `direction`
-    that fits the scene. `target` defaults to the centre of the scene, and `up` to +Z.
+    `perspective` is a field of view in degrees (True for 30). It picks an eye along `direction`
+    that fits the scene; from a given `eye`, it crops the picture to a square of that angle, unless
+    there is a `window`. `target` defaults to the centre of the scene, and `up` to +Z.
 
     >>> Camera(direction=(0, -1, 0)) == Camera.named("front")
     True
@@ -118,7 +119,11 @@ class Camera:
             return Viewpoint(rows[:3], rows[2], rows[3], rows[4], None, None, None, self.window)
         distance = math.dist(eye, target)
         near = self.near or NEAR_FRACTION * distance
-        return Viewpoint(rows[:3], rows[2], rows[3], rows[4], rows[5], near, distance, self.window)
+        window = self.window
+        if window is None and self.eye is not None and self.perspective is not None:
+            half = distance * math.tan(math.radians(self.perspective) / 2)
+            window = -half, -half, half, half
+        return Viewpoint(rows[:3], rows[2], rows[3], rows[4], rows[5], near, distance, window)
 
 
 _AIMS = ("view", "from", "eye")
@@ -133,6 +138,8 @@ def merge_options(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict
     dropped: set[str] = set()
     if chosen.keys() & _AIMS and defaults.keys() & _AIMS:
         dropped = {*_AIMS, "up", "window", "near"}
+    if chosen.get("perspective") and "eye" in defaults:
+        dropped.add("window")
     if "scale" in chosen or chosen.get("fit"):
         dropped |= {"scale", "fit"}
     return {key: value for key, value in defaults.items() if key not in dropped} | chosen

@@ -5,10 +5,10 @@ Settings are a mapping with the keys of a scene file's [camera] table. None mean
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from linework.errors import LineworkError
+from linework.errors import Idle, LineworkError
 from linework.scene.camera import Camera
 from linework.scene.scene import Scene
 from linework.scene.section import Section
@@ -27,6 +27,28 @@ _DEFAULTS = {
 
 def chosen_bodies(scene: Scene, settings: Settings) -> Scene:
     return scene.select(settings.get("only") or (), settings.get("skip") or ())
+
+
+def idle_settings(scene: Scene, given: Settings, settings: Settings) -> Iterator[Idle]:
+    """Those of the `given` that change nothing. `settings` also hold the scene's defaults."""
+    for key in "time", "duration":
+        if given.get(key) and not scene.is_moving:
+            yield f"--{key}", "no body has a spin or a velocity"
+    for key in "explode", "explode_from":
+        if given.get(key) and len(scene.bodies) + len(scene.omitted) == 1:
+            yield f"--{key.replace('_', '-')}", "the model is one body"
+    if given.get("uncut") and not settings.get("section"):
+        yield "--uncut", "there is no --section"
+    if given.get("perspective") and all(settings.get(key) is not None for key in ("eye", "window")):
+        yield "--perspective", "--eye places the eye, and --window frames the picture"
+
+
+def idle_section(scene: Scene, keywords: Settings) -> Iterator[Idle]:
+    """`keywords` are those of `Renderer.render`."""
+    if section := keywords["section"]:
+        bounds = scene.bounds(keywords["time"], keywords["explode"])
+        if ((bounds - section.point) * section.normal).max(axis=0).sum() < 0:
+            yield "--section", "its plane misses the model"
 
 
 def render_keywords(scene: Scene, camera: Camera, settings: Settings) -> dict[str, Any]:

@@ -21,7 +21,6 @@ from linework.page.extent import outer_points
 from linework.page.lettering import one_line, short
 from linework.page.options import PageOptions, parse_options
 from linework.page.page import Page
-from linework.page.palette import Palette
 from linework.page.paper import PAPERS, largest_scale, named_paper, scale_name, standard_scales
 from linework.page.paths import Paths
 from linework.page.view import Medium, View
@@ -80,7 +79,7 @@ def compose(sheet: Sheet, options: PageOptions, medium: Medium) -> Page:
     front = sheet.views["front"]
     page = Page(paper, scale, (0, 0), front.tolerance * scale, front.body_list)
     page.title, page.background = one_line(sheet.title), options.background
-    palette = Palette(options, page.bodies)
+    palette = medium.palette(options, front)
 
     for name, drawing in sheet.views.items():
         x, y = origins[name].tolist()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from linework.arrays import Floats
-from linework.errors import LineworkError
+from linework.errors import LineworkError, warn_of_idle
 from linework.pipeline.renderer import Renderer
 from linework.scene import Camera, Scene, Section
 from linework.scene.settings import Settings, render_keywords
@@ -30,7 +30,13 @@ def draw_sheet(
     # Beside solids, wires are construction lines, and no part of the size.
     if settings.get("wires") is None:
         keywords["wires"] = not any(len(b.shape.tessellation().triangles) for b in scene.bodies)
-    without_hidden: dict[str, Any] = keywords | {"hidden": False}
+    pictorial: dict[str, Any] = keywords | {"hidden": False}
+    if keywords["explode"] and fields.get("dimensions", True):  # they measure the assembly
+        keywords["explode"] = 0.0
+        if not iso:
+            warn_of_idle(
+                [("--explode", "views with dimensions stay assembled; add --no-dimensions")]
+            )
 
     renderer = Renderer(scene, backend=settings.get("backend") or "auto")
     views = {
@@ -38,11 +44,11 @@ def draw_sheet(
         for name, view in {"front": "front", "top": "top", "side": side}.items()
     }
     if iso:
-        views["iso"] = renderer.render(Camera.named("iso"), **without_hidden)
+        views["iso"] = renderer.render(Camera.named("iso"), **pictorial)
     if section is not None:
         _check_plane(section, scene.bounds(keywords["time"], keywords["explode"]))
         camera = Camera(direction=section.normal)
-        views["section"] = renderer.render(camera, section=section, **without_hidden)
+        views["section"] = renderer.render(camera, section=section, **keywords | {"hidden": False})
 
     matrices = scene.matrices(keywords["time"], keywords["explode"])
     return Sheet(views, find_cylinders(scene, matrices) if centers else None, **fields)

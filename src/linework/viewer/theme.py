@@ -52,6 +52,7 @@ class Theme:
     selected_body: Color
     hovered_face: Color
     fill_strength: float  # how much of a fill is the body's colour; the rest is paper
+    darkest_fill: int  # of 255: a darker body's colour is raised to it, so that the ink shows
     selection: Color
     hover: Color
     panel: Color
@@ -69,6 +70,7 @@ LIGHT = Theme(
     selected_body=color("#a9ccff"),
     hovered_face=color("#ffdcb8"),
     fill_strength=1.0,
+    darkest_fill=112,
     selection=color("#1a66f0"),
     hover=color("#f76b15"),
     panel=color("#f4f5f7"),
@@ -85,6 +87,7 @@ DARK = Theme(
     selected_body=color("#2f6fe0"),
     hovered_face=color("#6b4526"),
     fill_strength=0.5,
+    darkest_fill=0,
     selection=color("#5b9dff"),
     hover=color("#ffa057"),
     panel=color("#20232a"),

@@ -8,29 +8,35 @@ import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from ezdxf import zoom
 from ezdxf._options import options as ezdxf_options
+from ezdxf.colors import aci2rgb
 from ezdxf.document import Drawing as DxfDocument
+from ezdxf.entities.hatch import Hatch
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
-from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
+from ezdxf.lldxf.const import BYLAYER, VALID_DXF_LINEWEIGHTS
 from ezdxf.units import MM
 
 from linework.page.dashes import DASH_DOT, DASHED, SOLID, Pattern
 from linework.page.layers import LAYERS, THIN
 from linework.page.options import PageOptions
-from linework.page.page import Fill, Page, Strokes, Text
+from linework.page.page import Fill, Page, Ruling, Strokes, Text
 from linework.page.paths import MAJOR, MINOR, ROTATION, SWEEP, Paths
 
 # Every file has these, so that a CAD template or a cutter's settings can count on them.
 STANDARD_LAYERS = ("visible", "hidden", "tangent", "center", "section", "hatch")
 LAYER_PATTERNS = {"hidden": DASHED, "center": DASH_DOT}
-LINE_TYPES = {SOLID: "Continuous", DASHED: "HIDDEN", DASH_DOT: "CENTER"}
+# LibreCAD goes by the name alone. With its full-size HIDDEN, a short line is all one dash.
+LINE_TYPES = {SOLID: "Continuous", DASHED: "HIDDEN2", DASH_DOT: "CENTER2"}
+# Likewise for a hatch: ANSI31 is the pattern that every reader has, of lines at 45°, 1/8" apart.
+HATCH_NAME, HATCH_ANGLE, HATCH_PITCH = "ANSI31", 45.0, 3.175
 ALIGNMENTS = {
     "start": TextEntityAlignment.LEFT,
     "middle": TextEntityAlignment.CENTER,
@@ -85,10 +91,11 @@ class _Writer:
             strokes = layers[layer][1] if layer in layers else []
             self._define_line_type(pattern, strokes[0].width[0] if strokes else THIN)
         for name, (fills, strokes, texts) in layers.items():
-            width = strokes[0].width[0] if strokes else THIN
+            widths = [s.width[0] for s in strokes] + [f.ruling.width for f in fills if f.ruling]
+            width = widths[0] if widths else THIN
             layer = self._define_layer(name, width)
             for fill in fills:
-                self._fill(fill, layer)
+                self._fill(fill, layer, width)
             for item in strokes:
                 self._strokes(item, layer, width)
             for text in texts:
@@ -137,9 +144,7 @@ class _Writer:
         has_ellipse = np.logical_or.reduceat(is_ellipse, paths.start[:-1]).tolist()
         xy, arcs = paths.xy.tolist(), paths.arc.tolist()
         for row, (first, end) in enumerate(pairwise(paths.start.tolist())):
-            look: dict[str, Any] = {"layer": layer}
-            if strokes.color[row]:
-                look["true_color"] = int(strokes.color[row])
+            look = _look(layer, int(strokes.color[row]))
             if strokes.width[row] != layer_width:
                 look["lineweight"] = _weight(strokes.width[row])
             if strokes.pattern != LAYER_PATTERNS.get(strokes.layer, SOLID):
@@ -182,24 +187,46 @@ class _Writer:
             first, last = (round(math.degrees(angle), PLACES) % 360 for angle in (first, last))
             self.space.add_arc((x, y), a, first, last, dxfattribs=look)
 
-    def _fill(self, fill: Fill, layer: str) -> None:
-        hatch = self.space.add_hatch(BLACK_OR_WHITE, {"layer": layer})
+    def _fill(self, fill: Fill, layer: str, layer_width: float) -> None:
+        look = _look(layer, fill.color)
+        hatch = self.space.add_hatch(look.get("color", BYLAYER), look)
+        if fill.ruling:
+            self._rule(hatch, fill.ruling)
+            if fill.ruling.width != layer_width:
+                hatch.dxf.lineweight = _weight(fill.ruling.width)
         hatch.dxf.hatch_style = 0  # Even-odd.
-        if fill.color:
-            hatch.dxf.true_color = fill.color
         rings = self._in_model_space(fill.rings)
         for first, end in pairwise(rings.start.tolist()):
             hatch.paths.add_polyline_path(rings.xy[first : end - 1].tolist())
 
+    def _rule(self, hatch: Hatch, ruling: Ruling) -> None:
+        degrees, pitch = math.degrees(ruling.angle), ruling.pitch / self.page.scale
+        x, y = -math.sin(ruling.angle), math.cos(ruling.angle)  # across the lines
+        first = self._to_model((x * ruling.phase * ruling.pitch, y * ruling.phase * ruling.pitch))
+        hatch.dxf.solid_fill, hatch.dxf.pattern_name = 0, HATCH_NAME
+        hatch.dxf.pattern_angle = (degrees - HATCH_ANGLE) % 360
+        hatch.dxf.pattern_scale = pitch / HATCH_PITCH
+        hatch.set_pattern_definition([[degrees, first, (x * pitch, y * pitch), []]])
+
     def _text(self, text: Text, layer: str) -> None:
-        look = {"layer": layer} | ({"true_color": text.color} if text.color else {})
         entity = self.space.add_text(
             _literal(text.text),
             height=text.height / self.page.scale,
             rotation=text.angle,
-            dxfattribs=look,
+            dxfattribs=_look(layer, text.color),
         )
         entity.set_placement(self._to_model(text.xy), align=ALIGNMENTS[text.anchor])
+
+
+def _look(layer: str, color: int) -> dict[str, Any]:
+    """Black is left to the layer. Cutters and older readers know a colour only by its index."""
+    return {"layer": layer} | ({"color": _index(color), "true_color": color} if color else {})
+
+
+@cache
+def _index(color: int) -> int:
+    """The nearest of AutoCAD's colours, the lowest among equals."""
+    return min(range(1, 256), key=lambda index: math.dist(aci2rgb(index), color.to_bytes(3)))
 
 
 def _literal(text: str) -> str:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from linework.drawing.drawing import Drawing
 from linework.drawing.to_json import to_dict
 from linework.errors import LineworkError
-from linework.files import write_atomically
+from linework.files import protect_inputs, write_atomically
 from linework.page.compose import compose
 from linework.page.finishing import finished
 from linework.page.options import PageOptions, parse_options
@@ -28,18 +28,21 @@ if TYPE_CHECKING:
 # Each is written by the module of its name, with `encode(page, options) -> bytes`.
 MEDIA = {
     ".svg": Medium(names_edges=True),
-    ".dxf": Medium(),
+    ".dxf": Medium(is_cad=True),
     ".pdf": Medium(),
     ".png": Medium(is_picture=True),
     ".hpgl": Medium(needs_pen=True),
 }
 SUFFIXES = (".svg", ".json", ".dxf", ".pdf", ".png", ".hpgl")
 
+_DUMP = json.JSONEncoder(separators=(",", ":")).encode
+
 
 def save(drawing: Drawing, path: str | os.PathLike[str], **page_options: Any) -> None:
     """Write the format that the suffix names. A failure leaves an existing file as it was."""
-    suffix = check(path)
-    write_atomically(os.path.expanduser(path), encode(drawing, suffix, **page_options))
+    suffix, path = check(path), os.path.expanduser(path)
+    protect_inputs([path], drawing._sources)
+    write_atomically(path, encode(drawing, suffix, **page_options))
 
 
 def check(path: str | os.PathLike[str], **page_options: Any) -> str:
@@ -61,7 +64,7 @@ def encode(drawing: Drawing, suffix: str, **page_options: Any) -> bytes:
     suffix = check(f"drawing.{suffix.removeprefix('.')}")
     options = parse_options(**page_options)
     if suffix == ".json":
-        return json.dumps(to_dict(drawing), separators=(",", ":")).encode() + b"\n"
+        return _json(to_dict(drawing)).encode() + b"\n"
     return _encode_page(compose(drawing, options, MEDIA[suffix]), suffix, options)
 
 
@@ -89,6 +92,15 @@ def to_image(drawing: Drawing, **page_options: Any) -> Image:
 
     options, medium = parse_options(**page_options), MEDIA[".png"]
     return png.image(finished(compose(drawing, options, medium), medium, options), options)
+
+
+def _json(value: Any, depth: int = 2) -> str:
+    """Record by record: one call for a large drawing would keep Ctrl-C waiting for seconds."""
+    if depth and isinstance(value, dict):
+        return "{" + ",".join(f"{_DUMP(k)}:{_json(v, depth - 1)}" for k, v in value.items()) + "}"
+    if depth and isinstance(value, list):
+        return "[" + ",".join(map(_DUMP, value)) + "]"
+    return _DUMP(value)
 
 
 def _encode_page(page: Page, suffix: str, options: PageOptions) -> bytes:

@@ -12,7 +12,7 @@ import numpy as np
 from linework.errors import LineworkWarning
 from linework.page.options import PageOptions
 from linework.page.page import Page
-from linework.page.paths import FLATNESS, LONGEST_CHORD, MAJOR, MINOR, SWEEP, Paths
+from linework.page.paths import CENTER, FLATNESS, LONGEST_CHORD, MAJOR, MINOR, SWEEP, Paths
 
 UNITS_PER_MM = 40
 PENS = 8  # The usual carousel.
@@ -20,15 +20,28 @@ PENS = 8  # The usual carousel.
 SMALLEST_ARC = 0.25
 FINEST_CHORD = 0.5  # degrees; plotters take no less
 POINTS_PER_COMMAND = 32  # Old plotters have small buffers.
+LARGEST = 32_767  # units; many plotters hold a coordinate in 16 bits
 
 
 def encode(page: Page, options: PageOptions) -> bytes:
     lines = ["IN;PA;"]
     slots = _carousel_slots({strokes.pen or 1 for strokes in page.strokes})
+    _check_reach(page)
     for strokes in page.strokes:
         lines.append(f"SP{slots[strokes.pen or 1]};")
         lines += _paths(strokes.paths)
     return "\n".join([*lines, "PU;SP0;", ""]).encode("ascii")
+
+
+def _check_reach(page: Page) -> None:
+    reach = max((np.abs(s.paths.flattened().xy).max(initial=0) for s in page.strokes), default=0)
+    if round(reach * UNITS_PER_MM) > LARGEST:
+        warnings.warn(
+            f"the plot reaches beyond {LARGEST // UNITS_PER_MM} mm, and many plotters count only "
+            f"to {LARGEST:,} units; give a smaller --paper or --scale",
+            LineworkWarning,
+            stacklevel=1,
+        )
 
 
 def _carousel_slots(pens: set[int]) -> dict[int, int]:
@@ -48,7 +61,8 @@ def _carousel_slots(pens: set[int]) -> dict[int, int]:
 def _paths(paths: Paths) -> Iterator[str]:
     arc = paths.arc
     is_slight = (arc[:, MAJOR] < SMALLEST_ARC) | (np.abs(arc[:, SWEEP]) < LONGEST_CHORD)
-    paths = paths.flattened(is_slight | (arc[:, MAJOR] != arc[:, MINOR]))
+    is_far = np.abs(arc[:, CENTER]).max(axis=1) * UNITS_PER_MM > LARGEST
+    paths = paths.flattened(is_slight | is_far | (arc[:, MAJOR] != arc[:, MINOR]))
     points = [f"{x},{y}" for x, y in np.rint(paths.xy * UNITS_PER_MM).astype(np.int64).tolist()]
     is_arc, is_circle = (paths.arc[:, SWEEP] != 0).tolist(), paths.is_whole_ellipse.tolist()
     for row, (first, end) in enumerate(pairwise(paths.start.tolist())):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from enum import Flag, IntEnum, auto
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakSet
 
 import numpy as np
@@ -61,6 +61,16 @@ class Payload:
         self._parents: WeakSet[Payload] = WeakSet()
         if element is not None:
             self.element = element
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its parents are left out: those that are copied with it add themselves again."""
+        return {name: value for name, value in vars(self).items() if name != "_parents"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        vars(self).setdefault("_parents", WeakSet())
+        for child in state.get("children", ()):  # it may get its own state only later
+            vars(child.payload).setdefault("_parents", WeakSet()).add(self)
 
     @cached_property
     def element(self) -> tuple[Kind, int]:

@@ -10,7 +10,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import threading
 from dataclasses import asdict
 from pathlib import Path
@@ -18,8 +17,10 @@ from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 from linework.errors import LineworkError
+from linework.files import temporary_folder
 from linework.readers.occt.text import clean
 from linework.readers.options import ReadOptions
+from linework.stopping import cleaning_up
 
 WORKER = [sys.executable, "-P", "-m", "linework.readers.occt.worker"]
 
@@ -49,8 +50,7 @@ def convert(path: Path, content: bytes, options: ReadOptions) -> bytes:
         "skipped": skipped,
     }
     try:
-        with tempfile.TemporaryDirectory(prefix="linework-", ignore_cleanup_errors=True) as name:
-            folder = Path(name)
+        with temporary_folder() as folder:
             (folder / "input").write_bytes(text)
             while True:
                 (folder / "request").write_text(json.dumps(request))
@@ -67,7 +67,7 @@ def convert(path: Path, content: bytes, options: ReadOptions) -> bytes:
                     skipped.append(last["part"])
     except OSError as error:
         raise LineworkError(
-            f"{path}: OpenCascade could not be run on it ({error}); "
+            f"{path}: OpenCascade could not be run on it ({error.strerror or error}); "
             "check that the temporary folder (TMPDIR) has room"
         ) from error
 
@@ -89,13 +89,14 @@ def _run(folder: Path, path: Path, patience: Any, options: ReadOptions) -> None:
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     messages: SimpleQueue[bytes | None] = SimpleQueue()
     last: dict[str, Any] = {"step": "Starting"}
-    with subprocess.Popen(
+    child = subprocess.Popen(
         [*WORKER, str(folder)],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env=environment,
-    ) as child:
+    )
+    with child, cleaning_up(child.kill):
         relay = threading.Thread(target=_relay, args=(child.stdout, messages), daemon=True)
         relay.start()
         try:

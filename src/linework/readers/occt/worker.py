@@ -38,6 +38,11 @@ def main(folder: Path) -> None:
             error=f"{request['path']}: OpenCascade cannot be loaded ({error}); install "
             "'linework[step]' with pip and, on Linux, the system's libGL and libX11"
         )
+    except OSError as error:
+        send(
+            error=f"{request['path']}: reading it failed ({error.strerror or error}); "
+            "check that the temporary folder (TMPDIR) has room"
+        )
     except Exception as error:
         send(
             error=f"{request['path']}: OpenCascade failed on it ({type(error).__name__}: "

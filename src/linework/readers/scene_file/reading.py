@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from linework.brep import Shape
-from linework.errors import LineworkError
+from linework.errors import LineworkError, warn_of_idle
 from linework.readers.content import format_suffix
 from linework.readers.formats import SCENE_SUFFIX, read_model
+from linework.readers.idle import idle_frame_options
 from linework.readers.options import ReadOptions
 from linework.readers.scene_file import shapes
 from linework.readers.scene_file.camera_table import read_camera
@@ -108,7 +109,10 @@ class Library:
         with at(kind):
             options = _for_scale(options.choose(given), max(map(abs, scale)))
             if kind == "file":
-                content = self.read(named_path(document.path, table[kind]), options).root
+                path = named_path(document.path, table[kind])
+                content = self.read(path, options).root
+                if format_suffix(path) != SCENE_SUFFIX:
+                    warn_of_idle(idle_frame_options(given, [path]), f"{document.path}, {label}")
             else:
                 content = Node(shape=self._primitive(kind, table[kind], options))
         motion = {key: given[key] for key in ("spin", "velocity") if key in given}

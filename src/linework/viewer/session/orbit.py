@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,7 +49,7 @@ class Pose:
         toward = camera.direction or view.direction
         direction = as_vector(toward if view.eye is None else view.eye - view.target)
         up, target = as_vector(view.up), as_vector(view.target)
-        return Pose(direction, up, target, view.distance, camera.near, view.window)
+        return Pose(direction, up, target, view.distance, camera.near, camera.window)
 
     def camera(self) -> Camera:
         if self.distance is None:
@@ -86,6 +87,12 @@ class Orbit:
     centre: Point = (0.0, 0.0)  # the page's xy in the middle of the viewport
     span: float = 1.0  # millimetres of the page across the viewport's shorter side
     pole: Vector = Z_UP  # the turntable's axis
+    angle: float | None = None  # degrees: the field of view that was given with an eye
+
+    @property
+    def slope(self) -> float:
+        """The span of a perspective view at a distance of one."""
+        return 2 * math.tan((math.radians(self.angle) if self.angle else FIELD_OF_VIEW) / 2)
 
     def scale(self, viewport: Viewport) -> float:
         """Points to a millimetre of the page."""
@@ -116,6 +123,19 @@ class Orbit:
         x, y = self.centre
         reach_x, reach_y = (side / 2 / self.scale(viewport) for side in viewport[2:])
         return x - reach_x, y - reach_y, x + reach_x, y + reach_y
+
+    def exported(self, viewport: Viewport, bounds: Floats, *, is_cropped: bool) -> Pose:
+        """The pose that is written. From among the bodies, a picture has no end unless cropped."""
+        pose = self.pose
+        if is_cropped:
+            return replace(pose, window=self.window(viewport))
+        if pose.window is not None or pose.distance is None:
+            return pose
+        if self.angle:
+            half = pose.distance * self.slope / 2
+            return replace(pose, window=(-half, -half, half, half))
+        is_among = np.isnan(transform(pose.to_page, list(product(*bounds.T)))).any()
+        return replace(pose, window=self.window(viewport)) if is_among else pose
 
     def turned(self, yaw: float, pitch: float, pivot: ArrayLike) -> Orbit:
         """Orbit about the pivot: yaw about the pole, and pitch as far as straight up or down."""
@@ -165,7 +185,7 @@ class Orbit:
 
     def with_perspective(self, is_on: bool) -> Orbit:
         """Switch the projection, leaving the plane through the target unchanged on the screen."""
-        distance = self.span / 2 / math.tan(FIELD_OF_VIEW / 2) if is_on else None
+        distance = self.span / self.slope if is_on else None
         pose = replace(self.pose, distance=distance, near=None)
         offset = np.array(self.centre) @ pose.axes[:2]
         return replace(self, pose=pose, centre=(0.0, 0.0))._shifted(offset)
@@ -180,10 +200,9 @@ class Orbit:
         if pose.distance is None:
             fitted = replace(self, span=float(spans.max()) or self.span)
         else:
-            slope = 2 * math.tan(FIELD_OF_VIEW / 2)
-            distance = float((spans / slope + seen[:, 2] - middle[2]).max()) or pose.distance
+            distance = float((spans / self.slope + seen[:, 2] - middle[2]).max()) or pose.distance
             pose = replace(pose, distance=distance, near=None)
-            fitted = replace(self, pose=pose, span=distance * slope)
+            fitted = replace(self, pose=pose, span=distance * self.slope)
         return fitted.centred_on(pose.target + middle @ pose.axes)
 
     def toward(self, other: Orbit, share: float) -> Orbit:
@@ -207,13 +226,16 @@ class Orbit:
             distance and float(mix(self.pose.distance or distance, distance)),
         )
         x, y = mix(self.centre, other.centre).tolist()
-        return Orbit(pose, (x, y), float(mix(self.span, other.span)), other.pole)
+        return Orbit(pose, (x, y), float(mix(self.span, other.span)), other.pole, other.angle)
 
 
 def first_orbit(camera: Camera, bounds: Floats, places: Floats, viewport: Viewport) -> Orbit:
-    """The opening orbit: exactly the camera's pose, framing its window or else (n, 3) `places`."""
+    """The opening orbit: exactly the camera's pose, framing its window, angle or `places`."""
     pose = Pose.of(camera, bounds)
     pole = Orbit(pose).looking_from(pose.direction, pose.up).pole
+    if camera.eye and camera.perspective and pose.distance and pose.window is None:
+        framed = Orbit(pose, pole=pole, angle=camera.perspective)
+        return replace(framed, span=pose.distance * framed.slope)
     if pose.window is not None:
         page, share = np.reshape(pose.window, (2, 2)), 1.0
     else:

@@ -133,6 +133,8 @@ class Picture:
         if frame.request.draw_options.facets:
             own = [body.color for body in frame.drawing.body_list]
             palette = np.array([theme.color(c) if c else self.theme.plain_body for c in own])
+            brightest = palette[:, :3].max(axis=1, keepdims=True)
+            palette[:, :3] += np.maximum(self.theme.darkest_fill - brightest, 0)
             palette[frame.rows_of(self.selection)[:-1]] = self.theme.selected_body
             lit = np.nan_to_num(facets.normal @ (LIGHT @ frame.request.pose.axes), nan=0.5)
             shaded = palette[facets.body, :3] * np.interp(lit, (0, 1), SHADES)[:, None]

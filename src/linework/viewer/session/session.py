@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
@@ -170,10 +170,9 @@ class Session:
         if self.loaded is None:
             return
         state = self.state
-        request = self._request(self.loaded, state.orbit)
-        if state.crops_export:
-            pose = replace(request.pose, window=state.orbit.window(state.viewport))
-            request = replace(request, pose=pose)
+        bounds = self.loaded.scene.bounds(state.draw_options.time, state.draw_options.explode)
+        pose = state.orbit.exported(state.viewport, bounds, is_cropped=state.crops_export)
+        request = Request(self.loaded, state.draw_options, pose)
         self._reserved_paths.add(path)
         self.say(f"Writing {path}")
 

@@ -18,7 +18,7 @@ from linework.limits import LIMITS, Limits
 if TYPE_CHECKING:
     from linework.scene import Camera, Scene
 
-_READER_OPTIONS = ("tolerance", "crease", "units", "y_up", "cache", "allow_outside")
+_READER_OPTIONS = ("tolerance", "crease", "units", "y_up", "invisible", "cache", "allow_outside")
 
 
 def add_output_argument(parser: ArgumentParser, what: str) -> None:
@@ -47,7 +47,7 @@ def add_model_arguments(parser: ArgumentParser, nargs: str | int = "+") -> None:
         "models",
         nargs=nargs,
         metavar="MODEL",
-        help="STEP, IGES, BREP, glTF, STL, OBJ, PLY, 3MF, or a .toml scene",
+        help="STEP, IGES, BREP, FreeCAD, glTF, STL, OBJ, PLY, OFF, 3MF, or a .toml scene",
     )
     add = parser.add_argument_group("model").add_argument
     add("--only", action="append", metavar="GLOB", help="only the bodies of this name; may repeat")
@@ -61,6 +61,7 @@ def add_model_arguments(parser: ArgumentParser, nargs: str | int = "+") -> None:
     add("--crease", type=number, metavar="DEG", help="the fold at which a mesh has an edge (30)")
     add("--units", metavar="UNIT", help="of STL, OBJ and PLY: um, mm (default), cm, m, in or ft")
     add("--y-up", action="store_const", const=True, help="STL, OBJ and PLY files have Y up")
+    add("--invisible", action="store_const", const=True, help="also what a file marks invisible")
     add("--no-cache", dest="cache", action="store_const", const=False, help="read CAD files anew")
     add("--strict", action="store_const", const=True, help="make any warning an error (status 1)")
 

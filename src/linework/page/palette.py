@@ -17,7 +17,7 @@ from linework.page.options import PageOptions, parse_color
 from linework.page.page import Strokes
 from linework.page.paper import PAPERS
 from linework.page.paths import Paths
-from linework.scene.ids import aliases, glob_pattern
+from linework.scene.ids import glob_pattern, names_of
 
 BLACK = 0x000000
 UNPAINTED = 0xE4E4E4  # The fill of a body that has no colour.
@@ -93,7 +93,7 @@ def _matches(table: Mapping[str, T], bodies: Sequence[Labelled]) -> list[tuple[i
     found = []
     for glob, value in table.items():
         match = glob_pattern(glob).match
-        rows = [row for row, body in enumerate(bodies) if any(map(match, aliases(body.id)))]
+        rows = [row for row, body in enumerate(bodies) if any(map(match, names_of(body)))]
         if bodies and not rows:
             warnings.warn(f"no body is named {glob!r}", LineworkWarning, stacklevel=2)
         found += [(row, value) for row in rows]

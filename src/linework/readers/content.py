@@ -19,6 +19,7 @@ from linework.scene.values import suggestion
 
 GZIP = b"\x1f\x8b\x08"
 ZIP = b"PK\x03\x04"
+ARCHIVES = (".3mf", ".fcstd")  # formats that are zipped by nature
 CHUNK = 2**24  # bytes unpacked between two checks of the limit
 HEAD = 1024  # bytes that tell what a file is
 
@@ -64,7 +65,7 @@ def read_bytes(path: Path, options: ReadOptions) -> bytes:
     with _reading(path), path.open("rb") as file:
         head = file.read(len(ZIP))
         file.seek(0)
-        if head == ZIP and format_suffix(path) != ".3mf":  # which is an archive by nature
+        if head == ZIP and format_suffix(path) not in ARCHIVES:
             return _only_entry(file, options, path)
         if not head.startswith(GZIP):
             return file.read()
@@ -119,7 +120,7 @@ def _only_entry(file: IO[bytes], options: ReadOptions, path: Path) -> bytes:
             if len(entries) != 1:
                 raise LineworkError(
                     f"{path}: this is a zip archive of {len(entries)} files; "
-                    "unpack it or, if it is 3MF, give it that suffix"
+                    "unpack it or, if it is 3MF or FCStd, give it that suffix"
                 )
             # zipfile stops at an entry's stated size, so that size can be trusted.
             options.limits.check("unpacked", entries[0].file_size, path)

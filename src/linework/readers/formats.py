@@ -13,10 +13,12 @@ from linework.scene import Node
 # Subpackages, each with `read(path, options) -> list[Node]`, imported when needed.
 READERS = {
     **dict.fromkeys((".step", ".stp", ".p21", ".iges", ".igs", ".brep", ".brp"), "occt"),
+    ".fcstd": "freecad",
     **dict.fromkeys((".gltf", ".glb"), "gltf"),
     ".stl": "stl",
     ".obj": "obj",
     ".ply": "ply",
+    ".off": "off",
     ".3mf": "threemf",
 }
 SCENE_SUFFIX = ".toml"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -14,13 +15,13 @@ import numpy as np
 
 from linework.brep import Shape
 from linework.brep.notices import concerning
-from linework.errors import LineworkError
+from linework.errors import LineworkError, LineworkWarning
 from linework.limits import Limits
 from linework.readers.formats import model_name
 from linework.readers.options import MODEL_OPTIONS, Progress, ReadOptions
 from linework.readers.scene_file.reading import Contents, Library
 from linework.scene import Body, Node, Scene
-from linework.scene.scene import Origin
+from linework.scene.scene import Origin, visible_part
 from linework.scene.transforms import FARTHEST
 from linework.scene.tree import expand
 
@@ -34,6 +35,7 @@ def load(
     crease: float | None = None,
     units: str | None = None,
     y_up: bool | None = None,
+    invisible: bool | None = None,
     cache: bool = True,
     allow_outside: bool = False,
     max_triangles: int | None = None,
@@ -48,6 +50,7 @@ def load(
     With several sources, each file's name comes before the ids of its bodies. `tolerance` is how
     far, in mm, a drawn curve may lie from the true one. A plain mesh has an edge where it folds
     by `crease` degrees (30). `units` and `y_up` say how to take STL, OBJ and PLY files.
+    With `invisible`, what a file hides or marks as no part is read like the rest.
 
     >>> from linework import brep
     >>> load(brep.box(4, 3, 2)).bounds().tolist()
@@ -61,7 +64,7 @@ def load(
         "segments": max_segments,
     }
     limits = Limits(**{name: value for name, value in maxima.items() if value is not None})
-    given = dict(zip(MODEL_OPTIONS, (tolerance, crease, units, y_up), strict=True))
+    given = dict(zip(MODEL_OPTIONS, (tolerance, crease, units, y_up, invisible), strict=True))
     options = ReadOptions(
         cache=cache, allow_outside=allow_outside, limits=limits, progress=progress
     ).choose(given)
@@ -93,8 +96,10 @@ def load(
     # Applied as the viewer applies them, after exploding, so that what it saved draws the same.
     for body_id, matrix in root.moves.items():
         scene.move(body_id, matrix)
-    if root.hides:
-        return scene.subset(body.id for body in bodies if body.id not in root.hides)
+    scene = visible_part(scene, root.hides)
+    if scene.bodies[0].is_invisible:
+        message = f"{where}: it has only invisible bodies, so those are drawn"
+        warnings.warn(message, LineworkWarning, stacklevel=2)
     return scene
 
 

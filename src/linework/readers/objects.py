@@ -75,10 +75,12 @@ def _geometry_nodes(geometry: Any, where: str, options: ReadOptions) -> list[Nod
         return wire_nodes(ends, np.arange(len(ends)).reshape(-1, 2), Group())
     if not hasattr(geometry, "faces") or not len(geometry.faces):
         return []
-    points, triangles = _points(geometry.vertices, where, options), np.array(geometry.faces)
+    points, triangles = np.array(geometry.vertices, float), np.array(geometry.faces)
     options.limits.check("triangles", len(triangles), where)
     if triangles.min() < 0 or triangles.max() >= len(points):
         raise LineworkError(f"{where}: a face uses a vertex that is not there; repair the mesh")
+    used, corners = np.unique(triangles, return_inverse=True)
+    points, triangles = _points(points[used], where, options), corners.reshape(-1, 3)
     return surface_nodes(points, triangles, Group(color=_color(geometry.visual)), options)
 
 

@@ -25,15 +25,16 @@ UNIT_NAMES = {
 }
 
 # The options that shape the model, and so can also stand in a scene file.
-MODEL_OPTIONS = ("tolerance", "crease", "units", "y_up")
+MODEL_OPTIONS = ("tolerance", "crease", "units", "y_up", "invisible")
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     tolerance: float | None = None  # mm; None is relative to each file's or primitive's size
     crease: float = 30.0  # degrees of fold at which a plain mesh has an edge
-    units: str | None = None  # of STL, OBJ and PLY files
+    units: str | None = None  # of STL, OBJ, PLY and OFF files
     y_up: bool = False  # likewise
+    invisible: bool = False  # whether to read what a file hides like the rest
     cache: bool = True
     allow_outside: bool = False  # whether a file may refer to one outside its folder
     limits: Limits = field(default_factory=Limits)

@@ -21,6 +21,8 @@ class Body:
     # From the shape, with its own location applied, to the world at time 0.
     placement: Matrix = field(default_factory=lambda: IDENTITY, repr=False)
     motions: tuple[Motion, ...] = field(default=(), repr=False)  # outermost first
+    is_invisible: bool = field(default=False, repr=False)  # in its file, so drawn only on request
+    plain_id: str = field(default="", repr=False)  # its id without the names that a slicer gave
 
     def moved(self, matrix: Matrix, *, carried_by: int = 0) -> Body:
         """This body transformed, with its motions. The outermost `carried_by` stay as they are."""

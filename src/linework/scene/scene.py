@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from linework.limits import Limits
 from linework.scene import values
 from linework.scene.body import Body
 from linework.scene.extents import Extents
-from linework.scene.ids import aliases, glob_pattern
+from linework.scene.ids import glob_pattern, names_of
 from linework.scene.motion import Motions
 from linework.scene.transforms import FARTHEST, IDENTITY, Matrix, affine
 
@@ -72,6 +71,8 @@ class Scene:
         self._rest = _frozen(placements @ locations)
         self._motions = Motions([body.motions for body in self.bodies])
         self._whole: Scene | None = None  # the scene that this one was selected from
+        # The invisible bodies that are left out only because nobody has asked for them.
+        self._reserve: frozenset[str] = frozenset()
         self._extents: Extents | None = None
         # Replaced and never changed, so that another thread may draw during a move.
         self._moves: Mapping[str, Matrix] = {}
@@ -93,18 +94,19 @@ class Scene:
     @property
     def omitted(self) -> list[str]:
         """The ids of the bodies that `select` and `subset` have left out."""
-        return [key for key in (self._whole or self)._rows if key not in self._rows]
+        whole = self._whole or self
+        return [key for key in whole._rows if key not in self._rows and key not in self._reserve]
 
     def row(self, body_id: str) -> int:
         """The place of a body in `bodies`."""
-        if body_id not in self._rows:
-            cure = values.suggestion(str(body_id), self._rows)
-            raise LineworkError(f"there is no body {body_id!r}; {cure}")
+        body_id = self._known(body_id)
+        if body_id in self._reserve:
+            raise LineworkError(f"the body {body_id!r} is invisible; load it with invisible=True")
         return self._rows[body_id]
 
     def move(self, body_id: str, matrix: ArrayLike) -> None:
         """Transform one body from where it is now, by a (4, 4) matrix in world coordinates."""
-        self.row(body_id)
+        body_id = self._known(body_id)
         total = affine(matrix, f"the move of {body_id!r}") @ self._moves.get(body_id, IDENTITY)
         self._moves = {**self._moves, body_id: _frozen(total)}
 
@@ -128,8 +130,55 @@ class Scene:
 
         A glob that matches no body at all is taken for a slip, and is an error.
         """
-        names = (self._whole or self)._aliases
-        chosen: set[str] = set()
+        chosen = set().union(*self._matches(globs))
+        return np.array([body.id in chosen for body in self.bodies], np.bool_)
+
+    def select(self, only: Iterable[str] = (), skip: Iterable[str] = ()) -> Scene:
+        """The bodies that match a glob of `only`, if it has any, and none of `skip`.
+
+        A choice that leaves nothing but invisible bodies is taken as a request for them.
+        """
+        if not only and not skip:
+            return self
+        skipped = set().union(*self._matches(skip or ()))
+        keep: set[str] = set()
+        for ids in self._matches(only) if only else [{*self._rows, *self._reserve}]:
+            keep |= (ids - skipped) & self._rows.keys() or (ids - skipped) & self._reserve
+        if not keep:
+            raise LineworkError("--only and --skip leave no body to draw; loosen one of them")
+        return self._subset(keep, self._reserve - keep - skipped)
+
+    def subset(self, body_ids: Iterable[str]) -> Scene:
+        """A new scene of just these bodies. They stay where they are, also when exploded."""
+        keep = set(map(self._known, body_ids))
+        return self._subset(keep, self._reserve - keep)
+
+    def _subset(self, keep: Set[str], reserve: frozenset[str]) -> Scene:
+        whole = self._whole or self
+        part = Scene(
+            (body for body in whole.bodies if body.id in keep),
+            camera=self.camera,
+            sources=self.sources,
+            limits=self.limits,
+            origin=self.origin,
+        )
+        part._whole, part._reserve = whole, reserve
+        part._moves = {k: move for k, move in self._moves.items() if k in keep or k in reserve}
+        return part
+
+    def _known(self, body_id: str) -> str:
+        """The id of the body that has this id or plain id."""
+        if body_id in self._rows:
+            return body_id
+        own_id = (self._whole or self)._by_plain_id.get(body_id, body_id)
+        if own_id not in self._rows and own_id not in self._reserve:
+            cure = values.suggestion(str(body_id), self._rows)
+            raise LineworkError(f"there is no body {body_id!r}; {cure}")
+        return own_id
+
+    def _matches(self, globs: Iterable[str]) -> list[set[str]]:
+        """The ids that each glob matches, also of the bodies that are left out."""
+        names, matches = (self._whole or self)._aliases, []
         for glob in (
             globs if isinstance(globs, Iterable) and not isinstance(globs, str) else [globs]
         ):
@@ -138,44 +187,19 @@ class Scene:
             found = list(filter(glob_pattern(glob).match, names))
             if not found:
                 raise LineworkError(f"no body matches {glob!r}; {values.suggestion(glob, names)}")
-            chosen.update(*(names[name] for name in found))
-        return np.array([body.id in chosen for body in self.bodies], np.bool_)
+            matches.append({body_id for name in found for body_id in names[name]})
+        return matches
 
-    def select(self, only: Iterable[str] = (), skip: Iterable[str] = ()) -> Scene:
-        """The bodies that match a glob of `only`, if it has any, and none of `skip`."""
-        if not only and not skip:
-            return self
-        keep = ~self.matching(skip or ())
-        if only:
-            keep &= self.matching(only)
-        if not keep.any():
-            raise LineworkError("--only and --skip leave no body to draw; loosen one of them")
-        return self._subset(keep)
-
-    def subset(self, body_ids: Iterable[str]) -> Scene:
-        """A new scene of just these bodies. They stay where they are, also when exploded."""
-        keep = np.zeros(len(self.bodies), np.bool_)
-        keep[[self.row(body_id) for body_id in body_ids]] = True
-        return self._subset(keep)
-
-    def _subset(self, keep: NDArray[np.bool_]) -> Scene:
-        part = Scene(
-            compress(self.bodies, keep),
-            camera=self.camera,
-            sources=self.sources,
-            limits=self.limits,
-            origin=self.origin,
-        )
-        part._whole = self._whole or self
-        part._moves = {key: move for key, move in self._moves.items() if key in part._rows}
-        return part
+    @cached_property
+    def _by_plain_id(self) -> dict[str, str]:
+        return {body.plain_id: body.id for body in self.bodies if body.plain_id}
 
     @cached_property
     def _aliases(self) -> dict[str, list[str]]:
         """The ids of the bodies that answer to each name."""
         ids: dict[str, list[str]] = {}
         for body in self.bodies:
-            for name in sorted(aliases(body.id)):
+            for name in sorted(names_of(body)):
                 ids.setdefault(name, []).append(body.id)
         return ids
 
@@ -190,7 +214,7 @@ class Scene:
         else:
             unmoved = self._unmoved(values.number(time, "time"), values.number(explode, "explode"))
             matrices, changed = unmoved.copy(), list(moves)
-        for key in changed:
+        for key in self._rows.keys() & changed:
             matrices[self._rows[key]] = moves.get(key, IDENTITY) @ unmoved[self._rows[key]]
         self._pose = pose = _Pose(moment, moves, unmoved, _frozen(matrices))
         return pose
@@ -229,6 +253,15 @@ class Scene:
             boxes = _frozen(extents.boxes(pose.matrices))
             pose.boxes = extents, boxes, _frozen(_enclosing(boxes))
         return pose.boxes
+
+
+def visible_part(scene: Scene, hides: Set[str]) -> Scene:
+    """Without the bodies of these plain ids and, if any others remain, the invisible ones."""
+    rest = [body for body in scene.bodies if body.plain_id not in hides]
+    keep = {body.id for body in [body for body in rest if not body.is_invisible] or rest}
+    if len(keep) == len(scene.bodies):
+        return scene
+    return scene._subset(keep, frozenset(body.id for body in rest) - keep)
 
 
 def _enclosing(boxes: Floats) -> Floats:

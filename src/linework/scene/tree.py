@@ -11,7 +11,7 @@ import numpy as np
 from linework.errors import LineworkError
 from linework.limits import Limits
 from linework.scene.body import Body
-from linework.scene.ids import sibling_ids
+from linework.scene.ids import renamed, sibling_ids
 from linework.scene.motion import Motion
 from linework.scene.transforms import IDENTITY, Matrix
 from linework.scene.values import Vector
@@ -32,9 +32,11 @@ class Node:
     paint: str | None = None  # a colour that overrides those of descendants
     spin: Vector = (0, 0, 0)  # about this node's origin, in the parent's axes
     velocity: Vector = (0, 0, 0)
-    # Changes to descendants, by their ids below this node and in its coordinates.
+    # Changes to descendants, by their plain ids below this node and in its coordinates.
     moves: Mapping[str, Matrix] = field(default_factory=dict)
     hides: frozenset[str] = frozenset()
+    is_invisible: bool = False  # with its descendants; they keep their ids, and so do its siblings
+    nickname: str = ""  # takes the place of `name`, but the id that `name` gives works too
 
 
 def expand(nodes: Sequence[Node], limits: Limits, where: object) -> list[Body]:
@@ -43,7 +45,7 @@ def expand(nodes: Sequence[Node], limits: Limits, where: object) -> list[Body]:
     try:
         limits.check("instances", _TreeSize(limits, where).count(root, 0)[0] - 1, where)
         with np.errstate(all="ignore"):  # a scene refuses the placements that overflow
-            return list(_descendants(root, "", _Context(IDENTITY, None, None, ())))
+            return list(_descendants(root, "", "", _Context(IDENTITY, None, None, (), False)))
     except RecursionError:
         raise LineworkError(f"{where}: it is nested too deeply to follow; flatten it") from None
 
@@ -79,6 +81,7 @@ class _Context:
     color: str | None
     paint: str | None
     motions: tuple[Motion, ...]
+    is_invisible: bool
 
     def enter(self, node: Node) -> _Context:
         matrix = self.matrix if node.matrix is None else self.matrix @ node.matrix
@@ -87,19 +90,29 @@ class _Context:
             frame = self.matrix.copy()
             frame[:, 3] = matrix[:, 3]
             motions += (Motion(frame, node.spin, node.velocity),)
-        return _Context(matrix, node.color or self.color, self.paint or node.paint, motions)
+        color, paint = node.color or self.color, self.paint or node.paint
+        return _Context(matrix, color, paint, motions, self.is_invisible or node.is_invisible)
 
 
-def _descendants(parent: Node, prefix: str, outer: _Context) -> Iterator[Body]:
-    steps = sibling_ids(child.name for child in parent.children)
-    for node, step in zip(parent.children, steps, strict=True):
-        inner = outer.enter(node)
+def _descendants(parent: Node, prefix: str, plain_prefix: str, outer: _Context) -> Iterator[Body]:
+    plain_steps = sibling_ids(child.name for child in parent.children)
+    steps = renamed(plain_steps, (child.nickname for child in parent.children))
+    for node, step, plain_step in zip(parent.children, steps, plain_steps, strict=True):
+        inner, own_id, plain_id = outer.enter(node), prefix + step, plain_prefix + plain_step
         if node.shape is not None:
-            color = inner.paint or inner.color
-            yield Body(prefix + step, node.name, node.shape, color, inner.matrix, inner.motions)
-        below = f"{prefix}{step}/"
-        for body in _descendants(node, below, inner) if node.children else ():
-            path = body.id.removeprefix(below)
+            yield Body(
+                own_id,
+                node.nickname or node.name,
+                node.shape,
+                inner.paint or inner.color,
+                inner.matrix,
+                inner.motions,
+                inner.is_invisible,
+                plain_id,
+            )
+        below = f"{plain_id}/"
+        for body in _descendants(node, f"{own_id}/", below, inner) if node.children else ():
+            path = body.plain_id.removeprefix(below)
             if path in node.moves:
                 move = inner.matrix @ node.moves[path] @ np.linalg.inv(inner.matrix)
                 body = body.moved(move, carried_by=len(inner.motions))

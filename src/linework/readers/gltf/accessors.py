@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.arrays import Floats
+from linework.arrays import Floats, Rows
 from linework.readers.gltf.document import DRACO, GET_AGAIN, GltfDocument
 from linework.readers.gltf.values import Value
 
@@ -15,10 +15,15 @@ COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 512
 WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
 
-def read_floats(document: GltfDocument, reference: Value, *types: str) -> Floats:
-    """(n, width), from the accessor that `reference` numbers, which has one of these types."""
+def read_floats(
+    document: GltfDocument, reference: Value, *types: str, used: Rows | None = None
+) -> Floats:
+    """(n, width), from the accessor that `reference` numbers, which has one of these types.
+
+    Where only the rows `used` matter, a NaN in another is a warning, and is read as 0.
+    """
     accessor = reference.follow(document.root["accessors"])
-    return _as_floats(_read(document, accessor, types), accessor)
+    return _as_floats(document, _read(document, accessor, types), accessor, used)
 
 
 def read_indices(document: GltfDocument, reference: Value) -> NDArray[np.int64]:
@@ -38,28 +43,22 @@ class Primitive:
     def is_compressed(self) -> bool:
         return self._draco is not None
 
-    def attribute(self, name: str, *types: str) -> Floats:
+    def attribute(self, name: str, *types: str, used: Rows | None = None) -> Floats:
         reference, packed = self._primitive["attributes"][name], self._packing["attributes"][name]
         if self._draco is None or not packed:
-            return read_floats(self._document, reference, *types)
+            return read_floats(self._document, reference, *types, used=used)
         accessor = reference.follow(self._document.root["accessors"])
         found = self._draco.get_attribute_by_unique_id(packed.count())
         if found is None or np.shape(found["data"])[1:] != (_width(accessor, types),):
             raise packed.error("names no such attribute in the Draco data")
-        return _as_floats(found["data"], accessor)
+        return _as_floats(self._document, found["data"], accessor, used)
 
-    def indices(self, vertex_count: int) -> NDArray[np.int64]:
-        reference = self._primitive["indices"]
+    def indices(self) -> NDArray[np.int64] | None:
+        """None where the vertices are taken in their order."""
         if self._draco is not None:
-            indices = np.asarray(getattr(self._draco, "faces", ()), np.int64).ravel()
-        elif reference:
-            indices = read_indices(self._document, reference)
-        else:
-            return np.arange(vertex_count)
-        if indices.max(initial=-1) >= vertex_count:
-            problem = f"uses vertex {indices.max()}, but there are {vertex_count}"
-            raise self._primitive.error(problem)
-        return indices
+            return np.asarray(getattr(self._draco, "faces", ()), np.int64).ravel()
+        reference = self._primitive["indices"]
+        return read_indices(self._document, reference) if reference else None
 
 
 def _read(document: GltfDocument, accessor: Value, types: tuple[str, ...]) -> NDArray[Any]:
@@ -110,9 +109,17 @@ def _component(owner: Value) -> np.dtype[Any]:
     return np.dtype(COMPONENTS[code.count()])
 
 
-def _as_floats(array: NDArray[Any], accessor: Value) -> Floats:
-    if len(bad := np.flatnonzero(~np.isfinite(array))):
-        raise accessor.error(f"holds NaN or infinity in element {bad[0] // array.shape[1]}")
+def _as_floats(
+    document: GltfDocument, array: NDArray[Any], accessor: Value, used: Rows | None
+) -> Floats:
+    if len(bad := np.flatnonzero(~np.isfinite(array).all(axis=1))):
+        harmful = bad if used is None else np.intersect1d(bad, used)
+        if len(harmful):
+            raise accessor.error(f"holds NaN or infinity in element {harmful[0]}")
+        document.warn(
+            f"{accessor.place} holds NaN or infinity in element {bad[0]}, which is unused"
+        )
+        array = np.where(np.isfinite(array), array, 0)
     floats = array.astype(np.float64)
     if accessor["normalized"].flag() and array.dtype.kind in "iu":
         floats = np.maximum(floats / np.iinfo(array.dtype).max, -1.0)

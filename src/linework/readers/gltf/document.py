@@ -20,7 +20,8 @@ BREP = "KITTYCAD_boundary_representation"
 DRACO = "KHR_draco_mesh_compression"
 INSTANCING = "EXT_mesh_gpu_instancing"
 VISIBILITY = "KHR_node_visibility"
-UNDERSTOOD = (BREP, DRACO, INSTANCING, VISIBILITY, "KHR_mesh_quantization")
+MESHOPT = ("KHR_meshopt_compression", "EXT_meshopt_compression")
+UNDERSTOOD = (BREP, DRACO, *MESHOPT, INSTANCING, VISIBILITY, "KHR_mesh_quantization")
 # Extensions that are about looks, sound or behaviour change no line.
 HARMLESS = re.compile(
     r"[A-Z0-9]+_(materials?|textures?|lights?|techniques?|audio|animation|interactivity|xmp)(_|$)"
@@ -29,6 +30,7 @@ HARMLESS = re.compile(
 GLB_MAGIC, JSON_CHUNK, BINARY_CHUNK = b"glTF", b"JSON", b"BIN\0"
 GLB_HEADER = struct.Struct("<4sII")  # magic, version, length of the file
 CHUNK_HEADER = struct.Struct("<I4s")  # length, type
+PADDING = 3  # bytes that round a length up, which some writers count but do not write
 
 GET_AGAIN = "export or download the file again"
 USE_VERSION_2 = "export it as glTF 2.0"
@@ -41,6 +43,7 @@ class GltfDocument:
         text, self._binary = _chunks(data) if data[:4] == GLB_MAGIC else (data, None)
         self.root = Value(_parse(decode_text(bytes(text)).rstrip("\0\x1a "), path))
         self._buffers: dict[int, memoryview] = {}
+        self._decoded: dict[str, memoryview] = {}  # compressed views, by their place
         self._unpacked = 0
         self._check_readable()
 
@@ -54,6 +57,25 @@ class GltfDocument:
 
     def view_bytes(self, view: Value) -> memoryview:
         """The bytes of a buffer view."""
+        for packing in filter(None, (view["extensions"][name] for name in MESHOPT)):
+            if view.place not in self._decoded:
+                self._decoded[view.place] = self._decode(packing)
+            return self._decoded[view.place]
+        return self._stored_bytes(view)
+
+    def _decode(self, packing: Value) -> memoryview:
+        import meshopt
+
+        count, stride = packing["count"].count(), packing["byteStride"].count()
+        self.reserve(count * stride, packing)
+        layout = count, stride, packing["mode"].text(), packing["filter"].text("NONE")
+        data = self._stored_bytes(packing)
+        try:
+            return memoryview(meshopt.decode_gltf_buffer(data, *layout).tobytes())
+        except (ValueError, RuntimeError) as error:
+            raise packing.error(f"cannot be decoded ({error})", GET_AGAIN) from None
+
+    def _stored_bytes(self, view: Value) -> memoryview:
         buffers = self.root["buffers"]
         index = view["buffer"].index_in(buffers)
         if index not in self._buffers:
@@ -80,7 +102,7 @@ class GltfDocument:
                 self.reserve(len(data), buffer)
                 if data.startswith(b"version https://git-lfs"):
                     raise uri.error(f"names {name!r}, a Git LFS pointer", "run `git lfs pull`")
-                if len(data) < buffer["byteLength"].count(0):
+                if len(data) + PADDING < buffer["byteLength"].count(0):
                     raise uri.error(f"names {name!r}, which is cut short", GET_AGAIN)
                 return memoryview(data)
         raise uri.error(f"names {unquote(text)!r}, which is missing", "put it beside this file")
@@ -105,17 +127,22 @@ def _chunks(data: memoryview) -> tuple[memoryview, memoryview | None]:
     _, version, length = GLB_HEADER.unpack_from(data)
     if version != 2:
         raise GltfError("the GLB header", f"says version {version}", USE_VERSION_2)
-    if length > len(data):
-        raise GltfError("the file", f"is cut short at byte {len(data):,} of {length:,}", GET_AGAIN)
 
     chunks: dict[bytes, memoryview] = {}
     start = GLB_HEADER.size
-    while start + CHUNK_HEADER.size <= length and BINARY_CHUNK not in chunks:
+    while start + CHUNK_HEADER.size <= min(length, len(data)) and BINARY_CHUNK not in chunks:
         size, kind = CHUNK_HEADER.unpack_from(data, start)
-        if start + CHUNK_HEADER.size + size > len(data):
-            raise GltfError(f"the chunk at byte {start:,}", "is longer than the file", GET_AGAIN)
+        if start + CHUNK_HEADER.size + size > len(data) + PADDING:
+            if length <= len(data):
+                raise GltfError(
+                    f"the chunk at byte {start:,}", "is longer than the file", GET_AGAIN
+                )
+            break
         start += CHUNK_HEADER.size + size
         chunks.setdefault(kind, data[start - size : start])
+    # The binary chunk is the last that matters. With that whole, only the stated length is wrong.
+    if length > len(data) + PADDING and BINARY_CHUNK not in chunks:
+        raise GltfError("the file", f"is cut short at byte {len(data):,} of {length:,}", GET_AGAIN)
     if JSON_CHUNK not in chunks:
         raise GltfError("the file", "has no JSON chunk", GET_AGAIN)
     return chunks[JSON_CHUNK], chunks.get(BINARY_CHUNK)

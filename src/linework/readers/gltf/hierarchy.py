@@ -87,6 +87,7 @@ class Hierarchy:
 
     def _is_on(self, index: int) -> bool:
         is_on = self.nodes.item(index)["extensions"][VISIBILITY]["visible"].flag(default=True)
+        is_on = is_on or self._document.options.invisible
         # Scaling to zero is the older way to hide a node.
         return is_on and bool(self.local[index][:3, :3].any())
 

@@ -14,7 +14,7 @@ from linework.readers.gltf.colors import material_color
 from linework.readers.gltf.document import GltfDocument
 from linework.readers.gltf.hierarchy import Hierarchy
 from linework.readers.gltf.space import to_point, to_transform
-from linework.readers.gltf.values import Value
+from linework.readers.gltf.values import GltfError, Value
 
 
 class Mode(IntEnum):
@@ -25,6 +25,9 @@ class Mode(IntEnum):
     TRIANGLES = 4
     TRIANGLE_STRIP = 5
     TRIANGLE_FAN = 6
+
+
+CORNERS = {Mode.LINES: 2, Mode.TRIANGLES: 3}  # of each cell, where cells share none
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,18 +73,30 @@ class PrimitiveReader:
         document.options.limits.check("triangles", self._triangles, where)
 
         data = Primitive(document, primitive)
-        points = data.attribute("POSITION", "VEC3")
+        indices = data.indices()
+        points = data.attribute("POSITION", "VEC3", used=indices)
+        if indices is None:
+            indices = np.arange(len(points))
+        if indices.max(initial=-1) >= len(points):
+            raise primitive.error(f"uses vertex {indices.max()}, but there are {len(points)}")
         for weight, target in zip(weights, primitive["targets"], strict=False):
             if weight and target["POSITION"]:
-                shift = read_floats(document, target["POSITION"], "VEC3")
+                shift = read_floats(document, target["POSITION"], "VEC3", used=indices)
                 points += weight * _one_each(shift, points, target)
         points = to_point(points)
         if joints is not None:
             points = _skinned(points, joints, data, primitive["attributes"])
         if data.is_compressed:  # Draco gives triangles, whatever they were made from
             mode = Mode.TRIANGLES
-        cells = _cells(data.indices(len(points)), mode, primitive)
-        return PrimitiveMesh(points, cells, self._color(primitive, data), data.is_compressed)
+        if spare := len(indices) % CORNERS.get(mode, 1):
+            document.warn(f"{primitive.place} has {spare} corners too many, which are left out")
+        cells = _cells(indices[: len(indices) - spare], mode)
+        try:
+            color = self._color(primitive, data)
+        except GltfError as error:
+            document.warn(f"{error.fault}, so that colour is left out")
+            color = None
+        return PrimitiveMesh(points, cells, color, data.is_compressed)
 
     def _color(self, primitive: Value, data: Primitive) -> str | None:
         material, tint = primitive["material"], None
@@ -131,12 +146,9 @@ def _one_each(values: Floats, points: Floats, owner: Value) -> Floats:
     return values
 
 
-def _cells(indices: Rows, mode: Mode, primitive: Value) -> Rows:
-    if mode in (Mode.LINES, Mode.TRIANGLES):
-        width = 2 if mode == Mode.LINES else 3
-        if len(indices) % width:
-            raise primitive.error(f"has {len(indices)} corners, which is no multiple of {width}")
-        return indices.reshape(-1, width)
+def _cells(indices: Rows, mode: Mode) -> Rows:
+    if mode in CORNERS:
+        return indices.reshape(-1, CORNERS[mode])
     if mode == Mode.LINE_LOOP:
         return np.column_stack([indices, np.roll(indices, -1)])
     if mode == Mode.LINE_STRIP:

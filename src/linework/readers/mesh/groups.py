@@ -39,6 +39,12 @@ def join_groups(
     return largest[surface[labels]]
 
 
+def is_closed(points: NDArray[np.float64], triangles: NDArray[np.int64]) -> bool:
+    """Whether there are triangles, and they leave no border: a sign that none is missing."""
+    labels = np.zeros(len(triangles), np.intp)
+    return len(triangles) > 0 and not len(_borders(points, triangles, labels)[0])
+
+
 def _borders(
     points: NDArray[np.float64], triangles: NDArray[np.int64], labels: Rows
 ) -> tuple[NDArray[np.int64], Rows]:

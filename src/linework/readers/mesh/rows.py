@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.errors import LineworkError
+from linework.arrays import Floats, Rows
+from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text
 from linework.scene.transforms import FARTHEST
 
 BATCH = 2**15  # rows at a time, so that their words never all exist as objects
+UNUSED = "nothing uses that vertex, so it is passed over"
 
 _IS_SPACE = np.array([bytes([code]).isspace() for code in range(256)])
+# How C libraries print what is no number, beyond the spellings that Python knows.
+_NOT_FINITE = re.compile(rb"(?<!\S)[-+]?(1\.#[a-z]+\d*(e[-+]\d+)?|nan\(\w*\)|nan[qs])(?!\S)", re.I)
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,8 @@ class TextRows:
         counts = [np.empty(0, np.intp)]
         for first in range(0, len(self.texts), BATCH):
             text = b"\n".join(self.texts[first : first + BATCH]) + b"\n"
+            if b"#" in text or b"n" in text or b"N" in text:
+                text = _NOT_FINITE.sub(b"nan", text)
             if ignore is not None:
                 text = ignore.sub(b"", text)
             try:
@@ -59,6 +66,21 @@ class TextRows:
         points = values.reshape(-1, 3)
         check_points(points, self.fault)
         return points
+
+    def used_points(
+        self, used: Rows, widths: Sequence[int], ignore: re.Pattern[bytes] | None = None
+    ) -> Floats:
+        """Like `points`, but a flaw in a row that is not among `used` is only a warning."""
+        try:
+            return self.points(widths, ignore)
+        except LineworkError as flaw:
+            rows = np.unique(used).tolist()
+            needed = [self.texts[row] for row in rows]
+            points = np.zeros((len(self.texts), 3))
+            some = replace(self, texts=needed, line_of=lambda row: self.line_of(rows[row]))
+            points[rows] = some.points(widths, ignore)
+            pass_over(flaw, UNUSED)
+            return points
 
     def _bad_word(self, text: bytes, first: int, kind: type[float] | type[int]) -> LineworkError:
         row, word = next(
@@ -88,6 +110,37 @@ def check_points(points: NDArray[Any], fault: Callable[[int, str], LineworkError
             f"a coordinate is {points.flat[first]:g}, but must be a number "
             f"within {FARTHEST:g}; repair the model, and export it again",
         )
+
+
+def used_points(
+    points: NDArray[Any], used: Rows, fault: Callable[[int, str], LineworkError]
+) -> Floats:
+    """Checked points. A flaw in a row that is not among `used` is only a warning."""
+    try:
+        check_points(points, fault)
+    except LineworkError as flaw:
+        given, points = points, np.zeros_like(points)
+        points[used] = given[used]
+        check_points(points, fault)
+        pass_over(flaw, UNUSED)
+    return points.astype(np.float64)
+
+
+def pass_over(flaw: LineworkError, outcome: str) -> None:
+    """Warn of a flaw that proved harmless, with the `outcome` in place of its cure."""
+    problem = str(flaw).rpartition("; ")[0] or str(flaw)
+    warnings.warn(f"{problem}; {outcome}", LineworkWarning, stacklevel=2)
+
+
+def long_enough(
+    sizes: Rows, fewest: int, noun: str, fault: Callable[[int, str], LineworkError]
+) -> NDArray[np.bool_]:
+    """Which faces or lines have the vertices that they need. Warns of the others."""
+    if len(short := np.flatnonzero(sizes < fewest)):
+        flaw = fault(int(short[0]), f"a {noun} needs {fewest} vertices or more; add some")
+        others = f", with {len(short) - 1:,} more like it" if len(short) > 1 else ""
+        pass_over(flaw, f"it is left out{others}")
+    return sizes >= fewest
 
 
 def _is_number(word: bytes, kind: type[float] | type[int]) -> bool:

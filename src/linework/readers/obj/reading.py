@@ -9,25 +9,26 @@ from pathlib import Path
 
 import numpy as np
 
-from linework.arrays import Rows, pair_sides
+from linework.arrays import Floats, Rows
 from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text, plain_text, read_bytes
 from linework.readers.mesh import bodies
 from linework.readers.mesh.bodies import Group
-from linework.readers.mesh.groups import join_groups
+from linework.readers.mesh.groups import is_closed, join_groups
 from linework.readers.mesh.polygons import triangulate
-from linework.readers.mesh.rows import TextRows
+from linework.readers.mesh.rows import TextRows, long_enough
 from linework.readers.obj.materials import read_colors
 from linework.readers.options import ReadOptions
 from linework.scene import Node
 
 VERTEX_WIDTHS = (3, 4, 6, 7)  # a weight or a colour may follow x, y and z
-# For telling a truncated file. Exporters end their last line, and leave at most STRAY_SHARE of the
-# vertices unused. A file smaller than HANDWRITTEN may have been typed, and is not judged.
+# For telling a truncated file. Exporters leave at most STRAY_SHARE of the vertices unused. A file
+# smaller than HANDWRITTEN may have been typed, and is not judged.
 HANDWRITTEN = 100  # triangles
 STRAY_SHARE = 0.01  # of the vertices
 FREE_FORM = (b"curv", b"surf")
 
+_SPACES = bytes.maketrans(b"\t\v\f", b"   ")
 _COMMENT = re.compile(rb"#[^\n]*")
 _ALL_BUT_VERTICES = re.compile(rb"/[-+/0-9]*|#[^\n]*")  # of "f 1/2/3 ..."
 _CONTINUED = re.compile(rb"^[ \t]*[vfl][ \t](?:[^\n#]*\\[ \t]*\n)+[^\n]*", re.MULTILINE)
@@ -45,7 +46,7 @@ class _Statements:
         self.line_count = text.count(b"\n") + 1
         if b"\\" in text:
             text = _CONTINUED.sub(_on_one_line, text)
-        for number, line in enumerate(text.replace(b"\t", b" ").split(b"\n"), 1):
+        for number, line in enumerate(text.translate(_SPACES).split(b"\n"), 1):
             keyword, _, rest = line.lstrip().partition(b" ")
             texts, lines = self._found[keyword.lower()]
             texts.append(rest)
@@ -74,23 +75,22 @@ class _Statements:
 
 def read(path: Path, options: ReadOptions) -> list[Node]:
     statements = _Statements(path, plain_text(read_bytes(path, options)))
-    points = bodies.in_world(statements.rows(b"v").points(VERTEX_WIDTHS, _COMMENT), options)
-    corners, sizes = _elements(statements, b"f", "face", 3)
+    corners, sizes, face_lines = _elements(statements, b"f", "face", 3)
+    stops, lengths, wire_lines = _elements(statements, b"l", "line", 2)
     options.limits.check("triangles", int((sizes - 2).sum()), path)
+    vertices = statements.rows(b"v")
+    _check_content(statements, len(vertices.texts), has_elements=len(sizes) + len(lengths) > 0)
+    points = vertices.used_points(np.append(corners, stops), VERTEX_WIDTHS, _COMMENT)
+    points = bodies.in_world(points, options)
     triangles, face = triangulate(points, corners, sizes, path)
-    stops, lengths = _elements(statements, b"l", "line", 2)
-    _check_content(statements, len(points), has_elements=len(sizes) + len(lengths) > 0)
-
-    _check_ending(statements, len(points), triangles, stops)
+    _check_ending(statements, points, triangles, stops)
 
     wire = np.repeat(np.arange(len(lengths)), lengths)
     continues = wire[1:] == wire[:-1]
     pairs = np.column_stack([stops[:-1], stops[1:]])[continues]
 
     # Triangles and then pairs, so that both are sorted into objects and groups at once.
-    lines = np.concatenate(
-        [statements.lines(b"f")[face], statements.lines(b"l")[wire[1:][continues]]]
-    )
+    lines = np.concatenate([face_lines[face], wire_lines[wire[1:][continues]]])
     labels, groups, owners = _groups(statements, lines, options)
     labels[: len(triangles)] = join_groups(points, triangles, labels[: len(triangles)], owners)
     objects, names = owners[labels], statements.names(b"o")
@@ -106,12 +106,14 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
     return nodes
 
 
-def _elements(statements: _Statements, keyword: bytes, noun: str, fewest: int) -> tuple[Rows, Rows]:
-    """The vertices of all faces or lines, counted from 0, and how many each has."""
+def _elements(
+    statements: _Statements, keyword: bytes, noun: str, fewest: int
+) -> tuple[Rows, Rows, Rows]:
+    """The vertices of all faces or lines, counted from 0, how many each has, and its line."""
     rows = statements.rows(keyword)
     written, sizes = rows.numbers(int, _ALL_BUT_VERTICES)
-    for row in np.flatnonzero(sizes < fewest)[:1]:
-        raise rows.fault(row, f"a {noun} needs {fewest} vertices or more; is the file cut short?")
+    is_kept = long_enough(sizes, fewest, noun, rows.fault)
+    written, sizes = written[np.repeat(is_kept, sizes)], sizes * is_kept
     # A negative index counts back from the last vertex so far.
     so_far = np.repeat(statements.latest(b"v", statements.lines(keyword)), sizes)
     indices = np.where(written < 0, so_far + written, written - 1)
@@ -124,7 +126,7 @@ def _elements(statements: _Statements, keyword: bytes, noun: str, fewest: int) -
             np.searchsorted(np.cumsum(sizes), bad, "right"),
             f"the {noun} uses vertex {written[bad]}, but {reason}; export the file again",
         )
-    return indices, sizes
+    return indices, sizes[is_kept], statements.lines(keyword)[is_kept]
 
 
 def _groups(
@@ -158,26 +160,45 @@ def _check_content(statements: _Statements, vertices: int, *, has_elements: bool
         warnings.warn(message, LineworkWarning, stacklevel=2)
     if vertices and not has_elements:
         raise LineworkError(
-            f"{path}: it has {vertices:,} vertices but no face, so it is cut short or is a "
-            "point cloud; export it again, as a mesh"
+            f"{path}: it has {vertices:,} vertices but no face, like a point cloud; "
+            "export it again, as a mesh"
         )
     if not has_elements:
         raise LineworkError(f"{path}: it has no vertex or face, so it is not OBJ; export it again")
 
 
-def _check_ending(statements: _Statements, vertices: int, triangles: Rows, stops: Rows) -> None:
-    """Detect truncation. OBJ has no count or end mark, but a cut file stops within a line."""
-    if not statements.unended.startswith((b"f", b"v")) or len(triangles) < HANDWRITTEN:
+def _check_ending(statements: _Statements, points: Floats, triangles: Rows, stops: Rows) -> None:
+    """Detect truncation. OBJ has no count or end mark, but a cut file stops within a line.
+
+    Many a whole file lacks its last line end too, so that alone proves nothing.
+    """
+    keyword, *words = statements.unended.split() or [b""]
+    if not keyword.startswith((b"f", b"v")) or len(triangles) < HANDWRITTEN:
         return
-    if statements.unended.startswith(b"f") and not (pair_sides(triangles).uses % 2).any():
-        return  # the last face closed the mesh
-    stop = f"{statements.path}, line {statements.line_count}: the file stops within this line"
-    cure = "get it again or, if it is whole, add a line end"
-    if (unused := vertices - len(np.union1d(triangles, stops))) > STRAY_SHARE * vertices:
+    is_face = keyword == b"f"
+    if is_face and is_closed(points, triangles):
+        return
+    place = f"{statements.path}, line {statements.line_count}"
+    unused = len(points) - len(np.union1d(triangles, stops))
+    has_strays = unused > STRAY_SHARE * len(points)
+    is_partial = len(words) < (2 if keyword == b"vt" else 3)
+    is_partial |= len({word.rstrip(b"/").count(b"/") for word in words}) > 1
+    if is_partial and has_strays:
         raise LineworkError(
-            f"{stop}, and {unused:,} vertices have no face: it is cut short; {cure}"
+            f"{place}: the file stops within this line, and {unused:,} vertices have no face: "
+            "it is cut short; get it again or, if it is whole, add a line end"
         )
-    warnings.warn(f"{stop}, and may be cut short; {cure}", LineworkWarning, stacklevel=2)
+    if has_strays or is_partial or (is_face and _ends_astray(triangles)):
+        sign = f"{unused:,} vertices have no face" if has_strays else "it looks unfinished"
+        message = f"{place}: the last line has no line end, and {sign}; see that nothing is missing"
+        warnings.warn(message, LineworkWarning, stacklevel=2)
+
+
+def _ends_astray(triangles: Rows) -> bool:
+    """Whether the last corner lands amid unrelated triangles, as an index that lost digits does."""
+    *_, last = corners = triangles[-1]
+    around = triangles[:-1][(triangles[:-1] == last).any(axis=1)]
+    return len(around) > 0 and not np.isin(corners[:2], around).any()
 
 
 def _on_one_line(statement: re.Match[bytes]) -> bytes:

@@ -37,6 +37,15 @@ _SLACK = 1e-4
 _GRID = 9  # samples along u and v from which a face's triangles are estimated
 
 
+def part_tolerances(assembly: Assembly, where: object, options: ReadOptions) -> list[float]:
+    """One for each part. A large invisible part makes the visible ones no coarser."""
+    overall = choose_tolerance(assembly, where, options)
+    visible = assembly.visible()
+    shown = {part for part, _ in visible.placements()}
+    fine = overall if visible.items == assembly.items else choose_tolerance(visible, where, options)
+    return [fine if part in shown else overall for part in range(len(assembly.parts))]
+
+
 def choose_tolerance(assembly: Assembly, where: object, options: ReadOptions) -> float:
     default = max(DEFAULT_TOLERANCE * _diagonal(assembly), _FINEST)
     if options.tolerance is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from OCP.TopAbs import (
@@ -30,6 +31,14 @@ from linework.readers.occt.kernel import (
 
 # The name and the colour that a file gives to a piece of a product.
 Describe = Callable[[Native], tuple[str, str | None]]
+# Whether a file hides a shape.
+Hides = Callable[[Native], bool]
+
+
+class _Piece(NamedTuple):
+    shape: Native
+    kind: Native
+    is_invisible: bool
 
 
 @dataclass
@@ -45,23 +54,32 @@ class Assembly:
         self.items.append(item)
         return len(self.items) - 1
 
-    def product(self, shape: Native, describe: Describe = lambda _: ("", None)) -> Item:
+    def product(
+        self,
+        shape: Native,
+        describe: Describe = lambda _: ("", None),
+        hides: Hides = lambda _: False,
+    ) -> Item:
         """The item for a shape, not yet added: a body if it is one piece, else a parent of bodies.
 
-        Free edges go with the product's only body, or else make one of their own.
+        Free edges go with the product's only body, or else make one of their own. What the file
+        hides has no say in which bodies there are, so it changes no id.
         """
-        pieces = list(_pieces(shape))
-        bodies = [piece for piece in pieces if piece.ShapeType() in (TopAbs_SOLID, TopAbs_SHELL)]
-        if faces := [piece for piece in pieces if piece.ShapeType() == TopAbs_FACE]:
-            bodies.append(faces[0] if len(faces) == 1 else compound(faces))
-        wires = [piece for piece in pieces if piece.ShapeType() in (TopAbs_WIRE, TopAbs_EDGE)]
+        pieces = list(_pieces(shape, hides))
+        bodies = [[piece] for piece in pieces if piece.kind in (TopAbs_SOLID, TopAbs_SHELL)]
+        if faces := [piece for piece in pieces if piece.kind == TopAbs_FACE]:
+            bodies.append(faces)
+        wires = [piece for piece in pieces if piece.kind in (TopAbs_WIRE, TopAbs_EDGE)]
         if len(bodies) == 1:
-            whole = compound(bodies + wires) if wires else bodies[0]
-            return self._body(whole, "", describe(bodies[0])[1])
-        items = [self._body(body, *describe(body)) for body in bodies]
+            return self._body(bodies[0] + wires, "", describe(_joined(bodies[0]))[1])
+        items = [self._body(body, *describe(_joined(body))) for body in bodies]
         if wires:
-            items.append(self._body(compound(wires), "curves" if items else "", None))
+            items.append(self._body(wires, "curves" if items else "", None))
         return items[0] if len(items) == 1 else Item(children=[self.add(item) for item in items])
+
+    def visible(self) -> Assembly:
+        """The same with each invisible item emptied."""
+        return replace(self, items=[Item() if item.is_invisible else item for item in self.items])
 
     def placements(self) -> Iterator[tuple[int, Floats]]:
         """Each instance of a part, with its matrix."""
@@ -92,13 +110,17 @@ class Assembly:
                 names[item.part] = name
         return names
 
-    def _body(self, shape: Native, name: str, color: str | None) -> Item:
+    def _body(self, pieces: list[_Piece], name: str, color: str | None) -> Item:
+        """A body of the visible pieces or, if there are none, an invisible body of them all."""
+        visible = [piece for piece in pieces if not piece.is_invisible]
+        shape = _joined(visible or pieces)
         part = unplaced(shape)
         key = self._shapes.Add(part), part.Orientation()
         if key not in self._part_numbers:
             self._part_numbers[key] = len(self.parts)
             self.parts.append(part)
-        return placed(Item(name, self._part_numbers[key], color=color), shape.Location())
+        item = Item(name, self._part_numbers[key], color=color, is_invisible=not visible)
+        return placed(item, shape.Location())
 
 
 def placed(item: Item, location: Native) -> Item:
@@ -109,10 +131,17 @@ def placed(item: Item, location: Native) -> Item:
     return replace(item, matrix=(matrix if item.matrix is None else matrix @ item.matrix).tolist())
 
 
-def _pieces(shape: Native) -> Iterator[Native]:
+def _pieces(shape: Native, hides: Hides, is_invisible: bool = False) -> Iterator[_Piece]:
     """What a shape holds below its compounds, but for solids and shells that have no face."""
+    is_invisible = is_invisible or hides(shape)
     if shape.ShapeType() in (TopAbs_COMPOUND, TopAbs_COMPSOLID):
         for child in children(shape):
-            yield from _pieces(child)
+            yield from _pieces(child, hides, is_invisible)
     elif any(True for kind in (TopAbs_FACE, TopAbs_EDGE) for _ in explore(shape, kind)):
-        yield shape
+        yield _Piece(shape, shape.ShapeType(), is_invisible)
+
+
+def _joined(pieces: list[_Piece]) -> Native:
+    if len(pieces) == 1 and pieces[0].kind not in (TopAbs_WIRE, TopAbs_EDGE):
+        return pieces[0].shape
+    return compound([piece.shape for piece in pieces])

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import io
 import re
+import struct
+from dataclasses import replace
 from pathlib import Path
 
-from OCP.BinTools import BinTools
+from OCP.BinTools import BinTools, BinTools_ShapeSet
 from OCP.BRep import BRep_Builder
 from OCP.BRepTools import BRepTools
 from OCP.IFSelect import IFSelect_RetDone
@@ -16,17 +18,18 @@ from OCP.Message import Message
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.TCollection import TCollection_ExtendedString
 from OCP.TDocStd import TDocStd_Document
-from OCP.TopAbs import TopAbs_SOLID
+from OCP.TopAbs import TopAbs_Orientation, TopAbs_SOLID
 from OCP.TopoDS import TopoDS_Shape
 from OCP.XCAFDoc import XCAFDoc_ShapeTool
 
 from linework.errors import LineworkError
 from linework.readers import cache
 from linework.readers.content import check_file, format_suffix, read_bytes
-from linework.readers.occt import step
-from linework.readers.occt.assembly import Assembly
-from linework.readers.occt.kernel import Native, compound, explore
-from linework.readers.occt.labels import Labels, Styles, name_of
+from linework.readers.occt import step, step_text
+from linework.readers.occt.assembly import Assembly, placed
+from linework.readers.occt.items import Item
+from linework.readers.occt.kernel import Native, compound, explore, unplaced
+from linework.readers.occt.labels import Invisibles, Labels, Styles, name_of
 from linework.readers.occt.sewing import sew
 from linework.readers.occt.text import Format, clean, find_sibling, is_binary_brep
 from linework.readers.options import ReadOptions
@@ -42,29 +45,42 @@ class Documents:
         self._assembly = Assembly()
         self._staged: dict[Path, str] = {}
         self._references: dict[str, str] = {}  # as the file wrote them, by staged name
+        self._has_invisibles = False
         # For the cache: the owner (0 is the file, n its nth sibling), reference and digest.
         self.siblings: list[tuple[int, str, str | None]] = []
         Message.DefaultMessenger_s().ChangePrinters().Clear()
 
     def read(self, path: Path, kind: Format, copy: Path) -> Assembly:
-        {"STEP": self._step, "IGES": self._iges, "BREP": self._brep}[kind](path, copy)
+        readers = {"STEP": self._step, "IGES": self._iges, "BREP": self._brep, "BREPS": self._breps}
+        readers[kind](path, copy)
         return self._assembly
 
     def _brep(self, path: Path, copy: Path) -> None:
-        content, shape = copy.read_bytes(), TopoDS_Shape()
-        if is_binary_brep(content):
-            BinTools.Read_s(shape, io.BytesIO(content))
-        else:
-            BRepTools.Read_s(shape, io.BytesIO(content), BRep_Builder())
-        if shape.IsNull():
-            raise _unreadable(path, "BREP")
+        shape = _brep_shape(copy.read_bytes(), path)
         self._assembly.roots.append(self._assembly.add(self._assembly.product(shape)))
+
+    def _breps(self, path: Path, copy: Path) -> None:
+        """A root for each shape, named by its number."""
+        bundle, assembly = cache.Bundle.from_bytes(copy.read_bytes()), self._assembly
+        for number, (name, group) in enumerate(
+            zip(bundle.facts["names"], bundle.groups, strict=True)
+        ):
+            if not (content := group["brep"].tobytes()):
+                continue
+            try:
+                shape = _freecad_shape(content, path)
+            except Exception:  # OCP's errors share no base
+                assembly.warnings.append(f"{name!r} is left out, as its shape is damaged")
+                continue
+            child = assembly.add(replace(assembly.product(unplaced(shape)), name=name))
+            root = placed(Item(str(number), children=[child]), shape.Location())
+            assembly.roots.append(assembly.add(root))
 
     def _iges(self, path: Path, copy: Path) -> None:
         reader = IGESCAFControl_Reader()
         if reader.ReadFile(str(copy)) != IFSelect_RetDone:
             raise _unreadable(path, "IGES")
-        reader.SetReadVisible(True)
+        reader.SetReadVisible(not self._options.invisible)
         model = reader.Model()
         if flawed := list(filter(model.IsErrorEntity, range(1, model.NbEntities() + 1))):
             self._assembly.warnings.append(
@@ -90,7 +106,13 @@ class Documents:
     def _step(self, path: Path, copy: Path) -> None:
         reader = self._parse_step(path, copy, 0, (path.resolve(),))
         document = self._transfer(reader, reader.Reader().WS(), path)
-        labels = Labels(document, self._assembly, Styles(document), renamed=self._references)
+        invisibles = None
+        if self._has_invisibles and not self._options.invisible:
+            invisibles = Invisibles(document, step.invisible_shapes(reader, self._references))
+        styles = Styles(document)
+        labels = Labels(
+            document, self._assembly, styles, renamed=self._references, invisibles=invisibles
+        )
         self._assembly.roots += [self._assembly.add(labels.item(label)) for label in labels.roots]
 
     def _parse_step(self, path: Path, copy: Path, number: int, chain: tuple[Path, ...]) -> Native:
@@ -99,10 +121,14 @@ class Documents:
         OpenCascade opens whatever a file names, so it may only ever see names made here.
         """
         self._options.limits.check("depth", len(chain), path)
-        text = copy.read_bytes()
-        step.check_numbers(text, path)
+        within = f"in {path.name!r}, " if number else ""
+        text, flaws = step_text.mended(copy.read_bytes(), path)
+        if flaws:
+            self._assembly.warnings += [within + flaw for flaw in flaws]
+            copy.write_bytes(text)
+        self._has_invisibles |= b"INVISIBILITY" in text
         reader = _parsed(path, copy)
-        self._check_damage(reader, text, path, f"in {path.name!r}, " if number else "")
+        self._check_damage(reader, text, path, within)
         if references := step.references(reader):
             names = {r: self._stage(path, number, r, chain) for r in references}
             copy.write_bytes(step.requoted(text, names))
@@ -166,6 +192,30 @@ class Documents:
                 "so faces may be missing"
             )
         return document
+
+
+def _brep_shape(content: bytes, path: Path) -> Native:
+    shape = TopoDS_Shape()
+    if is_binary_brep(content):
+        BinTools.Read_s(shape, io.BytesIO(content))
+    else:
+        BRepTools.Read_s(shape, io.BytesIO(content), BRep_Builder())
+    if shape.IsNull():
+        raise _unreadable(path, "BREP")
+    return shape
+
+
+def _freecad_shape(content: bytes, path: Path) -> Native:
+    """FreeCAD ends a binary BREP in its own way: the root's number, location and orientation."""
+    if not is_binary_brep(content):
+        return _brep_shape(clean(content, path)[1], path)
+    shapes = BinTools_ShapeSet()
+    shapes.Read(io.BytesIO(content))
+    number, location, orientation = struct.unpack("<3i", content[-12:])
+    if number < 1:
+        return compound([])
+    shape = shapes.Shape(number).Located(shapes.Locations().Location(location), False)
+    return shape.Oriented(TopAbs_Orientation(orientation))
 
 
 def _parsed(path: Path, copy: Path) -> Native:

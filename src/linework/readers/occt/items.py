@@ -24,6 +24,7 @@ class Item:
     matrix: list[list[float]] | None = None
     color: str | None = None
     paint: str | None = None
+    is_invisible: bool = False
 
 
 def to_nodes(bundle: Bundle, where: object, options: ReadOptions) -> list[Node]:
@@ -40,4 +41,5 @@ def to_nodes(bundle: Bundle, where: object, options: ReadOptions) -> list[Node]:
         if shape is not None or children:
             matrix = None if item.matrix is None else np.array(item.matrix)
             nodes[number] = Node(item.name, shape, children, matrix, item.color, item.paint)
+            nodes[number].is_invisible = item.is_invisible
     return [nodes[root] for root in bundle.facts["roots"] if root in nodes]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from OCP.Quantity import Quantity_Color
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label
-from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL
+from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
 from OCP.XCAFDoc import (
     XCAFDoc_ColorGen,
     XCAFDoc_ColorSurf,
@@ -18,9 +18,16 @@ from OCP.XCAFDoc import (
     XCAFDoc_ShapeTool,
 )
 
-from linework.readers.occt.assembly import Assembly, placed
+from linework.readers.occt.assembly import Assembly, Hides, placed
 from linework.readers.occt.items import Item
-from linework.readers.occt.kernel import LabelSequence, Native, ShapeMap, explore, unplaced
+from linework.readers.occt.kernel import (
+    LabelSequence,
+    Native,
+    ShapeMap,
+    children,
+    explore,
+    unplaced,
+)
 
 # What OpenCascade calls the things that a file left without a name.
 _NO_NAME = re.compile(
@@ -61,6 +68,30 @@ class Styles:
         return self._styles.get(self._shapes.FindIndex(unplaced(shape)), ("", None))
 
 
+class Invisibles:
+    """The shapes that a document hides wherever they are placed, and any `others`."""
+
+    def __init__(self, document: Native, others: Iterable[Native] = ()) -> None:
+        labels = _listed(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetShapes)
+        marked = [
+            XCAFDoc_ShapeTool.GetShape_s(inner)
+            for label in labels
+            for inner in (label, *_listed(XCAFDoc_ShapeTool.GetSubShapes_s, label))
+            if not XCAFDoc_ColorTool.IsVisible_s(inner)
+        ]
+        self._shapes = ShapeMap()
+        for shape in (*marked, *others):
+            if not shape.IsNull():
+                self._shapes.Add(unplaced(shape))
+
+    def hides(self, shape: Native) -> bool:
+        """Whether this shape is hidden, or else each of its faces."""
+        if self._shapes.Contains(unplaced(shape)):
+            return True
+        has_faces = shape.ShapeType() in (TopAbs_SOLID, TopAbs_SHELL)
+        return has_faces and all(map(self.hides, children(shape)))
+
+
 class Labels:
     """Reads a document's products into an assembly, each once however often it is placed."""
 
@@ -72,8 +103,10 @@ class Labels:
         *,
         renamed: Mapping[str, str] = {},
         mend: Callable[[Native], Native] = lambda shape: shape,
+        invisibles: Invisibles | None = None,
     ) -> None:
         self._assembly, self._styles, self._renamed, self._mend = assembly, styles, renamed, mend
+        self._invisibles = invisibles
         self._shapes = ShapeMap()
         self._products: dict[tuple[int, int], Item] = {}
         self.roots = list(_listed(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes))
@@ -88,6 +121,7 @@ class Labels:
         if name and not (item.name and _NO_INSTANCE_NAME.fullmatch(name)):
             item.name = name
         item.paint = color_of(label) or item.paint
+        item.is_invisible |= self._is_off(label)
         return item
 
     def _product(self, label: Native) -> Item:
@@ -98,13 +132,27 @@ class Labels:
         if key not in self._products:
             components = list(_listed(XCAFDoc_ShapeTool.GetComponents_s, label))
             if all(map(_is_mere_piece, components)):
-                item = self._assembly.product(self._mend(shape), self._styles.describe)
+                hides = self._hiding(components)
+                item = self._assembly.product(self._mend(shape), self._styles.describe, hides)
             else:
                 item = Item(children=[self._assembly.add(self.item(c)) for c in components])
             item.name = self._name(label)
             item.color = item.color or color_of(label)
+            item.is_invisible |= bool(self._invisibles and self._invisibles.hides(shape))
             self._products[key] = item
         return self._products[key]
+
+    def _is_off(self, instance: Native) -> bool:
+        return self._invisibles is not None and not XCAFDoc_ColorTool.IsVisible_s(instance)
+
+    def _hiding(self, components: list[Native]) -> Hides:
+        """Which pieces are hidden in a product that has these components."""
+        if (invisibles := self._invisibles) is None:
+            return lambda _: False
+        instances = ShapeMap()
+        for component in filter(self._is_off, components):
+            instances.Add(XCAFDoc_ShapeTool.GetShape_s(component))
+        return lambda shape: instances.Contains(shape) or invisibles.hides(shape)
 
     def _name(self, label: Native) -> str:
         name = name_of(label)

@@ -17,7 +17,7 @@ from linework.readers.mesh.bodies import hex_color
 from linework.readers.occt.assembly import Assembly, placed
 from linework.readers.occt.items import Item, to_nodes
 from linework.readers.occt.kernel import Native, compound
-from linework.readers.occt.labels import Labels, Styles
+from linework.readers.occt.labels import Invisibles, Labels, Styles
 from linework.readers.occt.parts import bundle_of
 from linework.readers.options import ReadOptions
 from linework.scene import Node
@@ -30,7 +30,8 @@ _BUILDER_RESULTS = {"BuildPart": "part", "BuildSketch": "sketch", "BuildLine": "
 def read_object(source: Any, where: str, options: ReadOptions) -> list[Node]:
     assembly = Assembly()
     if isinstance(source, TDocStd_Document):
-        labels = Labels(source, assembly, Styles(source))
+        invisibles = None if options.invisible else Invisibles(source)
+        labels = Labels(source, assembly, Styles(source), invisibles=invisibles)
         items = [labels.item(label) for label in labels.roots]
     else:
         items = [_item(source, assembly, where)]

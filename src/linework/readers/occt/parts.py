@@ -27,7 +27,7 @@ from linework.brep.tessellate.walls.thickness import thin_walls
 from linework.brep.tolerances import MAX_TURN
 from linework.errors import LineworkError
 from linework.readers.cache import Bundle
-from linework.readers.occt.accuracy import choose_tolerance
+from linework.readers.occt.accuracy import part_tolerances
 from linework.readers.occt.assembly import Assembly
 from linework.readers.occt.exact import build_shape
 from linework.readers.occt.kernel import Native, as_face, explore
@@ -49,7 +49,7 @@ def bundle_of(
 ) -> Bundle:
     """The assembly as plain data. A part that cannot be used has no arrays, and a warning."""
     options.limits.check("instances", assembly.instance_count(), where)
-    tolerance = choose_tolerance(assembly, where, options)
+    tolerances = part_tolerances(assembly, where, options)
     names, notes, triangles = assembly.part_names(), list(assembly.warnings), 0
     groups: list[dict[str, NDArray[Any]]] = [{} for _ in names]
     meshes: dict[int, Tessellation] = {}
@@ -76,7 +76,7 @@ def bundle_of(
             continue
         try:
             with _noted(notes, name) as caught:
-                shape = convert_part(part, tolerance, options.crease)
+                shape = convert_part(part, tolerances[number], options.crease)
                 if caught and _is_watertight(shape):
                     caught.clear()  # the face that was lost had no area
             triangles += keep(number, shape, _walls_of(shape.model))

@@ -18,7 +18,7 @@ from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 from linework.errors import LineworkError
-from linework.readers.occt.text import clean
+from linework.readers.occt.text import Format, clean
 from linework.readers.options import ReadOptions
 
 WORKER = [sys.executable, "-P", "-m", "linework.readers.occt.worker"]
@@ -34,15 +34,16 @@ class _CrashError(Exception):
     """The child died. The arguments are its exit status and its last message."""
 
 
-def convert(path: Path, content: bytes, options: ReadOptions) -> bytes:
+def convert(path: Path, content: bytes, options: ReadOptions, kind: Format | None = None) -> bytes:
     """The bytes of a `Bundle` of the model in `content`, which came from `path`."""
-    kind, text = clean(content, path)
+    kind, text = (kind, content) if kind else clean(content, path)
     skipped: list[int] = []
     request = {
         "path": str(path),
         "format": kind,
         "tolerance": options.tolerance,
         "crease": options.crease,
+        "invisible": options.invisible,
         "allow_outside": options.allow_outside,
         "limits": asdict(options.limits),
         "patience": _patience(len(text)),

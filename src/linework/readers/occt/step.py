@@ -1,41 +1,26 @@
-"""Finds the damage in a STEP file that OpenCascade would pass over, and the files that it names."""
+"""What OpenCascade passes over in a parsed STEP file: damage, hidden shapes, and other files."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Mapping
 
-from OCP.STEPConstruct import STEPConstruct_ExternRefs
+from OCP.STEPConstruct import STEPConstruct, STEPConstruct_ExternRefs
+from OCP.StepRepr import StepRepr_Representation, StepRepr_RepresentationItem
+from OCP.StepVisual import (
+    StepVisual_Invisibility,
+    StepVisual_PresentationLayerAssignment,
+    StepVisual_StyledItem,
+)
+from OCP.TCollection import TCollection_AsciiString
 
-from linework.errors import LineworkError
 from linework.readers.occt.kernel import Native
+from linework.readers.occt.step_text import STRING_OR_COMMENT
 from linework.readers.occt.text import line_at, unescaped
 
-_TEXT = rb"'(?:[^']|'')*'"
-_STRING_OR_COMMENT = re.compile(_TEXT + rb"|/\*.*?\*/", re.DOTALL)
-_VECTOR = rb"(?:CARTESIAN_POINT|DIRECTION)\s*\(\s*" + _TEXT + rb"\s*,\s*\("
-# OpenCascade takes the first three numbers of a point, whatever they are, and says nothing.
-_MISREAD = (
-    (
-        re.compile(_VECTOR + rb"(?:[^,()]*,){3}"),
-        "a point has more than three numbers, as when a decimal comma is used; "
-        "export it with decimal points",
-    ),
-    (
-        re.compile(_VECTOR + rb"[^()]*?(?i:nan|inf|E\+?0*[1-9]\d\d)"),
-        "a coordinate is not a finite number; repair the model and export it again",
-    ),
-)
 _SYNTAX = re.compile(r"Line (\d+): (.*)")
 _UNRESOLVED = re.compile(r"Unresolved Reference, Ent\.Id\.(#\d+).*\(Id\.(#\d+)\)")
 _GEOMETRY = re.compile(r"Step(Geom|Shape)_(?!.*Representation).*")  # those also hold annotations
-
-
-def check_numbers(text: bytes, path: Path) -> None:
-    for pattern, problem in _MISREAD:
-        if found := pattern.search(text):
-            raise LineworkError(f"{path}, line {line_at(text, found.start())}: {problem}")
 
 
 def parser_complaint(reader: Native, text: bytes) -> str | None:
@@ -65,6 +50,43 @@ def damaged_geometry(reader: Native) -> list[str]:
     return damaged
 
 
+def invisible_shapes(reader: Native, siblings: Iterable[str]) -> Iterator[Native]:
+    """What a transferred file and its siblings hide. OpenCascade itself notes only some styles."""
+    files = reader.ExternFiles()
+    names = filter(files.IsBound, map(TCollection_AsciiString, siblings))
+    for session in (reader.Reader().WS(), *(files.Find(name).GetWS() for name in names)):
+        model, process = session.Model(), session.TransferReader().TransientProcess()
+        if model is None or process is None:
+            continue
+        entities = map(model.Value, range(1, model.NbEntities() + 1))
+        pending = [entity for entity in entities if isinstance(entity, StepVisual_Invisibility)]
+        seen: dict[int, Native] = {}  # holds each entity, so that its id stays its own
+        while pending:
+            entity = pending.pop()
+            if id(entity) not in seen:
+                seen[id(entity)] = entity
+                pending += _hidden_with(entity)
+                if isinstance(entity, StepRepr_RepresentationItem):
+                    yield STEPConstruct.FindShape_s(process, entity)
+
+
+def _hidden_with(entity: Native) -> list[Native]:
+    if isinstance(entity, StepVisual_Invisibility):
+        return [entity.InvisibleItemsValue(n + 1).Value() for n in range(entity.NbInvisibleItems())]
+    if isinstance(entity, StepVisual_PresentationLayerAssignment):
+        return [entity.AssignedItemsValue(n + 1).Value() for n in range(entity.NbAssignedItems())]
+    if isinstance(entity, StepRepr_Representation):
+        return [entity.ItemsValue(n + 1) for n in range(entity.NbItems())]
+    if isinstance(entity, StepVisual_StyledItem) and not _is_of_one_instance(entity):
+        return [entity.Item()]
+    return []
+
+
+def _is_of_one_instance(styled: Native) -> bool:
+    styles = [styled.StylesValue(n + 1) for n in range(styled.NbStyles())]
+    return any("Context" in type(entity).__name__ for entity in (styled, *styles))
+
+
 def references(reader: Native) -> list[str]:
     """The names of the files that a transfer would open."""
     found = STEPConstruct_ExternRefs(reader.Reader().WS())
@@ -81,4 +103,4 @@ def requoted(text: bytes, replacements: Mapping[str, str]) -> bytes:
         new = replacements.get(unescaped(string)) or replacements.get(string)
         return f"'{new}'".encode() if new else found[0]
 
-    return _STRING_OR_COMMENT.sub(replaced, text)
+    return STRING_OR_COMMENT.sub(replaced, text)

@@ -11,10 +11,13 @@ from linework.readers.content import decode_text, plain_text
 from linework.readers.options import ReadOptions
 from linework.readers.references import resolve_reference
 
-Format = Literal["STEP", "IGES", "BREP"]
+Format = Literal["STEP", "IGES", "BREP", "BREPS"]  # the last is a `Bundle` of BREP files
+
+STEP_END = b"END-ISO-10303-21"
 
 _HEAD = 4096  # bytes within which each format has said what it is
 _CARD = 80  # columns of an IGES line
+_STEP_DATA_END = re.compile(rb"ENDSEC;\s*\Z")
 _BINARY_BREP = re.compile(rb"\s*Open CASCADE Topology V\d")
 _TEXT_BREP = re.compile(rb"^CASCADE Topology V\d", re.MULTILINE)
 _IGES_START = re.compile(rb"^.{72}[SG][ 0]{6}1", re.MULTILINE)
@@ -37,7 +40,9 @@ def clean(content: bytes, path: Path) -> tuple[Format, bytes]:
     text = plain_text(content)
     head = text[:_HEAD]
     if b"ISO-10303-21" in head:
-        _require_whole(b"END-ISO-10303-21" in text, "END-ISO-10303-21", text, path)
+        # The header and the data are each a section. With both closed, no entity is missing.
+        is_whole = STEP_END in text or (text.count(b"ENDSEC;") > 1 and _STEP_DATA_END.search(text))
+        _require_whole(bool(is_whole), "the end of its data", text, path)
         # Part 21 allows UTF-8 alone, but many systems write their own code page.
         return "STEP", text if text.isascii() else decode_text(text).encode()
     if _TEXT_BREP.search(head):

@@ -55,6 +55,7 @@ def convert(folder: Path, request: dict[str, Any], send: Callable[..., None]) ->
     options = ReadOptions(
         tolerance=request["tolerance"],
         crease=request["crease"],
+        invisible=request["invisible"],
         allow_outside=request["allow_outside"],
         limits=Limits(**request["limits"]),
         progress=lambda step, _: send(step=step),

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text, plain_text
-from linework.readers.mesh.rows import TextRows
+from linework.readers.mesh.rows import TextRows, pass_over
 
 # As both numpy and struct spell them.
 TYPES = {
@@ -25,6 +25,13 @@ TYPES = {
 }
 BYTE_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 AGAIN = "export or download the file again"
+# The elements and properties that give the shape. A flaw in any other costs only a colour.
+ESSENTIAL = {
+    "vertex": {"x", "y", "z"},
+    "face": {"vertex_indices", "vertex_index"},
+    "tristrips": {"vertex_indices", "vertex_index"},
+    "edge": {"vertex1", "vertex2"},
+}
 
 
 @dataclass
@@ -71,7 +78,7 @@ def _read_header(header: bytes, path: Path) -> tuple[str, list[Element]]:
     for number, line in enumerate(decode_text(header).split("\n"), 1):
         try:
             match line.lower().split():
-                case ["format", kind, _]:
+                case ["format", kind, *_]:
                     order = BYTE_ORDERS[kind]
                 case ["element", name, count] if int(count) >= 0:
                     elements.append(Element(name, int(count), {}, _row_fault(path, name)))
@@ -90,8 +97,9 @@ def _read_header(header: bytes, path: Path) -> tuple[str, list[Element]]:
 
 
 def _add_column(element: Element, name: str, column: Column) -> None:
-    if element.columns.setdefault(name, column) is not column:
+    if name in element.columns and name in ESSENTIAL.get(element.name, ()):
         raise ValueError(name)
+    element.columns[f"{name} {len(element.columns)}" if name in element.columns else name] = column
 
 
 def _row_fault(path: Path, name: str) -> Callable[[int, str], LineworkError]:
@@ -109,6 +117,8 @@ def _read_text(elements: list[Element], lines: list[bytes], first: int, path: Pa
         own, filled = filled[: element.count], filled[element.count :]
         if len(own) < element.count:
             raise _cut_short(element, len(own))
+        if element.name not in ESSENTIAL:
+            continue
         rows = TextRows(path, [lines[n] for n in own], [first + n for n in own].__getitem__)
         element.fault = rows.fault
         _split_rows(element, *rows.numbers(float))
@@ -129,7 +139,7 @@ def _split_rows(element: Element, numbers: NDArray[np.float64], widths: NDArray[
             message = f"these numbers do not fit the header's {element.name}; {AGAIN}"
             raise element.fault(int(is_sound.argmin()), message)
 
-    for column in element.columns.values():
+    def take(column: Column, cursor: NDArray[np.intp]) -> NDArray[np.intp]:
         check(cursor < ends)
         column.values = numbers[cursor]
         cursor = cursor + 1
@@ -138,7 +148,25 @@ def _split_rows(element: Element, numbers: NDArray[np.float64], widths: NDArray[
             column.sizes = column.values.astype(np.intp)
             column.values = numbers[_ranges(cursor, column.sizes, 1)]
             cursor += column.sizes
-    check(cursor == ends)
+        return cursor
+
+    names = list(element.columns)
+    needed = max(
+        (n for n, name in enumerate(names, 1) if name in ESSENTIAL[element.name]), default=0
+    )
+    for name in names[:needed]:
+        cursor = take(element.columns[name], cursor)
+    spare = ends - cursor
+    try:
+        for name in names[needed:]:
+            cursor = take(element.columns[name], cursor)
+        check(cursor == ends)
+    except LineworkError as flaw:
+        # One odd vertex may have lost a coordinate. If all are alike, the header is at fault.
+        if element.name == "vertex" and np.ptp(spare):
+            raise
+        element.columns = {name: element.columns[name] for name in names[:needed]}
+        pass_over(flaw, "its colours and other properties are left out")
 
 
 def _read_binary(element: Element, data: bytes, offset: int, order: str) -> int:

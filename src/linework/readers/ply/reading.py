@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from linework.arrays import Floats, Rows
+from linework.arrays import Rows
 from linework.errors import LineworkError
 from linework.readers.content import read_bytes
 from linework.readers.mesh import bodies
 from linework.readers.mesh.bodies import Group
+from linework.readers.mesh.colors import median_color
 from linework.readers.mesh.polygons import triangulate
-from linework.readers.mesh.rows import check_points
+from linework.readers.mesh.rows import long_enough, used_points
 from linework.readers.options import ReadOptions
 from linework.readers.ply.elements import AGAIN, Column, Element, read_elements
 from linework.scene import Node
@@ -25,34 +26,36 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
     if "vertex" not in elements:
         raise LineworkError(f"{path}: it has no vertex; {AGAIN}")
     vertices = elements["vertex"]
-    points = np.column_stack([_scalars(vertices, axis, path).values for axis in "xyz"])
-    check_points(points, vertices.fault)
-    points = bodies.in_world(points.astype(np.float64), options)
-
-    triangles = [np.empty((0, 3), np.int64)]
-    if "face" in elements:
-        triangles.append(_faces(elements["face"], points, path, options))
-    if "tristrips" in elements:
-        triangles.append(_strips(elements["tristrips"], len(points), path))
-    options.limits.check("triangles", sum(map(len, triangles)), path)
-    group = Group(color=_color(elements.get("face")) or _color(vertices))
-    nodes = bodies.surface_nodes(points, np.concatenate(triangles), group, options)
-    if edges := elements.get("edge"):
-        ends = [_indices(edges, _scalars(edges, f"vertex{n}", path), len(points)) for n in (1, 2)]
-        nodes += bodies.wire_nodes(points, np.column_stack(ends), group)
     if not elements.keys() & {"face", "tristrips", "edge"}:
         raise LineworkError(
             f"{path}: this is a point cloud, with no faces; make a mesh of it first"
         )
-    return nodes
+    points = np.column_stack([_scalars(vertices, axis, path).values for axis in "xyz"])
+
+    corners, sizes = np.empty(0, np.int64), np.empty(0, np.intp)
+    strips, pairs = np.empty((0, 3), np.int64), np.empty((0, 2), np.int64)
+    if faces := elements.get("face"):
+        corners, sizes = _faces(faces, len(points), path)
+    if "tristrips" in elements:
+        strips = _strips(elements["tristrips"], len(points), path)
+    if edges := elements.get("edge"):
+        ends = [_indices(edges, _scalars(edges, f"vertex{n}", path), len(points)) for n in (1, 2)]
+        pairs = np.column_stack(ends)
+    options.limits.check("triangles", int((sizes - 2).sum()) + len(strips), path)
+    used = np.concatenate([corners, strips.ravel(), pairs.ravel()])
+    points = bodies.in_world(used_points(points, used, vertices.fault), options)
+
+    triangles = np.concatenate([triangulate(points, corners, sizes, path)[0], strips])
+    group = Group(color=_color(faces) or _color(vertices))
+    surfaces = bodies.surface_nodes(points, triangles, group, options)
+    return surfaces + bodies.wire_nodes(points, pairs, group)
 
 
-def _faces(faces: Element, points: Floats, path: Path, options: ReadOptions) -> Rows:
+def _faces(faces: Element, count: int, path: Path) -> tuple[Rows, Rows]:
+    """The vertices of all faces, end to end, and how many each has."""
     column = _vertex_lists(faces, path)
-    if (column.sizes < 3).any():
-        raise faces.fault(int((column.sizes < 3).argmax()), f"it has under 3 vertices; {AGAIN}")
-    options.limits.check("triangles", int((column.sizes - 2).sum()), path)
-    return triangulate(points, _indices(faces, column, len(points)), column.sizes, path)[0]
+    is_kept = long_enough(column.sizes, 3, "face", faces.fault)
+    return _indices(faces, column, count)[np.repeat(is_kept, column.sizes)], column.sizes[is_kept]
 
 
 def _strips(strips: Element, count: int, path: Path) -> Rows:
@@ -94,11 +97,10 @@ def _color(element: Element | None) -> str | None:
     """A body has one colour: the median."""
     if element is None:
         return None
-    channels = [
-        element.columns[name] for name in ("red", "green", "blue") if name in element.columns
-    ]
-    if len(channels) < 3 or any(channel.size_type for channel in channels):
-        return None
-    full = {"f": 1, "d": 1, "H": 65535}.get(channels[0].type, 255)
-    with np.errstate(all="ignore"):
-        return bodies.hex_color(float(np.median(channel.values)) / full for channel in channels)
+    for prefix in ("", "diffuse_"):
+        found = (element.columns.get(prefix + name) for name in ("red", "green", "blue"))
+        channels = [column for column in found if column and not column.size_type]
+        if len(channels) == 3:
+            full = {"f": None, "d": None, "H": 65535}.get(channels[0].type, 255)
+            return median_color(np.column_stack([channel.values for channel in channels]), full)
+    return None

@@ -51,6 +51,7 @@ KEYS: dict[str, Callable[[Any, str], Any]] = {
     "crease": values.number,
     "units": text,
     "y_up": flag,
+    "invisible": flag,
     "scale": _scale,
     "paper": text,
     "fit": flag,

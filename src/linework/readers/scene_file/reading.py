@@ -25,7 +25,7 @@ from linework.scene.tree import expand
 
 TOP_KEYS = ("body", "camera", "include", "hide", "move")
 SHAPE_KEYS = (*shapes.SHAPES, "file")
-FILE_KEYS = {"units": text, "y_up": flag, "crease": values.number}
+FILE_KEYS = {"units": text, "y_up": flag, "crease": values.number, "invisible": flag}
 VECTOR_KEYS = ("rotate", "at", "spin", "velocity")
 BODY_KEYS = ("name", *SHAPE_KEYS, "scale", *VECTOR_KEYS, "color", *FILE_KEYS)
 
@@ -155,16 +155,18 @@ def _with_changes(root: Node, document: SceneDocument, options: ReadOptions) -> 
     tables = document.tables
     if "hide" not in tables and "move" not in tables:
         return root
-    ids = dict.fromkeys(body.id for body in expand(root.children, options.limits, document.path))
+    bodies = expand(root.children, options.limits, document.path)
+    plain_ids = {key: body.plain_id for body in bodies for key in (body.id, body.plain_id)}
 
     def known(body_id: str) -> str:
-        if body_id not in ids:
-            raise LineworkError(f"there is no body {body_id!r}; {values.suggestion(body_id, ids)}")
-        return body_id
+        if body_id not in plain_ids:
+            cure = values.suggestion(body_id, plain_ids)
+            raise LineworkError(f"there is no body {body_id!r}; {cure}")
+        return plain_ids[body_id]
 
     with document.at("", "hide"):
         hides = root.hides.union(map(known, texts(tables.get("hide", []), "hide")))
-        if len(hides) == len(ids):
+        if len(hides) == len(bodies):
             raise LineworkError("every body is hidden; take one out of hide")
     with document.at("", "move"):
         if not isinstance(tables.get("move", {}), dict):
@@ -172,8 +174,8 @@ def _with_changes(root: Node, document: SceneDocument, options: ReadOptions) -> 
     moves = dict(root.moves)
     for body_id, rows in tables.get("move", {}).items():
         with document.at("move", body_id):
-            matrix = affine(rows, f"the move of {known(body_id)!r}")
-            moves[body_id] = matrix @ moves.get(body_id, IDENTITY)
+            key = known(body_id)
+            moves[key] = affine(rows, f"the move of {body_id!r}") @ moves.get(key, IDENTITY)
     return replace(root, moves=moves, hides=hides)
 
 

@@ -63,7 +63,9 @@ def save_scene(
 
     # Another scene's model options would spread to the files beside it.
     replaced = _REPLACED if is_copy else (*_REPLACED, *MODEL_OPTIONS)
+    has_invisible = any(body.is_invisible for body in scene.bodies)  # which must be asked for
     table = {
+        "only": [body.id for body in scene.bodies] if has_invisible else None,
         **_camera_keys(camera),
         **({} if section is None else {"section": str(section), "uncut": section.uncut or None}),
         "time": float(time) or None,

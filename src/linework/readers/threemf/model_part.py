@@ -12,6 +12,7 @@ from xml.parsers import expat
 import numpy as np
 
 from linework.errors import LineworkError, LineworkWarning
+from linework.readers.archive import AGAIN
 from linework.readers.mesh.rows import not_a_number
 from linework.readers.options import millimetres_in
 from linework.scene.transforms import Matrix, affine
@@ -19,7 +20,6 @@ from linework.scene.transforms import Matrix, affine
 Attributes = dict[str, str]
 
 PATH = "http://schemas.microsoft.com/3dmanufacturing/production/2015/06 path"
-AGAIN = "export the file again"
 # Extensions that hold geometry in another form than triangles.
 UNREAD = {
     "beamlattice": "a beam lattice",
@@ -27,6 +27,14 @@ UNREAD = {
     "levelset": "a level set",
     "displacementmesh": "a displacement mesh",
 }
+# The namespaces that a model may require: those that are read, change no shape, or get a warning.
+KNOWN_EXTENSION = re.compile(
+    r"https?://schemas\.(microsoft\.com/3dmanufacturing|3mf\.io/3dmanufacturing)/(core|production"
+    r"|material|slice|trianglesets|beamlattice|booleanoperations|volumetric|implicit|displacement)/"
+)
+SUPPORTS = ("support", "solidsupport")
+# Cura's settings that make an object a modifier or a support.
+CURA_NO_PART = re.compile(r"(cura:)?(infill|cutting|anti_overhang|support)_mesh")
 
 
 @dataclass
@@ -46,6 +54,7 @@ class Object:
     coordinates: array[float] = field(default_factory=lambda: array("d"))
     corners: array[int] = field(default_factory=lambda: array("q"))
     components: list[ObjectReference] = field(default_factory=list)
+    is_part: bool = True
 
 
 class ModelPart:
@@ -57,9 +66,11 @@ class ModelPart:
         self._colors: dict[tuple[str | None, str], str] = {}
         self._palette, self._palette_size = "", 0
         self._object = Object("", (None, "0"))
+        self._namespaces: dict[str | None, str] = {}
 
         self._parser = expat.ParserCreate(namespace_separator=" ")
         self._parser.StartElementHandler = self._start
+        self._parser.StartNamespaceDeclHandler = self._namespaces.__setitem__
         self._parser.StartDoctypeDeclHandler = self._refuse_doctype
         try:
             self._parser.ParseFile(stream)
@@ -99,9 +110,16 @@ class ModelPart:
     def _start_other(self, tag: str, attributes: Attributes) -> None:
         if tag == "model":
             self.unit = millimetres_in(attributes.get("unit", "millimeter"))
+            for prefix in attributes.get("requiredextensions", "").split():
+                if not KNOWN_EXTENSION.match(namespace := self._namespaces.get(prefix) or prefix):
+                    raise LineworkError(
+                        f"it requires the extension {namespace!r}, which linework cannot read; "
+                        "export the file without that"
+                    )
         elif tag == "object":
             material = attributes.get("pid"), attributes.get("pindex", "0")
             self._object = Object(attributes.get("name", ""), material)
+            self._object.is_part = attributes.get("type") not in SUPPORTS
             if self.objects.setdefault(attributes["id"], self._object) is not self._object:
                 raise LineworkError(f"two objects have the id {attributes['id']}; {AGAIN}")
         elif tag in ("component", "item"):
@@ -117,9 +135,15 @@ class ModelPart:
             if color := re.match("#[0-9a-f]{6}", written.lower()):
                 self._colors[self._palette, str(self._palette_size)] = color[0]
             self._palette_size += 1
+        elif tag == "metadata" and CURA_NO_PART.fullmatch(attributes.get("name", "")):
+            self._parser.CharacterDataHandler = self._note_no_part
         elif tag in UNREAD:
             message = f"{self._place()}: {UNREAD[tag]} is left out; export it as a mesh"
             warnings.warn(message, LineworkWarning, stacklevel=2)
+
+    def _note_no_part(self, text: str) -> None:
+        self._object.is_part &= text.strip().lower() != "true"
+        self._parser.CharacterDataHandler = None
 
     def _matrix(self, text: str) -> Matrix:
         """3MF lists the images of the three axes, and then of the origin."""

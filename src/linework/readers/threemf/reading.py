@@ -2,94 +2,46 @@
 
 from __future__ import annotations
 
-import io
-import lzma
-import zipfile
-import zlib
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from urllib.parse import unquote
-from xml.parsers import expat
 
 import numpy as np
 
-from linework.errors import LineworkError
-from linework.readers.content import read_bytes
-from linework.readers.mesh.bodies import Group, surface_nodes
-from linework.readers.mesh.rows import check_points
+from linework.arrays import Floats, Rows
+from linework.errors import LineworkError, LineworkWarning
+from linework.readers.archive import AGAIN, Archive, plain
+from linework.readers.mesh.bodies import Group
+from linework.readers.mesh.rows import used_points
 from linework.readers.options import ReadOptions
-from linework.readers.threemf.model_part import AGAIN, ModelPart, Object, ObjectReference
+from linework.readers.threemf.model_part import ModelPart, Object, ObjectReference
+from linework.readers.threemf.slicers import NEGATIVE, NO_PART, Settings, Volume, read_settings
+from linework.readers.threemf.volumes import volume_bodies
 from linework.scene import Node
 
 RELATIONSHIPS = "_rels/.rels"
 USUAL_MODEL = "3d/3dmodel.model"
 
-# What zipfile raises for a damaged archive, an encrypted one, or an unknown compression.
-_ZIP_FAULTS = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
-    *(EOFError, OSError, ValueError, OverflowError, RuntimeError),
-)
-
 
 def read(path: Path, options: ReadOptions) -> list[Node]:
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(read_bytes(path, options)))
-    except _ZIP_FAULTS:
-        raise LineworkError(
-            f"{path}: this is not a whole zip archive, as 3MF must be; export or download it again"
-        ) from None
-    package = _Package(archive, path, options)
-    root = package.model(package.root_name(), str(path))
-    return [node for use in root.build for node in package.instance(root, use, 1)]
+    package = _Package(Archive(path, options, "3MF"), options)
+    return [node for use in package.root.build for node in package.instance(package.root, use, 1)]
 
 
 class _Package:
-    """Names are looked up in the archive alone, so none can lead out of it."""
-
-    def __init__(self, archive: zipfile.ZipFile, path: Path, options: ReadOptions) -> None:
-        self._archive, self._path, self._options = archive, path, options
-        self._entries = {_plain(entry.filename): entry for entry in archive.infolist()}
+    def __init__(self, archive: Archive, options: ReadOptions) -> None:
+        self._archive, self._options = archive, options
         self._models: dict[str, ModelPart] = {}
         self._nodes: dict[tuple[ModelPart, str], Node | None] = {}  # None while it is being made
-        self._unpacked = self._triangles = 0
-
-    def root_name(self) -> str:
-        targets = []
-
-        def note(_: str, attributes: dict[str, str]) -> None:
-            if attributes.get("Type", "").endswith("/3dmodel"):
-                targets.append(attributes.get("Target", ""))
-
-        if RELATIONSHIPS in self._entries:
-            parser = expat.ParserCreate()
-            parser.StartElementHandler = note
-            entry = self._counted(RELATIONSHIPS)
-            # Without it, the usual name is still worth a try.
-            with suppress(expat.ExpatError, LookupError, *_ZIP_FAULTS):
-                parser.ParseFile(self._archive.open(entry))
-        return targets[0] if targets else USUAL_MODEL
-
-    def model(self, name: str, place: str) -> ModelPart:
-        key = _plain(name)
-        if key not in self._entries:
-            raise LineworkError(f"{place}: the archive has no model {name!r}; {AGAIN}")
-        if key not in self._models:
-            entry = self._counted(key)
-            where = f"{self._path}, {entry.filename}"
-            try:
-                with self._archive.open(entry) as stream:
-                    self._models[key] = ModelPart(stream, where)
-            except _ZIP_FAULTS as error:
-                raise LineworkError(f"{where}: cannot be unpacked ({error}); {AGAIN}") from None
-            self._triangles += sum(len(o.corners) // 3 for o in self._models[key].objects.values())
-            self._options.limits.check("triangles", self._triangles, self._path)
-        return self._models[key]
+        self._triangles = 0
+        self.root = self._model(_root_name(archive), str(archive.path))
+        self._settings = read_settings(archive)
 
     def instance(self, model: ModelPart, use: ObjectReference, depth: int) -> list[Node]:
         self._options.limits.check("depth", depth, use.place)
         if use.model is not None:
-            model = self.model(use.model, use.place)
+            model = self._model(use.model, use.place)
         if use.object_id not in model.objects:
             raise LineworkError(f"{use.place}: there is no object {use.object_id}; {AGAIN}")
         key = model, use.object_id
@@ -103,33 +55,69 @@ class _Package:
             )
         return [replace(node, matrix=use.matrix)] if node.shape or node.children else []
 
+    def _model(self, name: str, place: str) -> ModelPart:
+        if name not in self._archive:
+            raise LineworkError(f"{place}: the archive has no model {name!r}; {AGAIN}")
+        if (key := plain(name)) not in self._models:
+            with self._archive.open(name) as stream:
+                self._models[key] = ModelPart(stream, self._archive.place(name))
+            self._triangles += sum(len(o.corners) // 3 for o in self._models[key].objects.values())
+            self._options.limits.check("triangles", self._triangles, self._archive.path)
+        return self._models[key]
+
     def _node(self, model: ModelPart, object_id: str, depth: int) -> Node:
-        item = model.objects[object_id]
-        parts = self._mesh(model, item, f"{model.where}, object {object_id}")
-        if len(parts) == 1 and not item.components:
-            return replace(parts[0], name=item.name)
-        for use in item.components:
-            parts += self.instance(model, use, depth + 1)
-        return Node(item.name, children=parts)
-
-    def _mesh(self, model: ModelPart, item: Object, where: str) -> list[Node]:
-        points = np.array(item.coordinates, np.float64).reshape(-1, 3)
-        check_points(points, lambda row, why: LineworkError(f"{where}, vertex {row}: {why}"))
-        corners = np.array(item.corners, np.int64)
-        for bad in np.flatnonzero((corners < 0) | (corners >= len(points)))[:1]:
-            raise LineworkError(
-                f"{where}, triangle {bad // 3}: it uses vertex {corners[bad]}, "
-                f"but there are {len(points)}, counted from 0; {AGAIN}"
-            )
+        item, where = model.objects[object_id], f"{model.where}, object {object_id}"
+        settings = self._settings.get(object_id, Settings()) if model is self.root else Settings()
+        points, triangles = _mesh(item, where)
         group = Group(color=model.color_of(item))
-        return surface_nodes(points * model.unit, corners.reshape(-1, 3), group, self._options)
+        bodies = volume_bodies(
+            points * model.unit, triangles, settings.volumes, group, self._options
+        )
+        volumes = settings.of_components([use.object_id for use in item.components])
+        for use, volume in zip(item.components, volumes, strict=True):
+            bodies += [(node, volume) for node in self.instance(model, use, depth + 1)]
 
-    def _counted(self, key: str) -> zipfile.ZipInfo:
-        """The entry, counted against the limit. zipfile never reads past its stated size."""
-        self._unpacked += self._entries[key].file_size
-        self._options.limits.check("unpacked", self._unpacked, self._path)
-        return self._entries[key]
+        parts = [self._as_volume(node, volume, where) for node, volume in bodies]
+        node = Node(children=parts)
+        if parts and not item.components and (len(parts) == 1 or {p.name for p in parts} == {"0"}):
+            # A mesh of one piece is the object itself.
+            first, *others = sorted(parts, key=lambda part: part.is_invisible)
+            node = replace(first, children=others)
+        node.name, node.nickname = item.name, settings.name or node.nickname
+        node.is_invisible |= not item.is_part and not self._options.invisible
+        return node
+
+    def _as_volume(self, node: Node, volume: Volume, where: str) -> Node:
+        is_left_out = volume.kind in NO_PART and not self._options.invisible
+        if is_left_out and volume.kind in NEGATIVE:
+            warnings.warn(
+                f"{where}: the negative volume {f'{volume.name!r} ' if volume.name else ''}is left "
+                "out and not subtracted; to see the cut, export the object from the slicer as STL",
+                LineworkWarning,
+                stacklevel=2,
+            )
+        is_invisible = node.is_invisible or is_left_out
+        return replace(node, nickname=volume.name or node.nickname, is_invisible=is_invisible)
 
 
-def _plain(name: str) -> str:
-    return unquote(name).replace("\\", "/").lstrip("/").lower()
+def _root_name(archive: Archive) -> str:
+    with suppress(LineworkError):  # without its relationships, the usual name is still worth a try
+        for item in archive.xml(RELATIONSHIPS).iter():
+            if item.get("Type", "").endswith("/3dmodel"):
+                return item.get("Target", "")
+    return USUAL_MODEL
+
+
+def _mesh(item: Object, where: str) -> tuple[Floats, Rows]:
+    points = np.array(item.coordinates, np.float64).reshape(-1, 3)
+    corners = np.array(item.corners, np.int64)
+    for bad in np.flatnonzero((corners < 0) | (corners >= len(points)))[:1]:
+        raise LineworkError(
+            f"{where}, triangle {bad // 3}: it uses vertex {corners[bad]}, "
+            f"but there are {len(points)}, counted from 0; {AGAIN}"
+        )
+
+    def fault(row: int, message: str) -> LineworkError:
+        return LineworkError(f"{where}, vertex {row}: {message}")
+
+    return used_points(points, corners, fault), corners.reshape(-1, 3)

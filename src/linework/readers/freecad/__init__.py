@@ -1,0 +1,5 @@
+"""FreeCAD's FCStd."""
+
+from linework.readers.freecad.reading import read
+
+__all__ = ["read"]

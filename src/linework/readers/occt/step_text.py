@@ -1,0 +1,65 @@
+"""The flaws in a STEP file's text that OpenCascade would misread, and which are harmless."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from linework.errors import LineworkError
+from linework.readers.occt.text import STEP_END, line_at
+
+_TEXT = rb"'(?:[^']|'')*'"
+STRING_OR_COMMENT = re.compile(_TEXT + rb"|/\*.*?\*/", re.DOTALL)
+_VECTOR = rb"((?:CARTESIAN_POINT|DIRECTION)\s*\(\s*" + _TEXT + rb"\s*,\s*\()"
+# OpenCascade takes the first three numbers of a point, whatever they are, and says nothing.
+_MISREAD = (
+    (
+        re.compile(_VECTOR + rb"((?:[^,()]*,){3}[^()]*)"),
+        "a point has more than three numbers, as when a decimal comma is used",
+        "export it with decimal points",
+    ),
+    (
+        re.compile(_VECTOR + rb"([^()]*?(?i:nan|inf|#ind|E\+?0*[1-9]\d\d)[^()]*)"),
+        "a coordinate is not a finite number",
+        "repair the model and export it again",
+    ),
+)
+_DEFINITION = re.compile(rb"#(\d+)\s*=")
+_ENTITY = re.compile(_DEFINITION.pattern + rb"([^;]*)")
+_REFERENCE = re.compile(rb"#(\d+)")
+
+
+def mended(text: bytes, path: Path) -> tuple[bytes, list[str]]:
+    """The file without its harmless flaws, and a note of each kind. Any other is an error."""
+    notes = []
+    for pattern, problem, cure in _MISREAD:
+        if flawed := list(pattern.finditer(text)):
+            drawn = _drawn_entities(text)
+            for found in flawed:
+                owner = _DEFINITION.match(text, text.rfind(b"#", 0, found.start()))
+                if owner is None or int(owner[1]) in drawn:
+                    line = line_at(text, found.start())
+                    raise LineworkError(f"{path}, line {line}: {problem}; {cure}")
+            line = line_at(text, flawed[0].start())
+            notes.append(f"line {line}: {problem}; no face or edge uses it, so it is passed over")
+            text = pattern.sub(lambda v: v[1] + b"1.,0.,0." + b"\n" * v[2].count(b"\n"), text)
+    if STEP_END not in text:
+        notes.append(f"it lacks its last line, {STEP_END.decode()}")
+        text += b"\n" + STEP_END + b";\n"
+    return text, notes
+
+
+def _drawn_entities(text: bytes) -> set[int]:
+    """The numbers of the entities that the file's shapes are made of, and placed by."""
+    entities = {int(n): rest for n, rest in _ENTITY.findall(STRING_OR_COMMENT.sub(b"''", text))}
+    pending = [n for n, rest in entities.items() if b"SHAPE_" in rest and b"REPRESENTATION" in rest]
+    drawn = set(pending)
+    while pending:
+        user = entities[pending.pop()]
+        is_collection = re.match(rb"\s*(GEOMETRIC_(CURVE_)?SET|\w*SHAPE_REPRESENTATION)\b", user)
+        for number in (set(map(int, _REFERENCE.findall(user))) - drawn) & entities.keys():
+            # A point that stands alone is not drawn.
+            if not (is_collection and b"CARTESIAN_POINT" in entities[number]):
+                drawn.add(number)
+                pending.append(number)
+    return drawn

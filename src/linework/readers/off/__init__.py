@@ -1,0 +1,5 @@
+"""OFF."""
+
+from linework.readers.off.reading import read
+
+__all__ = ["read"]

@@ -37,6 +37,12 @@ def obj(shift=0):
     return "".join(vertices + [f"f {words(n - 8 for n in quad)}\n" for quad in QUADS])
 
 
+def off(header="OFF", vertex_tail="", face_tail=""):
+    rows = [words(point) + vertex_tail for point in POINTS]
+    rows += [words((4, *quad)) + face_tail for quad in QUADS]
+    return f"{header}\n8 6 12\n" + "".join(row + "\n" for row in rows)
+
+
 def ply_header(kind, faces):
     return (
         f"ply\nformat {kind} 1.0\nelement vertex 8\n"
@@ -84,7 +90,7 @@ def threemf(model, others=()):
     return stream.getvalue()
 
 
-TEXTS = {"text.stl": text_stl(), "block.obj": obj(), "text.ply": text_ply()}
+TEXTS = {"text.stl": text_stl(), "block.obj": obj(), "text.ply": text_ply(), "block.off": off()}
 SAMPLES = {
     **{name: text.encode() for name, text in TEXTS.items()},
     "binary.stl": binary_stl(),

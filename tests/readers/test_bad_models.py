@@ -11,10 +11,12 @@ import pytest
 from mesh_samples import (
     POINTS,
     SAMPLES,
+    assert_is_the_block,
     binary_ply,
     binary_stl,
     model_xml,
     obj,
+    off,
     text_ply,
     text_stl,
     threemf,
@@ -32,7 +34,7 @@ ENTITY = '<!DOCTYPE model [<!ENTITY name "text">]>'
 
 FAULTS = [
     ("a.stl", binary_stl(count=2**32 - 1), "declares 4,294,967,295 triangles, but has room for 12"),
-    ("a.stl", binary_stl(count=5), "declares 5 triangles, but holds 12"),
+    ("a.stl", binary_stl(count=5)[:-50], "declares 5 triangles, but holds 11"),
     (
         "a.stl",
         binary_stl(points=[*POINTS[:7], (0, math.nan, 0)]),
@@ -42,13 +44,13 @@ FAULTS = [
     ("a.stl", text_stl().replace("1.5", "1 500"), "line 18: the vertex has 4 numbers"),
     ("a.stl", text_stl().replace("endloop", "vertex 1 1 1", 1), "line 8: the facet has 4 vertices"),
     ("a.stl", text_stl() + text_stl()[7:], "line 89: this facet is in no solid"),
+    ("a.stl", text_stl().rpartition("facet normal")[0], "line 78: it ends with no endsolid"),
     ("a.stl", "solid a\nendsolid a\n", "nothing to draw"),
     ("a.stl", obj(), "not STL"),
     ("a.stl.gz", gzip.compress(binary_stl())[:-9], "gzip data is cut short"),
     ("a.obj", obj() + "f 1 2 91\n", "line 15: the face uses vertex 91, but there are 8"),
     ("a.obj", obj() + "f 0 1 2\n", "line 15: the face uses vertex 0, but they count from 1"),
     ("a.obj", obj() + "l -9 1\n", "line 15: the line uses vertex -9"),
-    ("a.obj", obj() + "f 1 2", "line 15: a face needs 3 vertices"),
     ("a.obj", obj() + f"f 1 2 {10**30}", "line 15: '1000000000000000000000000000000' is not an"),
     ("a.obj", obj().replace("1.5", "1,5"), "line 5: '1,5' has a decimal comma"),
     ("a.obj", obj().replace("1.5", "inf"), "line 5: a coordinate is inf"),
@@ -63,6 +65,12 @@ FAULTS = [
     ("a.ply", text_ply().replace("float x", "real x"), "line 4: 'property real x' is not valid"),
     ("a.ply", binary_ply().replace(b"face 6", b"face 9999999999"), "face 6: the file ends here"),
     ("a.ply", binary_ply(faces=[(0, 1, -1)]), "face 0: it uses vertex -1"),
+    ("a.ply", text_ply().replace("1.5 2 3", "1.5 2"), "line 21: these numbers do not fit"),
+    ("a.off", off().replace("1.5", "1,5"), "line 7: '1,5' has a decimal comma"),
+    ("a.off", off().replace("4 0 1 3 2", "4 0 1 3 8"), "line 11: it uses vertex 8"),
+    ("a.off", off().replace("4 0 1 3 2", "5 0 1 3 2"), "line 11: the face has 4 numbers for 5"),
+    ("a.off", off("OFF BINARY"), "only OFF as text"),
+    ("a.off", obj(), "this is not OFF"),
     ("a.3mf", threemf(model_xml(CYCLE)), "object 1 contains itself"),
     ("a.3mf", threemf(model_xml(build='<item objectid="9"/>')), "there is no object 9"),
     ("a.3mf", threemf(model_xml().replace('v1="4"', 'v1="8"')), "triangle 2: it uses vertex 8"),
@@ -105,10 +113,16 @@ def test_paths_that_are_no_file(tmp_path):
 
 
 @pytest.mark.parametrize("name", [name for name in SAMPLES if name != "block.obj"])
-def test_a_file_cut_short_anywhere_is_refused(tmp_path, name):
+def test_a_file_cut_short_anywhere_is_refused_unless_no_triangle_is_lost(tmp_path, name):
     whole = SAMPLES[name].rstrip(b" \n")
+    complete = whole.rfind(b"endfacet") + len(b"endfacet") if name == "text.stl" else len(whole)
     for length in range(1, len(whole), 7):
-        message_of(written(tmp_path, name, whole[:length]))
+        path = written(tmp_path, name, whole[:length])
+        if length < complete:
+            message_of(path)
+        else:
+            with pytest.warns(LineworkWarning, match="no endsolid"):
+                assert_is_the_block(load(path))
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -210,18 +224,24 @@ def test_mutated_files_load_or_are_refused_cleanly(tmp_path, name, rounds=120):
     assert 0 < refused < rounds
 
 
-def test_an_obj_file_that_stops_within_a_face_is_cut_short_but_a_whole_one_needs_no_line_end(
-    tmp_path,
-):
+def test_an_obj_file_is_called_cut_short_only_if_it_stops_within_a_statement(tmp_path):
     ball = lw.brep.sphere(1, tolerance=1).tessellation()
     lines = [f"v {x} {y} {z}" for x, y, z in ball.points]
     lines += [f"f {a} {b} {c}" for a, b, c in ball.triangles + 1]
-    assert len(load(written(tmp_path, "whole.obj", "\n".join(lines))).bodies) == 1
-    with pytest.warns(LineworkWarning, match="may be cut short"):
-        load(written(tmp_path, "cut.obj", "\n".join(lines[:-5])))
+    with warnings.catch_warnings(action="error"):
+        for whole in (lines, lines[:-5]):  # closed and open, and with no last line end
+            assert len(load(written(tmp_path, "whole.obj", "\n".join(whole))).bodies) == 1
+    with pytest.warns(LineworkWarning, match="it looks unfinished"):
+        load(written(tmp_path, "cut.obj", "\n".join(lines[:-5])[:-1]))
     last = len(ball.points) + 200
-    with pytest.raises(LineworkError, match=f"line {last}: .* it is cut short"):
-        load(written(tmp_path, "cut.obj", "\n".join(lines[:last])))
+    with pytest.warns(LineworkWarning, match="vertices have no face; see that nothing is missing"):
+        load(written(tmp_path, "strays.obj", "\n".join(lines[:last])))
+    cut = written(tmp_path, "cut.obj", "\n".join(lines[:last]).rpartition(" ")[0])
+    with (
+        pytest.warns(LineworkWarning, match="a face needs 3 vertices"),
+        pytest.raises(LineworkError, match=f"line {last}: .* it is cut short"),
+    ):
+        load(cut)
 
 
 def test_binary_rows_that_a_ply_header_does_not_count_are_not_lost_silently(tmp_path):

@@ -59,8 +59,8 @@ def add_model_arguments(parser: ArgumentParser, nargs: str | int = "+") -> None:
         help="how far a drawn curve may lie from the true one (default: 2e-4 of the diagonal)",
     )
     add("--crease", type=number, metavar="DEG", help="the fold at which a mesh has an edge (30)")
-    add("--units", metavar="UNIT", help="of STL, OBJ and PLY: um, mm (default), cm, m, in or ft")
-    add("--y-up", action="store_const", const=True, help="STL, OBJ and PLY files have Y up")
+    add("--units", metavar="UNIT", help="of STL, OBJ, PLY, OFF: um, mm (default), cm, m, in or ft")
+    add("--y-up", action="store_const", const=True, help="STL, OBJ, PLY and OFF files have Y up")
     add("--invisible", action="store_const", const=True, help="also what a file marks invisible")
     add("--no-cache", dest="cache", action="store_const", const=False, help="read CAD files anew")
     add("--strict", action="store_const", const=True, help="make any warning an error (status 1)")

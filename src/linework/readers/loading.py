@@ -49,7 +49,7 @@ def load(
 
     With several sources, each file's name comes before the ids of its bodies. `tolerance` is how
     far, in mm, a drawn curve may lie from the true one. A plain mesh has an edge where it folds
-    by `crease` degrees (30). `units` and `y_up` say how to take STL, OBJ and PLY files.
+    by `crease` degrees (30). `units` and `y_up` say how to take STL, OBJ, PLY and OFF.
     With `invisible`, what a file hides or marks as no part is read like the rest.
 
     >>> from linework import brep

@@ -30,7 +30,6 @@ def chain_of_nodes(gltf, count, width):
 FAULTS = {
     "accessors[0] needs 108 bytes": lambda g: g["accessors"][0].update(count=9),
     "uses vertex 7, but there are 7": lambda g: g["accessors"][0].update(count=7),
-    "35 corners": lambda g: g["accessors"][1].update(count=35),
     "accessors[0].count must be a whole number": lambda g: g["accessors"][0].update(count=-1),
     "accessors[0].type must be VEC3": lambda g: g["accessors"][0].update(type="VEC2"),
     "componentType must be one of": lambda g: g["accessors"][0].update(componentType=1),

@@ -45,3 +45,8 @@ def test_a_path_is_free_edges():
 def test_what_cannot_be_drawn_is_refused(source, message):
     with pytest.raises(LineworkError, match=message):
         load(source)
+
+
+def test_a_vertex_that_no_face_uses_may_be_anything():
+    mesh = trimesh.Trimesh([*np.eye(3), np.full(3, np.nan)], [[0, 1, 2]], process=False)
+    assert load(mesh).bounds().tolist() == [[0, 0, 0], [1, 1, 1]]

@@ -43,7 +43,7 @@ class Object:
     @property
     def placement(self) -> Matrix:
         stored = self["Placement" if "Placement" in self.properties else "LinkPlacement"]
-        return self._matrices(self._numbers(stored, _PLACEMENT, "0")[None])[0]
+        return self._matrices(self._numbers(stored, _PLACEMENT, "0")[None]).reshape(4, 4)
 
     @property
     def scale(self) -> Matrix:

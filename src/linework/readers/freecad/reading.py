@@ -99,7 +99,8 @@ class _Reader:
         if not (others := self._shown(members)):
             return node
         if not is_frame(item):  # the members of a folder are not placed by it
-            others = [_moved(other, np.linalg.inv(self._placement(item))) for other in others]
+            back = np.linalg.inv(self._placement(item)).astype(np.float64)
+            others = [_moved(other, back) for other in others]
         return Node(children=_filled([replace(node, name=item.label), *others]))
 
     def _body(self, body: Object, features: list[Object]) -> Node:

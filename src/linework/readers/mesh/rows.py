@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -90,6 +91,41 @@ class TextRows:
             if not _is_number(word, kind)
         )
         return self.fault(row, not_a_number(decode_text(word), kind))
+
+
+def table_rows(
+    text: bytes, start: int, tables: Sequence[tuple[int, Sequence[bool]]]
+) -> tuple[list[bytes], list[int]]:
+    """The rows from `start` on, and the line of each, for formats that count their rows.
+
+    `tables` holds each table's count, and which of its columns are lists. A row is a line, unless
+    the lines are too few or too many while their words fill the tables exactly.
+    """
+    lines = text[start:].split(b"\n")
+    first = text.count(b"\n", 0, start) + 1
+    numbers = [number for number, line in enumerate(lines, first) if line and not line.isspace()]
+    rows = [lines[number - first] for number in numbers]
+    if len(rows) != sum(count for count, _ in tables):
+        words = text[start:].split()
+        if ends := _row_ends(words, tables):
+            line_of_word = np.repeat(numbers, _words_per_line(b"\n".join(rows) + b"\n"))
+            return [b" ".join(words[a:b]) for a, b in pairwise(ends)], line_of_word[
+                ends[:-1]
+            ].tolist()
+    return rows, numbers
+
+
+def _row_ends(words: list[bytes], tables: Sequence[tuple[int, Sequence[bool]]]) -> list[int]:
+    """0, and the end of each row among `words`. Empty if they do not fit."""
+    ends, at = [0], 0
+    for count, columns in tables:
+        for _ in range(count):
+            for is_list in columns:
+                if at >= len(words) or (is_list and not words[at][:18].isdigit()):
+                    return []
+                at += 1 + (int(words[at][:18]) if is_list else 0)
+            ends.append(at)
+    return ends if at == len(words) else []
 
 
 def not_a_number(word: str, kind: type[float] | type[int]) -> str:

@@ -123,9 +123,8 @@ class Documents:
         self._options.limits.check("depth", len(chain), path)
         within = f"in {path.name!r}, " if number else ""
         text, flaws = step_text.mended(copy.read_bytes(), path)
-        if flaws:
-            self._assembly.warnings += [within + flaw for flaw in flaws]
-            copy.write_bytes(text)
+        self._assembly.warnings += [within + flaw for flaw in flaws]
+        copy.write_bytes(text := step_text.with_hidden_layer(text))
         self._has_invisibles |= b"INVISIBILITY" in text
         reader = _parsed(path, copy)
         self._check_damage(reader, text, path, within)

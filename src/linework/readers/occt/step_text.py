@@ -1,4 +1,4 @@
-"""The flaws in a STEP file's text that OpenCascade would misread, and which are harmless."""
+"""What OpenCascade would misread in a STEP file's text, mended where that is harmless."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ _MISREAD = (
 )
 _DEFINITION = re.compile(rb"#(\d+)\s*=")
 _ENTITY = re.compile(_DEFINITION.pattern + rb"([^;]*)")
+_REPRESENTATION = re.compile(rb"\s*\w*SHAPE_REPRESENTATION\s*\([^(]*\(([^()]+)\)")
 _REFERENCE = re.compile(rb"#(\d+)")
 
 
@@ -49,9 +50,31 @@ def mended(text: bytes, path: Path) -> tuple[bytes, list[str]]:
     return text, notes
 
 
+def with_hidden_layer(text: bytes) -> bytes:
+    """OpenCascade misses a hidden shape representation, so put its items on a hidden layer."""
+    if b"INVISIBILITY" not in text:
+        return text
+    entities = _entities(text)
+    marks = (rest for rest in entities.values() if rest.lstrip().startswith(b"INVISIBILITY"))
+    hidden = (entities.get(int(n), b"") for rest in marks for n in _REFERENCE.findall(rest))
+    items = b",".join(found[1] for found in map(_REPRESENTATION.match, hidden) if found)
+    if not items:
+        return text
+    layer = max(entities) + 1
+    head, end, tail = text.rpartition(b"ENDSEC")
+    head += b"#%d=PRESENTATION_LAYER_ASSIGNMENT('','',(%b));" % (layer, items.replace(b"\n", b""))
+    return head + b"#%d=INVISIBILITY((#%d));" % (layer + 1, layer) + end + tail
+
+
+def _entities(text: bytes) -> dict[int, bytes]:
+    """What follows each entity's number, with its strings emptied."""
+    bare = STRING_OR_COMMENT.sub(lambda found: b"''" if found[0][:1] == b"'" else b"", text)
+    return {int(number): rest for number, rest in _ENTITY.findall(bare)}
+
+
 def _drawn_entities(text: bytes) -> set[int]:
     """The numbers of the entities that the file's shapes are made of, and placed by."""
-    entities = {int(n): rest for n, rest in _ENTITY.findall(STRING_OR_COMMENT.sub(b"''", text))}
+    entities = _entities(text)
     pending = [n for n, rest in entities.items() if b"SHAPE_" in rest and b"REPRESENTATION" in rest]
     drawn = set(pending)
     while pending:

@@ -14,7 +14,7 @@ from linework.readers.mesh import bodies
 from linework.readers.mesh.bodies import Group
 from linework.readers.mesh.colors import median_color
 from linework.readers.mesh.polygons import triangulate
-from linework.readers.mesh.rows import TextRows, long_enough, pass_over
+from linework.readers.mesh.rows import TextRows, long_enough, pass_over, table_rows
 from linework.readers.options import ReadOptions
 from linework.scene import Node
 
@@ -25,8 +25,8 @@ _COMMENT = re.compile(rb"(?<!\d\.)#[^\n]*")  # but not 1.#QNAN
 # The keyword is optional, and ModelNet's files have no space after it.
 _HEADER = re.compile(
     rb"\s*(?:(?:ST)?(?P<colored>C)?(?P<normals>N)?C?OFF)?\s*(?P<vertices>\d{1,18})\s+"
-    rb"(?P<faces>\d{1,18})(?:[ \t]+\d+)?[ \t]*$",
-    re.IGNORECASE | re.MULTILINE,
+    rb"(?P<faces>\d{1,18})(?:[ \t]+\d+)?(?!\S)",
+    re.IGNORECASE,
 )
 _OTHER_FORM = re.compile(rb"\s*(\w*OFF\s+BINARY|\w*[4n]OFF)")
 
@@ -52,27 +52,25 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
 
 def _tables(text: bytes, header: re.Match[bytes], path: Path) -> tuple[TextRows, TextRows]:
     """The rows of the vertices, and of the faces."""
-    lines = text[header.end() :].split(b"\n")
-    first = text.count(b"\n", 0, header.end()) + 1
-    filled = [number for number, line in enumerate(lines) if line.strip()]
     vertices, faces = int(header["vertices"]), int(header["faces"])
     if not faces:
         raise LineworkError(
             f"{path}: this is a point cloud, with no faces; make a mesh of it first"
         )
-    if len(filled) < vertices + faces:
+    texts, lines = table_rows(text, header.end(), [(vertices, [False] * 3), (faces, [True])])
+    if len(texts) < vertices + faces:
         raise LineworkError(
-            f"{path}, line {first + max(filled, default=0)}: the file ends here, though it "
-            f"declares {vertices:,} vertices and {faces:,} faces; correct that, or {AGAIN}"
+            f"{path}, line {max(lines, default=1)}: the file ends here, though it declares "
+            f"{vertices:,} vertices and {faces:,} faces; correct that, or {AGAIN}"
         )
 
-    def rows(numbers: list[int]) -> TextRows:
-        return TextRows(path, [lines[n] for n in numbers], lambda row: first + numbers[row])
+    def rows(start: int, end: int | None) -> TextRows:
+        return TextRows(path, texts[start:end], lines[start:end].__getitem__)
 
-    if spare := filled[vertices + faces :]:
-        flaw = rows(spare).fault(0, "there are more rows than the header declares; remove them")
+    if (spare := rows(vertices + faces, None)).texts:
+        flaw = spare.fault(0, "there are more rows than the header declares; remove them")
         pass_over(flaw, "they are left out")
-    return rows(filled[:vertices]), rows(filled[vertices : vertices + faces])
+    return rows(0, vertices), rows(vertices, vertices + faces)
 
 
 def _polygons(faces: TextRows, count: int) -> tuple[Rows, Rows, Floats]:

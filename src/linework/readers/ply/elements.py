@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text, plain_text
-from linework.readers.mesh.rows import TextRows, pass_over
+from linework.readers.mesh.rows import TextRows, pass_over, table_rows
 
 # As both numpy and struct spell them.
 TYPES = {
@@ -57,7 +57,7 @@ def read_elements(data: bytes, path: Path) -> dict[str, Element]:
         raise LineworkError(f"{path}, line 1: this is not PLY, which begins with 'ply'; {AGAIN}")
     end = re.search(rb"^[ \t]*end_header[ \t]*\r?(\n|\Z)", data, re.MULTILINE)
     if end is None:
-        raise LineworkError(f"{path}: the header has no end_header, so it is cut short; {AGAIN}")
+        raise LineworkError(f"{path}: the header has no line end_header; {AGAIN}")
     order, elements = _read_header(data[: end.start()], path)
     if order:
         offset = end.end()
@@ -67,8 +67,7 @@ def read_elements(data: bytes, path: Path) -> dict[str, Element]:
             message = "there is more data than the header declares, and it is left out"
             warnings.warn(f"{path}, byte {offset:,}: {message}", LineworkWarning, stacklevel=2)
     else:
-        first = data.count(b"\n", 0, end.end()) + 1
-        _read_text(elements, data[end.end() :].split(b"\n"), first, path)
+        _read_text(elements, data, end.end(), path)
     return {element.name: element for element in elements}
 
 
@@ -111,20 +110,20 @@ def _cut_short(element: Element, row: int) -> LineworkError:
     return element.fault(row, message)
 
 
-def _read_text(elements: list[Element], lines: list[bytes], first: int, path: Path) -> None:
-    filled = [number for number, line in enumerate(lines) if line and not line.isspace()]
+def _read_text(elements: list[Element], data: bytes, start: int, path: Path) -> None:
+    tables = [(e.count, [bool(c.size_type) for c in e.columns.values()]) for e in elements]
+    texts, lines = table_rows(data, start, tables)
     for element in elements:
-        own, filled = filled[: element.count], filled[element.count :]
-        if len(own) < element.count:
-            raise _cut_short(element, len(own))
-        if element.name not in ESSENTIAL:
-            continue
-        rows = TextRows(path, [lines[n] for n in own], [first + n for n in own].__getitem__)
-        element.fault = rows.fault
-        _split_rows(element, *rows.numbers(float))
-    if filled:
+        if len(texts) < element.count:
+            raise _cut_short(element, len(texts))
+        rows = TextRows(path, texts[: element.count], lines[: element.count].__getitem__)
+        texts, lines = texts[element.count :], lines[element.count :]
+        if element.name in ESSENTIAL:
+            element.fault = rows.fault
+            _split_rows(element, *rows.numbers(float))
+    if texts:
         raise LineworkError(
-            f"{path}, line {first + filled[0]}: there are more rows than the header declares; "
+            f"{path}, line {lines[0]}: there are more rows than the header declares; "
             "correct its counts"
         )
 

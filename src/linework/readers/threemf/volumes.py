@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from linework import brep
-from linework.arrays import Floats, Rows
+from linework.arrays import Floats, Index, Rows
 from linework.readers.mesh.bodies import Group, rows_by_value, surface_nodes
 from linework.readers.options import ReadOptions
 from linework.readers.threemf.slicers import Volume
@@ -33,7 +33,7 @@ def volume_bodies(
     return bodies
 
 
-def _number(nodes: list[Node], pieces: Sequence[tuple[Floats, Rows]]) -> None:
+def _number(nodes: list[Node], pieces: Sequence[tuple[Floats, Index]]) -> None:
     """Name each body after the piece that it lies on. A copy or a void shares one with a part."""
     from scipy.spatial import KDTree
 

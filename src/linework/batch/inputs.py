@@ -98,6 +98,12 @@ def _referred_to(owner: Path, options: ReadOptions) -> Iterator[Path]:
         case ".step" | ".stp" | ".p21":
             names = _external_parts(plain_text(read_bytes(owner, options)))
             follow = step_text.find_sibling
+        case ".fcstd":
+            from linework.readers.archive import Archive
+
+            links = Archive(owner, options, "FCStd").xml("Document.xml").iter("XLink")
+            names = filter(None, (link.get("file") for link in links))
+            follow = step_text.find_sibling
         case _:
             return
     for name in dict.fromkeys(names):

@@ -11,6 +11,7 @@ from OCP.BinTools import BinTools_ShapeSet
 from OCP.BRepTools import BRepTools
 
 from linework import LineworkError, LineworkWarning, load
+from linework.batch.inputs import pack_inputs
 
 pytestmark = [pytest.mark.usefixtures("conversions"), pytest.mark.filterwarnings("error")]
 
@@ -134,6 +135,7 @@ def test_a_link_to_another_file_follows_its_changes(project, spans, tmp_path):
         other.cube("Box", size)
         other.save(tmp_path / "other.FCStd")
         assert spans()["Link"] == [0, size]
+    assert len(pack_inputs(tmp_path / "a.FCStd", {})) == 2  # as a batch sends and watches them
 
 
 def test_colours_in_the_old_form_and_the_new(project, tmp_path):

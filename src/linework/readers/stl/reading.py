@@ -25,7 +25,10 @@ TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribu
 STRETCH = 2**22  # bytes of text taken at once, which bounds the memory for its lines
 
 # Line breaks mean nothing in STL, but they end a name, and what a vertex takes for its own.
-_VERTEX = re.compile(rb"vertex((?:\s*+[-+.\d]\S*+|[ \t]++(?!vertex|end)\S++)*+)")
+_VERTEX = re.compile(
+    rb"vertex([-+.0-9e \t]*+(?=\n\s*+[a-z])"  # the usual layout, which this finds twice as fast
+    rb"|(?:\s*+[-+.\d]\S*+|[ \t]++(?!vertex|end)\S++)*+)"
+)
 _KEYWORD = re.compile(rb"vertex|endfacet")
 _OPENING = re.compile(
     rb"(?:^[ \t]*solid|\bsolid(?=[^\n]*?endfacet))(.*?)(?=$|\sfacet\s+normal|\sendsolid)", re.M

@@ -9,6 +9,7 @@ from mesh_samples import POINTS, TRIANGLES, model_xml, threemf, written
 import linework as lw
 from linework.cli.main import main
 from linework.readers import save_scene
+from linework.viewer.opening import _as_arranged
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -127,6 +128,11 @@ def test_a_saved_scene_shows_a_modifier_only_if_that_was_shown(project):
     for scene in (lw.load(project), lw.load(project).select(["Base", "Dense"])):
         save_scene(scene, saved, lw.Camera())
         assert list(lw.draw(saved).to_dict()["bodies"]) == [body.id for body in scene.bodies]
+
+
+def test_the_viewer_keeps_a_modifier_that_was_asked_for_when_it_reloads(project):
+    shown = lw.load(project).select("Dense")
+    assert places(_as_arranged(lw.load(project), shown)) == {"Plate/Dense": 10}
 
 
 def test_a_name_never_takes_the_id_of_a_sibling(tmp_path):

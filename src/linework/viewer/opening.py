@@ -61,7 +61,8 @@ def with_defaults(
 def _as_arranged(again: Scene, scene: Scene) -> Scene:
     """A scene that was loaded anew, with the bodies that the caller left out or moved."""
     omitted = set(scene.omitted)
-    arranged = again.subset(body.id for body in again.bodies if body.id not in omitted)
+    asked_for = (body for body in scene.bodies if body.is_invisible)
+    arranged = again.subset(b.id for b in (*again.bodies, *asked_for) if b.id not in omitted)
     moves = arranged.moves | scene.moves
     arranged.reset_moves()
     for body in arranged.bodies:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from linework.errors import LineworkError, LineworkWarning
 from linework.readers.content import decode_text, plain_text
-from linework.readers.mesh.rows import TextRows
+from linework.readers.mesh.rows import TextRows, pass_over, table_rows
 
 # As both numpy and struct spell them.
 TYPES = {
@@ -25,6 +25,13 @@ TYPES = {
 }
 BYTE_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 AGAIN = "export or download the file again"
+# The elements and properties that give the shape. A flaw in any other costs only a colour.
+ESSENTIAL = {
+    "vertex": {"x", "y", "z"},
+    "face": {"vertex_indices", "vertex_index"},
+    "tristrips": {"vertex_indices", "vertex_index"},
+    "edge": {"vertex1", "vertex2"},
+}
 
 
 @dataclass
@@ -50,7 +57,7 @@ def read_elements(data: bytes, path: Path) -> dict[str, Element]:
         raise LineworkError(f"{path}, line 1: this is not PLY, which begins with 'ply'; {AGAIN}")
     end = re.search(rb"^[ \t]*end_header[ \t]*\r?(\n|\Z)", data, re.MULTILINE)
     if end is None:
-        raise LineworkError(f"{path}: the header has no end_header, so it is cut short; {AGAIN}")
+        raise LineworkError(f"{path}: the header has no line end_header; {AGAIN}")
     order, elements = _read_header(data[: end.start()], path)
     if order:
         offset = end.end()
@@ -60,8 +67,7 @@ def read_elements(data: bytes, path: Path) -> dict[str, Element]:
             message = "there is more data than the header declares, and it is left out"
             warnings.warn(f"{path}, byte {offset:,}: {message}", LineworkWarning, stacklevel=2)
     else:
-        first = data.count(b"\n", 0, end.end()) + 1
-        _read_text(elements, data[end.end() :].split(b"\n"), first, path)
+        _read_text(elements, data, end.end(), path)
     return {element.name: element for element in elements}
 
 
@@ -71,7 +77,7 @@ def _read_header(header: bytes, path: Path) -> tuple[str, list[Element]]:
     for number, line in enumerate(decode_text(header).split("\n"), 1):
         try:
             match line.lower().split():
-                case ["format", kind, _]:
+                case ["format", kind, *_]:
                     order = BYTE_ORDERS[kind]
                 case ["element", name, count] if int(count) >= 0:
                     elements.append(Element(name, int(count), {}, _row_fault(path, name)))
@@ -90,8 +96,9 @@ def _read_header(header: bytes, path: Path) -> tuple[str, list[Element]]:
 
 
 def _add_column(element: Element, name: str, column: Column) -> None:
-    if element.columns.setdefault(name, column) is not column:
+    if name in element.columns and name in ESSENTIAL.get(element.name, ()):
         raise ValueError(name)
+    element.columns[f"{name} {len(element.columns)}" if name in element.columns else name] = column
 
 
 def _row_fault(path: Path, name: str) -> Callable[[int, str], LineworkError]:
@@ -103,18 +110,20 @@ def _cut_short(element: Element, row: int) -> LineworkError:
     return element.fault(row, message)
 
 
-def _read_text(elements: list[Element], lines: list[bytes], first: int, path: Path) -> None:
-    filled = [number for number, line in enumerate(lines) if line and not line.isspace()]
+def _read_text(elements: list[Element], data: bytes, start: int, path: Path) -> None:
+    tables = [(e.count, [bool(c.size_type) for c in e.columns.values()]) for e in elements]
+    texts, lines = table_rows(data, start, tables)
     for element in elements:
-        own, filled = filled[: element.count], filled[element.count :]
-        if len(own) < element.count:
-            raise _cut_short(element, len(own))
-        rows = TextRows(path, [lines[n] for n in own], [first + n for n in own].__getitem__)
-        element.fault = rows.fault
-        _split_rows(element, *rows.numbers(float))
-    if filled:
+        if len(texts) < element.count:
+            raise _cut_short(element, len(texts))
+        rows = TextRows(path, texts[: element.count], lines[: element.count].__getitem__)
+        texts, lines = texts[element.count :], lines[element.count :]
+        if element.name in ESSENTIAL:
+            element.fault = rows.fault
+            _split_rows(element, *rows.numbers(float))
+    if texts:
         raise LineworkError(
-            f"{path}, line {first + filled[0]}: there are more rows than the header declares; "
+            f"{path}, line {lines[0]}: there are more rows than the header declares; "
             "correct its counts"
         )
 
@@ -129,7 +138,7 @@ def _split_rows(element: Element, numbers: NDArray[np.float64], widths: NDArray[
             message = f"these numbers do not fit the header's {element.name}; {AGAIN}"
             raise element.fault(int(is_sound.argmin()), message)
 
-    for column in element.columns.values():
+    def take(column: Column, cursor: NDArray[np.intp]) -> NDArray[np.intp]:
         check(cursor < ends)
         column.values = numbers[cursor]
         cursor = cursor + 1
@@ -138,7 +147,25 @@ def _split_rows(element: Element, numbers: NDArray[np.float64], widths: NDArray[
             column.sizes = column.values.astype(np.intp)
             column.values = numbers[_ranges(cursor, column.sizes, 1)]
             cursor += column.sizes
-    check(cursor == ends)
+        return cursor
+
+    names = list(element.columns)
+    needed = max(
+        (n for n, name in enumerate(names, 1) if name in ESSENTIAL[element.name]), default=0
+    )
+    for name in names[:needed]:
+        cursor = take(element.columns[name], cursor)
+    spare = ends - cursor
+    try:
+        for name in names[needed:]:
+            cursor = take(element.columns[name], cursor)
+        check(cursor == ends)
+    except LineworkError as flaw:
+        # One odd vertex may have lost a coordinate. If all are alike, the header is at fault.
+        if element.name == "vertex" and np.ptp(spare):
+            raise
+        element.columns = {name: element.columns[name] for name in names[:needed]}
+        pass_over(flaw, "its colours and other properties are left out")
 
 
 def _read_binary(element: Element, data: bytes, offset: int, order: str) -> int:

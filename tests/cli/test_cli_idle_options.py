@@ -25,6 +25,8 @@ SPINNING = "[[body]]\nbox = [5, 5, 90]\nspin = [9, 0, 0]\n"
         ("convert cube.toml -o a.glb -o b.glb", "-o a.glb"),
         ("draw cube.toml -o a.svg --units in", "--units"),
         ("check cube.toml --y-up", "--y-up"),
+        ("check cube.toml --invisible", "--invisible"),
+        ("draw cube.toml -o a.svg --eye 99,99,99 --perspective", "--perspective"),
         ("draw cube.toml -o a.svg --crease 10", "--crease"),
         ("draw sheet.obj -o a.svg --tolerance 1", "--tolerance"),
         ("draw cube.toml -o a.svg --uncut '*'", "--uncut"),

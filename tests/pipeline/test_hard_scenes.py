@@ -101,3 +101,67 @@ def test_hair_off_an_axis_breaks_no_line(easel, kind, seed):
 @pytest.mark.parametrize("seed", seeds(14))
 def test_meshes_of_32_bits_keep_their_outlines(easel, seed):
     easel.mesh(*hard.rounded_mesh(generator("mesh", seed), seed))
+
+
+# Seeds that need one rule each.
+
+
+def seeded(family, seed, build=make):
+    return build(family[seed % len(family)], seed)
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", [107, 151])
+def test_the_far_branch_of_a_cusp_stays_hidden_though_it_was_lifted(easel, seed):
+    easel.curved(*seeded(hard.CLOSE_UP, seed))
+
+
+@no_warning()
+def test_a_line_around_a_fold_of_its_own_face_gets_no_slack(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 467))
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", [1160, 1208])
+def test_in_a_cut_body_an_intersection_line_meets_the_silhouette_where_it_turns(easel, seed):
+    easel.curved(*seeded(hard.CLOSE_UP, seed))
+
+
+@no_warning()
+def test_a_thin_cell_loses_the_line_that_gives_way_before_its_rung(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 503))
+
+
+@no_warning()
+def test_a_thin_cell_loses_an_unseen_intersection_line_before_a_silhouette(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 1213))
+
+
+@no_warning()
+def test_a_step_that_is_long_only_for_being_by_the_eye_is_no_witness(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 1041))
+
+
+@no_warning()
+def test_dropping_a_whisker_leaves_no_other(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 409, make_posed))
+
+
+@no_warning()
+def test_an_end_beyond_a_piece_does_not_lead_its_path_across_another(easel):
+    easel.sound(*seeded(hard.EQUAL_PIPES, 174, make_posed), closed=False)
+
+
+@no_warning()
+def test_the_side_that_is_left_of_a_sliver_is_not_taken_for_a_whisker(easel):
+    easel.curved(*seeded(hard.OFF_AXIS, 1016))
+
+
+@no_warning("bounds a wall of")
+def test_a_line_still_reaches_the_rim_that_its_own_gave_way_to(easel):
+    easel.curved(*seeded(hard.THIN_SHELLS, 1019))
+
+
+@no_warning()
+def test_a_hidden_line_is_not_moved_under_a_short_visible_step(easel):
+    easel.curved(*seeded(hard.TORI, 1227))

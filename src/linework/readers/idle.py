@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from linework.brep import Shape
 from linework.errors import Idle
 from linework.readers.content import format_suffix
-from linework.readers.formats import UNITLESS
+from linework.readers.formats import SCENE_SUFFIX, UNITLESS
 from linework.scene import Body
 
 
@@ -17,6 +18,8 @@ def idle_model_options(
 ) -> Iterator[Idle]:
     """`sources` are all the files and objects that the bodies came from."""
     yield from idle_frame_options(given, sources)
+    if given.get("invisible") and all(map(_hides_nothing, sources)):
+        yield "--invisible", "no file is of a format that can hide a body"
     if given.get("crease") is not None and not any(body.shape.model.is_mesh for body in bodies):
         yield "--crease", "no body is a plain mesh"
     if given.get("tolerance") is not None and all(body.shape.model.is_mesh for body in bodies):
@@ -31,6 +34,12 @@ def idle_frame_options(given: Mapping[str, Any], sources: Sequence[object]) -> I
         yield "--units", f"{only} their unit; to resize a body, give it a scale in a scene file"
     if given.get("y_up"):
         yield "--y-up", f"{only} their axes; to turn the view, give --up 0,1,0"
+
+
+def _hides_nothing(source: object) -> bool:
+    if isinstance(source, Path):
+        return format_suffix(source) in (SCENE_SUFFIX, ".brep", ".brp", *UNITLESS)
+    return isinstance(source, Shape) or _is_unitless(source)
 
 
 def _is_unitless(source: object) -> bool:

@@ -38,8 +38,8 @@ class Camera:
     """A parallel view from `direction`, or a perspective view from `eye`.
 
     `perspective` is a field of view in degrees (True for 30). It picks an eye along `direction`
-    that fits the scene; from a given `eye`, it crops the picture to a square of that angle, unless
-    there is a `window`. `target` defaults to the centre of the scene, and `up` to +Z.
+    that fits the scene; from a given `eye`, a number crops the picture to a square of that angle,
+    unless there is a `window`. `target` defaults to the centre of the scene, and `up` to +Z.
 
     >>> Camera(direction=(0, -1, 0)) == Camera.named("front")
     True
@@ -74,7 +74,9 @@ class Camera:
             target=None if target is None else values.point(target, "the target"),
             up=None if up is None else values.direction(up, "up"),
             near=None if near is None else values.positive(near, "near"),
-            perspective=field_of_view(perspective),
+            perspective=None
+            if perspective is True and eye is not None
+            else field_of_view(perspective),
             window=None if window is None else rectangle(window),
         )
         if near is not None and eye is None and self.perspective is None:
@@ -138,7 +140,7 @@ def merge_options(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict
     dropped: set[str] = set()
     if chosen.keys() & _AIMS and defaults.keys() & _AIMS:
         dropped = {*_AIMS, "up", "window", "near"}
-    if chosen.get("perspective") and "eye" in defaults:
+    if chosen.get("perspective", True) not in (True, False) and "eye" in defaults:
         dropped.add("window")
     if "scale" in chosen or chosen.get("fit"):
         dropped |= {"scale", "fit"}

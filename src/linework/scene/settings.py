@@ -39,8 +39,11 @@ def idle_settings(scene: Scene, given: Settings, settings: Settings) -> Iterator
             yield f"--{key.replace('_', '-')}", "the model is one body"
     if given.get("uncut") and not settings.get("section"):
         yield "--uncut", "there is no --section"
-    if given.get("perspective") and all(settings.get(key) is not None for key in ("eye", "window")):
-        yield "--perspective", "--eye places the eye, and --window frames the picture"
+    if given.get("perspective") and settings.get("eye") is not None:
+        if settings.get("window") is not None:
+            yield "--perspective", "--eye places the eye, and --window frames the picture"
+        elif given["perspective"] is True:
+            yield "--perspective", "--eye places the eye; to frame the picture, give an angle"
 
 
 def idle_section(scene: Scene, keywords: Settings) -> Iterator[Idle]:

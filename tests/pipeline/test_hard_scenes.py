@@ -165,3 +165,8 @@ def test_a_line_still_reaches_the_rim_that_its_own_gave_way_to(easel):
 @no_warning()
 def test_a_hidden_line_is_not_moved_under_a_short_visible_step(easel):
     easel.curved(*seeded(hard.TORI, 1227))
+
+
+@no_warning()
+def test_a_foreshortened_curve_ends_at_the_depth_of_the_face_that_it_pierces(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 1063, make_posed))

@@ -51,7 +51,8 @@ public:
         if (to.u - from.u < min(speck, 1.0)) return;
         if (from.u < speck) from = {0, Occluder::uncut()};
         if (to.u > 1 - speck) to = {1, Occluder::uncut()};
-        from.u = beside(from.u), to.u = beside(to.u);
+        from.u = max(on_curve(from), shown.u), to.u = max(on_curve(to), from.u);
+        if (from.u == to.u) return;
         if (from.u > shown.u) keep_doubtful(shown, from);
         Piece piece = whole.part(view, from.u, to.u);
         if (is_exact(from)) piece.cause[0] = {OCCLUSION, from.mark.body, from.mark.face};
@@ -68,9 +69,14 @@ public:
     }
 
 private:
-    // The curve's own fraction beside a fraction of its chord. Foreshortening sets them far apart.
-    INLINE double beside(double u) const {
-        if (u == 0 || u == 1 || whole.curve.is_straight()) return u;
+    // The curve's own fraction for one of its chord. At an outline they must be side by side on the
+    // page, which foreshortening sets far apart. Where it pierces a face, they must be at one
+    // depth.
+    INLINE double on_curve(const End& end) const {
+        const double u = end.u;
+        if (u == 0 || u == 1 || whole.curve.is_straight() ||
+            abs(end.mark.depth - lerp(whole.curve.end[0].z, whole.curve.end[1].z, u)) <= touch)
+            return u;
         const Vec2 chord = whole.end(1) - whole.end(0);
         const double lead = dot(xy(widen(whole.curve.bulge)), chord) / squared(chord);
         return parabola_fraction(u, 1, clamp(lead, -0.25, 0.25));

@@ -198,3 +198,19 @@ def test_lines_are_light_on_a_dark_ground(model, saved, color, facets, options, 
     drawing = lw.draw(model(f'{CUBE}\ncolor = "{color}"'), facets=facets)
     text = saved(drawing, ".svg", **options).read_text()
     assert set(re.findall(r'stroke="(#\w+)"', text)) == {ink}
+
+
+@pytest.mark.parametrize(
+    ("front", "behind", "ink"),
+    [
+        ("#101010", "#ffffff", "#767676"),
+        ("#ffffff", "#101010", "#767676"),
+        ("#101010", "#000080", "#aaaaaa"),
+    ],
+)
+def test_hidden_lines_show_on_another_bodys_fill(model, saved, front, behind, ink):
+    small = f'[[body]]\nbox = [1, 1, 1]\nat = [0, 99, 0]\ncolor = "{behind}"'
+    scene = model(f'{CUBE}\ncolor = "{front}"\n{small}')
+    drawing = lw.draw(scene, view="front", facets=True, hidden=True)
+    text = saved(drawing, ".svg", color={"visible": "red"}).read_text()
+    assert set(re.findall(r'stroke="(#\w+)"', text)) == {"#ff0000", ink}

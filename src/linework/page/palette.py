@@ -27,6 +27,7 @@ LUMA = (0.299, 0.587, 0.114)
 # On a ground that gives less than this share of white's light, black has under the contrast of 3:1
 # that WCAG asks of graphics. GREY has it there, and still shows where a line borders white paper.
 DARK, GREY = 0.1, 0xAAAAAA
+MID_GREY = 0x767676  # for a line that crosses dark and light grounds: 4.5:1 to black and to white
 LUMINANCE, GAMMA = (0.2126, 0.7152, 0.0722), 2.2  # of sRGB
 T = TypeVar("T")
 
@@ -52,6 +53,9 @@ class Palette:
         self._body_ink = np.full(len(bodies), self._ink)
         for row in range(len(bodies)) if with_facets else self._body_fill:
             self._body_ink[row] = _ink_on(self.fill(row))
+        inks = set(self._body_ink.tolist())
+        # A hidden line may cross any body's fill, and a centre line also runs out onto the paper.
+        self._is_mixed = {"hidden": len(inks) > 1, "center": len(inks | {self._ink}) > 1}
 
     @property
     def has_own_look(self) -> Bools:
@@ -70,6 +74,8 @@ class Palette:
     def color(self, kind: str, default: int | None = None) -> int:
         given = self._options.color
         layer = "visible" if kind in (*VISIBLE_KINDS, "outline") else kind
+        if self._is_mixed.get(kind):
+            default = MID_GREY
         return given.get(kind, given.get(layer, given.get("all", default or self._ink)))
 
     def fill(self, body: int) -> int:

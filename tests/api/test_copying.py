@@ -59,6 +59,12 @@ def test_the_parts_of_a_drawing_and_a_view_are_copied_too(copied):
         assert copied(value) == value
 
 
+@copiers
+def test_a_copy_of_a_drawing_knows_a_slicers_part_by_its_number_too(copied):
+    twin = copied(lw.draw(ROOT / "tests" / "cases" / "bambu_modifier.3mf"))
+    assert b"#ff0000" in writers.encode(twin, ".svg", body_color={"0/0": "red"})
+
+
 def test_a_pickled_drawing_carries_no_model():
     assert b"linework.brep" not in pickle.dumps(lw.draw(CUBES))
 

@@ -48,6 +48,11 @@ class Label:
     id: str
     name: str
     color: str | None
+    plain_id: str = ""
+
+    @staticmethod
+    def of(body: Labelled) -> Label:
+        return Label(body.id, body.name, body.color, getattr(body, "plain_id", ""))
 
 
 class Drawing:
@@ -175,7 +180,7 @@ class Drawing:
             "facet_arrays": self.facet_arrays,
             "visible_arcs": self.visible_arcs,
             "hidden_arcs": self.hidden_arcs,
-            "body_list": tuple(Label(body.id, body.name, body.color) for body in self.body_list),
+            "body_list": tuple(map(Label.of, self.body_list)),
             "conics": no_conics,
             "_silhouette_conics": None,
             "_trace_facets": None,

@@ -1,6 +1,7 @@
 """A flaw that changes no triangle costs at most a warning."""
 
 import math
+import re
 import struct
 
 import pytest
@@ -70,6 +71,7 @@ FLAWS = [
 ]
 ODDITIES = {
     "one line.stl": on_one_line(text_stl("block")),
+    "one line, no normals.stl": re.sub(r"normal( \S+){3}", "", on_one_line(text_stl())),
     "a word a line.stl": "\n".join(text_stl().split()),
     "padded name.stl": text_stl("block\0\0\0"),
     "end solid.stl": text_stl().replace("endsolid", "end solid"),

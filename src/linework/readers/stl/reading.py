@@ -31,7 +31,8 @@ _VERTEX = re.compile(
 )
 _KEYWORD = re.compile(rb"vertex|endfacet")
 _OPENING = re.compile(
-    rb"(?:^[ \t]*solid|\bsolid(?=[^\n]*?endfacet))(.*?)(?=$|\sfacet\s+normal|\sendsolid)", re.M
+    rb"(?:^[ \t]*solid|\bsolid(?=[^\n]*?endfacet))(.*?)(?=$|\sfacet\s+(?:normal|outer)|\sendsolid)",
+    re.M,
 )
 _CLOSING = re.compile(rb"end[ \t]*solid(?:(?![^\n]*?endfacet)[^\n]*)?")
 _TEXT_START = re.compile(rb"\s*solid.*?facet\s+normal.*?outer\s+loop\s+vertex", re.I | re.S)

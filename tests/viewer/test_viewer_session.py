@@ -182,6 +182,16 @@ def test_hovering_gives_every_endpoint_its_key(hand):
     assert [hand.hover(endpoint.xyz).name for endpoint in endpoints.values()] == list(endpoints)
 
 
+def test_a_black_body_is_filled_light_enough_for_the_ink_to_show(tmp_path):
+    path = tmp_path / "black.toml"
+    path.write_text('[[body]]\nbox = [9, 9, 9]\ncolor = "#000000"\n[camera]\nfacets = true')
+    session = Hand(path).session
+    picture = session.picture
+    session.close()
+    darkest = picture.paper((1280, 800), None)[..., :3].min()
+    assert max(picture.theme.ink[:3]) + 40 < darkest < 128
+
+
 def test_hovering_names_lines_and_faces(hand):
     for segment in hand.drawing.intersection_segments:
         assert hand.hover(np.mean(segment.xyz, axis=0)).name == segment.edge

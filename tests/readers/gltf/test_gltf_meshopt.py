@@ -58,6 +58,18 @@ def test_filtered_colours_and_rotations(tmp_path):
     assert scene.bodies[0].color == "#ff0000"
 
 
+def test_octahedral_unit_vectors(tmp_path):
+    gltf = packed_cube()
+    tips = meshopt.encode_filter_oct(np.array([[0, 0, -1, 0], [0.6, 0.8, 0, 0]]), 8, 16)
+    layout = {"type": "VEC3", "componentType": 5122, "normalized": True}
+    shifts = packed(gltf, tips, filter="OCTAHEDRAL", **layout)
+    gltf["bufferViews"][-1]["byteStride"] = 8
+    instancing = {"attributes": {"TRANSLATION": shifts}}
+    gltf["nodes"][0]["extensions"] = {"EXT_mesh_gpu_instancing": instancing}
+    expected = [[0, 0, -1], [1.6, 1.8, 1]]
+    assert bounds(gltf.load(tmp_path)) == pytest.approx(np.array(expected), abs=1e-3)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -77,6 +77,26 @@ def first_largest(values: Floats, start: Ints) -> Rows:
     return rows[np.searchsorted(rows, start[:-1])]
 
 
+def list_boxes(points: Floats, start: Ints) -> tuple[Floats, Floats]:
+    """The low and the high corner of each list of points. An empty list has the origin."""
+    low, high = np.zeros((2, len(start) - 1, points.shape[1]))
+    filled = np.flatnonzero(np.diff(start))
+    columns = np.ascontiguousarray(points.T)
+    low[filled] = np.minimum.reduceat(columns, start[filled], axis=1).T
+    high[filled] = np.maximum.reduceat(columns, start[filled], axis=1).T
+    return low, high
+
+
+def running_sums(values: Floats, place: Ints) -> Floats:
+    """Along each list, given each row's place in it. No list's sums are rounded by another's."""
+    sums, step = values.copy(), 1
+    rows = np.arange(len(place))
+    while len(rows := rows[place[rows] >= step]):
+        sums[rows] += sums[rows - step]
+        step *= 2
+    return sums
+
+
 def changes(*columns: NDArray[Any]) -> Bools:
     """Which rows differ from the one before them in any column. The first does."""
     changed = np.zeros(len(columns[0]), bool)
@@ -106,6 +126,21 @@ def first_rows(labels: Ints, count: int) -> Index:
     first = np.full(count, len(labels), dtype=np.int32)
     np.minimum.at(first, labels, np.arange(len(labels), dtype=np.int32))
     return first
+
+
+def first_equal(rows: NDArray[Any]) -> Index:
+    """For each row, the first that equals it. Sorting one hash beats sorting every column."""
+    code = np.zeros(len(rows), dtype=np.uint64)
+    for column in rows.T:
+        code += (column + 0.0).view(np.uint64)  # adding zero turns -0.0 into 0.0
+        for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):  # those of SplitMix64
+            code ^= code >> np.uint64(31)
+            code *= np.uint64(multiplier)
+    order = np.argsort(code)
+    heads = np.logical_or.reduce([changes(column[order]) for column in rows.T])
+    group = np.empty(len(rows), dtype=np.int32)
+    group[order] = np.cumsum(heads, dtype=np.int32) - 1
+    return first_rows(group, int(heads.sum()))[group]
 
 
 def compacted(points: Floats, rows: Ints) -> tuple[Floats, Index]:

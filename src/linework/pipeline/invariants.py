@@ -36,9 +36,8 @@ class Invariants:
     def __init__(self, scene: ProjectedModel) -> None:
         self._scene, self._download = scene, scene.device.download
         # By body, with a last row of zeros for NONE.
-        self._edge_counts, self._face_counts = np.array(
-            [*((len(part.edges), len(part.faces)) for part in scene.model.parts), (0, 0)]
-        ).T
+        self._edge_counts = np.append(scene.model.edge_counts, 0)
+        self._face_counts = np.append(scene.model.face_counts, 0)
 
     def check(self, phase: str, result: Any) -> None:
         self._phase = phase

@@ -170,7 +170,7 @@ class Renderer:
             stage = self._stager.stage(time, 0.0, None)
             compute_intersections(stage)
             bodies = self.scene.bodies
-            return [(bodies[a].id, bodies[b].id) for a, b in stage.intersections.body_pairs()]
+            return [(bodies[a].id, bodies[b].id) for a, b in stage.intersecting_bodies()]
 
 
 def _facets(stage: Stage, viewpoint: Viewpoint, found: Linework) -> FacetArrays:

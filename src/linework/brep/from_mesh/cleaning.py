@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from linework.arrays import (
     Bools,
@@ -16,6 +16,7 @@ from linework.arrays import (
     changes,
     compacted,
     components,
+    first_equal,
     first_rows,
     index,
     next_side,
@@ -65,7 +66,7 @@ def checked(points: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
 
 def weld(points: Floats, triangles: Ints) -> tuple[Floats, Index]:
     """Merge points whose coordinates are exactly equal."""
-    return compacted(points, _first_equal(points)[triangles])
+    return compacted(points, first_equal(points)[triangles])
 
 
 def clean(points: Floats, triangles: Index, *, keep_backs: bool = False) -> Soup:
@@ -95,21 +96,6 @@ def is_sliver(points: Floats, triangles: Ints, reach: float) -> Bools:
     return length(area_vectors(points, triangles)) <= reach * longest
 
 
-def _first_equal(rows: NDArray[Any]) -> Index:
-    """For each row, the first that equals it. Sorting one hash beats sorting three columns."""
-    code = np.zeros(len(rows), dtype=np.uint64)
-    for column in rows.T:
-        code += (column + 0.0).view(np.uint64)  # adding zero turns -0.0 into 0.0
-        for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):  # those of SplitMix64
-            code ^= code >> np.uint64(31)
-            code *= np.uint64(multiplier)
-    order = np.argsort(code)
-    heads = np.logical_or.reduce([changes(column[order]) for column in rows.T])
-    group = np.empty(len(rows), dtype=np.int32)
-    group[order] = np.cumsum(heads, dtype=np.int32) - 1
-    return first_rows(group, int(heads.sum()))[group]
-
-
 def _without_degenerates(
     points: Floats, triangles: Index, source: Index, reach: float, keep_backs: bool
 ) -> Soup:
@@ -120,7 +106,7 @@ def _without_degenerates(
         names = np.take_along_axis(triangles, turned, axis=1)
     else:
         names = np.sort(triangles, axis=1)
-    keep &= _first_equal(names) == np.arange(len(triangles))
+    keep &= first_equal(names) == np.arange(len(triangles))
     if not keep.any():
         raise LineworkError("none of the mesh's triangles has any area")
     return Soup(points, triangles[keep], source[keep], pair_sides(triangles[keep]))

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from linework.arrays import groups
+from linework.arrays import changes
 from linework.pipeline.intersections.search import search
 from linework.pipeline.kernels import Records, joined, numbers, records
 from linework.pipeline.model.flatten import FlatModel
@@ -23,16 +23,15 @@ def own_links(workspace: Workspace, model: FlatModel) -> Records:
     if new:
         bodies = np.array(list(new.values()))
         # A mesh's rounding grows with its distance from its file's origin.
-        reach = [
-            np.linalg.norm(np.abs(part.to_payload[:3, 3]) + 2 * part.half_size) for part in new
-        ]
-        pairs = records(
-            "Pair", len(new), guest=bodies, host=bodies, touch=TOUCH * MERGE * np.array(reach)
-        )
+        centres = np.array([part.to_payload[:3, 3] for part in new])
+        reach = np.linalg.norm(np.abs(centres) + 2 * model.half_sizes[bodies], axis=1)
+        pairs = records("Pair", len(new), guest=bodies, host=bodies, touch=TOUCH * MERGE * reach)
         numbers(pairs["guest_to_host"], "rows")[:] = np.eye(3)
         found = search(workspace, model, pairs)
-        rows = groups(found["frame"], len(model.parts))
-        _OWN_LINKS.update({part: found[rows[body]] for part, body in new.items()})
+        own = dict.fromkeys(new, records("CutLink", 0))
+        for links in np.split(found, np.flatnonzero(changes(found["frame"])))[1:]:
+            own[model.parts[links["frame"][0]]] = links.copy()
+        _OWN_LINKS.update(own)
 
     crossed = {
         body: found for body, part in enumerate(model.parts) if len(found := _OWN_LINKS[part])

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.arrays import Bools, Floats, Ints, spread
+from linework.arrays import Bools, Floats, Ints
+from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.compute import Buffer
 from linework.pipeline.intersections.own_lines import own_links
 from linework.pipeline.intersections.search import search
@@ -34,7 +35,7 @@ class Intersections:
         if placements is self._placements:
             return self.buffer
         model = self._model
-        first, second = _overlapping(*model.boxes(placements), merge)
+        first, second = _overlapping(model, placements, merge)
         touch = TOUCH * np.minimum(np.minimum(model.merges[first], model.merges[second]), merge)
         keys = self._key(first, second)
         is_smaller = model.leaf_counts[first] <= model.leaf_counts[second]
@@ -54,14 +55,16 @@ class Intersections:
         is_kept = self._is_own() | np.isin(self._link_keys(self.links), keys[is_known])
         found = search(self._workspace, model, pairs[~is_known])
         if len(found) or not is_kept.all():
-            links = joined([self.links.compress(is_kept), found])
-            self.links = links.take(np.argsort(self._link_keys(links), kind="stable"))
-            self.buffer = model.device.upload(self.links)
+            if is_kept.any():
+                found = joined([self.links.compress(is_kept), found])
+                found = found.take(np.argsort(self._link_keys(found), kind="stable"))
+            self.links, self.buffer = found, model.device.upload(found)
         self._placements, self._keys, self._poses = placements, keys, poses
         return self.buffer
 
     def body_pairs(self) -> list[tuple[int, int]]:
-        keys = np.unique(self._link_keys(self.links)[~self._is_own()]).tolist()
+        """Those that have lines. A body that passes through itself is paired with itself."""
+        keys = np.unique(self._link_keys(self.links)).tolist()
         return [divmod(key, len(self._model.parts)) for key in keys]
 
     def _is_own(self) -> Bools:
@@ -81,20 +84,14 @@ def _relative(guest: Floats, host: Floats) -> Floats:
     return transforms_of(np.asarray(np.linalg.solve(host[:, :3, :3], offset), np.float64))
 
 
-def _overlapping(low: Floats, high: Floats, touch: float) -> tuple[Ints, Ints]:
-    """The pairs of boxes that meet, in order, by a sweep along the axis that is least crowded."""
-    low, high = low.T - touch, high.T + touch
-    sweeps = []
-    for start, end in zip(low, high, strict=True):
-        order = np.argsort(start, kind="stable")
-        ahead = np.searchsorted(start[order], end[order], "right") - np.arange(len(order)) - 1
-        sweeps.append((order, ahead))
-    order, ahead = min(sweeps, key=lambda sweep: sweep[1].sum())
-    row, place = spread(ahead)
-    a, b = order[row], order[row + 1 + place]
-    for start, end in zip(low, high, strict=True):
-        meets = (start[a] <= end[b]) & (start[b] <= end[a])
-        a, b = a[meets], b[meets]
-    first, second = np.minimum(a, b), np.maximum(a, b)
+def _overlapping(model: FlatModel, placements: Floats, touch: float) -> tuple[Ints, Ints]:
+    """The pairs of bodies that have triangles, and whose boxes meet, in order."""
+    bodies = np.flatnonzero(model.leaf_counts)
+    if len(bodies) < 2:
+        return bodies[:0], bodies[:0]
+    low, high = model.boxes(placements)
+    boxes = np.array([low[bodies].T - touch, high[bodies].T + touch])
+    first, second = BoxTree(boxes).overlaps(boxes)
+    first, second = bodies[first[first < second]], bodies[second[first < second]]
     in_order = np.lexsort((second, first))
     return first[in_order], second[in_order]

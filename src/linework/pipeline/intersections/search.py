@@ -6,11 +6,11 @@ import numpy as np
 
 from linework.arrays import starts
 from linework.pipeline.intersections.curves import string_cuts
-from linework.pipeline.kernels import Records, joined, records
+from linework.pipeline.kernels import PROGRAM, Records
 from linework.pipeline.model.flatten import FlatModel
 from linework.pipeline.workspace import Workspace
 
-TASKS_A_LAUNCH = 1 << 22  # bounds the cuts that are held at once
+TASKS_A_LAUNCH = 1 << 16  # bounds the cuts that are held at once, and so the memory
 USUAL_CUTS = 1 << 14
 
 
@@ -18,12 +18,11 @@ def search(workspace: Workspace, model: FlatModel, pairs: Records) -> Records:
     """CutLinks, pair by pair. `pairs` are those of pairs.cu."""
     tasks = model.leaf_counts[pairs["guest"]]
     breaks = np.flatnonzero(np.diff(starts(tasks)[:-1] // TASKS_A_LAUNCH)) + 1
-    found = [
-        string_cuts(_cut_triangles(workspace, model, batch), batch, model)
-        for batch in np.split(pairs, breaks)
-        if len(batch)
-    ]
-    return joined([records("CutLink", 0), *found])
+    found = bytearray()  # grows in place, where joining the batches would hold all links twice
+    for batch in np.split(pairs, breaks):
+        if len(batch):
+            found += string_cuts(_cut_triangles(workspace, model, batch), batch, model).tobytes()
+    return np.frombuffer(found, PROGRAM.dtype("CutLink"))
 
 
 def _cut_triangles(workspace: Workspace, model: FlatModel, pairs: Records) -> Records:

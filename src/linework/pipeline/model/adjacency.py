@@ -6,20 +6,20 @@ import numpy as np
 
 from linework.arrays import NONE, spread
 from linework.pipeline.kernels import Records, records
-from linework.pipeline.model.part import Part
-from linework.pipeline.model.tree import FAN
+from linework.pipeline.model.tree import FAN, Forest
 
 
-def adjacency_of(part: Part) -> Records:
+def adjacency_of(patches: Records, forest: Forest) -> Records:
     """The Adjacency of model.cuh, one for each leaf."""
-    twin, link = part.patches["twin"].flatten(), part.patches["link"].ravel()
+    twin, link = patches["twin"].flatten(), patches["link"].ravel()
     # A sharp edge has no twins, but the two sides along it have one link.
     sides = np.flatnonzero(link != NONE)
     sides = sides[np.argsort(link[sides], kind="stable")]
     pairs = np.flatnonzero(np.diff(link[sides]) == 0)
     twin[sides[pairs]], twin[sides[pairs + 1]] = sides[pairs + 1], sides[pairs]
 
-    leaf, lane = spread(part.leaves["count"])
-    across = np.full((len(part.leaves), 3, FAN), NONE, np.int32)
-    across[leaf, :, lane] = np.append(FAN * leaf + lane, NONE)[twin // 3].reshape(-1, 3)
+    leaf, lane = spread(forest.leaf_count)
+    _, number = spread(np.diff(forest.leaf_start))
+    across = np.full((len(number), 3, FAN), NONE, np.int32)
+    across[leaf, :, lane] = np.append(FAN * number[leaf] + lane, NONE)[twin // 3].reshape(-1, 3)
     return records("Adjacency", len(across), across=across.reshape(-1, 3 * FAN))

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.arrays import spread
+from linework.arrays import changes, owners, spread
 from linework.geometry.vectors import dot, length
-from linework.pipeline.kernels import Records, numbers, records
+from linework.pipeline.kernels import numbers, records
+from linework.pipeline.model.tables import Table
 
 
-def bundles_of(links: Records, most: int) -> Records:
+def bundles_of(table: Table, most: int) -> Table:
     """The Bundles of model.cuh, of at most `most` links each."""
+    links, part = table.rows, owners(table.start)
     if not len(links):
-        return records("Bundle", 0)
-    edge_first = np.flatnonzero(np.diff(links["number"], prepend=-1))
+        return Table(records("Bundle", 0), table.start)
+    edge_first = np.flatnonzero(changes(links["number"], part))
     steps = np.diff(edge_first, append=len(links))
     shares = -(-steps // most)
     edge, place = spread(shares)
@@ -27,12 +29,13 @@ def bundles_of(links: Records, most: int) -> Records:
     along = dot(offset, span) / np.maximum(dot(span, span), np.finfo(float).tiny)
     aside = length(offset - span * np.clip(along, 0, 1)[:, None])
     sag = length(numbers(links["curve"], "bulge")) + links["error"]
-    return records(
+    bundles = records(
         "Bundle",
         len(first),
         end=axis,
         radius=np.maximum.reduceat(aside, first) + np.maximum.reduceat(sag, first),
         error=np.maximum.reduceat(links["error"], first),
-        first=first,
+        first=first - table.start[part[first]],
         count=count,
     )
+    return Table(bundles, np.searchsorted(first, table.start))

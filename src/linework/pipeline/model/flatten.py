@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from linework.arrays import Floats, Ints, spread, starts
-from linework.compute import Buffer, Device
-from linework.pipeline.kernels import PROGRAM, Records, joined, open_host, records
-from linework.pipeline.model.adjacency import adjacency_of
+from linework.compute import Device
+from linework.pipeline.kernels import PROGRAM, Records, open_host, records
 from linework.pipeline.model.bundles import bundles_of
-from linework.pipeline.model.part import Part
-from linework.pipeline.model.tree import FAN, build_tree
+from linework.pipeline.model.part import Part, tables_of
+from linework.pipeline.model.tables import PartTables, Table
+from linework.pipeline.model.tree import FAN, build_trees
 from linework.pipeline.tolerances import PART_MERGE
 
 POINTS_A_RUN = 16
@@ -28,52 +26,50 @@ class FlatModel:
     def __init__(self, device: Device, parts: Sequence[Part], placements: Floats) -> None:
         self.device = device
         self.parts = parts  # one for each body
-        rows = {part: row for row, part in enumerate(dict.fromkeys(parts))}
-        self._unique = list(rows)
-        self._part_row: Ints = np.array([rows[part] for part in parts])
-        self.half_sizes = self._of_bodies(lambda part: part.half_size)
+        tables, self._part_row = tables_of(parts)
+        traits = tables.traits.rows.take(self._part_row)
+        self.half_sizes: Floats = traits["half_size"].copy()
         self.merges = 2 * PART_MERGE * np.linalg.norm(self.half_sizes, axis=1)
-        self.tolerances = self._of_bodies(lambda part: part.tolerance)
+        self.tolerances: Floats = traits["tolerance"].copy()
         self.tolerance = float(self.tolerances.max())
-        self.leaf_counts = self._of_bodies(lambda part: len(part.leaves))
+        self.leaf_counts = self._counts(tables.leaves)
+        self.edge_counts, self.face_counts = self._counts(tables.edges), self._counts(tables.faces)
 
         # A CPU thread gains by what it learnt from the last link; a GPU has threads to spare.
         self.run_length = 32 if device.name == "cpu" else 1
         most = min(self.run_length, BUNDLE)  # links to a bundle, and bundles to a run
-        self._bundles = {part: bundles_of(part.links, most) for part in self._unique}
+        bundles = bundles_of(tables.links, most)
 
-        point_counts = self._of_bodies(lambda part: len(part.points))
+        point_counts = self._counts(tables.points)
         self.point_count = int(point_counts.sum())
-        self._bodies = self._describe_bodies(point_counts)
-        self._conics = np.concatenate([part.conics for part in self._unique])
-        self._faces = self._joined(lambda part: part.faces)
-        self._surfaces = self._joined(lambda part: part.surfaces)
+        self._bodies = self._describe_bodies(tables, bundles, traits)
+        self._conics, self._faces = tables.conics.rows, tables.faces.rows
+        self._surfaces = tables.surfaces.rows
         self._body_table = device.upload(self._bodies)
         self.tables = device.struct(
             "FlatModel",
             bodies=self._body_table,
-            points=self._upload(lambda part: part.points, "Vec3"),
-            triangles=self._upload(lambda part: part.triangles, "Triangle"),
-            patches=self._upload(lambda part: part.patches, "Patch"),
+            points=device.upload(tables.points.rows, "Vec3"),
+            triangles=device.upload(tables.triangles.rows),
+            patches=device.upload(tables.patches.rows),
             faces=device.upload(self._faces),
             surfaces=device.upload(self._surfaces),
-            edges=self._upload(lambda part: part.edges, "VertexPair"),
-            links=self._upload(lambda part: part.links, "Link"),
-            bundles=self._upload(lambda part: self._bundles[part], "Bundle"),
-            leaves=self._upload(_leaves_of, "Leaf"),
-            adjacency=self._upload(adjacency_of, "Adjacency"),
-            branches=self._upload(lambda part: part.tree.branches, "Branch"),
+            edges=device.upload(tables.edges.rows, "VertexPair"),
+            links=device.upload(tables.links.rows),
+            bundles=device.upload(bundles.rows),
+            leaves=device.upload(tables.leaves.rows),
+            adjacency=device.upload(tables.adjacency.rows),
+            branches=device.upload(tables.branches.rows),
             most_error=self._faces["error"].max(initial=0),
         )
-        bundle_counts = self._of_bodies(lambda part: len(self._bundles[part]))
-        self.link_runs = device.upload(_runs(bundle_counts, most))
+        self.link_runs = device.upload(_runs(self._counts(bundles), most))
         self.point_runs = device.upload(_runs(point_counts, POINTS_A_RUN))
-        self.link_count = int(self._of_bodies(lambda part: len(part.links)).sum())
+        self.link_count = int(self._counts(tables.links).sum())
         self.cache_cells = device.zeros(PROGRAM.constants["CACHE_CELLS"] ** 2, "int")
 
         self._placements = placements
         self.transforms = device.upload(transforms_of(placements), "Transform")
-        self._join_trees(placements)
+        self._join_trees(tables, placements)
 
     def place(self, placements: Floats) -> None:
         """Moves the bodies to where these (n, 4, 4) rigid matrices put their parts."""
@@ -105,53 +101,45 @@ class FlatModel:
         rows = self._bodies["face"][body] + face
         return self._faces[rows], self._surfaces[rows]
 
-    def _of_bodies(self, measure: Callable[[Part], Any]) -> NDArray[Any]:
-        return np.array([measure(part) for part in self._unique]).take(self._part_row, axis=0)
+    def _counts(self, table: Table) -> Ints:
+        return table.counts[self._part_row]
 
-    def _joined(self, table: Callable[[Part], NDArray[Any]]) -> NDArray[Any]:
-        return joined([table(part) for part in self._unique])
-
-    def _upload(self, table: Callable[[Part], NDArray[Any]], dtype: str) -> Buffer:
-        return self.device.upload(self._joined(table), dtype)
-
-    def _first_rows(self, table: Callable[[Part], NDArray[Any]]) -> Ints:
-        return starts(np.array([len(table(part)) for part in self._unique])).take(self._part_row)
-
-    def _describe_bodies(self, point_counts: Ints) -> Records:
+    def _describe_bodies(self, tables: PartTables, bundles: Table, traits: Records) -> Records:
         return records(
             "Body",
             len(self.parts),
-            point=self._first_rows(lambda part: part.points),
-            triangle=self._first_rows(lambda part: part.triangles),
-            face=self._first_rows(lambda part: part.faces),
-            edge=self._first_rows(lambda part: part.edges),
-            link=self._first_rows(lambda part: part.links),
-            bundle=self._first_rows(lambda part: self._bundles[part]),
-            leaf=self._first_rows(lambda part: part.leaves),
-            branch=self._first_rows(lambda part: part.tree.branches),
-            seen_point=starts(point_counts)[:-1],
+            point=tables.points.start[self._part_row],
+            triangle=tables.triangles.start[self._part_row],
+            face=tables.faces.start[self._part_row],
+            edge=tables.edges.start[self._part_row],
+            link=tables.links.start[self._part_row],
+            bundle=bundles.start[self._part_row],
+            leaf=tables.leaves.start[self._part_row],
+            branch=tables.branches.start[self._part_row],
+            seen_point=starts(self._counts(tables.points))[:-1],
             seen_leaf=starts(self.leaf_counts)[:-1],
-            error=self._of_bodies(lambda part: part.faces["error"].max(initial=0)),
-            is_solid=self._of_bodies(lambda part: part.is_solid),
-            is_smooth=self._of_bodies(lambda part: part.is_smooth),
+            error=traits["error"],
+            is_solid=traits["is_solid"],
+            is_smooth=traits["is_smooth"],
             radius=np.linalg.norm(self.half_sizes, axis=1),
             merge=self.merges,
         )
 
-    def _join_trees(self, placements: Floats) -> None:
+    def _join_trees(self, tables: PartTables, placements: Floats) -> None:
         """Hangs a copy of each body's tree under a tree of the bodies, with the deepest first."""
         low, high = self.boxes(placements)
-        top = build_tree(open_host(), low - low.min(axis=0), high - low.min(axis=0), 1)
-        branch_counts = self._of_bodies(lambda part: len(part.tree.branches))
+        corner, whole = low.min(axis=0), starts([len(low)])
+        top = build_trees(open_host(), low - corner, high - corner, whole, 1)
+        branch_counts = self._counts(tables.branches)
         first_branch = starts(branch_counts)[:-1]
         first_slot = FAN * (len(top.branches) + first_branch)
 
         body, place = spread(branch_counts)
         row = self._bodies["branch"][body] + place
-        slots = self._joined(lambda part: part.tree.branch_slot)[row] + first_slot[body]
+        slots = tables.branch_slots.rows[row] + first_slot[body]
         slots[first_branch[top.order]] = top.leaf_slot
         slots = np.concatenate([top.branch_slot, slots])
-        depth = self._joined(lambda part: part.tree.branches["depth"])[row]
+        depth = tables.branches.rows["depth"][row]
         depth = np.concatenate([top.branches["depth"], depth + top.branches["depth"].max() + 1])
 
         order = np.argsort(-depth, kind="stable")
@@ -163,7 +151,7 @@ class FlatModel:
 
         body, place = spread(self.leaf_counts)
         row = self._bodies["leaf"][body] + place
-        leaf_slots = self._joined(lambda part: part.tree.leaf_slot)[row] + first_slot[body]
+        leaf_slots = tables.leaf_slots.rows[row] + first_slot[body]
         device = self.device
         self.leaf_places = device.upload(
             records("LeafPlace", len(row), body=body, leaf=row, slot=moved(leaf_slots))
@@ -178,14 +166,6 @@ class FlatModel:
 def transforms_of(matrices: Floats) -> Floats:
     """(n, 12), in the layout of Transform."""
     return np.concatenate([matrices[:, :3, :3].reshape(-1, 9), matrices[:, :3, 3]], axis=1)
-
-
-def _leaves_of(part: Part) -> Records:
-    leaf, lane = spread(part.leaves["count"])
-    leaves = part.leaves.copy()
-    is_flat = part.faces["is_flat"][part.triangles["face"]]
-    leaves["flat"] = np.bincount(leaf, is_flat << lane, len(leaves))
-    return leaves
 
 
 def _runs(counts: Ints, size: int) -> Records:

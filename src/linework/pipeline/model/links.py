@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.arrays import NONE, Floats, Ints, spread, starts
+from linework.arrays import NONE, Floats, Ints, running_sums, spread, starts
 from linework.brep.tessellation import EdgeKind, Profile, Tessellation
 from linework.drawing.arrays import Kind
 from linework.geometry.vectors import cross, dot, length, unit
 from linework.pipeline.kernels import PROGRAM, Records, numbers, records
+from linework.pipeline.model.batch import Batch
 from linework.pipeline.model.sides import Sides
 from linework.pipeline.tolerances import GIVE_WAY
 
@@ -32,10 +33,10 @@ class Steps:
         self.is_smooth = self.kind >= Kind.TANGENT
 
 
-def make_links(
-    mesh: Tessellation, steps: Steps, centre: Floats, triangles: Records, patches: Records
-) -> Records:
+def make_links(batch: Batch, steps: Steps, triangles: Records, patches: Records) -> Records:
     """All but their `mesh_error`, which needs the faces' errors."""
+    mesh, part = batch.mesh, batch.edge_part[steps.edge]
+    tolerance = batch.tolerance[part]
     ends = mesh.points[steps.points]
     chord = ends[:, 1] - ends[:, 0]
     normal, face = _beside(steps, triangles, patches)
@@ -55,7 +56,7 @@ def make_links(
         is_curved=is_curved,
         is_concave=(dot(cross(normal[:, 0], normal[:, 1]), unit(chord)[:, None]) < CONCAVE).all(1),
     )
-    numbers(links["curve"], "end")[:] = ends - centre
+    numbers(links["curve"], "end")[:] = ends - batch.centre[part, None]
     if not is_curved.any():
         return links
 
@@ -67,12 +68,12 @@ def make_links(
     # The mesher kept its tolerance, so an estimate beyond that is misled by a kink.
     sag = length(bulge)
     numbers(links["curve"], "bulge")[:] = (
-        bulge * (is_curved * mesh.tolerance / np.maximum(sag, mesh.tolerance))[:, None]
+        bulge * (is_curved * tolerance / np.maximum(sag, tolerance))[:, None]
     )
-    links["error"] = np.minimum(error, mesh.tolerance) * is_curved
+    links["error"] = np.minimum(error, tolerance) * is_curved
     radius = dot(chord, chord) / np.maximum(8 * sag, np.finfo(np.float32).tiny)
     gives_way = is_curved & (steps.kind != Kind.SECTION)  # a cut face is kept, however thin
-    links["allowance"] = np.minimum(GIVE_WAY * radius, mesh.tolerance) * gives_way
+    links["allowance"] = np.minimum(GIVE_WAY * radius, tolerance) * gives_way
     return links
 
 
@@ -132,8 +133,9 @@ def _estimated_bulges(steps: Steps, chord: Floats, normal: Floats) -> tuple[Floa
 
 
 def _stretches(steps: Steps, size: Floats) -> Floats:
-    run = np.concatenate([[0], np.cumsum(size)])
-    start, total = run[steps.first], run[steps.last + 1] - run[steps.first]
-    covered = np.stack([run[:-1] - start, run[1:] - start], axis=1)
+    place = np.arange(len(size)) - steps.first
+    run = running_sums(size, place)
+    total = run[steps.last]
+    covered = np.stack([np.where(place > 0, np.roll(run, 1), 0), run], axis=1)
     stretches: Floats = covered / np.where(total > 0, total, 1)[:, None]
     return stretches

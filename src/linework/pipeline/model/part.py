@@ -2,67 +2,99 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from linework.arrays import NONE, Floats, Ints
+from linework.arrays import Floats, Rows, starts
 from linework.brep.tessellate.face_surfaces import transformed
-from linework.brep.tessellation import Profile, Tessellation
-from linework.compute import Device
-from linework.geometry.vectors import cross, length, unit
-from linework.pipeline.kernels import Records, numbers, open_host, records
-from linework.pipeline.model.faces import (
-    Normals,
-    make_faces,
-    set_allowances,
-    set_errors,
-    set_regions,
-    upright,
-)
-from linework.pipeline.model.links import Steps, make_links
-from linework.pipeline.model.sides import Sides
-from linework.pipeline.model.tree import FAN, Tree, build_tree
-from linework.pipeline.tolerances import MERGE
+from linework.brep.tessellation import Tessellation
+from linework.geometry.vectors import unit
+from linework.pipeline.model.prepare import prepare
+from linework.pipeline.model.tables import PartTables, joined_tables
 
 Stretch = tuple[float, ...]  # a (3, 3) map, by rows
+
+POINTS_A_BATCH = 1 << 15  # enough to hide NumPy's cost for each call, and few enough for the cache
+_NO_STRETCH = np.eye(3)
+
+# Stands for a body that is not to be drawn, so that the others keep their numbers.
+NOTHING = Tessellation(
+    points=np.zeros((0, 3)),
+    triangles=np.zeros((0, 3), np.int32),
+    triangle_face=np.zeros(0, np.int32),
+    normals=None,
+    face_is_cap=np.zeros(0, np.bool_),
+    edge_start=np.zeros(1, np.int32),
+    edge_points=np.zeros(0, np.int32),
+    edge_kind=np.zeros(0, np.uint8),
+    edge_vertices=np.zeros((0, 2), np.int32),
+    edge_is_curved=np.zeros(0, np.bool_),
+    edge_conic=np.zeros((0, 3, 3)),
+    tolerance=0.0,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Tables in the form of model.cuh, about the part's own centre."""
+    """One of the parts that were prepared together."""
 
-    to_payload: Floats  # (4, 4) from these coordinates to the tessellation's
-    points: Floats
-    triangles: Records
-    patches: Records
-    faces: Records
-    surfaces: Records
-    edges: Ints  # (e, 2) vertices
-    links: Records
-    leaves: Records
-    tree: Tree
-    conics: Floats  # (e, 3, 3)
-    half_size: Floats  # (3,) of its box
-    tolerance: float
-    is_solid: bool
-    is_smooth: bool
+    batch: PartTables
+    row: int
+    to_payload: Floats  # (4, 4) from the part's coordinates to the tessellation's
 
 
 _PARTS: WeakKeyDictionary[Tessellation, dict[Stretch | None, Part]] = WeakKeyDictionary()
 
 
-def part_of(mesh: Tessellation, stretch: Stretch | None) -> Part:
+def parts_of(meshes: Sequence[Tessellation], stretches: Sequence[Stretch | None]) -> list[Part]:
     """A scaling or a mirror is baked into the part, so that the kernels know only rigid bodies."""
-    parts = _PARTS.setdefault(mesh, {})
-    if stretch not in parts:
-        linear = np.eye(3) if stretch is None else np.reshape(stretch, (3, 3))
-        parts[stretch] = _prepare(mesh if stretch is None else _stretched(mesh, linear), linear)
-    return parts[stretch]
+    wanted = list(zip(meshes, stretches, strict=True))
+    new = [
+        (mesh, stretch)
+        for mesh, stretch in dict.fromkeys(wanted)
+        if stretch not in _PARTS.setdefault(mesh, {})
+    ]
+    for rows in _batches([mesh for mesh, _ in new]):
+        keys = [new[row] for row in rows.tolist()]
+        for (mesh, stretch), part in zip(keys, _prepared(keys), strict=True):
+            _PARTS[mesh][stretch] = part
+    return [_PARTS[mesh][stretch] for mesh, stretch in wanted]
+
+
+def tables_of(parts: Sequence[Part]) -> tuple[PartTables, Rows]:
+    """The tables of just these parts, each once, and the row there of each."""
+    used: dict[PartTables, list[Part]] = {}
+    for part in dict.fromkeys(parts):
+        used.setdefault(part.batch, []).append(part)
+    rows = {part: row for row, part in enumerate(part for own in used.values() for part in own)}
+    tables = [batch.chosen(np.array([part.row for part in own])) for batch, own in used.items()]
+    return joined_tables(tables), np.array([rows[part] for part in parts])
+
+
+def _batches(meshes: list[Tessellation]) -> Iterator[Rows]:
+    """Small meshes go together, if all have normals or none has."""
+    sizes = np.array([len(mesh.points) for mesh in meshes])
+    is_smooth = np.array([mesh.normals is not None for mesh in meshes], bool)
+    for rows in np.flatnonzero(is_smooth), np.flatnonzero(~is_smooth):
+        if len(rows):
+            batch = starts(sizes[rows])[1:] // POINTS_A_BATCH
+            yield from np.split(rows, np.flatnonzero(np.diff(batch)) + 1)
+
+
+def _prepared(keys: list[tuple[Tessellation, Stretch | None]]) -> list[Part]:
+    maps = [_NO_STRETCH if stretch is None else np.reshape(stretch, (3, 3)) for _, stretch in keys]
+    batch = prepare([_stretched(mesh, to) for (mesh, _), to in zip(keys, maps, strict=True)])
+    from_payload = np.tile(np.eye(4), (len(keys), 1, 1))
+    from_payload[:, :3, :3], from_payload[:, :3, 3] = maps, -batch.traits.rows["centre"]
+    return [Part(batch, row, matrix) for row, matrix in enumerate(np.linalg.inv(from_payload))]
 
 
 def _stretched(mesh: Tessellation, linear: Floats) -> Tessellation:
+    if linear is _NO_STRETCH:
+        return mesh
     winding = slice(None, None, 1 if np.linalg.det(linear) > 0 else -1)
     normals = mesh.normals
     if normals is not None:
@@ -78,127 +110,3 @@ def _stretched(mesh: Tessellation, linear: Floats) -> Tessellation:
         edge_conic=mesh.edge_conic @ linear.T,
         tolerance=mesh.tolerance * float(np.linalg.norm(linear, 2)),
     )
-
-
-def _prepare(mesh: Tessellation, linear: Floats) -> Part:
-    host = open_host()
-    columns = np.ascontiguousarray(mesh.points.T if len(mesh.points) else np.zeros((3, 1)))
-    low, high = columns.min(axis=1), columns.max(axis=1)
-    centre = (low + high) / 2
-    points = mesh.points - centre
-    a, b, c = (points.take(corner, axis=0) for corner in mesh.triangles.T)
-    tree = build_tree(host, np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c), FAN)
-    order = tree.order
-    corners, face = mesh.triangles[order], mesh.triangle_face[order]
-    triangles = records("Triangle", len(face), point=corners, face=face)
-    areas = cross(b - a, c - a)
-    is_outward = np.einsum("nk,nk->", a, areas) > 0
-    # What is this small is merged away in any scene, with room to spare.
-    rounding = MERGE / 8 * float(length(high - low))
-
-    sides = Sides(corners)
-    steps = Steps(mesh, sides)
-    patches = _patches(sides, steps)
-    normals: Normals
-    if mesh.normals is None:
-        normals = np.empty((len(face), 1, 3))
-        normals[order, 0] = _own_normals(points[corners], areas[order], patches, rounding)
-    else:
-        normals = upright(mesh.normals, mesh, areas)
-    numbers(patches, "normal")[:] = normals[order]
-    faces, surfaces = make_faces(mesh, centre, normals, areas)
-    leaves = records("Leaf", len(tree.leaf_first), first=tree.leaf_first, count=tree.leaf_count)
-    is_smooth = mesh.normals is not None
-    sags = _measure(host, points, triangles, patches, faces, surfaces, leaves, is_smooth)
-    links = make_links(mesh, steps, centre, triangles, patches)
-    set_errors(
-        faces, links, face, sags, surfaces["profile"] != Profile.UNKNOWN, rounding, mesh.tolerance
-    )
-    set_regions(faces, links)
-    if len(face):
-        leaves["error"] = np.maximum.reduceat(faces["error"][face], tree.leaf_first)
-    if is_smooth:
-        set_allowances(faces, face, points[corners], normals[order], mesh.tolerance)
-    else:
-        faces["allowance"] = mesh.tolerance
-
-    from_payload = np.eye(4)
-    from_payload[:3] = np.column_stack([linear, -centre])
-    conics = mesh.edge_conic.copy()
-    conics[:, 0] -= centre
-    return Part(
-        to_payload=np.asarray(np.linalg.inv(from_payload), np.float64),
-        points=points,
-        triangles=triangles,
-        patches=patches,
-        faces=faces,
-        surfaces=surfaces,
-        edges=mesh.edge_vertices,
-        links=links,
-        leaves=leaves,
-        tree=tree,
-        conics=conics,
-        half_size=(high - low) / 2,
-        tolerance=mesh.tolerance,
-        is_solid=sides.is_closed and bool(is_outward),
-        is_smooth=is_smooth,
-    )
-
-
-def _patches(sides: Sides, steps: Steps) -> Records:
-    twin = sides.twins()
-    link = np.full(len(twin), NONE, np.int32)
-    step, hand = np.nonzero(steps.sides >= 0)
-    side = steps.sides[step, hand]
-    link[side] = step
-    twin[side[~steps.is_smooth[step]]] = NONE
-    return records("Patch", len(twin) // 3, twin=twin.reshape(-1, 3), link=link.reshape(-1, 3))
-
-
-def _own_normals(corners: Floats, areas: Floats, patches: Records, rounding: float) -> Normals:
-    """The triangles' normals. A sliver's is noise, which would draw a silhouette around it, so it
-    takes that of the sound triangle that is fewest smooth sides away.
-    """
-    normals = unit(areas)
-    sides = length(corners[:, [1, 2, 0]] - corners)
-    is_sliver = length(areas) <= rounding * sides.max(axis=1, initial=0)
-    while len(slivers := np.flatnonzero(is_sliver)):
-        across = patches["twin"][slivers] // 3
-        shared = sides[slivers] * ((across >= 0) & ~is_sliver[across])
-        has_source = shared.any(axis=1)
-        if not has_source.any():
-            break
-        source = across[has_source, shared[has_source].argmax(axis=1)]
-        normals[slivers[has_source]], is_sliver[slivers[has_source]] = normals[source], False
-    return normals
-
-
-def _measure(
-    host: Device,
-    points: Floats,
-    triangles: Records,
-    patches: Records,
-    faces: Records,
-    surfaces: Records,
-    leaves: Records,
-    is_smooth: bool,
-) -> Records:
-    """Welds the patches' normals, fills in the leaves' cones, and returns the triangles' sags."""
-    mesh = host.struct(
-        "Mesh",
-        points=host.upload(points, "Vec3"),
-        triangles=host.upload(triangles),
-        patches=host.upload(patches),
-        surfaces=host.upload(surfaces),
-    )
-    flags = host.upload(faces)
-    if is_smooth:
-        welded = host.empty(3 * len(patches), "Float3")
-        host.launch("weld_normals", len(welded), mesh, flags, welded)
-        patches["normal"] = host.download(welded).reshape(-1, 3)
-        mesh.set(patches=host.upload(patches))
-    sags, cones = host.empty(len(patches), "Vec2"), host.upload(leaves)
-    host.launch("measure_sag", len(sags), mesh, sags)
-    host.launch("bound_normals", len(leaves), mesh, flags, is_smooth, cones)
-    leaves[:] = host.download(cones)
-    return host.download(sags)

@@ -7,6 +7,7 @@ import numpy as np
 from linework.arrays import Floats
 from linework.brep.section.cut import cut
 from linework.brep.tessellation import Tessellation
+from linework.pipeline.model.part import NOTHING
 from linework.scene import Scene, Section
 
 Cuts = dict[tuple[Tessellation, bytes], Tessellation]  # by mesh, and plane in its coordinates
@@ -32,27 +33,11 @@ def cut_bodies(
         if is_uncut[row]:
             # It stays whole, unless it would float in front of the cut.
             if ((mesh.points - point) @ facing >= 0).all():
-                remains[row] = _NOTHING
+                remains[row] = NOTHING
             continue
         key = mesh, point.tobytes() + facing.tobytes()
         if key not in cuts:
             facing /= np.linalg.norm(facing)
-            cuts[key] = earlier.get(key) or cut(mesh, point, facing) or _NOTHING
+            cuts[key] = earlier.get(key) or cut(mesh, point, facing) or NOTHING
         remains[row] = cuts[key]
     return remains, cuts
-
-
-_NOTHING = Tessellation(
-    points=np.zeros((0, 3)),
-    triangles=np.zeros((0, 3), np.int32),
-    triangle_face=np.zeros(0, np.int32),
-    normals=None,
-    face_is_cap=np.zeros(0, np.bool_),
-    edge_start=np.zeros(1, np.int32),
-    edge_points=np.zeros(0, np.int32),
-    edge_kind=np.zeros(0, np.uint8),
-    edge_vertices=np.zeros((0, 2), np.int32),
-    edge_is_curved=np.zeros(0, np.bool_),
-    edge_conic=np.zeros((0, 3, 3)),
-    tolerance=0.0,
-)

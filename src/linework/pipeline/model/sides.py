@@ -19,9 +19,9 @@ class Sides:
         rises = np.where(self._tail < head, 1, -1)[self._order]
         self._balance = np.add.reduceat(rises, self._first) if len(keys) else rises
 
-    @property
-    def is_closed(self) -> bool:
-        return len(self._keys) > 0 and not self._balance.any()
+    def unmatched(self) -> Ints:
+        """A side from each place where more run one way than the other: none, if it is closed."""
+        return self._order[self._first[self._balance != 0]]
 
     def twins(self) -> Ints:
         """For each side, the one other that runs the opposite way along it, or -1."""

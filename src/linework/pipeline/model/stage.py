@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import chain, product
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.arrays import Floats, Ints
-from linework.brep.tessellation import Tessellation
+from linework.arrays import Floats, Ints, Rows, groups
 from linework.compute import Buffer
 from linework.errors import LineworkError
 from linework.pipeline.intersections.own_lines import inherit_soundness
 from linework.pipeline.intersections.pairs import Intersections
 from linework.pipeline.kernels import Records, numbers
+from linework.pipeline.model.copies import originals_of
 from linework.pipeline.model.flatten import FlatModel
-from linework.pipeline.model.part import Part, Stretch, part_of
+from linework.pipeline.model.part import NOTHING, Stretch, parts_of
 from linework.pipeline.tolerances import MERGE, diagonal_of
 from linework.pipeline.workspace import Workspace
 from linework.scene import Scene, Section
@@ -34,6 +35,13 @@ class Stage:
     intersections: Intersections
     placements: Floats  # (n, 4, 4) from each body's part to the world
     bounds: Floats  # of the whole scene, uncut
+    originals: Rows  # for each body, the one that is drawn for it: itself, unless it is a copy
+
+    def intersecting_bodies(self) -> list[tuple[int, int]]:
+        """In order. A copy passes through whatever its original does."""
+        copies = [rows.tolist() for rows in groups(self.originals, len(self.originals))]
+        pairs = (product(copies[a], copies[b]) for a, b in self.intersections.body_pairs())
+        return sorted({(min(a, b), max(a, b)) for a, b in chain(*pairs) if a != b})
 
     def placed_faces(self, body: Ints, face: Ints) -> tuple[Records, Records]:
         """The Face and the Surface of model.cuh, in the world."""
@@ -65,17 +73,21 @@ class Stager:
         if last and seen and seen[0] is matrices and seen[1] is bounds and seen[2] == section:
             return last
 
-        meshes = [body.shape.tessellation() for body in self._scene.bodies]
-        parts = _parts(self._scene, meshes, matrices)
+        meshes = wholes = [body.shape.tessellation() for body in self._scene.bodies]
+        boxes = self._scene.body_bounds(time, explode)
+        stretches = _stretches_of(self._scene, matrices)
         if section is not None:
             from linework.pipeline.model.section import cut_bodies
 
-            boxes = self._scene.body_bounds(time, explode)
             meshes, self._cuts = cut_bodies(
-                self._scene, meshes, matrices, boxes, section, self._cuts
+                self._scene, wholes, matrices, boxes, section, self._cuts
             )
-            wholes, parts = parts, _parts(self._scene, meshes, matrices)
-            for part, whole in zip(parts, wholes, strict=True):
+        originals = originals_of(meshes, matrices, boxes)
+        for row in np.flatnonzero(originals != np.arange(len(meshes))).tolist():
+            meshes[row] = wholes[row] = NOTHING
+        parts = parts_of(meshes, stretches)
+        if section is not None:
+            for part, whole in zip(parts, parts_of(wholes, stretches), strict=True):
                 inherit_soundness(part, whole)
         placements = matrices @ np.array([part.to_payload for part in parts])
         if last and last.model.parts == parts:
@@ -83,12 +95,12 @@ class Stager:
         else:
             model = FlatModel(self._workspace.device, parts, placements)
             intersections = Intersections(self._workspace, model)
-        self._stage = Stage(model, intersections, placements, bounds)
+        self._stage = Stage(model, intersections, placements, bounds, originals)
         self._seen = matrices, bounds, section
         return self._stage
 
 
-def _parts(scene: Scene, meshes: list[Tessellation], matrices: Floats) -> list[Part]:
+def _stretches_of(scene: Scene, matrices: Floats) -> list[Stretch | None]:
     linear = matrices[:, :3, :3]
     squares = linear.transpose(0, 2, 1) @ linear
     volume = np.linalg.det(linear)
@@ -98,11 +110,11 @@ def _parts(scene: Scene, meshes: list[Tessellation], matrices: Floats) -> list[P
         raise LineworkError(f"{body} is squashed flat by its transform; give it some thickness")
     is_mirrored = volume < 0
     is_rigid = (np.abs(squares - np.eye(3)).max(axis=(1, 2)) < RIGID) & ~is_mirrored
-    stretches: list[Stretch | None] = [None] * len(meshes)
+    stretches: list[Stretch | None] = [None] * len(matrices)
     rows = np.flatnonzero(~is_rigid)
     for row, stretch in zip(rows, _stretches(squares[rows], is_mirrored[rows]), strict=True):
         stretches[row] = tuple(stretch)
-    return list(map(part_of, meshes, stretches))
+    return stretches
 
 
 def _stretches(squares: Floats, is_mirrored: NDArray[np.bool_]) -> list[list[float]]:

@@ -1,4 +1,4 @@
-// Builds an 8-wide tree over boxes, by the surface area heuristic.
+// Builds 8-wide trees over boxes, by the surface area heuristic.
 #include "tree.cuh"
 
 constexpr int BINS = 12;
@@ -124,8 +124,18 @@ INLINE int fan_out(const Items& items, Heap* heaps, bool is_too_deep) {
     return FAN;
 }
 
-// One thread builds the whole tree, breadth first. Leaves are left unnumbered, as NONE.
-KERNEL(1) void build_tree(int, const Items& items, Span<Branch> branches, Span<int> total) {
+// The rows of one tree, in a list of lists.
+template <class T> INLINE Span<T> rows_of(Span<T> all, Span<const int> start, int tree) {
+    return {all.data + start[tree], start[tree + 1] - start[tree]};
+}
+
+// One thread builds a whole tree, breadth first. Leaves are left unnumbered, as NONE.
+KERNEL(1)
+void build_trees(int tree, const Items& all, Span<const int> item_start, Span<Branch> room,
+                 Span<const int> room_start, Span<int> totals) {
+    const Items items = {rows_of(all.boxes, item_start, tree), rows_of(all.order, item_start, tree),
+                         all.leaf_size};
+    const Span<Branch> branches = rows_of(room, room_start, tree);
     int count = 1;
     branches[0].first[0] = 0;
     branches[0].count[0] = items.boxes.size;
@@ -151,5 +161,5 @@ KERNEL(1) void build_tree(int, const Items& items, Span<Branch> branches, Span<i
             child.depth = branch.depth + 1;
         }
     }
-    total[0] = count;
+    totals[tree] = count;
 }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linework.arrays import Floats, Ints
+from linework.arrays import NONE, Floats, Ints, index, owners, ranges, spread, starts
 from linework.compute import Device
 from linework.pipeline.kernels import PROGRAM, Records
 
@@ -14,16 +14,21 @@ FAN = PROGRAM.constants["FAN"]
 
 
 @dataclass(frozen=True)
-class Tree:
-    branches: Records  # Branch, the root first
+class Forest:
+    """Trees, one after another. Branches and slots count from the first rows of their own tree."""
+
     order: Ints  # the boxes' rows, leaf by leaf
+    branches: Records  # Branch, each tree's root first
+    branch_start: Ints
+    branch_slot: Ints  # FAN * parent + lane; NONE for a root
+    leaf_start: Ints
+    leaf_slot: Ints
     leaf_first: Ints  # rows of order
     leaf_count: Ints
-    leaf_slot: Ints  # FAN * parent + lane
-    branch_slot: Ints  # the same; -1 for the root
 
 
-def build_tree(host: Device, low: Floats, high: Floats, leaf_size: int) -> Tree:
+def build_trees(host: Device, low: Floats, high: Floats, start: Ints, leaf_size: int) -> Forest:
+    """A tree for each list of boxes."""
     boxes = np.zeros((len(low), FAN), np.float32)
     boxes[:, :3], boxes[:, 3:6] = -low, high
     order = host.upload(np.arange(len(low), dtype=np.int32))
@@ -31,15 +36,30 @@ def build_tree(host: Device, low: Floats, high: Floats, leaf_size: int) -> Tree:
         "Items", boxes=host.upload(boxes, "Lanes"), order=order, leaf_size=leaf_size
     )
     # A branch holds more than a leaf does, and has two children or more.
-    room, total = host.empty(3 * len(low) // (leaf_size + 1) + 1, "Branch"), host.empty(1, "int")
-    host.launch("build_tree", 1, items, room, total)
-    branches = host.download(room[: host.download(total)[0]]).copy()
+    room_start = index(starts(3 * np.diff(start) // (leaf_size + 1) + 1))
+    room, totals = host.empty(int(room_start[-1]), "Branch"), host.empty(len(start) - 1, "int")
+    places = host.upload(index(start)), room, host.upload(room_start)
+    host.launch("build_trees", len(totals), items, *places, totals)
+    counts = host.download(totals)
+    used = ranges(room_start[:-1], counts)
+    branches, branch_start = host.download(room[: used[-1] + 1]).take(used), starts(counts)
 
     child, first, count = (branches[key].ravel() for key in ("child", "first", "count"))
-    leaf_slot = np.flatnonzero((child < 0) & (count > 0))
-    leaf_slot = leaf_slot[np.argsort(first[leaf_slot])]
-    branch_slot = np.concatenate([[-1], np.flatnonzero(child >= 0)])
-    branches["child"][np.divmod(leaf_slot, FAN)] = ~np.arange(len(leaf_slot))
-    return Tree(
-        branches, host.download(order), first[leaf_slot], count[leaf_slot], leaf_slot, branch_slot
+    tree = owners(FAN * branch_start)
+    first, slot = first + start[tree], np.arange(len(tree)) - FAN * branch_start[tree]
+    leaves = np.flatnonzero((child < 0) & (count > 0))
+    leaves = leaves[np.argsort(first[leaves])]
+    leaf_counts = np.bincount(tree[leaves], minlength=len(counts))
+    branch_slot = np.full(len(branches), NONE)
+    branch_slot[(child + branch_start[tree])[child >= 0]] = slot[child >= 0]
+    branches["child"][np.divmod(leaves, FAN)] = ~spread(leaf_counts)[1]
+    return Forest(
+        order=host.download(order),
+        branches=branches,
+        branch_start=branch_start,
+        branch_slot=branch_slot,
+        leaf_start=starts(leaf_counts),
+        leaf_slot=slot[leaves],
+        leaf_first=first[leaves],
+        leaf_count=count[leaves],
     )

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,7 @@ Bools = NDArray[np.bool_]
 Ints = NDArray[np.signedinteger[Any]]  # of any width
 Rows = NDArray[np.intp]  # row numbers, as NumPy returns them
 Index = NDArray[np.int32]  # row numbers, as models store them and kernels read them
+_T = TypeVar("_T", bound=np.generic)
 
 NONE = -1  # in place of a row number
 
@@ -128,22 +129,22 @@ def first_rows(labels: Ints, count: int) -> Index:
     return first
 
 
-def first_equal(rows: NDArray[Any]) -> Index:
+def first_equal(*columns: NDArray[Any]) -> Index:
     """For each row, the first that equals it. Sorting one hash beats sorting every column."""
-    code = np.zeros(len(rows), dtype=np.uint64)
-    for column in rows.T:
+    code = np.zeros(len(columns[0]), dtype=np.uint64)
+    for column in columns:
         code += (column + 0.0).view(np.uint64)  # adding zero turns -0.0 into 0.0
         for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):  # those of SplitMix64
             code ^= code >> np.uint64(31)
             code *= np.uint64(multiplier)
     order = np.argsort(code)
-    heads = np.logical_or.reduce([changes(column[order]) for column in rows.T])
-    group = np.empty(len(rows), dtype=np.int32)
+    heads = np.logical_or.reduce([changes(column[order]) for column in columns])
+    group = np.empty(len(code), dtype=np.int32)
     group[order] = np.cumsum(heads, dtype=np.int32) - 1
     return first_rows(group, int(heads.sum()))[group]
 
 
-def compacted(points: Floats, rows: Ints) -> tuple[Floats, Index]:
+def compacted(points: NDArray[_T], rows: Ints) -> tuple[NDArray[_T], Index]:
     """Only the points that `rows` name, and the rows renumbered."""
     if rows.size * 16 < len(points):  # a small part of a large mesh must not pay for the whole
         used, inverse = np.unique(rows, return_inverse=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from pathlib import Path
 
+from linework.brep.notices import concerning
 from linework.errors import LineworkError
 from linework.readers.content import check_file, format_suffix
 from linework.readers.options import ReadOptions
@@ -35,7 +36,8 @@ def read_model(path: Path, options: ReadOptions) -> Node:
     options.sources.append(path)
     options.report(f"Reading {path.name}")
     try:
-        nodes: list[Node] = import_module(f"linework.readers.{reader}").read(path, options)
+        with concerning(str(path)):
+            nodes: list[Node] = import_module(f"linework.readers.{reader}").read(path, options)
     except LineworkError as error:
         if path.name in str(error):
             raise

@@ -8,9 +8,14 @@ from linework.arrays import (
     Floats,
     Ints,
 )
-from linework.brep.from_mesh.faces import split_at_creases, split_at_faces
+from linework.brep.from_mesh.cleaning import checked, clean
+from linework.brep.from_mesh.cracks import report_cracks
+from linework.brep.from_mesh.faces import split_at_creases, split_at_faces, split_each_at_creases
+from linework.brep.from_mesh.pieces import Pieces
+from linework.brep.from_mesh.splitting import split_pieces
 from linework.brep.model import Model
 from linework.brep.shapes.shape import Shape
+from linework.errors import LineworkError
 
 
 def from_triangles(
@@ -32,6 +37,26 @@ def from_triangles(
     """
     mesh, repairs = split_at_creases(points, triangles, crease, normals, tolerance)
     return Shape.of(Model(None, mesh, repairs=repairs))
+
+
+def bodies_of(
+    points: Floats, triangles: Ints, labels: Ints, *, crease: float
+) -> list[tuple[int, Shape]]:
+    """`from_triangles` of the `split_components` of each label's triangles, with that label.
+
+    A label whose triangles have no area gets none.
+    """
+    try:
+        given = Pieces.of(*checked(points, triangles), labels).welded()
+        soup = clean(given, keep_backs=True)
+    except LineworkError:  # the readers have checked all else, so no triangle has any area
+        return []
+    report_cracks(soup)
+    bodies, labels = split_pieces(given, soup)
+    del given, soup  # the next step needs the memory
+    meshes = split_each_at_creases(bodies, crease)
+    shapes = (Shape.of(Model(None, mesh, repairs=repairs)) for mesh, repairs in meshes)
+    return list(zip(labels.tolist(), shapes, strict=True))
 
 
 def from_faces(corners: Floats, normals: Floats, faces: Ints, *, crease: float) -> Shape:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -25,15 +27,17 @@ from linework.arrays import (
     sides,
     starts,
 )
+from linework.brep.from_mesh.pieces import Pieces
 from linework.brep.tolerances import WELD
 from linework.errors import LineworkError
-from linework.geometry.vectors import area_vectors, diagonal, dot, length
+from linework.geometry.vectors import area_vectors, dot, length
 
 # Each round splits one side of a triangle at all its junctions, and a triangle has three.
 STITCH_ROUNDS = 3
 
 # Up to this many pairs, comparing them all is quicker than loading SciPy for its tree.
 FEW_PAIRS = 1 << 20
+_QUERIES_AT_ONCE = 1024  # bounds the memory where each of many long sides has many points near it
 
 
 class Soup(NamedTuple):
@@ -41,6 +45,12 @@ class Soup(NamedTuple):
     triangles: Index
     source: Index  # (t,) the given triangle that each one is, or is a piece of
     pairing: Pairing
+    piece: Ints  # (p,) as in Pieces
+    is_thin: Bools  # (t,) a sliver, whose own normal is noise
+
+    @property
+    def pieces(self) -> Pieces:
+        return Pieces(self.points, self.triangles, self.piece)
 
 
 def checked(points: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
@@ -64,32 +74,55 @@ def checked(points: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
     return points, triangles
 
 
-def weld(points: Floats, triangles: Ints) -> tuple[Floats, Index]:
-    """Merge points whose coordinates are exactly equal."""
-    return compacted(points, first_equal(points)[triangles])
-
-
-def clean(points: Floats, triangles: Index, *, keep_backs: bool = False) -> Soup:
-    """Repair a welded mesh. Its points stay as they are, though some may fall out of use.
+def clean(pieces: Pieces, *, keep_backs: bool = False) -> Soup:
+    """Repair each welded piece by itself. Points stay as they are, though some may fall out of use.
 
     With `keep_backs`, a triangle and its reverse both stay: they may be two bodies' faces.
     """
-    reach = WELD * diagonal(points)
-    soup = _without_degenerates(
-        points, triangles, index(np.arange(len(triangles))), reach, keep_backs
+    reach = WELD * pieces.diagonals()[pieces.piece]  # at each point
+    is_spared = np.zeros(len(reach), bool)
+    soup = _mended(pieces, reach, is_spared, keep_backs)
+    if np.bincount(soup.source, minlength=len(pieces.triangles)).all() or not len(borders(soup)[0]):
+        return soup
+    # Slivers that lie side by side, as along a dense outline, leave holes too wide to stitch. So
+    # whatever has more holes than it had before keeps its slivers.
+    whole = _without_degenerates(
+        pieces, index(np.arange(len(pieces.triangles))), reach, ~is_spared, keep_backs
     )
+    cluster, count = components(len(reach), *sides(pieces.triangles))
+    is_torn = _holes(soup, cluster, count) > _holes(whole, cluster, count)
+    return _mended(pieces, reach, is_torn[cluster], keep_backs) if is_torn.any() else soup
+
+
+def _holes(soup: Soup, cluster: Ints, count: int) -> Ints:
+    """The number of independent rings that the borders form in each cluster of points."""
+    _, tail, head = borders(soup)
+    outline, outlines = components(len(cluster), tail, head)
+    links, points, joined = (
+        np.bincount(rows, minlength=count)
+        for rows in (cluster[tail], cluster, cluster[first_rows(outline, outlines)])
+    )
+    return links - points + joined
+
+
+def _mended(pieces: Pieces, reach: Floats, is_spared: Bools, keep_backs: bool) -> Soup:
+    def tidied(triangles: Ints, source: Index) -> Soup:
+        changed = pieces._replace(triangles=triangles)
+        return _without_degenerates(changed, source, reach, is_spared, keep_backs)
+
+    soup = tidied(pieces.triangles, index(np.arange(len(pieces.triangles))))
     # Only borders are welded by distance, so that a closed mesh keeps its finest detail.
     if (welded := _weld_borders(soup, reach)) is not None:
-        soup = _without_degenerates(points, welded, soup.source, reach, keep_backs)
+        soup = tidied(welded, soup.source)
     for _ in range(STITCH_ROUNDS):
         if (stitched := _stitch(soup, reach)) is None:
             break
-        soup = _without_degenerates(points, *stitched, reach, keep_backs)
+        soup = tidied(*stitched)
     return soup
 
 
-def is_sliver(points: Floats, triangles: Ints, reach: float) -> Bools:
-    """Which triangles are no wider than `reach`."""
+def is_sliver(points: Floats, triangles: Ints, reach: Floats) -> Bools:
+    """Which triangles are no wider than their `reach`."""
     longest = np.zeros(len(triangles))
     for k in range(3):
         longest = np.maximum(longest, length(points[triangles[:, k]] - points[triangles[:, k - 1]]))
@@ -97,31 +130,36 @@ def is_sliver(points: Floats, triangles: Ints, reach: float) -> Bools:
 
 
 def _without_degenerates(
-    points: Floats, triangles: Index, source: Index, reach: float, keep_backs: bool
+    pieces: Pieces, source: Index, reach: Floats, is_spared: Bools, keep_backs: bool
 ) -> Soup:
-    """Drop slivers, and triangles that repeat another."""
-    keep = ~is_sliver(points, triangles, reach)
+    """Drop triangles that repeat another, and slivers, unless their points are spared."""
+    points, triangles, piece = pieces
     if keep_backs:
         turned = (triangles.argmin(axis=1)[:, None] + np.arange(3)) % 3
         names = np.take_along_axis(triangles, turned, axis=1)
     else:
         names = np.sort(triangles, axis=1)
-    keep &= first_equal(names) == np.arange(len(triangles))
+    keep = first_equal(*names.T) == np.arange(len(triangles))
+    is_thin = is_sliver(points, triangles, reach[triangles[:, 0]])
+    thin = triangles[is_thin]
+    keep[is_thin] &= (is_spared[thin] & (thin != thin[:, [1, 2, 0]])).all(axis=1)
     if not keep.any():
         raise LineworkError("none of the mesh's triangles has any area")
-    return Soup(points, triangles[keep], source[keep], pair_sides(triangles[keep]))
+    triangles = index(triangles[keep])
+    return Soup(points, triangles, source[keep], pair_sides(triangles), piece, is_thin[keep])
 
 
-def _borders(soup: Soup) -> tuple[Ints, Ints, Ints]:
+def borders(soup: Soup) -> tuple[Ints, Ints, Ints]:
     """The sides that lack a partner, with their tails and heads."""
     side = np.flatnonzero(soup.pairing.uses[soup.pairing.edge] % 2)
     corners = soup.triangles.ravel()
     return side, corners[side], corners[next_side(side)]
 
 
-def _weld_borders(soup: Soup, reach: float) -> Index | None:
-    loose = np.union1d(*_borders(soup)[1:])
-    a, b = _within(soup.points[loose], soup.points[loose], np.full(len(loose), 2 * reach))
+def _weld_borders(soup: Soup, reach: Floats) -> Index | None:
+    loose = np.union1d(*borders(soup)[1:])
+    points, piece = soup.points[loose], soup.piece[loose]
+    a, b = within(points, points, 2 * reach[loose], lambda a, b: piece[a] == piece[b])
     if len(a) == len(loose):
         return None
     group, count = components(len(loose), a, b)
@@ -130,43 +168,63 @@ def _weld_borders(soup: Soup, reach: float) -> Index | None:
     return target[soup.triangles]
 
 
-def _stitch(soup: Soup, reach: float) -> tuple[Index, Index] | None:
+def _stitch(soup: Soup, reach: Floats) -> tuple[Index, Index] | None:
     """Split border sides at the border points that lie on them, fanning from the third corner."""
-    points, triangles, source, _ = soup
-    side, tail, head = _borders(soup)
+    points, triangles, source, _, piece, _ = soup
+    border, tail, head = borders(soup)
     loose = np.union1d(tail, head)
     along = points[head] - points[tail]
-    row, found = _within(points[loose], points[tail] + along / 2, length(along) / 2)
-    side, point, along = side[row], loose[found], along[row]
-    offset = points[point] - points[tail[row]]
-    fraction = dot(offset, along) / dot(along, along)
-    on_side = length(offset - fraction[:, None] * along) <= 2 * reach
-    on_side &= (fraction > 0) & (fraction < 1) & (point[:, None] != triangles[side // 3]).all(1)
-    if not on_side.any():
+
+    def place(row: Ints, point: Ints) -> tuple[Floats, Floats]:
+        """How far along each side a point is, as a fraction, and how far beside it."""
+        offset, way = points[point] - points[tail[row]], along[row]
+        fraction = dot(offset, way) / dot(way, way)
+        return fraction, length(offset - fraction[:, None] * way)
+
+    def is_on_side(row: Ints, found: Ints) -> Bools:
+        fraction, aside = place(row, point := loose[found])
+        is_between = (aside <= 2 * reach[point]) & (fraction > 0) & (fraction < 1)
+        return is_between & (piece[point] == piece[tail[row]])
+
+    row, found = within(points[loose], points[tail] + along / 2, length(along) / 2, is_on_side)
+    is_foreign = (loose[found, None] != triangles[border[row] // 3]).all(axis=1)
+    if not is_foreign.any():
         return None
+    row, point = row[is_foreign], loose[found[is_foreign]]
+    side = border[row]
     chosen = np.zeros(len(triangles), dtype=side.dtype)
-    np.maximum.at(chosen, side[on_side] // 3, side[on_side])
-    rows = np.flatnonzero(on_side & (side == chosen[side // 3]))
-    rows = rows[np.lexsort((fraction[rows], side[rows]))]
+    np.maximum.at(chosen, side // 3, side)
+    rows = np.lexsort((place(row, point)[0], side))
+    rows = rows[side[rows] == chosen[side[rows] // 3]]
     side, point = side[rows], point[rows]
 
     corners = sides(triangles)[0]
     first = changes(side)
     before = np.where(first, corners[side], np.roll(point, 1))
-    pieces = np.stack([before, point, corners[next_side(next_side(side))]], axis=1)
+    fans = np.stack([before, point, corners[next_side(next_side(side))]], axis=1)
     last, shortened = np.roll(first, -1), corners.copy()
     shortened[side[last]] = point[last]
-    joined = np.concatenate([shortened.reshape(-1, 3), pieces])
-    return index(joined), np.concatenate([source, source[side // 3]])
+    joined = np.concatenate([shortened.reshape(-1, 3), fans])
+    order = np.argsort(piece[joined[:, 0]], kind="stable")
+    return index(joined[order]), np.concatenate([source, source[side // 3]])[order]
 
 
-def _within(points: Floats, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
-    """Rows of a centre and of a point, for each point within a centre's radius."""
+def within(
+    points: Floats, centres: Floats, radii: Floats, accept: Callable[[Ints, Ints], Bools]
+) -> tuple[Ints, Ints]:
+    """Rows of a centre and of a point within its radius, for each such pair that is accepted."""
     if len(points) * len(centres) <= FEW_PAIRS:
         rows, found = np.nonzero(length(centres[:, None] - points) <= radii[:, None])
-        return rows, found
+        is_accepted = accept(rows, found)
+        return rows[is_accepted], found[is_accepted]
     from scipy.spatial import KDTree
 
-    lists = KDTree(points).query_ball_point(centres, radii, return_sorted=False)
-    start = starts(np.fromiter(map(len, lists), dtype=np.int64))
-    return owners(start), index(np.concatenate(lists))
+    tree, accepted = KDTree(points), []
+    for first in range(0, len(centres), _QUERIES_AT_ONCE):
+        some = slice(first, first + _QUERIES_AT_ONCE)
+        lists = tree.query_ball_point(centres[some], radii[some], return_sorted=False)
+        rows = first + owners(starts(np.fromiter(map(len, lists), np.intp)))
+        found = np.fromiter(chain.from_iterable(lists), np.intp, len(rows))
+        accepted.append(np.stack([rows, found])[:, accept(rows, found)])
+    rows, found = np.hstack(accepted)
+    return rows, found

@@ -12,15 +12,17 @@ from linework.arrays import (
     Bools,
     Floats,
     Ints,
-    compacted,
+    changes,
     components,
+    first_rows,
     floats,
     next_side,
     pair_sides,
 )
 from linework.brep.from_mesh.chains import chain
-from linework.brep.from_mesh.cleaning import Soup, checked, clean, is_sliver, weld
+from linework.brep.from_mesh.cleaning import Soup, checked, clean, is_sliver
 from linework.brep.from_mesh.joints import Kinds, joints
+from linework.brep.from_mesh.pieces import Pieces, meshes_apart
 from linework.brep.from_mesh.shells import enclosures, find_shells, miswound, voids
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.brep.tolerances import DEFAULT_TOLERANCE, FOLD_NOISE, WELD
@@ -31,6 +33,7 @@ from linework.geometry.vectors import (
     diagonal,
     dot,
     finite,
+    length,
     number,
     positive,
     unit,
@@ -48,12 +51,9 @@ def split_at_creases(
     tolerance: float | None,
 ) -> tuple[Tessellation, Repairs]:
     """Repair a mesh, and make a face of each region between folds of `crease` degrees or more."""
-    if not 0 <= number(crease, "the crease angle") <= 180:
-        raise LineworkError(f"the crease angle must be from 0 to 180 degrees, but is {crease:g}")
+    _check_crease(crease)
     given = checked(points, triangles)
-    soup, flipped = _rewound(clean(*weld(*given)))
-    repairs = _repairs(*given, soup.source, flipped)
-    soup = _compacted(soup)
+    soup, repairs = _repaired(Pieces.of(*given))
     if tolerance is None:
         tolerance = DEFAULT_TOLERANCE * diagonal(soup.points)
     corner_normals = None
@@ -67,23 +67,42 @@ def split_at_creases(
     return mesh, repairs
 
 
+def split_each_at_creases(pieces: Pieces, crease: float) -> list[tuple[Tessellation, Repairs]]:
+    """What `split_at_creases` would make of each piece."""
+    _check_crease(crease)
+    soup, repairs = _repaired(pieces)
+    count, piece = int(pieces.piece[-1]) + 1, pieces.triangle_piece
+    first = np.searchsorted(piece, np.arange(count))
+    own: list[Repairs] = [{} for _ in range(count)]
+    for name, rows in repairs.items():
+        for faulty in np.split(rows, np.flatnonzero(changes(piece[rows])))[1:]:
+            own[piece[faulty[0]]][name] = faulty - first[piece[faulty[0]]]
+    whole = _tessellation(soup, _folds(soup, crease), None, np.nan)
+    return list(zip(meshes_apart(whole, soup.pieces, count), own, strict=True))
+
+
 def split_at_faces(
     corners: Floats, normals: Floats, faces: Ints, crease: float
 ) -> tuple[Tessellation, Repairs]:
     """Repair a mesh whose faces are known, and tell from its true normals how they meet."""
     given = checked(corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3))
-    soup, flipped = _rewound(clean(*weld(*given)))
-    repairs = _repairs(*given, soup.source, flipped)
-    soup = _compacted(soup)
+    soup, repairs = _repaired(Pieces.of(*given))
     true_normals = floats(_corner_normals(soup, *given, normals))
     kind = joints(soup, true_normals, faces[soup.source], _folds(soup, crease))
     mesh = _tessellation(soup, kind, None, DEFAULT_TOLERANCE * diagonal(soup.points))
     return mesh, repairs
 
 
-def _compacted(soup: Soup) -> Soup:
-    points, triangles = compacted(soup.points, soup.triangles)
-    return soup._replace(points=points, triangles=triangles)
+def _check_crease(crease: float) -> None:
+    if not 0 <= number(crease, "the crease angle") <= 180:
+        raise LineworkError(f"the crease angle must be from 0 to 180 degrees, but is {crease:g}")
+
+
+def _repaired(given: Pieces) -> tuple[Soup, Repairs]:
+    soup, flipped = _rewound(clean(given.welded()))
+    points, triangles, piece = soup.pieces.compacted()
+    repairs = _repairs(given, soup.source, flipped)
+    return soup._replace(points=points, triangles=triangles, piece=piece), repairs
 
 
 def _rewound(soup: Soup) -> tuple[Soup, Bools]:
@@ -91,20 +110,21 @@ def _rewound(soup: Soup) -> tuple[Soup, Bools]:
     odd = miswound(soup.points, soup.triangles, soup.pairing)
     soup = _turned(soup, odd)
     shells = find_shells(soup.points, soup.triangles, soup.pairing)
-    inward = voids(enclosures(soup.points, soup.triangles, shells))
+    inward = voids(enclosures(soup.points, soup.triangles, shells, soup.piece))
     inside_out = (shells.closed & ((shells.volume < 0) != inward))[shells.label]
     return _turned(soup, inside_out), odd != inside_out
 
 
-def _repairs(points: Floats, triangles: Ints, source: Ints, flipped: Bools) -> Repairs:
-    pieces = np.bincount(source, minlength=len(triangles))
-    dropped = np.flatnonzero(pieces == 0)
-    thin = is_sliver(points, triangles[dropped], 2 * WELD * diagonal(points))
+def _repairs(given: Pieces, source: Ints, flipped: Bools) -> Repairs:
+    fragments = np.bincount(source, minlength=len(given.triangles))
+    dropped = np.flatnonzero(fragments == 0)
+    reach = 2 * WELD * given.diagonals()[given.triangle_piece[dropped]]
+    thin = is_sliver(given.points, given.triangles[dropped], reach)
     found = {
         "flipped_triangle": np.unique(source[flipped]),
         "degenerate_triangle": dropped[thin],
         "doubled_triangle": dropped[~thin],
-        "t_junction": np.flatnonzero(pieces > 1),
+        "t_junction": np.flatnonzero(fragments > 1),
     }
     return {name: rows for name, rows in found.items() if len(rows)}
 
@@ -116,12 +136,28 @@ def _turned(soup: Soup, which: Bools) -> Soup:
     return soup._replace(triangles=triangles, pairing=pair_sides(triangles))
 
 
+def _facing(soup: Soup) -> Floats:
+    """The triangles' normals. A patch of slivers takes the one across its longest outer side."""
+    facing = unit(area_vectors(soup.points, soup.triangles))
+    if not soup.is_thin.any():
+        return facing
+    side = np.flatnonzero(soup.is_thin.repeat(3) & (soup.pairing.twin != NONE))
+    across = soup.pairing.twin[side] // 3
+    is_inner = soup.is_thin[across]
+    patch, count = components(len(facing), side[is_inner] // 3, across[is_inner])
+    side, across = side[~is_inner], across[~is_inner]
+    tail, head = (soup.points[soup.triangles.ravel()[end]] for end in (side, next_side(side)))
+    order = np.argsort(length(head - tail), kind="stable")
+    source = first_rows(patch, count)
+    source[patch[side[order] // 3]] = across[order]
+    return facing[source[patch]]
+
+
 def _folds(soup: Soup, crease: float) -> Kinds:
     """The EdgeKind of each of the mesh's own edges, or NONE where it is smooth."""
-    points, triangles, _, pairing = soup
-    corners = triangles.ravel()
+    corners, pairing = soup.triangles.ravel(), soup.pairing
     side, twin = pairing.first, pairing.twin[pairing.first]
-    facing = unit(area_vectors(points, triangles))
+    facing = _facing(soup)
     cosine = dot(facing[side // 3], facing[twin // 3])
     cosine[corners[side] == corners[twin]] *= -1  # where a one-sided shell meets its own back
     # A fold of exactly the crease angle is drawn, whatever the rounding; a flat one never is.
@@ -135,7 +171,7 @@ def _folds(soup: Soup, crease: float) -> Kinds:
 def _tessellation(
     soup: Soup, kind: Kinds, normals: NDArray[np.float32] | None, tolerance: float
 ) -> Tessellation:
-    points, triangles, _, pairing = soup
+    points, triangles, _, pairing, *_ = soup
     corners, smooth = triangles.ravel(), kind == NONE
     side, twin = pairing.first, pairing.twin[pairing.first]
     face, face_count = components(len(triangles), side[smooth] // 3, twin[smooth] // 3)

@@ -6,7 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linework.arrays import NONE, Bools, Floats, Index, Ints, Pairing, components, groups, index
+from linework.arrays import (
+    NONE,
+    Bools,
+    Floats,
+    Index,
+    Ints,
+    Pairing,
+    changes,
+    components,
+    first_largest,
+    gather,
+    index,
+    list_boxes,
+    starts,
+)
+from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.geometry.vectors import area_vectors, cross_2d, dot, length
 
 # Shears space so that rays along z follow no edge and no face that a designer would draw.
@@ -65,29 +80,38 @@ def miswound(points: Floats, triangles: Ints, pairing: Pairing) -> Bools:
     return np.where(area[front] == area[back], back < front, area[back] > area[front])
 
 
-def enclosures(points: Floats, triangles: Ints, shells: Shells) -> Index:
-    """For each closed shell, the smallest closed shell that lies all around it, or NONE."""
+def enclosures(points: Floats, triangles: Ints, shells: Shells, piece: Ints | None = None) -> Index:
+    """For each closed shell, the smallest closed shell that lies all around it, or NONE.
+
+    Given each point's `piece`, only a shell of the same piece counts.
+    """
     around = np.full(len(shells.closed), NONE, dtype=np.int32)
-    closed = np.flatnonzero(shells.closed)
-    if len(closed) < 2:
+    if shells.closed.sum() < 2:
         return around
-    low, high = np.full((3, len(around)), np.inf), np.full((3, len(around)), -np.inf)
-    for axis in range(3):
-        values = points[:, axis][triangles]
-        np.minimum.at(low[axis], shells.label, values.min(axis=1))
-        np.maximum.at(high[axis], shells.label, values.max(axis=1))
-    members = groups(shells.label, len(around))
-    by_x = closed[np.argsort(low[0, closed])]
-    begin = np.searchsorted(low[0, by_x], low[0], side="right")
-    end = np.searchsorted(low[0, by_x], high[0])
-    for outer in closed[np.argsort(-np.abs(shells.volume[closed]), kind="stable")]:
-        near = by_x[begin[outer] : end[outer]]
-        boxed = (low[:, near] > low[:, outer, None]) & (high[:, near] < high[:, outer, None])
-        if len(near := near[boxed.all(axis=0)]):
-            probes = np.stack([extremes(points, triangles[members[inner]]) for inner in near])
-            inside = contains(points, triangles[members[outer]], probes.reshape(-1, 3))
-            around[near[inside.reshape(len(near), -1).all(axis=1)]] = outer
+    triangles = triangles[np.argsort(shells.label, kind="stable")]
+    start = starts(np.bincount(shells.label, minlength=len(around)))
+    outer, inner = _nested_boxes(points[triangles.ravel()], 3 * start, shells.closed)
+    if piece is not None:
+        is_kin = piece[triangles[start[outer], 0]] == piece[triangles[start[inner], 0]]
+        outer, inner = outer[is_kin], inner[is_kin]
+    order = np.lexsort((inner, outer, -np.abs(shells.volume[outer])))
+    for rows in np.split(order, np.flatnonzero(changes(outer[order])))[1:]:
+        shell, near = outer[rows[0]], inner[rows]
+        first, own = gather(start, near)
+        probes = extremes(points[triangles[own].ravel()], 3 * first)
+        inside = contains(points, triangles[start[shell] : start[shell + 1]], probes.reshape(-1, 3))
+        around[near[inside.reshape(len(near), -1).all(axis=1)]] = shell
     return around
+
+
+def _nested_boxes(corners: Floats, start: Ints, closed: Bools) -> tuple[Ints, Ints]:
+    """The pairs of closed shells in which the box of the first lies all around the second's."""
+    low, high = list_boxes(corners, start)
+    rows = np.flatnonzero(closed)
+    boxes = np.array([low[rows].T, high[rows].T])
+    outer, inner = (rows[found] for found in BoxTree(boxes[[0, 0]]).overlaps(boxes))
+    is_nested = ((low[inner] > low[outer]) & (high[inner] < high[outer])).all(axis=1)
+    return outer[is_nested], inner[is_nested]
 
 
 def voids(around: Index) -> Bools:
@@ -99,22 +123,18 @@ def voids(around: Index) -> Bools:
     return odd
 
 
-def extremes(points: Floats, triangles: Ints) -> Floats:
-    """(6, 3) the corners that lie farthest along each axis, both ways."""
-    corners = points[triangles.ravel()]
-    return corners[index([*corners.argmin(axis=0), *corners.argmax(axis=0)])]
+def extremes(corners: Floats, start: Ints) -> Floats:
+    """(n, 6, 3) the corners of each list that lie farthest along each axis, both ways."""
+    return corners[np.transpose([first_largest(way, start) for way in (*-corners.T, *corners.T)])]
 
 
 def contains(points: Floats, triangles: Ints, probes: Floats) -> Bools:
     """Whether a ray from each probe crosses the closed shell an odd number of times."""
     corners, probes = (points[triangles] - probes[0]) @ SKEW, (probes - probes[0]) @ SKEW
-    (left, front), (right, back) = corners[..., :2].min(axis=1).T, corners[..., :2].max(axis=1).T
-    inside = np.zeros(len(probes), dtype=bool)
-    for row, probe in enumerate(probes):
-        near = np.flatnonzero((left <= probe[0]) & (probe[0] <= right))
-        spokes = corners[near[(front[near] <= probe[1]) & (probe[1] <= back[near])]] - probe
-        weights = cross_2d(spokes[:, [1, 2, 0]], spokes[:, [2, 0, 1]])
-        pierced = (weights > 0).all(axis=1) | (weights < 0).all(axis=1)
-        above = dot(weights, spokes[..., 2]) * weights[:, 0] > 0
-        inside[row] = (pierced & above).sum() % 2
-    return inside
+    shadows = np.array([corners.min(axis=1).T, corners.max(axis=1).T]) * [[1], [1], [0]]
+    triangle, probe = BoxTree(np.array([probes.T] * 2) * [[1], [1], [0]]).overlaps(shadows)
+    spokes = corners[triangle] - probes[probe, None]
+    weights = cross_2d(spokes[:, [1, 2, 0]], spokes[:, [2, 0, 1]])
+    pierced = (weights > 0).all(axis=1) | (weights < 0).all(axis=1)
+    above = dot(weights, spokes[..., 2]) * weights[:, 0] > 0
+    return np.asarray(np.bincount(probe[pierced & above], minlength=len(probes)) % 2 == 1)

@@ -13,11 +13,12 @@ from linework.arrays import (
     changes,
     compacted,
     components,
-    groups,
+    first_rows,
     next_in_ring,
     next_side,
 )
-from linework.brep.from_mesh.cleaning import Soup, checked, clean, weld
+from linework.brep.from_mesh.cleaning import Soup, checked, clean
+from linework.brep.from_mesh.pieces import Pieces
 from linework.brep.from_mesh.shells import (
     enclosures,
     joined_sides,
@@ -36,19 +37,27 @@ def split_components(points: ArrayLike, triangles: ArrayLike) -> list[tuple[Floa
     Solids that only touch are separate bodies. A shell inside another and wound against it is a
     void, and stays with it.
     """
-    points, triangles = weld(*checked(points, triangles))
-    soup = clean(points, triangles, keep_backs=True)
+    given = Pieces.of(*checked(points, triangles)).welded()
+    return split_pieces(given, clean(given, keep_backs=True))[0].apart()
+
+
+def split_pieces(given: Pieces, soup: Soup) -> tuple[Pieces, Ints]:
+    """The bodies in pieces that were cleaned to this soup, and the piece that each is from."""
     body, count = _bodies(soup)
+    piece = soup.piece[soup.triangles[first_rows(body, count), 0]]
     # The triangles are handed on unrepaired, so that each body can tell what was wrong with it.
-    point_body = np.zeros(len(points), dtype=np.int32)
+    # One that was dropped goes with its first corner, or else with the first body of its piece.
+    point_body = first_rows(piece, int(given.piece[-1]) + 1)[given.piece]
     point_body[soup.triangles] = body[:, None]
-    given_body = point_body[triangles[:, 0]]
+    given_body = point_body[given.triangles[:, 0]]
     given_body[soup.source] = body
-    return [compacted(points, triangles[rows]) for rows in groups(given_body, count) if len(rows)]
+    has_body = given_body < count
+    used, label = compacted(piece, given_body[has_body])
+    return Pieces.of(*compacted(given.points, given.triangles[has_body]), label), used
 
 
 def _bodies(soup: Soup) -> tuple[Index, int]:
-    points, triangles, _, pairing = soup
+    points, triangles, _, pairing, *_ = soup
     crowded = np.flatnonzero(pairing.uses[pairing.edge] > 2)
     side, twin = np.concatenate([joined_sides(pairing), _wedges(soup, crowded)], axis=1)
     label, count = components(len(triangles), side // 3, twin // 3)
@@ -58,7 +67,7 @@ def _bodies(soup: Soup) -> tuple[Index, int]:
     shells = measure(points, triangles, pairing, label, count)
     wound = np.where(miswound(points, triangles, pairing)[:, None], triangles[:, ::-1], triangles)
     volume = volumes(points, wound, label, count)
-    around = enclosures(points, triangles, shells._replace(volume=volume))
+    around = enclosures(points, triangles, shells._replace(volume=volume), soup.piece)
     cavities = np.flatnonzero(voids(around) & (around != NONE) & (volume * volume[around] < 0))
 
     # Open pieces that meet on an edge are one body.
@@ -75,7 +84,7 @@ def _bodies(soup: Soup) -> tuple[Index, int]:
 
 def _wedges(soup: Soup, side: Ints) -> tuple[Ints, Ints]:
     """Where several solids share an edge, pair the sides that have material between them."""
-    points, triangles, _, pairing = soup
+    points, triangles, _, pairing, *_ = soup
     corners, edge = triangles.ravel(), pairing.edge[side]
     first = pairing.first[edge]
     axis = unit(points[corners[next_side(first)]] - points[corners[first]])

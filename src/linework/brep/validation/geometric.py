@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from linework.arrays import NONE, Bools, Floats, Ints, groups, link_keys, owners, sides
+from linework.arrays import NONE, Bools, Floats, Ints, groups, link_keys, owners, sides, starts
 from linework.brep.faults import Fault, found
 from linework.brep.from_mesh.shells import contains, extremes, volumes
 from linework.brep.model import Model
@@ -96,7 +96,8 @@ def shell_faults(mesh: Tessellation, shell: Ints, solid: Ints, outer: Ints) -> I
     stray = np.zeros(count, dtype=bool)
     for void in np.flatnonzero(is_void & tight & ~flat):
         if tight[around := outer[solid[void]]]:
-            probes = extremes(mesh.points, triangles[members[void]])
+            corners = mesh.points[triangles[members[void]].ravel()]
+            (probes,) = extremes(corners, starts([len(corners)]))
             stray[void] = not contains(mesh.points, triangles[members[around]], probes).all()
     yield from found("void_outside", "shell", stray)
 

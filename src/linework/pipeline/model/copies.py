@@ -17,7 +17,7 @@ _DIGESTS: WeakKeyDictionary[Tessellation, bytes] = WeakKeyDictionary()
 def originals_of(meshes: Sequence[Tessellation], matrices: Floats, boxes: Floats) -> Rows:
     """For each body, the first that has an equal mesh and an equal matrix."""
     originals = np.arange(len(meshes))
-    box = first_equal(boxes.reshape(-1, 6))
+    box = first_equal(*boxes.reshape(-1, 6).T)
     seen: dict[bytes, int] = {}
     for row in np.flatnonzero(np.bincount(box)[box] > 1).tolist():
         place = (matrices[row] + 0.0).tobytes()  # adding zero turns -0.0 into 0.0

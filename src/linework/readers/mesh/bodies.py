@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linework import brep
 from linework.arrays import Floats, Rows
-from linework.errors import LineworkError
+from linework.brep.build.meshes import bodies_of
 from linework.readers.options import ReadOptions, millimetres_in
 from linework.scene import Node
 
@@ -39,12 +41,7 @@ def surface_nodes(
     points: Floats, triangles: Rows, group: Group, options: ReadOptions
 ) -> list[Node]:
     """A body for each connected piece, under the group's name."""
-    try:
-        pieces = brep.split_components(points, triangles)
-    except LineworkError:  # the readers have checked all else, so no triangle has any area
-        return []
-    shapes = [brep.from_triangles(*piece, crease=options.crease) for piece in pieces]
-    return under(group.name, [Node(shape=shape, color=group.color) for shape in shapes])
+    return grouped_nodes(points, triangles, np.zeros(len(triangles), np.intp), [group], options)
 
 
 def grouped_nodes(
@@ -55,11 +52,20 @@ def grouped_nodes(
     options: ReadOptions,
 ) -> list[Node]:
     """The bodies of each group in turn. `labels` holds each triangle's row of `groups`."""
-    return [
-        node
-        for rows in rows_by_value(labels)
-        for node in surface_nodes(points, triangles[rows], groups[labels[rows[0]]], options)
-    ]
+    found = nodes_by_label(points, triangles, labels, groups, options)
+    return [node for nodes in found.values() for node in nodes]
+
+
+def nodes_by_label(
+    points: Floats, triangles: Rows, labels: Rows, groups: Sequence[Group], options: ReadOptions
+) -> dict[int, list[Node]]:
+    """The same for each label that has any, the least first."""
+    nodes = {}
+    bodies = bodies_of(points, triangles, labels, crease=options.crease)
+    for label, own in groupby(bodies, itemgetter(0)):
+        group = groups[label]
+        nodes[label] = under(group.name, [Node(shape=shape, color=group.color) for _, shape in own])
+    return nodes
 
 
 def wire_nodes(points: Floats, pairs: Rows, group: Group) -> list[Node]:

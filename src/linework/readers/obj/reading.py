@@ -96,9 +96,10 @@ def read(path: Path, options: ReadOptions) -> list[Node]:
     objects, names = owners[labels], statements.names(b"o")
     del statements  # building the bodies needs the memory
     nodes = []
+    surfaces = bodies.nodes_by_label(points, triangles, labels[: len(triangles)], groups, options)
     for rows in bodies.rows_by_value(objects):
         solid, free = rows[rows < len(triangles)], rows[rows >= len(triangles)]
-        parts = bodies.grouped_nodes(points, triangles[solid], labels[solid], groups, options)
+        parts = [node for label in np.unique(labels[solid]) for node in surfaces.get(label, [])]
         for alike in bodies.rows_by_value(labels[free]):
             group = groups[labels[free[alike[0]]]]
             parts += bodies.wire_nodes(points, pairs[free[alike] - len(triangles)], group)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linework.arrays import Floats, floats, next_in_ring, starts
+from linework.arrays import Bools, Floats, floats, owners
+from linework.brep.build.polygons import Edges, Loop, Polygons, ProfileEdge
 from linework.brep.tessellate.delaunay import CrossingError, triangulate
+from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.brep.tolerances import ZERO_SIZE
 from linework.errors import LineworkError
 from linework.geometry import Circle
-from linework.geometry.vectors import TURN, cross_2d, diagonal, length, signed_area, vector
+from linework.geometry.vectors import TURN, cross_2d, diagonal, length, vector
 
 # Rows of [x, y], or of [x, y, bulge]: the bulge is tan(sweep / 4) of the arc to the next point.
 Outline = Iterable[ArrayLike]
@@ -26,29 +27,6 @@ TEST_STEPS = (64, 8192)
 # An arc that bulges less is straight to within a millionth of its length, and its far centre
 # would cost more digits than that.
 LEAST_BULGE = 2e-6
-
-
-class ProfileEdge(NamedTuple):
-    start: Floats
-    end: Floats
-    arc: Circle | None = None  # in 2D, with the profile's own axes
-    span: tuple[float, float] = (0.0, 1.0)  # the arc's angles at the start and the end
-
-    def reversed(self) -> ProfileEdge:
-        return ProfileEdge(self.end, self.start, self.arc, self.span[::-1])
-
-    def polyline(self, steps: int) -> Floats:
-        """Points along the edge, at `steps` to a full turn, without its last point."""
-        if self.arc is None:
-            return self.start[None]
-        low, high = sorted(angle * steps / TURN for angle in self.span)
-        marks = np.arange(math.floor(low + 1.5), math.ceil(high - 0.5))
-        angles = marks / steps * TURN if len(marks) else floats([sum(self.span) / 2])
-        inner = self.arc.evaluate(angles if self.span[0] < self.span[1] else angles[::-1])
-        return np.concatenate([self.start[None], inner])
-
-
-Loop = list[ProfileEdge]
 
 
 def profile(outline: Outline, holes: Iterable[Outline]) -> list[Loop]:
@@ -64,14 +42,14 @@ def profile(outline: Outline, holes: Iterable[Outline]) -> list[Loop]:
                     f"{name} crosses itself or encloses no area: list its points in order around it"
                 )
         raise LineworkError("each hole must lie inside the outline, and clear of the other holes")
-    for number, loop in enumerate(loops):
-        if (signed_area(polygon_of(loop)) > 0) != (number == 0):
-            loops[number] = [segment.reversed() for segment in loop[::-1]]
+    for number, area in enumerate(Edges(loops).divided(TEST_STEPS[0]).areas().tolist()):
+        if (area > 0) != (number == 0):
+            loops[number] = [segment.reversed() for segment in loops[number][::-1]]
     return loops
 
 
 def polygon_of(loop: Loop, steps: int = TEST_STEPS[0]) -> Floats:
-    return np.concatenate([segment.polyline(steps) for segment in loop])
+    return Edges([loop]).divided(steps).points
 
 
 def _loop(outline: Outline, name: str) -> Loop:
@@ -100,19 +78,33 @@ def _segment(start: Floats, end: Floats, bulge: float) -> ProfileEdge:
 
 
 def _is_sound(loops: list[Loop]) -> bool:
-    return any(_nests([polygon_of(loop, steps) for loop in loops]) for steps in TEST_STEPS)
+    edges, (coarse, fine) = Edges(loops), TEST_STEPS
+    polygons = edges.divided(coarse)
+    return _nests(polygons) or _nests(
+        edges.divided(np.where(_is_crowded(edges, polygons), fine, coarse))
+    )
 
 
-def _nests(polygons: Sequence[Floats]) -> bool:
+def _is_crowded(edges: Edges, polygons: Polygons) -> Bools:
+    """The edges with a coarse chord near any chord but the two that it joins."""
+    edge, chords = owners(polygons.edge_start), polygons.chords
+    ends = np.pad(polygons.points, ((0, 0), (0, 1)))[chords].T
+    sag = edges.radius[edge] * (1 - math.cos(TURN / TEST_STEPS[0]))  # an end chord may be double
+    boxes = np.array([ends.min(axis=1) - sag, ends.max(axis=1) + sag])
+    a, b = BoxTree(boxes).overlaps(boxes)
+    is_apart = (a != b) & (chords[a, 1] != b) & (chords[b, 1] != a)
+    return np.bincount(edge[a[is_apart]], minlength=len(edges.radius)) > 0
+
+
+def _nests(polygons: Polygons) -> bool:
     """Whether no polygons cross, and the first holds the others side by side."""
-    points = np.concatenate(polygons)
-    after = next_in_ring(starts([len(polygon) for polygon in polygons]))
+    points = polygons.points
     try:
-        _, triangles = triangulate(points, np.stack([np.arange(len(after)), after], axis=1))
+        _, triangles = triangulate(points, polygons.chords)
     except CrossingError:
         return False
     a, b, c = points[triangles.T]
-    outer, *holes = areas = [abs(signed_area(polygon)) for polygon in polygons]
+    outer, *holes = areas = np.abs(polygons.areas()).tolist()
     least = ZERO_SIZE * diagonal(points) ** 2
     filled = float(cross_2d(b - a, c - a).sum()) / 2
     return min(*areas, filled) > ZERO_SIZE * least and abs(filled - outer + sum(holes)) <= least

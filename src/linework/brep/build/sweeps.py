@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
 from linework.arrays import Floats, floats
 from linework.brep.build.builder import Builder
-from linework.brep.build.profiles import TEST_STEPS, Loop, Outline, ProfileEdge, polygon_of, profile
+from linework.brep.build.extrusion_mesh import extrusion_mesh, wall_of
+from linework.brep.build.polygons import Loop, ProfileEdge
+from linework.brep.build.profiles import TEST_STEPS, Outline, polygon_of, profile
+from linework.brep.build.shortcuts import solid_with_shortcut
 from linework.brep.shapes.shape import Shape
 from linework.brep.tolerances import ZERO_SIZE
 from linework.brep.topology.collector import Use
@@ -38,7 +42,10 @@ def extrude(
     <forward solid>
     """
     height = positive(height, "the height")
-    return extruded(profile(outline, holes), 0.0, height).build(tolerance=tolerance)
+    sweep = profile(outline, holes), 0.0, height
+    return solid_with_shortcut(
+        partial(extruded, *sweep), partial(extrusion_mesh, *sweep), tolerance
+    )
 
 
 def revolve(
@@ -77,12 +84,8 @@ def extruded(loops: list[Loop], low: float, high: float) -> Builder:
         for n, segment in enumerate(loop):
             right = posts[(n + 1) % len(loop)]
             uses = [(under[n], True), (right, True), (over[n], False), (posts[n], False)]
-            if segment.arc:
-                wall = Cylinder([*segment.arc.centre, low], X, Y, segment.arc.radius)
-                faces.append(builder.face(wall, [uses], segment.span[1] < segment.span[0]))
-            else:
-                along = [*(segment.end - segment.start), 0]
-                faces.append(builder.face(Plane([*segment.start, low], along, Z), [uses]))
+            is_inward = segment.arc is not None and segment.span[1] < segment.span[0]
+            faces.append(builder.face(wall_of(segment, low), [uses], is_inward))
         floor.append(_backward(under))
         roof.append(_forward(over))
     faces += [builder.face(Plane(low * Z), floor, True), builder.face(Plane(high * Z), roof)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +21,11 @@ from linework.arrays import (
     first_rows,
     index,
     next_side,
-    owners,
     pair_sides,
     sides,
-    starts,
 )
 from linework.brep.from_mesh.pieces import Pieces
+from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.brep.tolerances import WELD
 from linework.errors import LineworkError
 from linework.geometry.vectors import area_vectors, dot, length
@@ -35,9 +33,7 @@ from linework.geometry.vectors import area_vectors, dot, length
 # Each round splits one side of a triangle at all its junctions, and a triangle has three.
 STITCH_ROUNDS = 3
 
-# Up to this many pairs, comparing them all is quicker than loading SciPy for its tree.
-FEW_PAIRS = 1 << 20
-_QUERIES_AT_ONCE = 1024  # bounds the memory where each of many long sides has many points near it
+_QUERIES_AT_ONCE = 4096  # bounds the memory where each of many long sides has many points near it
 
 
 class Soup(NamedTuple):
@@ -158,8 +154,12 @@ def borders(soup: Soup) -> tuple[Ints, Ints, Ints]:
 
 def _weld_borders(soup: Soup, reach: Floats) -> Index | None:
     loose = np.union1d(*borders(soup)[1:])
-    points, piece = soup.points[loose], soup.piece[loose]
-    a, b = within(points, points, 2 * reach[loose], lambda a, b: piece[a] == piece[b])
+    points, piece, margin = soup.points[loose], soup.piece[loose], 2 * reach[loose]
+
+    def are_one(a: Ints, b: Ints) -> Bools:
+        return (length(points[a] - points[b]) <= margin[a]) & (piece[a] == piece[b])
+
+    a, b = near_segments(points, points[None], margin, are_one)
     if len(a) == len(loose):
         return None
     group, count = components(len(loose), a, b)
@@ -173,7 +173,7 @@ def _stitch(soup: Soup, reach: Floats) -> tuple[Index, Index] | None:
     points, triangles, source, _, piece, _ = soup
     border, tail, head = borders(soup)
     loose = np.union1d(tail, head)
-    along = points[head] - points[tail]
+    size = length(along := points[head] - points[tail])
 
     def place(row: Ints, point: Ints) -> tuple[Floats, Floats]:
         """How far along each side a point is, as a fraction, and how far beside it."""
@@ -183,10 +183,10 @@ def _stitch(soup: Soup, reach: Floats) -> tuple[Index, Index] | None:
 
     def is_on_side(row: Ints, found: Ints) -> Bools:
         fraction, aside = place(row, point := loose[found])
-        is_between = (aside <= 2 * reach[point]) & (fraction > 0) & (fraction < 1)
-        return is_between & (piece[point] == piece[tail[row]])
+        is_between = np.hypot((fraction - 0.5) * size[row], aside) < size[row] / 2
+        return is_between & (aside <= 2 * reach[point]) & (piece[point] == piece[tail[row]])
 
-    row, found = within(points[loose], points[tail] + along / 2, length(along) / 2, is_on_side)
+    row, found = near_segments(points[loose], points[[tail, head]], 2 * reach[tail], is_on_side)
     is_foreign = (loose[found, None] != triangles[border[row] // 3]).all(axis=1)
     if not is_foreign.any():
         return None
@@ -209,22 +209,16 @@ def _stitch(soup: Soup, reach: Floats) -> tuple[Index, Index] | None:
     return index(joined[order]), np.concatenate([source, source[side // 3]])[order]
 
 
-def within(
-    points: Floats, centres: Floats, radii: Floats, accept: Callable[[Ints, Ints], Bools]
+def near_segments(
+    points: Floats, ends: Floats, margin: Floats, accept: Callable[[Ints, Ints], Bools]
 ) -> tuple[Ints, Ints]:
-    """Rows of a centre and of a point within its radius, for each such pair that is accepted."""
-    if len(points) * len(centres) <= FEW_PAIRS:
-        rows, found = np.nonzero(length(centres[:, None] - points) <= radii[:, None])
-        is_accepted = accept(rows, found)
-        return rows[is_accepted], found[is_accepted]
-    from scipy.spatial import KDTree
-
-    tree, accepted = KDTree(points), []
-    for first in range(0, len(centres), _QUERIES_AT_ONCE):
-        some = slice(first, first + _QUERIES_AT_ONCE)
-        lists = tree.query_ball_point(centres[some], radii[some], return_sorted=False)
-        rows = first + owners(starts(np.fromiter(map(len, lists), np.intp)))
-        found = np.fromiter(chain.from_iterable(lists), np.intp, len(rows))
-        accepted.append(np.stack([rows, found])[:, accept(rows, found)])
+    """The accepted pairs of a segment and a point in its box. `ends` is (1 or 2, n, 3)."""
+    boxes = np.array([ends.min(axis=0).T - margin, ends.max(axis=0).T + margin])
+    accepted = [np.empty((2, 0), np.intp)]
+    if len(points):
+        tree = BoxTree(np.array([points.T, points.T]))
+        for first in range(0, len(margin), _QUERIES_AT_ONCE):
+            rows, found = tree.overlaps(boxes[..., first : first + _QUERIES_AT_ONCE])
+            accepted.append(np.stack([first + rows, found])[:, accept(first + rows, found)])
     rows, found = np.hstack(accepted)
     return rows, found

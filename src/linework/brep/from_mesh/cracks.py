@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from linework.arrays import Bools, Floats, Ints, next_side
-from linework.brep.from_mesh.cleaning import Soup, borders, within
+from linework.brep.from_mesh.cleaning import Soup, borders, near_segments
 from linework.brep.notices import notify
 from linework.brep.tolerances import CRACK
 from linework.geometry.vectors import cross, dot, length, unit
@@ -30,7 +30,7 @@ def report_cracks(soup: Soup) -> None:
         gap, is_own = gaps(a, b), soup.piece[tail[a]] == soup.piece[tail[b]]
         return is_own & (gap > 0) & (gap <= reach[a]) & (dot(inward[a], inward[b]) < _FOLDED)
 
-    a, b = within(middle, middle, reach, is_crack)
+    a, b = near_segments(middle, middle[None], reach, is_crack)
     if 2 * (count := len(np.unique(a))) > len(side):
         notify(
             f"it is a soup of triangles whose corners miss each other by up to "

@@ -45,12 +45,12 @@ def edge_kinds(tables: Tables, mesh: Tessellation) -> NDArray[np.uint8]:
         topology.edge_uses,
         fold,
         faces,
-        lambda face: _Face(tables.surfaces[face], mesh, triangles[face]),
+        lambda face: ExactFace(tables.surfaces[face], mesh, triangles[face]),
         is_pole=topology.edge_is_degenerate,
     )
 
 
-class _Face:
+class ExactFace:
     def __init__(self, surface: Surface | None, mesh: Tessellation, rows: Ints) -> None:
         self._surface, self._mesh, self._rows = surface, mesh, rows
         self.form = type(surface) if isinstance(surface, Analytic) else None

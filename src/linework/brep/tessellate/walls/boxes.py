@@ -7,7 +7,7 @@ import numpy as np
 from linework.arrays import Floats, Rows
 
 _FAN = 4
-_BITS = 10  # of each coordinate in a Morton code
+_BITS = 10  # of each coordinate in one half of a Morton code
 _SPACED = np.sum([(np.arange(2**_BITS) >> bit & 1) << 3 * bit for bit in range(_BITS)], axis=0)
 _QUERIES_AT_ONCE = 4096  # bounds the memory of the pairs on one level
 
@@ -18,8 +18,9 @@ class BoxTree:
     def __init__(self, boxes: Floats) -> None:
         centres = boxes[:, :3].mean(axis=0)
         centres -= centres.min(axis=1, keepdims=True)
-        cells = (centres * ((2**_BITS - 1) / (centres.max() or 1))).astype(np.intp)
-        self._order = np.argsort([1, 2, 4] @ _SPACED[cells], kind="stable")
+        cells = (centres * ((4**_BITS - 1) / (centres.max() or 1))).astype(np.intp)
+        spaced = _SPACED[cells >> _BITS] << 3 * _BITS | _SPACED[cells % 2**_BITS]
+        self._order = np.argsort([1, 2, 4] @ spaced, kind="stable")
         self._levels = [boxes.take(self._order, axis=2)]
         while (count := self._levels[0].shape[2]) > 1:
             (low, high), first = self._levels[0], np.arange(0, count, _FAN)

@@ -69,6 +69,14 @@ def thin_walls(tables: Tables, mesh: Tessellation) -> Floats:
     return walls
 
 
+def may_have_thin_walls(mesh: Tessellation) -> bool:
+    """For a single shell. If not, `thin_walls` would find none."""
+    if mesh.normals is None:
+        return False
+    probe = Probe(mesh, face_sags(mesh), np.zeros(len(mesh.face_is_cap), int))
+    return len(probe.hits(np.flatnonzero(probe.area), GLANCE).face) > 0
+
+
 def _meet(topology: Topology, one: Ints, other: Ints) -> Bools:
     """Whether each two faces have a vertex in common."""
     pairs, pair = np.unique(np.column_stack([one, other]), axis=0, return_inverse=True)

@@ -125,7 +125,7 @@ def _post_kinds(
 
 def _size(edges: Edges, height: float) -> float:
     arcs = np.flatnonzero(edges.radius)
-    angles = np.linspace(*edges.span[arcs].T, SIZE_SAMPLES).ravel()
+    angles = np.linspace(edges.span[arcs, 0], edges.span[arcs, 1], SIZE_SAMPLES).ravel()
     outline = np.vstack([edges.start, edges.on_arcs(np.tile(arcs, SIZE_SAMPLES), angles)])
     return float(length(np.append(np.ptp(outline, axis=0), height)))
 

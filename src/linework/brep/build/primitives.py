@@ -17,16 +17,13 @@ from linework.brep.build.polygons import Loop, ProfileEdge
 from linework.brep.build.shortcuts import solid_with_shortcut
 from linework.brep.build.sweeps import extruded, revolved
 from linework.brep.shapes.shape import Shape
-from linework.brep.tessellate.curves import MARGIN, circle_steps
 from linework.brep.tessellate.face import fitted_plane
 from linework.brep.tessellation import Tessellation
-from linework.brep.tolerances import DEFAULT_TOLERANCE, ZERO_SIZE
+from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.brep.topology.topology import Topology
 from linework.errors import LineworkError
 from linework.geometry import Circle
 from linework.geometry.vectors import TURN, finite, length, number, positive
-
-MOST_SHARED_STEPS = 256  # a finer cylinder is worth meshing by itself, and is not kept for good
 
 
 def box(x: float, y: float, z: float, *, tolerance: float | None = None) -> Shape:
@@ -62,9 +59,8 @@ def tetrahedron(size: float = 1.0, *, tolerance: float | None = None) -> Shape:
 
 
 def cylinder(radius: float, height: float, *, tolerance: float | None = None) -> Shape:
-    size = positive(radius, "the radius"), positive(height, "the height")
-    builder, mesh = partial(_cone, size[0], *size), partial(_cylinder_mesh, *size)
-    return solid_with_shortcut(builder, mesh, tolerance, convex=True)
+    radius = positive(radius, "the radius")
+    return cone(radius, radius, height, tolerance=tolerance)
 
 
 def cone(
@@ -74,8 +70,9 @@ def cone(
     bottom, top = number(radius, "the radius"), number(top_radius, "the top radius")
     if min(bottom, top) < 0 or max(bottom, top) == 0:
         raise LineworkError("a cone's radii must be 0 or more, and one must be greater than 0")
-    height = positive(height, "the height")
-    return _cone(bottom, top, height).build(tolerance=tolerance, convex=True)
+    z = positive(height, "the height") / 2
+    corners = dict.fromkeys([(0, -z), (bottom, -z), (top, z), (0, z)])
+    return revolved([_polygon(*corners)], TURN).build(tolerance=tolerance, convex=True)
 
 
 def sphere(radius: float, *, tolerance: float | None = None) -> Shape:
@@ -143,32 +140,6 @@ def _box_mesh(size: Floats, tolerance: float | None) -> Tessellation:
 @cache
 def _unit_box_mesh() -> Tessellation:
     return _box(np.ones(3)).build().tessellation()
-
-
-def _cone(bottom: float, top: float, height: float) -> Builder:
-    z = height / 2
-    return revolved([_polygon(*dict.fromkeys([(0, -z), (bottom, -z), (top, z), (0, z)]))], TURN)
-
-
-def _cylinder_mesh(radius: float, height: float, tolerance: float | None) -> Tessellation | None:
-    diagonal = float(length(floats([2 * radius, 2 * radius, height])))
-    tolerance = tolerance or DEFAULT_TOLERANCE * diagonal
-    steps, scale = circle_steps(radius, tolerance), floats([radius, radius, height])
-    if steps > MOST_SHARED_STEPS or min(radius, height) <= ZERO_SIZE * diagonal:
-        return None
-    unit = _unit_cylinder_mesh(steps)
-    surfaces = unit.face_surface.copy()
-    surfaces["origin"] *= scale
-    surfaces["a"] *= radius
-    points, conics = unit.points * scale, unit.edge_conic * scale
-    return replace(
-        unit, points=points, edge_conic=conics, face_surface=surfaces, tolerance=tolerance
-    )
-
-
-@cache
-def _unit_cylinder_mesh(steps: int) -> Tessellation:
-    return _cone(1, 1, 1).build(tolerance=(TURN / steps) ** 2 / (8 * MARGIN)).tessellation()
 
 
 def _polyhedron(points: ArrayLike, cycles: Sequence[Sequence[int]]) -> Builder:

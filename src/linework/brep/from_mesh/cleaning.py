@@ -157,7 +157,7 @@ def _weld_borders(soup: Soup, reach: Floats) -> Index | None:
     points, piece, margin = soup.points[loose], soup.piece[loose], 2 * reach[loose]
 
     def are_one(a: Ints, b: Ints) -> Bools:
-        return (length(points[a] - points[b]) <= margin[a]) & (piece[a] == piece[b])
+        return np.asarray((length(points[a] - points[b]) <= margin[a]) & (piece[a] == piece[b]))
 
     a, b = near_segments(points, points[None], margin, are_one)
     if len(a) == len(loose):
@@ -184,7 +184,8 @@ def _stitch(soup: Soup, reach: Floats) -> tuple[Index, Index] | None:
     def is_on_side(row: Ints, found: Ints) -> Bools:
         fraction, aside = place(row, point := loose[found])
         is_between = np.hypot((fraction - 0.5) * size[row], aside) < size[row] / 2
-        return is_between & (aside <= 2 * reach[point]) & (piece[point] == piece[tail[row]])
+        is_own = piece[point] == piece[tail[row]]
+        return np.asarray(is_between & (aside <= 2 * reach[point]) & is_own)
 
     row, found = near_segments(points[loose], points[[tail, head]], 2 * reach[tail], is_on_side)
     is_foreign = (loose[found, None] != triangles[border[row] // 3]).all(axis=1)

@@ -28,7 +28,8 @@ def report_cracks(soup: Soup) -> None:
 
     def is_crack(a: Ints, b: Ints) -> Bools:
         gap, is_own = gaps(a, b), soup.piece[tail[a]] == soup.piece[tail[b]]
-        return is_own & (gap > 0) & (gap <= reach[a]) & (dot(inward[a], inward[b]) < _FOLDED)
+        is_beside = dot(inward[a], inward[b]) < _FOLDED
+        return np.asarray(is_own & is_beside & (gap > 0) & (gap <= reach[a]))
 
     a, b = near_segments(middle, middle[None], reach, is_crack)
     if 2 * (count := len(np.unique(a))) > len(side):

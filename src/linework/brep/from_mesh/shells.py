@@ -125,7 +125,8 @@ def voids(around: Index) -> Bools:
 
 def extremes(corners: Floats, start: Ints) -> Floats:
     """(n, 6, 3) the corners of each list that lie farthest along each axis, both ways."""
-    return corners[np.transpose([first_largest(way, start) for way in (*-corners.T, *corners.T)])]
+    rows = index([first_largest(way, start) for way in (*-corners.T, *corners.T)])
+    return corners[rows.T]
 
 
 def contains(points: Floats, triangles: Ints, probes: Floats) -> Bools:

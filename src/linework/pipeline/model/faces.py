@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.arrays import NONE, Bools, Floats, Ints, components, first_rows
+from linework.arrays import NONE, Bools, Floats, Ints, components, first_rows, floats
 from linework.brep.tessellate.face_surfaces import nearest
 from linework.geometry.vectors import dot, length, unit
 from linework.pipeline.kernels import PROGRAM, Records, numbers, records
@@ -50,12 +50,12 @@ def make_faces(batch: Batch, normals: Normals, areas: Floats) -> tuple[Records, 
     rows, sample = np.flatnonzero(size == largest[mesh.triangle_face]), np.full(count, NONE)
     sample[mesh.triangle_face[rows]] = rows
     meshed = np.flatnonzero(sample != NONE)
-    point, normal = batch.centre[batch.face_part], np.zeros((count, 3), normals.dtype)
+    point, normal = batch.centre[batch.face_part], np.zeros_like(normals, shape=(count, 3))
     point[meshed] = mesh.points[mesh.triangles[sample[meshed]]].mean(axis=1)
     normal[meshed] = normals[sample[meshed]].mean(axis=1)
     is_bent = np.abs(normals - normal[mesh.triangle_face][:, None]) > FLAT
     faces["is_flat"][mesh.triangle_face[np.flatnonzero(is_bent) // (3 * normals.shape[1])]] = 0
-    surfaces["sense"] = np.where(dot(nearest(exact, point)[1], normal) < 0, -1, 1)
+    surfaces["sense"] = np.where(dot(nearest(exact, point)[1], floats(normal)) < 0, -1, 1)
 
     flat = np.flatnonzero(faces["is_flat"])
     sums = [np.bincount(mesh.triangle_face, axis, count) for axis in areas.T]

@@ -32,6 +32,10 @@ def write_obj(path, triangles, before=lambda n: ""):
     return path
 
 
+def length_of(polyline):
+    return np.linalg.norm(np.diff(polyline, axis=0), axis=1).sum()
+
+
 def test_pieces_that_are_made_together_are_what_each_would_be_alone():
     flipped = np.concatenate([CUBE[:1, ::-1], CUBE[1:]])
     groups = [
@@ -90,14 +94,14 @@ def test_sheets_that_lie_close_on_purpose_are_no_soup(other, tmp_path):
         assert len(lw.load(write_obj(tmp_path / "two.obj", [*TRIANGLE, *other])).bodies) == 2
 
 
-@pytest.mark.parametrize(("outline", "count"), [("disc", 16000), ("comb", 3000)])
-def test_a_dense_polygon_stays_one_face_with_its_own_border(outline, count, tmp_path):
+@pytest.mark.parametrize(("outline", "count", "tilt"), [("disc", 20000, 0), ("comb", 3000, 0.6)])
+def test_a_dense_polygon_stays_one_face_with_its_own_border(outline, count, tilt, tmp_path):
     n = np.arange(count)
     if outline == "disc":
         x, y = 100 * np.cos(n * 2 * np.pi / len(n)), 100 * np.sin(n * 2 * np.pi / len(n))
     else:
         x, y = np.append(n // 2, [n[-1] // 2, 0]), np.append(10 * ((n + 1) // 2 % 2) + 1, [0, 0])
-    tilted = np.column_stack([x, 0.8 * y, 0.6 * y])
+    tilted = np.column_stack([x, np.cos(tilt) * y, np.sin(tilt) * y])
     path = tmp_path / "polygon.obj"
     path.write_text(
         "".join("v {:.6f} {:.6f} {:.6f}\n".format(*point) for point in tilted)
@@ -106,4 +110,5 @@ def test_a_dense_polygon_stays_one_face_with_its_own_border(outline, count, tmp_
     (body,) = lw.load(path).bodies
     mesh = body.shape.tessellation()
     assert len(mesh.face_is_cap) == 1 and (mesh.edge_kind == EdgeKind.BOUNDARY).all()
-    assert (np.diff(mesh.edge_start) - 1).sum() == len(x)
+    border = sum(length_of(mesh.polyline(edge)) for edge in range(len(mesh.edge_kind)))
+    assert border == pytest.approx(length_of(np.vstack([tilted, tilted[0]])), rel=1e-6)

@@ -10,7 +10,7 @@ from linework.pipeline.kernels import PROGRAM, Records
 from linework.pipeline.model.flatten import FlatModel
 from linework.pipeline.workspace import Workspace
 
-TASKS_A_LAUNCH = 1 << 16  # bounds the cuts that are held at once, and so the memory
+TASKS_A_LAUNCH = 1 << 14  # bounds the cuts that are held at once, and so the memory
 USUAL_CUTS = 1 << 14
 
 

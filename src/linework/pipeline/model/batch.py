@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.arrays import Floats, Ints, floats, index, list_boxes, owners, starts
+from linework.arrays import Floats, Index, Ints, floats, index, list_boxes, owners, starts
 from linework.brep.tessellation import Tessellation
 from linework.geometry.vectors import length
 from linework.pipeline.kernels import joined
@@ -19,27 +19,33 @@ class Batch:
     """All have normals, or none has. Vertices keep their numbers; other rows are numbered on."""
 
     def __init__(self, meshes: Sequence[Tessellation]) -> None:
-        def start_of(name: str) -> Ints:
-            return starts([len(getattr(mesh, name)) for mesh in meshes])
+        self.point_start, self.triangle_start, self.face_start, self.edge_start = (
+            _start_of(meshes, name) for name in ("points", "triangles", "face_is_cap", "edge_kind")
+        )
+        self.face_part, self.edge_part = owners(self.face_start), owners(self.edge_start)
+        self.tolerance = floats([mesh.tolerance for mesh in meshes])
+        self.mesh = meshes[0] if len(meshes) == 1 else self._joined(meshes)
+        low, high = list_boxes(self.mesh.points, self.point_start)
+        self.centre: Floats = (low + high) / 2
+        self.half_size: Floats = (high - low) / 2
+        # What is this small is merged away in any scene, with room to spare.
+        self.rounding: Floats = MERGE / 8 * length(high - low)
 
+    def _joined(self, meshes: Sequence[Tessellation]) -> Tessellation:
         def table(name: str) -> NDArray[Any]:
             return np.concatenate([getattr(mesh, name) for mesh in meshes])
 
-        def rows(name: str, start: Ints) -> NDArray[np.int32]:
-            return index((table(name).T + start[owners(start_of(name))]).T)
+        def rows(name: str, start: Ints) -> Index:
+            return index((table(name).T + start[owners(_start_of(meshes, name))]).T)
 
-        self.point_start, self.triangle_start = start_of("points"), start_of("triangles")
-        self.face_start, self.edge_start = start_of("face_is_cap"), start_of("edge_kind")
-        self.face_part, self.edge_part = owners(self.face_start), owners(self.edge_start)
-        self.tolerance = floats([mesh.tolerance for mesh in meshes])
-        edge_ends = start_of("edge_start")[1:-1] - 1  # the same as the next mesh's first start
-        self.mesh = Tessellation(
+        ends = _start_of(meshes, "edge_start")[1:-1] - 1  # the same as the next mesh's first start
+        return Tessellation(
             points=table("points"),
             triangles=rows("triangles", self.point_start),
             triangle_face=rows("triangle_face", self.face_start),
             normals=None if meshes[0].normals is None else table("normals"),
             face_is_cap=table("face_is_cap"),
-            edge_start=np.delete(rows("edge_start", start_of("edge_points")), edge_ends),
+            edge_start=np.delete(rows("edge_start", _start_of(meshes, "edge_points")), ends),
             edge_points=rows("edge_points", self.point_start),
             edge_kind=table("edge_kind"),
             edge_vertices=table("edge_vertices"),
@@ -48,8 +54,7 @@ class Batch:
             tolerance=np.nan,  # each part has its own
             face_surface=joined([mesh.face_surface for mesh in meshes]),
         )
-        low, high = list_boxes(self.mesh.points, self.point_start)
-        self.centre: Floats = (low + high) / 2
-        self.half_size: Floats = (high - low) / 2
-        # What is this small is merged away in any scene, with room to spare.
-        self.rounding: Floats = MERGE / 8 * length(high - low)
+
+
+def _start_of(meshes: Sequence[Tessellation], name: str) -> Ints:
+    return starts([len(getattr(mesh, name)) for mesh in meshes])

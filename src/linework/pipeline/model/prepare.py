@@ -35,6 +35,7 @@ def prepare(meshes: Sequence[Tessellation]) -> PartTables:
     a, b, c = (points.take(corner, axis=0) for corner in mesh.triangles.T)
     low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
     forest = build_trees(host, low, high, batch.triangle_start, FAN)
+    del low, high
     order = forest.order
     corners, face = mesh.triangles[order], mesh.triangle_face[order]
     triangles = records("Triangle", len(face), point=corners, face=face)

@@ -21,7 +21,8 @@ class Sides:
 
     def unmatched(self) -> Ints:
         """A side from each place where more run one way than the other: none, if it is closed."""
-        return self._order.take(self._first[self._balance != 0])
+        found: Ints = self._order[self._first[self._balance != 0]]
+        return found
 
     def twins(self) -> Ints:
         """For each side, the one other that runs the opposite way along it, or -1."""

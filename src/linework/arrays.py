@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,7 @@ Bools = NDArray[np.bool_]
 Ints = NDArray[np.signedinteger[Any]]  # of any width
 Rows = NDArray[np.intp]  # row numbers, as NumPy returns them
 Index = NDArray[np.int32]  # row numbers, as models store them and kernels read them
+_T = TypeVar("_T", bound=np.generic)
 
 NONE = -1  # in place of a row number
 
@@ -77,6 +78,26 @@ def first_largest(values: Floats, start: Ints) -> Rows:
     return rows[np.searchsorted(rows, start[:-1])]
 
 
+def list_boxes(points: Floats, start: Ints) -> tuple[Floats, Floats]:
+    """The low and the high corner of each list of points. An empty list has the origin."""
+    low, high = np.zeros((2, len(start) - 1, points.shape[1]))
+    filled = np.flatnonzero(np.diff(start))
+    columns = np.ascontiguousarray(points.T)
+    low[filled] = np.minimum.reduceat(columns, start[filled], axis=1).T
+    high[filled] = np.maximum.reduceat(columns, start[filled], axis=1).T
+    return low, high
+
+
+def running_sums(values: Floats, place: Ints) -> Floats:
+    """Along each list, given each row's place in it. No list's sums are rounded by another's."""
+    sums, step = values.copy(), 1
+    rows = np.arange(len(place))
+    while len(rows := rows[place[rows] >= step]):
+        sums[rows] += sums[rows - step]
+        step *= 2
+    return sums
+
+
 def changes(*columns: NDArray[Any]) -> Bools:
     """Which rows differ from the one before them in any column. The first does."""
     changed = np.zeros(len(columns[0]), bool)
@@ -108,7 +129,22 @@ def first_rows(labels: Ints, count: int) -> Index:
     return first
 
 
-def compacted(points: Floats, rows: Ints) -> tuple[Floats, Index]:
+def first_equal(*columns: NDArray[Any]) -> Index:
+    """For each row, the first that equals it. Sorting one hash beats sorting every column."""
+    code = np.zeros(len(columns[0]), dtype=np.uint64)
+    for column in columns:
+        code += (column + 0.0).view(np.uint64)  # adding zero turns -0.0 into 0.0
+        for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):  # those of SplitMix64
+            code ^= code >> np.uint64(31)
+            code *= np.uint64(multiplier)
+    order = np.argsort(code)
+    heads = np.logical_or.reduce([changes(column[order]) for column in columns])
+    group = np.empty(len(code), dtype=np.int32)
+    group[order] = np.cumsum(heads, dtype=np.int32) - 1
+    return first_rows(group, int(heads.sum()))[group]
+
+
+def compacted(points: NDArray[_T], rows: Ints) -> tuple[NDArray[_T], Index]:
     """Only the points that `rows` name, and the rows renumbered."""
     if rows.size * 16 < len(points):  # a small part of a large mesh must not pay for the whole
         used, inverse = np.unique(rows, return_inverse=True)

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linework.arrays import floats, groups
+from linework.arrays import Floats, floats, groups
 from linework.brep.build.builder import Builder
-from linework.brep.build.profiles import Loop, ProfileEdge
+from linework.brep.build.polygons import Loop, ProfileEdge
+from linework.brep.build.shortcuts import solid_with_shortcut
 from linework.brep.build.sweeps import extruded, revolved
 from linework.brep.shapes.shape import Shape
 from linework.brep.tessellate.face import fitted_plane
+from linework.brep.tessellation import Tessellation
+from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.brep.topology.topology import Topology
 from linework.errors import LineworkError
 from linework.geometry import Circle
-from linework.geometry.vectors import TURN, finite, number, positive
+from linework.geometry.vectors import TURN, finite, length, number, positive
 
 
 def box(x: float, y: float, z: float, *, tolerance: float | None = None) -> Shape:
@@ -27,9 +32,10 @@ def box(x: float, y: float, z: float, *, tolerance: float | None = None) -> Shap
     >>> box(40, 30, 20).tessellation().points.max(axis=0).tolist()
     [20.0, 15.0, 10.0]
     """
-    x, y, z = (positive(size, "each side of a box") / 2 for size in (x, y, z))
-    outline = _polygon([-x, -y], [x, -y], [x, y], [-x, y])
-    return extruded([outline], -z, z).build(tolerance=tolerance, convex=True)
+    size = floats([positive(side, "each side of a box") for side in (x, y, z)])
+    return solid_with_shortcut(
+        partial(_box, size), partial(_box_mesh, size), tolerance, convex=True
+    )
 
 
 def cube(size: float = 1.0) -> Shape:
@@ -118,6 +124,22 @@ def from_face_cycles(points: ArrayLike, cycles: Sequence[Sequence[int]]) -> Shap
     <forward shell>
     """
     return _polyhedron(points, cycles).build()
+
+
+def _box(size: Floats) -> Builder:
+    x, y, z = size / 2
+    return extruded([_polygon([-x, -y], [x, -y], [x, y], [-x, y])], -z, z)
+
+
+def _box_mesh(size: Floats, tolerance: float | None) -> Tessellation:
+    unit = _unit_box_mesh()
+    tolerance = tolerance or DEFAULT_TOLERANCE * float(length(size))
+    return replace(unit, points=unit.points * size, tolerance=tolerance)
+
+
+@cache
+def _unit_box_mesh() -> Tessellation:
+    return _box(np.ones(3)).build().tessellation()
 
 
 def _polyhedron(points: ArrayLike, cycles: Sequence[Sequence[int]]) -> Builder:

@@ -1,4 +1,5 @@
 import os
+import signal
 import tempfile
 from pathlib import Path
 
@@ -25,6 +26,8 @@ def pytest_sessionfinish(session):
 
 def pytest_configure(config):
     """No test reads or fills the user's own cache, nor does any program that a test starts."""
+    # A job in the background ignores Ctrl-C, and the programs that tests start would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     folder = tempfile.TemporaryDirectory(prefix="linework-cache-", ignore_cleanup_errors=True)
     patch = pytest.MonkeyPatch()
     patch.setenv("LINEWORK_CACHE_DIR", str(Path(folder.name, "linework")))

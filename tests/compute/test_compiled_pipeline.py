@@ -24,10 +24,10 @@ def compiler():
 
 
 @needs_nvrtc
-@pytest.mark.parametrize("architecture", ["75", "newest"])
-def test_every_kernel_compiles_and_spills_no_register(compiler, architecture):
-    number = max(compiler.getSupportedArchs()) if architecture == "newest" else architecture
-    _, log = nvrtc.compile_for(compiler, PROGRAM, f"sm_{number}")
+@pytest.mark.parametrize("target", os.environ.get("LINEWORK_TARGETS", "sm_75").split())
+def test_every_kernel_compiles_and_spills_no_register(compiler, target):
+    """Each target takes minutes."""
+    _, log = nvrtc.compile_for(compiler, PROGRAM, target)
     spills = re.findall(r"properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes", log)
     assert {name for name, *_ in spills} >= {f"launch_{name}" for name in PROGRAM.kernels}
     assert [name for name, *sizes in spills if sizes != ["0", "0"]] == []
@@ -67,9 +67,10 @@ def test_kernels_pass_their_tests_under_the_sanitizers():
         "LINEWORK_CORPUS": "",
     }
     native.library(PROGRAM, "sanitized")  # now, or the compiler would run under the sanitizer too
-    tests = ["compute/test_pool.py", "compute/test_whole_frames.py", "pipeline"]
-    # The seeded hard scenes would take minutes here. The special rules have scenes of that kind.
-    selection = ["-k", "not (ptx or gpu or avx or baseline or memory or oracles or hard_scenes)"]
+    # Python is several times slower here too. These launch every kernel, and take the rare paths.
+    tests = ["compute/test_pool.py", "compute/test_whole_frames.py"]
+    tests += [f"pipeline/test_{name}.py" for name in ("special_rules", "imperfect_meshes")]
+    selection = ["-k", "not (ptx or gpu or avx or baseline or memory)"]
     command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", *selection, *tests]
     done = subprocess.run(
         command, cwd=TESTS, env=os.environ | settings, capture_output=True, text=True

@@ -44,7 +44,7 @@ def test_target_is_machine_code_where_nvrtc_knows_the_device():
 def test_damaged_cache_entry_is_compiled_again(tmp_path, monkeypatch):
     monkeypatch.setenv("CUPY_CACHE_DIR", str(tmp_path))
     image = nvrtc.cached_image(cupy.cuda.nvrtc, SAMPLES, "sm_75")
-    (entry,) = tmp_path.iterdir()
+    (entry,) = tmp_path.glob("*.sm_75")
     entry.write_bytes(entry.read_bytes()[:-100])
     assert nvrtc.cached_image(cupy.cuda.nvrtc, SAMPLES, "sm_75") == image
     monkeypatch.delattr(nvrtc, "compile_for")

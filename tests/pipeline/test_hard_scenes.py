@@ -149,7 +149,7 @@ def test_dropping_a_whisker_leaves_no_other(easel):
 
 @no_warning()
 def test_an_end_beyond_a_piece_does_not_lead_its_path_across_another(easel):
-    easel.sound(*seeded(hard.EQUAL_PIPES, 174, make_posed), closed=False)
+    easel.curved(*seeded(hard.EQUAL_PIPES, 174, make_posed))
 
 
 @no_warning()

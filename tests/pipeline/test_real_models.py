@@ -74,45 +74,54 @@ SAMPLE = [
     "sparkfun_audio_jack_3_5mm_trrs_smd.step",
 ]
 
+# The judge takes longer to mesh a model than to score a drawing of it.
+SCORE_ALL = """
+import json, pathlib, sys, graph, judge, truth
+model = truth.load(pathlib.Path(sys.argv[1]))
+for drawing in (json.loads(pathlib.Path(name).read_text()) for name in sys.argv[2:]):
+    print(json.dumps([judge.score(model, drawing), graph.faults(drawing)]))
+"""
+
 
 @pytest.fixture
 def draw(corpus, tmp_path):
     def draw(name, options):
-        out = tmp_path / "drawing.json"
+        out = tmp_path / f"{len([*tmp_path.iterdir()])}.json"
         assert main(["draw", str(corpus / "bench" / name), *options.split(), "-o", str(out)]) == 0
         return out
 
     return draw
 
 
-def judge(corpus, script, *arguments):
+def judge(corpus, *arguments):
     python = os.environ.get("LINEWORK_JUDGE_PYTHON", sys.executable)
-    command = [python, corpus.parent / "judge" / script, *arguments]
-    done = subprocess.run(command, capture_output=True, text=True)
+    folder = corpus.parent / "judge"
+    done = subprocess.run([python, *arguments], capture_output=True, text=True, cwd=folder)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
-def excesses(corpus, name, drawing, limits):
-    scores = json.loads(judge(corpus, "judge.py", corpus / "bench" / name, drawing))
-    return {score: scores[score] for score, limit in limits.items() if scores[score] > limit}
+def excesses(corpus, name, drawings, limits):
+    """For each drawing, its scores over their limits, and the faults of its graph."""
+    printed = judge(corpus, "-c", SCORE_ALL, corpus / "bench" / name, *drawings)
+    return [
+        {score: scores[score] for score, limit in limits.items() if scores[score] > limit}
+        | dict(enumerate(faults))
+        for scores, faults in map(json.loads, printed.splitlines()[-len(drawings) :])
+    ]
 
 
-@pytest.mark.parametrize("view", VIEWS)
 @pytest.mark.parametrize("model", STEP_FILES)
-def test_step_file_with_hidden_lines(corpus, draw, model, view):
-    drawing = draw(f"{model}.step", f"{VIEWS[view]} --hidden --facets")
+def test_step_file_with_hidden_lines(corpus, draw, model):
+    drawings = [draw(f"{model}.step", f"{view} --hidden --facets") for view in VIEWS.values()]
     limits = STEP_LIMITS | JUDGE_NOISE.get(model, {})
-    judge(corpus, "graph.py", drawing)
-    assert excesses(corpus, f"{model}.step", drawing, limits) == {}
+    assert excesses(corpus, f"{model}.step", drawings, limits) == [{}] * len(VIEWS)
 
 
-@pytest.mark.parametrize("view", ["iso", "front"])
 @pytest.mark.parametrize("name", ["featuretype.stl", "fandisk.obj"])
-def test_mesh(corpus, draw, name, view):
-    drawing = draw(name, f"{VIEWS[view]} --facets")
-    assert excesses(corpus, name, drawing, MESH_LIMITS) == {}
-    judge(corpus, "graph.py", drawing)
+def test_mesh(corpus, draw, name):
+    drawings = [draw(name, f"--view {view} --facets") for view in ("iso", "front")]
+    assert excesses(corpus, name, drawings, MESH_LIMITS) == [{}, {}]
 
 
 def test_scan_has_a_sound_graph(corpus, draw):

@@ -59,11 +59,11 @@ def test_real_3mf_instances(corpus):
 def test_one_part_draws_alike_from_stl_and_3mf(corpus, view):
     # The 3MF is the coarser mesh: its chords lie up to 0.1 mm off, and on one tight curve it folds
     # by over 30 degrees, which the default crease angle would rightly draw.
-    def ink(name):
-        drawing = lw.draw(corpus / name, view=view, units="in", crease=44)
+    def ink(name, **options):
+        drawing = lw.draw(corpus / name, view=view, crease=44, **options)
         return shapely.MultiLineString([s["xy"] for s in drawing.to_dict()["edge_segments"]])
 
-    stl, threemf = ink("bench/featuretype.stl"), ink("formats/3mf/featuretype.3mf")
+    stl, threemf = ink("bench/featuretype.stl", units="in"), ink("formats/3mf/featuretype.3mf")
     assert stl.length > 400
     assert stl.buffer(0.1).contains(threemf)
     assert threemf.buffer(0.1).contains(stl)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import os
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -60,13 +60,26 @@ def cached_image(nvrtc: Any, program: Program, target: str) -> bytes:
     key = repr((cuda_unit(program), OPTIONS, nvrtc.getVersion())).encode()
     folder = Path(os.environ.get("CUPY_CACHE_DIR") or os.path.expanduser("~/.cupy/kernel_cache"))
     path = folder / f"linework-{hashlib.sha256(key).hexdigest()[:32]}.{target}"
+    if image := _stored(path):
+        return image
+
+    from filelock import FileLock
+
+    with ExitStack() as stack:
+        with suppress(OSError):  # without a cache it is only slower
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(f"{path}.lock"))  # other processes wait for this one
+        if not (image := _stored(path)):
+            image, _ = compile_for(nvrtc, program, target)
+            with suppress(LineworkError):
+                write_atomically(path, hashlib.sha256(image).digest() + image)
+    return image
+
+
+def _stored(path: Path) -> bytes | None:
     with suppress(OSError):
         stored = path.read_bytes()
         digest, image = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
         if hashlib.sha256(image).digest() == digest:  # the driver would load a damaged image
             return image
-    image, _ = compile_for(nvrtc, program, target)
-    with suppress(OSError, LineworkError):  # without a cache it is only slower
-        folder.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, hashlib.sha256(image).digest() + image)
-    return image
+    return None

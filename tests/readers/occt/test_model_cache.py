@@ -56,8 +56,9 @@ for module in list(sys.modules.values()):
     package = Path(linework.__file__).parent
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
     uncovered = {Path(file) for file in loaded} - set(occt._sources())
-    # These find files, refuse them or build the scene. None has a say in what an entry holds.
-    bystanders = {"errors.py", "files.py", "limits.py", "version.py", "readers", "scene"}
+    # These handle files and signals, or build the scene. None has a say in what an entry holds.
+    bystanders = {"errors.py", "files.py", "limits.py", "stopping.py", "version.py"}
+    bystanders |= {"readers", "scene"}
     assert {path.relative_to(package).parts[0] for path in uncovered} <= bystanders
     assert not any("occt" in path.relative_to(package).parts for path in uncovered)
 

@@ -20,7 +20,7 @@ _MISREAD = (
     ),
     (
         re.compile(_VECTOR + rb"([^()]*?(?i:nan|inf|#ind|E\+?0*[1-9]\d\d)[^()]*)"),
-        "a coordinate is not a finite number",
+        "a coordinate is huge, or not a finite number",
         "repair the model and export it again",
     ),
 )

@@ -31,7 +31,7 @@ def install(source, environment, *, compiler):
     if compiler:
         run(*UV, "pip", "install", "--no-compile-bytecode", "--python", python, source)
     else:
-        run(*PIP, "--python", python, "install", "--no-cache-dir", source, env=BARE)
+        run(*PIP, "--python", python, "install", "--no-cache-dir", "--no-compile", source, env=BARE)
 
 
 def missing_files(environment):

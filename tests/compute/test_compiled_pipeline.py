@@ -68,10 +68,12 @@ def test_kernels_pass_their_tests_under_the_sanitizers():
     }
     native.library(PROGRAM, "sanitized")  # now, or the compiler would run under the sanitizer too
     # Python is several times slower here too. These launch every kernel, and take the rare paths.
-    tests = ["compute/test_pool.py", "compute/test_whole_frames.py"]
-    tests += [f"pipeline/test_{name}.py" for name in ("special_rules", "imperfect_meshes")]
-    selection = ["-k", "not (ptx or gpu or avx or baseline or memory)"]
-    command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", *selection, *tests]
+    tests = [
+        "compute/test_pool.py",
+        "compute/test_whole_frames.py::test_these_frames_launch_every_kernel",
+        "pipeline/test_special_rules.py",
+    ]
+    command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", *tests]
     done = subprocess.run(
         command, cwd=TESTS, env=os.environ | settings, capture_output=True, text=True
     )

@@ -70,7 +70,7 @@ def results_on_one_thread(model):
     return results(model, CpuDevice(PROGRAM, threads=1))
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("backend", [b for b in BACKENDS if b is not PTX])  # shuffled shows more
 @pytest.mark.parametrize("model", MODELS)
 def test_every_back_end_gives_the_same_bits(model, backend):
     assert results(model, open_backend(PROGRAM, backend)) == results_on_one_thread(model)
@@ -105,7 +105,7 @@ def test_these_frames_launch_every_kernel(monkeypatch):
 
 @needs_nvrtc
 def test_a_long_line_gets_many_threads_on_ptx_and_the_same_pieces(monkeypatch):
-    """Each bar below passes under 40 others, or under 700: more than its slices can store."""
+    """Each bar below passes under 40 others, or under 70 so dense that a slice cannot store them."""
     threads, launch = {}, CudaDevice.launch
 
     def noting(device, name, count, *arguments):
@@ -113,11 +113,11 @@ def test_a_long_line_gets_many_threads_on_ptx_and_the_same_pieces(monkeypatch):
         launch(device, name, count, *arguments)
 
     monkeypatch.setattr(CudaDevice, "launch", noting)
-    for above, below in (40, 40), (700, 1):
+    for above, below, reach in (40, 26, 450), (70, 1, 45):
         bar = lw.brep.box(1000, 0.5, 0.5)
         turned = placement(rotate=(0, 0, 90))
         spots = [placement(at=(0, y, 0)) for y in np.linspace(-400, 400, below)]
-        spots += [placement(at=(x, 0, 2)) @ turned for x in np.linspace(-450, 450, above)]
+        spots += [placement(at=(x, 0, 2)) @ turned for x in np.linspace(-reach, reach, above)]
         scene = lw.load(*(bar.moved(lw.brep.Location.from_matrix(spot)) for spot in spots))
         devices = CpuDevice(PROGRAM), open_backend(PROGRAM, "shuffled ptx")
         camera = lw.Camera((0.01, 0.02, 1))

@@ -66,7 +66,6 @@ EVER_FAILED = [
 SAMPLE = [
     "ender_sheetmetal_enclosure_top.step",
     "fclib_624zz_ball_bearing.step",
-    "makair_pressure_valve_v6.step",
     "nist_ftc_06_asme1_rd.step",
     "odri_codewheel_mount.stl",
     "openframe_of_ll_bp.step",

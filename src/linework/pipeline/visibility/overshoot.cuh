@@ -69,17 +69,15 @@ public:
     }
 
 private:
-    // The curve's own fraction for one of its chord. At an outline they must be side by side on the
-    // page, which foreshortening sets far apart. Where it pierces a face, they must be at one
-    // depth.
+    // The curve's own fraction beside one of its chord: on the page at an outline, and in space
+    // where it pierces a face. Foreshortening sets the three far apart.
     INLINE double on_curve(const End& end) const {
-        const double u = end.u;
-        if (u == 0 || u == 1 || whole.curve.is_straight() ||
-            abs(end.mark.depth - lerp(whole.curve.end[0].z, whole.curve.end[1].z, u)) <= touch)
-            return u;
-        const Vec2 chord = whole.end(1) - whole.end(0);
-        const double lead = dot(xy(widen(whole.curve.bulge)), chord) / squared(chord);
-        return parabola_fraction(u, 1, clamp(lead, -0.25, 0.25));
+        const Curve& curve = whole.curve;
+        if (end.u == 0 || end.u == 1 || curve.is_straight()) return end.u;
+        Vec3 chord = curve.end[1] - curve.end[0];
+        if (abs(end.mark.depth - (curve.end[0].z + chord.z * end.u)) > touch) chord.z = 0;
+        const double lead = dot(widen(curve.bulge), chord) / squared(chord);
+        return parabola_fraction(end.u, 1, clamp(lead, -0.25, 0.25));
     }
 
     // An error that merging would not notice is none.

@@ -105,7 +105,7 @@ def test_these_frames_launch_every_kernel(monkeypatch):
 
 @needs_nvrtc
 def test_a_long_line_gets_many_threads_on_ptx_and_the_same_pieces(monkeypatch):
-    """Each bar below passes under 40 others, or under 70 so dense that a slice cannot store them."""
+    """Each bar below passes under 40 others, or under 70, too dense for a slice to store."""
     threads, launch = {}, CudaDevice.launch
 
     def noting(device, name, count, *arguments):

@@ -170,3 +170,8 @@ def test_a_hidden_line_is_not_moved_under_a_short_visible_step(easel):
 @no_warning()
 def test_a_foreshortened_curve_ends_at_the_depth_of_the_face_that_it_pierces(easel):
     easel.curved(*seeded(hard.EQUAL_PIPES, 1063, make_posed))
+
+
+@no_warning("bounds a wall of")
+def test_the_way_back_of_a_sure_line_is_no_false_border(easel):
+    easel.curved(*seeded(hard.THIN_SHELLS, 2098))

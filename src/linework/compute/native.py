@@ -55,8 +55,6 @@ class Variant:
 _AVX2 = ("-O3", "-mavx2", "-mbmi", "-mbmi2", "-mpopcnt")
 _AVX512 = (*_AVX2, "-mavx512f", "-mavx512vl", "-mavx512dq", "-mavx512bw")
 _CHECKED = ("-O1", "-g", "-DCHECK_BOUNDS")
-# A float that overflows an integer saturates on a GPU and does not on x86.
-_SANITIZERS = ("-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all")
 
 # Slowest first.
 SHIPPED = {"baseline": Variant(("-O3",))}
@@ -66,7 +64,10 @@ if _IS_X86:
 
 VARIANTS = SHIPPED | {
     "checked": Variant(_CHECKED),
-    "sanitized": Variant((*_CHECKED, "-O0", *_SANITIZERS)),  # -O1 takes minutes to compile
+    # A float that overflows an integer saturates on a GPU and does not on x86.
+    "sanitized": Variant(
+        (*_CHECKED, "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all")
+    ),
 }
 
 

@@ -143,8 +143,9 @@ struct Cells {
     }
     INLINE bool is_hidden(int step) const { return i64(steps[steps[step].chain].verdict) < 0; }
     INLINE void prune_doubts(int step, bool must_go) const {
-        prune(graph, step, must_go,
-              [&](int other) { return !graph.traits(other).is_seen || is_in_doubt(other); });
+        prune(graph, step, must_go, [&](int other) {
+            return !steps[other].is_needed && (!graph.traits(other).is_seen || is_in_doubt(other));
+        });
     }
     INLINE const Piece& witness_of_chain(int step) const {
         return graph.piece_of(int(u32(steps[steps[step].chain].witness)));

@@ -162,7 +162,7 @@ KERNEL(1024) void compare_sides(int half, const ProjectedModel& scene, const Cel
 // sides, it is none.
 KERNEL(1024) void drop_false_borders(int step, const ProjectedModel& scene, const Cells& job) {
     if (!job.graph.is_live(step) || !(job.evidence(step) & IS_IN_QUESTION) ||
-        job.witness_of_chain(step).traits.is_seen)
+        job.witness_of_chain(step).traits.is_seen || job.steps[step].is_needed)
         return;
     // A speck in sight does not speak for a much longer step.
     const ChainStep& chain = job.steps[job.steps[step].chain];

@@ -112,3 +112,12 @@ def test_a_dense_polygon_stays_one_face_with_its_own_border(outline, count, tilt
     assert len(mesh.face_is_cap) == 1 and (mesh.edge_kind == EdgeKind.BOUNDARY).all()
     border = sum(length_of(mesh.polyline(edge)) for edge in range(len(mesh.edge_kind)))
     assert border == pytest.approx(length_of(np.vstack([tilted, tilted[0]])), rel=1e-6)
+
+
+def test_long_slanting_sides_are_compared_only_with_points_near_them():
+    turn = np.arange(2000) * 2 * np.pi / 2000
+    ring = np.c_[np.cos(turn), np.sin(turn), np.zeros_like(turn)]
+    chords = np.stack([ring, np.roll(ring, 900, axis=0)])
+    rows, found = cleaning.near_segments(ring, chords, np.full(2000, 1e-6), lambda a, _: a >= 0)
+    assert set((rows - found) % 2000) == {0, 900}
+    assert len(rows) == 2 * 2000

@@ -13,7 +13,6 @@ from linework.brep.section.cut import cut
 from linework.brep.tessellate import whole
 from linework.brep.tessellate.rings import FaceError
 from linework.brep.tessellate.walls import refine
-from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.cli.main import main
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -203,18 +202,3 @@ def test_a_duct_hides_its_baffles_and_has_a_cut_face():
     assert sum(norm(np.diff(s["xy"], axis=0)).sum() for s in front) == pytest.approx(9600, rel=1e-3)
     rest = cut(scene.bodies[0].shape.tessellation(), [0, 0, 500], [0, 0, 1])
     assert cap_area(rest) == pytest.approx(np.pi * (400**2 - 399.5**2), rel=1e-3)
-
-
-def test_the_box_tree_finds_what_comparing_every_pair_finds():
-    random = np.random.default_rng(0)
-    ours, theirs = (
-        np.cumsum(random.random((2, 4, n)) * [[[1]], [[0.2]]], axis=0) for n in (333, 50)
-    )
-    meet = (
-        (theirs[0, :, :, None] <= ours[1, :, None]) & (ours[0, :, None] <= theirs[1, :, :, None])
-    ).all(0)
-    assert (
-        sorted(zip(*BoxTree(ours).overlaps(theirs), strict=True))
-        == list(zip(*meet.nonzero(), strict=True))
-        != []
-    )

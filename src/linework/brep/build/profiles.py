@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from linework.arrays import Bools, Floats, floats, owners
 from linework.brep.build.polygons import Edges, Loop, Polygons, ProfileEdge
 from linework.brep.tessellate.delaunay import CrossingError, triangulate
-from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.brep.tolerances import ZERO_SIZE
 from linework.errors import LineworkError
 from linework.geometry import Circle
+from linework.geometry.box_tree import BoxTree
 from linework.geometry.vectors import TURN, cross_2d, diagonal, length, vector
 
 # Rows of [x, y], or of [x, y, bulge]: the bulge is tan(sweep / 4) of the arc to the next point.

@@ -14,6 +14,7 @@ from linework.arrays import (
     Index,
     Ints,
     Pairing,
+    Rows,
     changes,
     compacted,
     components,
@@ -25,15 +26,13 @@ from linework.arrays import (
     sides,
 )
 from linework.brep.from_mesh.pieces import Pieces
-from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.brep.tolerances import WELD
 from linework.errors import LineworkError
-from linework.geometry.vectors import area_vectors, dot, length
+from linework.geometry.box_tree import BoxTree
+from linework.geometry.vectors import area_vectors, dot, length, unit
 
 # Each round splits one side of a triangle at all its junctions, and a triangle has three.
 STITCH_ROUNDS = 3
-
-_QUERIES_AT_ONCE = 4096  # bounds the memory where each of many long sides has many points near it
 
 
 class Soup(NamedTuple):
@@ -213,13 +212,20 @@ def _stitch(soup: Soup, reach: Floats) -> tuple[Index, Index] | None:
 def near_segments(
     points: Floats, ends: Floats, margin: Floats, accept: Callable[[Ints, Ints], Bools]
 ) -> tuple[Ints, Ints]:
-    """The accepted pairs of a segment and a point in its box. `ends` is (1 or 2, n, 3)."""
+    """The accepted pairs of a segment and a point near it. `ends` is (1 or 2, n, 3)."""
+    if not (len(points) and len(margin)):
+        return np.empty(0, np.intp), np.empty(0, np.intp)
     boxes = np.array([ends.min(axis=0).T - margin, ends.max(axis=0).T + margin])
-    accepted = [np.empty((2, 0), np.intp)]
-    if len(points):
-        tree = BoxTree(np.array([points.T, points.T]))
-        for first in range(0, len(margin), _QUERIES_AT_ONCE):
-            rows, found = tree.overlaps(boxes[..., first : first + _QUERIES_AT_ONCE])
-            accepted.append(np.stack([first + rows, found])[:, accept(first + rows, found)])
-    rows, found = np.hstack(accepted)
+    starts, ways = ends[0].T.copy(), unit(ends[-1] - ends[0]).T.copy()
+
+    def passes_near(rows: Rows, box: Floats) -> Bools:
+        """Whether the segment's line comes near the ball around the box."""
+        half, way = (box[1] - box[0]) / 2, ways.take(rows, axis=1)
+        aside = box[0] + half - starts.take(rows, axis=1)
+        aside -= way * (aside * way).sum(axis=0)
+        return np.asarray(length(aside.T) <= length(half.T) + 2 * margin[rows])
+
+    tree = BoxTree(np.array([points.T, points.T]))
+    batches = tree.batches(boxes, passes_near if len(ends) == 2 else None)
+    rows, found = np.hstack([pairs[:, accept(*pairs)] for pairs in batches])
     return rows, found

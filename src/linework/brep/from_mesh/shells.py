@@ -21,7 +21,7 @@ from linework.arrays import (
     list_boxes,
     starts,
 )
-from linework.brep.tessellate.walls.boxes import BoxTree
+from linework.geometry.box_tree import BoxTree
 from linework.geometry.vectors import area_vectors, cross_2d, dot, length
 
 # Shears space so that rays along z follow no edge and no face that a designer would draw.

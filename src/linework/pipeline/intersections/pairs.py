@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from linework.arrays import Bools, Floats, Ints
-from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.compute import Buffer
+from linework.geometry.box_tree import BoxTree
 from linework.pipeline.intersections.own_lines import own_links
 from linework.pipeline.intersections.search import search
 from linework.pipeline.kernels import Records, joined, records

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from linework.arrays import Floats, index, starts
-from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.brep.tessellate.walls.probe import GLANCE, Probe, face_sags
 from linework.brep.tessellate.whole import normals_of
 from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import SAGS_A_WALL
+from linework.geometry.box_tree import BoxTree
 from linework.geometry.vectors import transform, unit
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from linework.arrays import Bools, Floats, Ints, Rows, floats, starts
 from linework.brep.tessellate.true_sides import sags
-from linework.brep.tessellate.walls.boxes import BoxTree
 from linework.brep.tessellate.whole import normals_of
 from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import MAX_TURN, SAGS_A_WALL
+from linework.geometry.box_tree import BoxTree
 from linework.geometry.vectors import area_vectors, cross, dot, length, unit
 
 # Radians between a wall's two sides. Where a circle of the coarsest steps leaves its tangent by

@@ -134,6 +134,7 @@ INLINE float fold(const Lanes& a, Choose choose) {
 }
 INLINE float smallest(const Lanes& a) { return fold(a, [](auto x, auto y) { return min(x, y); }); }
 INLINE float largest(const Lanes& a) { return fold(a, [](auto x, auto y) { return max(x, y); }); }
+INLINE float total(const Lanes& a) { return fold(a, [](auto x, auto y) { return x + y; }); }
 
 // A long formula over eight lanes takes a CPU no more registers than over one, but a GPU thread
 // eight times as many. So it is written in Wide, and done in turns of WIDE_LANES.
@@ -143,13 +144,19 @@ constexpr int WIDE_LANES = 1;
 INLINE Wide wide(float x) { return x; }
 INLINE Wide wide_at(const Lanes& a, int first) { return a[first]; }
 INLINE Wide select(u32 mask, Wide a, Wide b) { return pack_select(mask, a, b); }
-#define EACH_TURN(first) _Pragma("unroll 1") for (int first = 0; first < 8; first++)
+// Joins the masks that test(first lane) gives in each turn. It may pack several of eight bits each.
+template <class Test> INLINE auto in_turns(Test test) {
+    decltype(test(0)) masks = 0;
+#pragma unroll 1
+    for (int first = 0; first < 8; first++) masks |= test(first) << first;
+    return masks;
+}
 #else
 using Wide = Lanes;
 constexpr int WIDE_LANES = 8;
 INLINE Wide wide(float x) { return Lanes::all(x); }
 INLINE const Wide& wide_at(const Lanes& a, int) { return a; }
-#define EACH_TURN(first) if (const int first = 0; true)  // one turn
+template <class Test> INLINE auto in_turns(Test test) { return test(0); }
 #endif
 
 #undef EACH_PACK

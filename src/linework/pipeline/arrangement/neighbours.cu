@@ -2,7 +2,7 @@
 #include "paths.cuh"
 
 KERNEL(1) void fit_grid(int, const PieceTree& tree, Span<Grid> grid) {
-    const Octagon bounds = tree.nodes[tree.nodes.size - 1].bounds();
+    const Bounds<float> bounds = box_around(tree.nodes[tree.nodes.size - 1].children());
     const double size =
         max(double(bounds.high[0]) - bounds.low[0], double(bounds.high[1]) - bounds.low[1]);
     const double pitch = (size + 2 * tree.margin) / PIXELS_ACROSS;

@@ -46,7 +46,9 @@ void bound_pieces(int row, Span<const u64> keys, Span<const Stroke> strokes, Spa
     for (int lane = 0; lane < min(FAN, keys.size - FAN * row); lane++) {
         const int piece = int(u32(keys[FAN * row + lane]));
         const Stroke& stroke = strokes[piece];
-        Octagon bounds = octagon_around(stroke.start, stroke.end(), stroke.pad);
+        Bounds<float> bounds =
+            bounds_around(stroke.start, stroke.end(), stroke.heading, stroke.pad);
+        set_slab(bounds, bounds.middle - stroke.pad, bounds.middle + stroke.pad);
         bounds.nearest = stroke.nearest;
         nodes[row].set(lane, bounds, ~piece);
         ways.x.set(lane, float(stroke.heading.x)), ways.y.set(lane, float(stroke.heading.y));
@@ -62,7 +64,7 @@ void bound_level(int index, int first, int count, Span<Node> nodes, Span<Heading
     node.clear();
     for (int lane = 0; lane < min(FAN, count - FAN * index); lane++) {
         const int child = first + FAN * index + lane;
-        node.set(lane, nodes[child].bounds(), child);
+        node.set(lane, bounds_around(nodes[child].children()), child);
 
         const Headings& below = headings[child];
         Vec2 sum = {0, 0};
@@ -76,26 +78,18 @@ void bound_level(int index, int first, int count, Span<Node> nodes, Span<Heading
     }
 }
 
-INLINE Octagon bounds_of(const Node& node, int lane) {
-    Octagon bounds = {};
-    for (int slab = 0; slab < SLABS; slab++)
-        bounds.low[slab] = node.low[slab][lane], bounds.high[slab] = node.high[slab][lane];
-    return bounds;
-}
-
-// The lanes of a node that come within a margin of an octagon.
-INLINE u32 lanes_near(const Node& node, const Octagon& bounds, float margin) {
-    Lanes gap = Lanes::all(-FAR_OFF);
-    for (int slab = 0; slab < SLABS; slab++)
-        gap = max(gap, max(node.low[slab] - bounds.high[slab], bounds.low[slab] - node.high[slab]));
-    return gap <= 2 * margin;
+// The children of a node that may come within a margin of a box.
+INLINE u32 lanes_near(const Node& node, const Bounds<float>& box, float margin) {
+    return node.sift([&](const Bounds<Wide>& it) {
+        return max(box_gap(it, box), slab_gap(it, box)) <= 2 * margin;
+    });
 }
 
 // The eight pieces of a node go down the tree together, which spares each a walk of its own.
 KERNEL(32)
 void find_vicinities(int row, const PieceTree& tree, int lowest_count, Span<Vicinity> vicinities) {
     const Node& own = tree.nodes[row];
-    const Octagon bounds = own.bounds();
+    const Bounds<float> bounds = box_around(own.children());
     u32 open = own.nearest > -FAR_OFF;  // the lanes whose lists have room
     for (u32 mask = open; mask; mask &= mask - 1)
         vicinities[~own.child[lowest_bit(mask)]].count = 0;
@@ -106,7 +100,7 @@ void find_vicinities(int row, const PieceTree& tree, int lowest_count, Span<Vici
         const Node& node = tree.nodes[stack[--top]];
         for (u32 lanes = lanes_near(node, bounds, tree.margin); lanes; lanes &= lanes - 1) {
             const int lane = lowest_bit(lanes), child = node.child[lane];
-            u32 mask = open & lanes_near(own, bounds_of(node, lane), tree.margin);
+            u32 mask = open & lanes_near(own, node.child_at(lane), tree.margin);
             if (child >= lowest_count) {
                 if (mask) stack[top++] = child;
                 continue;

@@ -62,7 +62,7 @@ struct PieceTree {
             const int row = listed ? vicinity->nodes[--listed] : stack[--top];
             const Node& node = nodes[row];
             u32 mask = beam.meets(node);
-            if (ALONG) mask &= headings[row].admit(beam.dx, beam.dy, stroke.slant);
+            if (ALONG) mask &= headings[row].admit(beam.dx(), beam.dy(), stroke.slant);
             for (; mask; mask &= mask - 1) {
                 const int child = node.child[lowest_bit(mask)];
                 if (child >= 0) stack[top++] = child;

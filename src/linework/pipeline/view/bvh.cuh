@@ -1,101 +1,86 @@
-// A bounding volume hierarchy (BVH) of octagons on the page, and the walk that finds what a
-// straight stretch comes near.
+// A bounding volume hierarchy (BVH) on the page, and the walk that finds what a straight stretch
+// comes near.
 //
 // All of it is in 32-bit floats, eight to a test, and errs on the side of finding too much.
 #pragma once
-#include "../model/tree.cuh"
-
-// Bounds along x, y, x + y and x - y. The diagonals keep long thin triangles tight.
-constexpr int SLABS = 4;
-
-struct Octagon {
-    float low[SLABS];
-    float high[SLABS];
-    float nearest;
-};
+#include "bounds.cuh"
 
 // A child is a node, or ~leaf.
 struct Node {
-    Lanes low[SLABS];
-    Lanes high[SLABS];
+    Lanes low[2];
+    Lanes high[2];
+    Lanes across[2];
+    Lanes middle;
+    Lanes half_width;
     Lanes nearest;
     int child[FAN];
 
-    INLINE void set(int lane, const Octagon& bounds, int row) {
-        for (int slab = 0; slab < SLABS; slab++) {
-            low[slab].set(lane, bounds.low[slab]);
-            high[slab].set(lane, bounds.high[slab]);
+    INLINE void set(int lane, const Bounds<float>& bounds, int row) {
+        for (int axis = 0; axis < 2; axis++) {
+            low[axis].set(lane, bounds.low[axis]), high[axis].set(lane, bounds.high[axis]);
+            across[axis].set(lane, bounds.across[axis]);
         }
+        middle.set(lane, bounds.middle), half_width.set(lane, bounds.half_width);
         nearest.set(lane, bounds.nearest);
         child[lane] = row;
     }
     INLINE void clear() {
-        for (int slab = 0; slab < SLABS; slab++) {
-            low[slab] = Lanes::all(FAR_OFF);
-            high[slab] = Lanes::all(-FAR_OFF);
-        }
-        nearest = Lanes::all(-FAR_OFF);
+        low[0] = low[1] = Lanes::all(FAR_OFF);
+        high[0] = high[1] = nearest = Lanes::all(-FAR_OFF);
+        across[0] = across[1] = middle = half_width = Lanes::all(0);
+    }
+
+    template <class Read> INLINE auto bounds(Read read) const {
+        return Bounds<decltype(read(nearest))>{{read(low[0]), read(low[1])},
+                                               {read(high[0]), read(high[1])},
+                                               {read(across[0]), read(across[1])},
+                                               read(middle),
+                                               read(half_width),
+                                               read(nearest)};
+    }
+    INLINE Bounds<Lanes> children() const {
+        return bounds([](const Lanes& lanes) { return lanes; });
+    }
+    INLINE Bounds<float> child_at(int lane) const {
+        return bounds([&](const Lanes& lanes) { return lanes[lane]; });
+    }
+    // The children whose bounds pass a test.
+    template <class Test> INLINE u32 sift(Test test) const {
+        return in_turns([&](int first) -> u32 {
+            return test(bounds([&](const Lanes& lanes) { return wide_at(lanes, first); }));
+        });
     }
     INLINE int nearest_of(u32 mask) const {
         const Lanes depths = select(mask, nearest, Lanes::all(-FAR_OFF));
         return lowest_bit(mask & (depths >= largest(depths)));
     }
-    INLINE Octagon bounds() const {
-        Octagon all;
-        for (int slab = 0; slab < SLABS; slab++) {
-            all.low[slab] = smallest(low[slab]);
-            all.high[slab] = largest(high[slab]);
-        }
-        all.nearest = largest(nearest);
-        return all;
-    }
 };
-
-INLINE Octagon octagon_around(Vec2 a, Vec2 b, float margin) {
-    const float ax = float(a.x), ay = float(a.y), bx = float(b.x), by = float(b.y);
-    const float from[SLABS] = {ax, ay, ax + ay, ax - ay}, to[SLABS] = {bx, by, bx + by, bx - by};
-    Octagon bounds;
-    for (int slab = 0; slab < SLABS; slab++) {
-        const float pad = slab < 2 ? margin : 2 * margin;
-        bounds.low[slab] = min(from[slab], to[slab]) - pad;
-        bounds.high[slab] = max(from[slab], to[slab]) + pad;
-    }
-    bounds.nearest = 0;
-    return bounds;
-}
 
 // A stretch of a straight line on the page, widened by a margin.
 struct Beam {
-    Octagon bounds;
-    float dx;  // its unit heading
-    float dy;
-    float side;  // cross(heading, any of its points)
-    float margin;
-    float farthest;  // what is no nearer than this does not count
+    Bounds<float> bounds;
+    float centre[2];
+    float to_end[2];  // from the centre
+    float farthest;   // what is no nearer than this does not count
 
-    // Positive for the children of one turn that lie clear of its bounds.
-    INLINE Wide gaps(const Node& node, int first) const {
-        Wide gap[SLABS];
-        for (int slab = 0; slab < SLABS; slab++)
-            gap[slab] = max(wide_at(node.low[slab], first) - bounds.high[slab],
-                            bounds.low[slab] - wide_at(node.high[slab], first));
-        return max(max(gap[0], gap[1]), max(gap[2], gap[3]));
+    INLINE float dx() const { return bounds.across[1]; }  // its unit heading
+    INLINE float dy() const { return -bounds.across[0]; }
+    INLINE float side() const { return bounds.middle; }  // cross(heading, any of its points)
+    INLINE float margin() const { return bounds.half_width; }
+
+    // How far its centre is outside these slabs, widened by its margin.
+    INLINE Wide outside(const Bounds<Wide>& it) const {
+        return abs(it.across[0] * centre[0] + it.across[1] * centre[1] - it.middle) -
+               (it.half_width + margin());
     }
 
     INLINE u32 meets(const Node& node) const {
-        u32 mask = 0;
-        EACH_TURN(first) {
-            const Wide x0 = wide_at(node.low[0], first) * dy,
-                       x1 = wide_at(node.high[0], first) * dy;
-            const Wide y0 = wide_at(node.low[1], first) * dx,
-                       y1 = wide_at(node.high[1], first) * dx;
-            const Wide aside = max((side - margin) - (max(y0, y1) - min(x0, x1)),
-                                   (min(y0, y1) - max(x0, x1)) - (side + margin));
-            mask |=
-                ((wide_at(node.nearest, first) > farthest) & (max(gaps(node, first), aside) <= 0))
-                << first;
-        }
-        return mask;
+        return node.sift([&](const Bounds<Wide>& it) {
+            const Wide swing = abs(it.across[0] * to_end[0] + it.across[1] * to_end[1]);
+            const Wide gap =
+                max(max(box_gap(it, bounds), slab_gap(bounds, it)), outside(it) - swing);
+            return (it.nearest > farthest) & (gap <= 0);
+        });
     }
 };
 
@@ -105,19 +90,19 @@ struct Ray {
     float beyond;  // how much farther it goes
 
     INLINE u32 meets(const Node& node) const {
-        u32 mask = 0;
-        EACH_TURN(first) {
-            mask |= ((wide_at(node.nearest, first) > beam.farthest - beyond) &
-                     (beam.gaps(node, first) <= 0))
-                    << first;
-        }
-        return mask;
+        return node.sift([&](const Bounds<Wide>& it) {
+            return (it.nearest > beam.farthest - beyond) &
+                   (max(box_gap(it, beam.bounds), beam.outside(it)) <= 0);
+        });
     }
 };
 
 INLINE Beam beam_along(Vec2 a, Vec2 b, Vec2 heading, float margin) {
-    return {octagon_around(a, b, margin), float(heading.x), float(heading.y),
-            float(cross(heading, a)),     margin,           -FAR_OFF};
+    const Vec2 centre = (a + b) * 0.5, to_end = b - centre;
+    return {bounds_around(a, b, heading, margin),
+            {float(centre.x), float(centre.y)},
+            {float(to_end.x), float(to_end.y)},
+            -FAR_OFF};
 }
 
 // Calls visit(leaf) for the leaves that a Beam or a Ray meets, until that returns false. It may

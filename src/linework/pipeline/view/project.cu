@@ -60,22 +60,26 @@ INLINE u32 occluders(const ProjectedModel& scene, const SeenLeaf& leaf, u32 mask
     return mask & (scene.poses[leaf.body].is_solid ? front : front | back);
 }
 
-INLINE Octagon bounds_of(const SeenLeaf& leaf) {
+INLINE Bounds<float> bounds_of(const SeenLeaf& leaf) {
+    if (!(leaf.tested | leaf.unbound)) return no_bounds();
     const Lanes far_off = Lanes::all(FAR_OFF);
-    Octagon bounds;
-    const auto bound = [&](int slab, const Lanes* along) {
-        bounds.low[slab] =
-            leaf.unbound ? -FAR_OFF : smallest(select(leaf.tested, least(along), far_off));
-        bounds.high[slab] =
-            leaf.unbound ? FAR_OFF : largest(select(leaf.tested, most(along), -far_off));
+    const auto lowest = [&](const Lanes* of) {
+        return smallest(select(leaf.tested, least(of), far_off));
     };
-    Lanes sums[3], differences[3];
-    for (int i = 0; i < 3; i++) {
-        sums[i] = leaf.x[i] + leaf.y[i];
-        differences[i] = leaf.x[i] - leaf.y[i];
-    }
-    bound(0, leaf.x), bound(1, leaf.y), bound(2, sums), bound(3, differences);
-    bounds.nearest = largest(select(leaf.tested | leaf.unbound, most(leaf.z), -far_off));
+    const auto highest = [&](const Lanes* of) {
+        return largest(select(leaf.tested, most(of), -far_off));
+    };
+    if (leaf.unbound) return {{-FAR_OFF, -FAR_OFF}, {FAR_OFF, FAR_OFF}, {0, 0}, 0, 0, FAR_OFF};
+    Bounds<float> bounds = {{lowest(leaf.x), lowest(leaf.y)}, {highest(leaf.x), highest(leaf.y)}};
+    bounds.nearest = highest(leaf.z);
+    Moments moments;
+    for (int i = 0; i < 3; i++)
+        moments.add(leaf.x[i] - bounds.centre(0), leaf.y[i] - bounds.centre(1));
+    const Vec2 across = moments.across(leaf.tested);
+    const float nx = bounds.across[0] = float(across.x), ny = bounds.across[1] = float(across.y);
+    Lanes offsets[3];
+    for (int i = 0; i < 3; i++) offsets[i] = leaf.x[i] * nx + leaf.y[i] * ny;
+    set_slab(bounds, lowest(offsets), highest(offsets));
     return bounds;
 }
 
@@ -91,13 +95,16 @@ void refit_leaves(int row, const ProjectedModel& scene, Span<const LeafPlace> pl
     leaf.flat = scene.model.leaves[place.leaf].flat;
     leaf.touch = float(TOUCH * scene.merge(place.body));
     leaf.first = body.triangle + scene.model.leaves[place.leaf].first;
+    int plane = leaf.flat & 1 ? scene.model.triangles[leaf.first].face : NONE;
     for (int lane = 0; lane < FAN; lane++) {
         const Triangle triangle = scene.model.triangles[leaf.first + min(lane, count - 1)];
+        if (triangle.face != plane) plane = NONE;
         for (int i = 0; i < 3; i++) {
             const Float3 spot = scene.points[body.seen_point + triangle.point[i]].spot;
             leaf.x[i].set(lane, spot.x), leaf.y[i].set(lane, spot.y), leaf.z[i].set(lane, spot.z);
         }
     }
+    leaf.plane = plane;
     const u32 used = (1 << count) - 1, cut = most(leaf.z) >= FAR_OFF;
     leaf.unbound = used & cut & (least(leaf.z) < FAR_OFF);
     leaf.tested = occluders(scene, leaf, used & ~cut);
@@ -107,7 +114,7 @@ void refit_leaves(int row, const ProjectedModel& scene, Span<const LeafPlace> pl
 // One level of the tree, from `first` on, gives its bounds to the level above.
 KERNEL(512) void refit_nodes(int index, int first, Span<const int> slots, Span<Node> nodes) {
     const int row = first + index;
-    nodes[slots[row] / FAN].set(slots[row] % FAN, nodes[row].bounds(), row);
+    nodes[slots[row] / FAN].set(slots[row] % FAN, bounds_around(nodes[row].children()), row);
 }
 
 KERNEL(1024) void empty_nodes(int row, Span<Node> nodes) { nodes[row].clear(); }

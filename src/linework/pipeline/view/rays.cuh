@@ -64,7 +64,7 @@ template <class Visit> INLINE void each_hit(const ProjectedModel& scene, Vec2 p,
     sweep<true>(scene.nodes, ray, hint < scene.leaves.size ? hint : NONE, [&](int row) {
         const SeenLeaf& leaf = scene.leaves[row];
         const float farthest = beam.farthest - STEEPEST_LABEL * leaf.error;
-        for (u32 mask = lanes_over(leaf, p, farthest, beam.margin); mask; mask &= mask - 1) {
+        for (u32 mask = lanes_over(leaf, p, farthest, beam.margin()); mask; mask &= mask - 1) {
             const Triangle& triangle = scene.model.triangles[leaf.first + lowest_bit(mask)];
             Hit hit;
             hit.body = leaf.body, hit.face = triangle.face;

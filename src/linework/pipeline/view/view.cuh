@@ -90,7 +90,7 @@ struct SeenLeaf {
     int first;    // row of the model's triangles
     float error;  // the greatest of its faces'
     float touch;  // how far behind its triangles a line still lies on them
-    int unused;   // fills the fifth cache line
+    int plane;    // the flat face that all its triangles are of, or NONE
 };
 
 // Those lanes of a leaf that are tested in one turn.
@@ -99,20 +99,17 @@ struct Spots {
     u32 tested, flat;
 };
 
-// Joins the masks that test(spots) gives in each turn. It may pack several masks of FAN bits each.
+// Joins the masks that test(spots) gives in each turn.
 template <class Test> INLINE auto sift(const SeenLeaf& leaf, Test test) {
-    decltype(test(Spots{})) masks = 0;
-    EACH_TURN(first) {
+    return in_turns([&](int first) {
         const auto at = [&](const Lanes& lanes) { return wide_at(lanes, first); };
         const auto own = [&](u32 mask) { return mask >> first & ((1 << WIDE_LANES) - 1); };
-        masks |= test(Spots{{at(leaf.x[0]), at(leaf.x[1]), at(leaf.x[2])},
-                            {at(leaf.y[0]), at(leaf.y[1]), at(leaf.y[2])},
-                            {at(leaf.z[0]), at(leaf.z[1]), at(leaf.z[2])},
-                            own(leaf.tested),
-                            own(leaf.flat)})
-                 << first;
-    }
-    return masks;
+        return test(Spots{{at(leaf.x[0]), at(leaf.x[1]), at(leaf.x[2])},
+                          {at(leaf.y[0]), at(leaf.y[1]), at(leaf.y[2])},
+                          {at(leaf.z[0]), at(leaf.z[1]), at(leaf.z[2])},
+                          own(leaf.tested),
+                          own(leaf.flat)});
+    });
 }
 
 // Over the three corners.

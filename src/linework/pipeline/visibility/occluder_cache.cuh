@@ -33,7 +33,7 @@ struct OccluderCache {
         bool is_found = false;
         sweep<true>(scene.nodes, Ray{ray, 0}, NONE, [&](int row) {
             if (row == leaf) return true;
-            const u32 lanes = lanes_over(scene.leaves[row], xy(spot), ray.farthest, ray.margin);
+            const u32 lanes = lanes_over(scene.leaves[row], xy(spot), ray.farthest, ray.margin());
             is_found = lanes && proves(row);
             if (is_found) keep(spot, row);
             return !is_found;

@@ -152,22 +152,22 @@ private:
         const Vec3 b = lerp(line.end[0], line.end[1], high);
         beam = beam_along(xy(a), xy(b), line.heading, scene.view.margin + lift);
         beam.farthest = float(min(a.z, b.z)) - scene.view.margin;
-        from = float(line.start + low * line.size) - beam.margin;
-        to = float(line.start + high * line.size) + beam.margin;
+        from = float(line.start + low * line.size) - beam.margin();
+        to = float(line.start + high * line.size) + beam.margin();
     }
 
     // The lanes whose triangles may meet the stretch on the page, and have a corner in front.
     INLINE u32 suspects(const SeenLeaf& leaf) const {
         const float margin = scene.view.margin, touch = min(probe.touch, leaf.touch);
-        const float side = leaf.body == probe.body ? lifted_side : beam.side;
+        const float side = leaf.body == probe.body ? lifted_side : beam.side();
         const float middle = (from + to) / 2, reach = (to - from) / 2;
         return leaf.unbound | sift(leaf, [&](const Spots& spots) -> u32 {
                    // The corners, from the middle of the stretch: along it (t) and across it (s).
                    Wide t[3], s[3], lead[3];
                    for (int i = 0; i < 3; i++) {
-                       const Wide along = spots.x[i] * beam.dx + spots.y[i] * beam.dy;
+                       const Wide along = spots.x[i] * beam.dx() + spots.y[i] * beam.dy();
                        t[i] = along - middle,
-                       s[i] = spots.y[i] * beam.dx - spots.x[i] * beam.dy - side;
+                       s[i] = spots.y[i] * beam.dx() - spots.x[i] * beam.dy() - side;
                        lead[i] = spots.z[i] - along * depth_slope;
                    }
                    const Wide apart =
@@ -230,6 +230,7 @@ private:
 
     // Whether anything is left.
     CALLED bool hide_behind(const SeenLeaf& leaf) {
+        if (leaf.plane != NONE && probe.lies_on(leaf.body, leaf.plane)) return true;
         u32 mask = suspects(leaf);
         if (mask) mask &= ~underfoot(leaf, mask);
         if (!mask) return true;

@@ -140,7 +140,7 @@ def merge_options(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict
     dropped: set[str] = set()
     if chosen.keys() & _AIMS and defaults.keys() & _AIMS:
         dropped = {*_AIMS, "up", "window", "near"}
-    if chosen.get("perspective", True) not in (True, False) and "eye" in defaults:
+    if not isinstance(chosen.get("perspective", True), bool) and "eye" in defaults:
         dropped.add("window")
     if "scale" in chosen or chosen.get("fit"):
         dropped |= {"scale", "fit"}

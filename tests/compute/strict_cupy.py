@@ -25,12 +25,21 @@ from linework.compute.native import FOLDER_NAME, find_compiler
 
 DEVICE = 1 << 61  # as in ptx_machine.hpp
 MOST_ALLOCATIONS = 1 << 16
-# NVRTC knows no 7.6, so the back end asks for sm_75's PTX, as it would for a GPU newer than NVRTC.
-CAPABILITY = 76
+CAPABILITY = 75
 
 
 class DeviceFault(AssertionError):
     pass
+
+
+class PtxCompiler:
+    """NVRTC, but with the PTX as its machine code. So one compile also gives the log of spills."""
+
+    def __getattr__(self, name):
+        return getattr(cupy.cuda.nvrtc, "getPTX" if name == "getCUBIN" else name)
+
+    def getVersion(self):
+        return (*cupy.cuda.nvrtc.getVersion(), "PTX")  # keeps it apart in the cache
 
 
 class StrictCupy:
@@ -49,7 +58,7 @@ class StrictCupy:
         properties["major"], properties["minor"] = divmod(capability, 10)
         real = cupy.cuda.runtime
         self.cuda = SimpleNamespace(
-            nvrtc=cupy.cuda.nvrtc,
+            nvrtc=PtxCompiler(),
             alloc=self._alloc,
             Module=lambda: _Module(self),
             Event=_Event,
@@ -71,7 +80,7 @@ class StrictCupy:
         if not isinstance(memptr, _Pointer) or np.dtype(dtype).kind not in "iuf":
             raise TypeError("a CuPy array holds plain numbers, in device memory")
         (length,) = shape
-        return _Array(self, self._bytes(memptr.ptr, length * dtype.itemsize).view(dtype))
+        return _Array(self._bytes(memptr.ptr, length * dtype.itemsize).view(dtype))
 
     def cumsum(self, a, axis=None, dtype=None, out=None):
         if not isinstance(a, _Array) or not isinstance(out, _Array):
@@ -143,11 +152,10 @@ class _Pointer:
 
 
 class _Array:
-    def __init__(self, gpu, values):
-        self.gpu, self.values = gpu, values
+    def __init__(self, values):
+        self.values = values
 
     def sort(self):
-        self.gpu.calls["sync"] += 1
         self.values.sort()
 
 

@@ -18,16 +18,16 @@ TESTS = Path(__file__).parents[1]
 
 @pytest.fixture
 def compiler():
-    import cupy
+    from strict_cupy import PtxCompiler
 
-    return cupy.cuda.nvrtc
+    return PtxCompiler()
 
 
 @needs_nvrtc
 @pytest.mark.parametrize("target", os.environ.get("LINEWORK_TARGETS", "sm_75").split())
 def test_every_kernel_compiles_and_spills_no_register(compiler, target):
-    """Each target takes minutes."""
-    _, log = nvrtc.compile_for(compiler, PROGRAM, target)
+    """Each target takes a minute or more."""
+    log = "".join(module.log for module in nvrtc.cached_modules(compiler, PROGRAM, target))
     spills = re.findall(r"properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes", log)
     assert {name for name, *_ in spills} >= {f"launch_{name}" for name in PROGRAM.kernels}
     assert [name for name, *sizes in spills if sizes != ["0", "0"]] == []
@@ -35,7 +35,8 @@ def test_every_kernel_compiles_and_spills_no_register(compiler, target):
 
 @needs_nvrtc
 def test_arguments_match_the_parameters_of_the_ptx(compiler):
-    ptx = nvrtc.cached_image(compiler, PROGRAM, "compute_75").decode()
+    modules = nvrtc.cached_modules(compiler, PROGRAM, "sm_75")
+    ptx = "".join(module.image.decode() for module in modules)
     packed = {f"launch_{k.name}": k.parameters.dtype.itemsize for k in PROGRAM.kernels.values()}
     assert parameter_sizes(ptx) == {name: [size, 4] for name, size in packed.items()}
     assert max(packed.values()) + 4 <= 4096  # all that an older driver takes

@@ -43,12 +43,12 @@ def test_target_is_machine_code_where_nvrtc_knows_the_device():
 
 def test_damaged_cache_entry_is_compiled_again(tmp_path, monkeypatch):
     monkeypatch.setenv("CUPY_CACHE_DIR", str(tmp_path))
-    image = nvrtc.cached_image(cupy.cuda.nvrtc, SAMPLES, "sm_75")
+    modules = nvrtc.cached_modules(cupy.cuda.nvrtc, SAMPLES, "sm_75")
     (entry,) = tmp_path.glob("*.sm_75")
     entry.write_bytes(entry.read_bytes()[:-100])
-    assert nvrtc.cached_image(cupy.cuda.nvrtc, SAMPLES, "sm_75") == image
+    assert nvrtc.cached_modules(cupy.cuda.nvrtc, SAMPLES, "sm_75") == modules
     monkeypatch.delattr(nvrtc, "compile_for")
-    assert nvrtc.cached_image(cupy.cuda.nvrtc, SAMPLES, "sm_75") == image
+    assert nvrtc.cached_modules(cupy.cuda.nvrtc, SAMPLES, "sm_75") == modules
 
 
 def test_out_of_memory_names_the_cpu_back_end():
@@ -85,7 +85,7 @@ def test_stand_in_refuses_host_memory_and_overruns():
 
 def test_stand_in_refuses_arguments_of_the_wrong_size():
     module = StrictCupy().cuda.Module()
-    module.load(nvrtc.cached_image(cupy.cuda.nvrtc, SAMPLES, "compute_75"))
+    module.load(nvrtc.cached_modules(cupy.cuda.nvrtc, SAMPLES, "compute_75")[0].image)
     with pytest.raises(DeviceFault, match=r"takes \[16, 4\] bytes, not \[16, 8\]"):
         module.get_function("launch_count_visits")((1,), (64,), (np.zeros(1, "V16"), 0))
 

@@ -144,7 +144,7 @@ def test_steady_frame_uploads_nothing_and_waits_a_fixed_number_of_times(backend)
         for camera in cameras:
             work = work_of(renderer, camera)
             assert (work["uploaded_bytes"], work["allocations"]) == (0, 0)
-            assert work["syncs"] <= 7
+            assert work["syncs"] <= 5
 
 
 @needs_nvrtc

@@ -57,8 +57,9 @@ class CudaDevice(Device):
         return int(self._cupy.get_default_memory_pool().total_bytes())
 
     def _launch(self, name: str, count: int, packed: bytes) -> None:
-        # CuPy passes a numpy array of one element by value.
-        arguments = np.frombuffer(packed, self.program.kernels[name].parameters.dtype)
+        # CuPy passes a numpy array of one element by value. It asks for a description of the dtype
+        # each time, which is slow for one with fields.
+        arguments = np.frombuffer(packed, f"V{len(packed)}")
         blocks = (int(count) - 1) // CUDA_BLOCK + 1
         with self._explained():
             self._entries[name]((blocks,), (CUDA_BLOCK,), (arguments, np.int32(count)))
@@ -85,7 +86,6 @@ class CudaDevice(Device):
         return data
 
     def _sort(self, keys: Buffer) -> None:
-        self.counters.syncs += 1  # Thrust waits for its result
         with self._explained():
             self._array(keys).sort()
 
@@ -167,6 +167,9 @@ def import_cupy() -> Any:
 @cache
 def _load(cupy: Any, program: Program, target: str, device_number: int) -> dict[str, Any]:
     """The kernels' entry points, which belong to the device that is current."""
-    module = cupy.cuda.Module()
-    module.load(nvrtc.cached_image(cupy.cuda.nvrtc, program, target))
-    return {name: module.get_function(f"launch_{name}") for name in program.kernels}
+    entries = {}
+    for compiled in nvrtc.cached_modules(cupy.cuda.nvrtc, program, target):
+        module = cupy.cuda.Module()
+        module.load(compiled.image)
+        entries |= {name: module.get_function(f"launch_{name}") for name in compiled.kernels}
+    return entries

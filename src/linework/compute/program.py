@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,9 +48,10 @@ class Program:
     written once. The compiler then confirms every size, offset and value that was read.
     """
 
-    def __init__(self, folder: Path | str) -> None:
+    def __init__(self, folder: Path | str, files: Sequence[Path] = ()) -> None:
         self.folder = Path(folder)
-        self.source = amalgamate(sorted(self.folder.rglob("*.cu")))
+        self.files = files or sorted(self.folder.rglob("*.cu"))
+        self.source = amalgamate(self.files)
         self.constants: dict[str, int] = {}
         self.records: dict[str, Record] = {}
         self.kernels: dict[str, Kernel] = {}
@@ -59,6 +61,10 @@ class Program:
         self._dtypes: dict[object, DType] = {}
         for head, body in declarations(self.source):
             self._declare(head, body)
+
+    def by_file(self) -> list[Program]:
+        """The same kernels, as programs that can be compiled side by side."""
+        return [Program(self.folder, [file]) for file in self.files]
 
     def dtype(self, element: DTypeLike) -> DType:
         """The numpy dtype of a struct or a scalar, named as in the kernels or as in numpy."""

@@ -93,7 +93,8 @@ class Case:
 
     @property
     def name(self) -> str:
-        return Path(self.source).name if self.size is None else f"{self.source}-{self.size}"
+        name = Path(self.source).name if self.size is None else f"{self.source}-{self.size}"
+        return name if self.copies == 1 else f"{self.copies} of {name}"
 
     def layout(self) -> Layout | None:
         return None if self.size is None else _FAMILIES[self.source](self.size)

@@ -23,8 +23,11 @@ class Run:
     backends: Sequence[str]
     peers: Sequence[str]  # OpenCascade's modes
     rounds: int
-    time_limit: float
+    time_limit: float  # of each of the peers' runs
     announce: Callable[[str], None]
+    own_time_limit: Callable[[], float | None] = lambda: (
+        None
+    )  # asked before each of linework's runs
     _too_slow: dict[tuple[str, str], Result] = field(default_factory=dict)
 
     def report(self, cases: Sequence[Case]) -> Result:
@@ -34,14 +37,21 @@ class Run:
             "format": FORMAT,
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
             "machine": machine.describe(),
-            "cases": list(map(self._measure, cases, tolerances)),
+            "cases": list(map(self.measure, cases, tolerances)),
         }
 
-    def _measure(self, case: Case, tolerance: float) -> Result:
+    def measure(self, case: Case, tolerance: float | None = None) -> Result:
+        """The peers need the tolerance of linework's mesh."""
         ours, peers = {}, {}
         for backend in self.backends:
             self.announce(f"{case.name}: {backend}")
-            ours[backend] = call("measure.everything", case, backend=backend, rounds=self.rounds)
+            ours[backend] = call(
+                "measure.everything",
+                case,
+                time_limit=self.own_time_limit(),
+                backend=backend,
+                rounds=self.rounds,
+            )
         if all("digest" in ours.get(backend, {}) for backend in ("cpu", "cuda")):
             ours["cuda"]["equals_cpu"] = ours["cuda"]["digest"] == ours["cpu"]["digest"]
         for mode in self.peers if _opencascade_can_draw(case) else ():

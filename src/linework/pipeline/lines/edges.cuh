@@ -154,7 +154,9 @@ template <class Sink> INLINE void trace_link(const ProjectedModel& scene, Sink& 
     if (!Sink::KEEPS_HIDDEN && is_behind_own_faces(scene.view, pose, link, is_solid)) return;
     const Curve whole = link.curve.moved(pose.to_camera);
     const double sag = link.is_curved ? length(widen(link.curve.bulge)) + link.error : 0.0;
-    if (sink.skips(whole.end[0], whole.end[1], sag, link.error)) return;
+    if (scene.view.misses_window(whole.end[0], whole.end[1], sag) ||
+        sink.skips(whole.end[0], whole.end[1], sag, link.error))
+        return;
 
     Line lines[3];
     const int count = lines_of_link(scene, link, whole, name, frame, is_solid, inked_kinds,
@@ -179,8 +181,9 @@ template <class Sink> INLINE void trace_edges(const Lines& lines, int row, Sink&
     const Transform& to_camera = lines.scene.poses[run.body].to_camera;
     for (int i = run.first; i < run.first + run.count; i++) {
         const Bundle& bundle = model.bundles[body.bundle + i];
+        const Vec3 a = to_camera.apply(bundle.end[0]), b = to_camera.apply(bundle.end[1]);
+        if (lines.scene.view.misses_window(a, b, bundle.radius)) continue;
         if constexpr (!Sink::KEEPS_HIDDEN) {
-            const Vec3 a = to_camera.apply(bundle.end[0]), b = to_camera.apply(bundle.end[1]);
             if (bundle.count > 1 && sink.skips_all(a, b, bundle.radius, bundle.error)) continue;
         }
         for (int j = bundle.first; j < bundle.first + bundle.count; j++) {

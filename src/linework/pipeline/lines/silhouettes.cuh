@@ -318,6 +318,9 @@ template <class Sink> INLINE void trace_silhouettes(const Lines& lines, int run,
         const Leaf& leaf = scene.model.leaves[place.leaf];
         const Pose& pose = scene.poses[place.body];
         if (!may_turn(scene.view, pose, leaf.cone)) continue;
+        // As in `across`, for a chord as long as the leaf is wide.
+        const Vec3 centre = pose.to_camera.apply(widen(leaf.cone.centre));
+        if (scene.view.misses_window(centre, centre, 3 * (leaf.cone.radius + leaf.error))) continue;
 
         const Body& body = scene.model.bodies[place.body];
         const Contour<Sink> contour = {scene, body, pose, place.body, sink};

@@ -49,6 +49,22 @@ struct View {
         return u * end / ((1 - u) * start + u * end);
     }
 
+    // Whether all that is within `pad` of a segment lies beyond one side of the window. The pad is
+    // doubled for curves, whose pictures are fitted anew on the page.
+    INLINE bool misses_window(Vec3 a, Vec3 b, double pad) const {
+        if (!has_window) return false;
+        for (int side = 0; side < 4; side++) {
+            const double way = side < 2 ? -1 : 1;
+            const double border =
+                (side % 2 ? window[side / 2].y : window[side / 2].x) + way * merge;
+            const auto beyond = [&](Vec3 p) {
+                return way * ((side % 2 ? p.y : p.x) - border * weight(p));
+            };
+            if (min(beyond(a), beyond(b)) > 2 * pad * (1 + closeness * abs(border))) return true;
+        }
+        return false;
+    }
+
     // Cuts off the eye's side of the near plane, as fractions. False if nothing is left.
     INLINE bool beyond_near_plane(Vec3 a, Vec3 b, double& from, double& to) const {
         const double at_a = weight(a) - near_weight, at_b = weight(b) - near_weight;

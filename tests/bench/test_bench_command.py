@@ -135,14 +135,21 @@ def test_targets_are_judged_by_their_ratios(report, monkeypatch):
     monkeypatch.setattr(targets, "_COMMAND_RUNS", 1)
     (case,) = report["cases"]
     ours, peer = case["linework"]["cpu"], case["opencascade"]["polygonal"]["frame"]
-    ours["frame"]["seconds"], ours["hidden_frame"]["seconds"], peer["seconds"] = 1, 4, 16
+    ours["frame"]["seconds"], ours["hidden_frame"]["seconds"], peer["seconds"] = 1, 4, 24
     ours["set_up_seconds"], peer["views"]["iso"]["median"] = 30, 20
     found = targets.measure_targets(run.Run(["cpu"], [], 1, 1, print), [Case(TUBE)], report)
     verdicts = [(pytest.approx(target["value"]), target["met"]) for target in found]
-    assert verdicts[:3] == [(16, True), (4, False), (1.5, False)]
+    assert [*verdicts[:2], verdicts[3]] == [(24, True), (6, False), (1.5, False)]
     assert all(target["value"] > 0 for target in found)
     text = tables.as_text(report | {"targets": found})
-    for words in ("second `linework draw`", "ten copies", "after moving", "two threads", "a cube"):
+    for words in (
+        "first `linework draw`",
+        "second `linework draw`",
+        "ten copies",
+        "after moving",
+        "two threads",
+        "a cube",
+    ):
         assert words in text
 
 

@@ -1,4 +1,4 @@
-"""Timing OpenCascade's two hidden-line algorithms. Reading and meshing are not counted."""
+"""Timing OpenCascade's two hidden-line algorithms. A frame counts no reading or meshing."""
 
 from __future__ import annotations
 
@@ -33,13 +33,14 @@ from OCP.TopoDS import TopoDS_Shape
 
 from linework.bench import cases
 from linework.bench.isolation import Result
+from linework.brep.tolerances import MAX_TURN
 from linework.errors import LineworkError
 from linework.readers.content import read_bytes
 from linework.readers.occt.kernel import Native, as_face, compound, explore
 from linework.readers.occt.text import clean, is_binary_brep
 from linework.readers.options import ReadOptions
 
-_ANGLE = 0.25  # rad, as linework's meshers are given
+_ANGLE = 2 * MAX_TURN  # its mesher halves this, and then makes about as many triangles as ours
 _MOST_ROUNDS = 3
 _TIME_BUDGET = 6.0  # s, after which no further round starts
 
@@ -55,8 +56,7 @@ def frames(case: cases.Case, mode: str, tolerance: float) -> Result:
     deadline = time.perf_counter() + _TIME_BUDGET
     for _ in range(_MOST_ROUNDS):
         for view, direction in cases.VIEWS.items():
-            right = np.cross((0, 0, 1), direction)
-            projector = HLRAlgo_Projector(gp_Ax2(gp_Pnt(), gp_Dir(*direction), gp_Dir(*right)))
+            projector = _projector(direction)
             start = time.perf_counter()
             algorithm, lines = hide(shape, projector)
             lines.VCompound(), lines.Rg1LineVCompound(), lines.OutLineVCompound()
@@ -67,6 +67,21 @@ def frames(case: cases.Case, mode: str, tolerance: float) -> Result:
     views = {view: {"median": median(s), "frames": len(s)} for view, s in samples.items()}
     seconds = geometric_mean(view["median"] for view in views.values())
     return {"frame": {"seconds": seconds, "views": views}, **mesh}
+
+
+def first_drawing(case: cases.Case, tolerance: float) -> Result:
+    """What a plain script does with a new file. The caller times the whole process."""
+    Message.DefaultMessenger_s().ChangePrinters().Clear()
+    shape = _read(Path(case.source))
+    BRepMesh_IncrementalMesh(shape, tolerance, False, _ANGLE, True)
+    _, lines = _polygonal(shape, _projector(cases.VIEWS["iso"]))
+    lines.VCompound(), lines.Rg1LineVCompound(), lines.OutLineVCompound()
+    return {}
+
+
+def _projector(direction: tuple[float, float, float]) -> Native:
+    right = np.cross((0, 0, 1), direction)
+    return HLRAlgo_Projector(gp_Ax2(gp_Pnt(), gp_Dir(*direction), gp_Dir(*right)))
 
 
 def _mesh(shape: Native, tolerance: float) -> int:

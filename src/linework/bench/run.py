@@ -32,7 +32,7 @@ class Run:
 
     def report(self, cases: Sequence[Case]) -> Result:
         self.announce("Reading")
-        tolerances = [_tolerance(case) for case in cases]  # bad input is found before any timing
+        tolerances = [tolerance_of(case) for case in cases]  # bad input is found before any timing
         return {
             "format": FORMAT,
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -80,7 +80,7 @@ def has_faults(report: Result) -> bool:
     return any("error" in result or result.get("equals_cpu") is False for result in results)
 
 
-def _tolerance(case: Case) -> float:
+def tolerance_of(case: Case) -> float:
     """The tolerance of linework's mesh, which OpenCascade is then given too."""
     return max(body.shape.tessellation().tolerance for body in case.scene().bodies)
 

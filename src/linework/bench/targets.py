@@ -11,7 +11,7 @@ from statistics import geometric_mean, median
 from linework import children
 from linework.bench.cases import Case
 from linework.bench.isolation import PYTHON, Result, call, child_environment
-from linework.bench.run import Run
+from linework.bench.run import Run, tolerance_of
 from linework.errors import LineworkError
 from linework.files import temporary_folder
 
@@ -20,7 +20,7 @@ _COMMAND_RUNS = 5
 
 
 def measure_targets(run: Run, cases: Sequence[Case], report: Result) -> list[Result]:
-    """The two frame ratios use all cases. Most other targets use the one with most triangles."""
+    """The first three ratios use all cases. Most other targets use the one with most triangles."""
     rows = [
         (case, ours, peer)
         for case, entry in zip(cases, report["cases"], strict=True)
@@ -33,10 +33,15 @@ def measure_targets(run: Run, cases: Sequence[Case], report: Result) -> list[Res
             "install the extra [step], give STEP files, or raise --time-limit"
         )
     targets = []
-    for key, text, least in [("frame", "a frame", 15), ("hidden_frame", "with hidden lines", 5)]:
+    for key, text, least in [("frame", "a frame", 22), ("hidden_frame", "with hidden lines", 11)]:
         ratio = geometric_mean(_seconds(peer) / _seconds(ours, key) for _, ours, peer in rows)
         text = f"{text}, times as fast as the polygonal mode, over {len(rows)} models"
         targets.append(_target(text, ratio, least=least))
+
+    if files := [case for case, _, _ in rows if case.size is None]:
+        ratio = geometric_mean(_first_drawing_ratio(run, case) for case in files)
+        text = f"a first `linework draw`, times as fast as OpenCascade, over {len(files)} models"
+        targets.append(_target(text, ratio, least=3))
 
     case, ours, peer = max(rows, key=lambda row: row[1]["triangles"])
     view = peer["frame"]["views"]["iso"]["median"]
@@ -45,8 +50,16 @@ def measure_targets(run: Run, cases: Sequence[Case], report: Result) -> list[Res
     if case.size is None:
         run.announce(f"{case.name}: linework draw")
         text = f"{case.name}: a second `linework draw`, in polygonal views"
-        targets.append(_target(text, _command_seconds(case) / view, most=1.5))
+        targets.append(_target(text, _command_seconds(case, _COMMAND_RUNS) / view, most=1.5))
     return [*targets, *_scaling(run, case)]
+
+
+def _first_drawing_ratio(run: Run, case: Case) -> float:
+    run.announce(f"{case.name}: a first drawing")
+    tolerance, start = tolerance_of(case), time.perf_counter()
+    if "error" in (result := call("opencascade.first_drawing", case, tolerance=tolerance)):
+        raise LineworkError(f"{case.name}, OpenCascade: {result['error']}")
+    return (time.perf_counter() - start) / _command_seconds(case, 1, "--no-cache")
 
 
 def _scaling(run: Run, case: Case) -> Iterator[Result]:
@@ -87,9 +100,8 @@ def _seconds(result: Result, key: str = "frame") -> float:
     return float(result[key]["seconds"])
 
 
-def _command_seconds(case: Case) -> float:
-    """From start to finish, with the model in the cache and Python's bytecode compiled."""
-    samples = []
+def _command_seconds(case: Case, runs: int, *options: str) -> float:
+    """From start to finish, after one run that compiles the bytecode and may fill the cache."""
     with temporary_folder() as folder:
         command = [*PYTHON, "linework", "draw", "--backend=cpu", "-o", str(Path(folder, "a.svg"))]
         if tolerance := case.options.get("tolerance"):
@@ -97,10 +109,13 @@ def _command_seconds(case: Case) -> float:
         command.append(str(Path(case.source).absolute()))
         settings = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder)}
         environment = child_environment(settings)
-        for _ in range(1 + _COMMAND_RUNS):
+
+        def seconds() -> float:
             start = time.perf_counter()
-            done = children.run(command, env=environment)
-            samples.append(time.perf_counter() - start)
+            done = children.run([*command, *options], env=environment)
             if done.returncode:
                 raise LineworkError(done.stderr.strip())
-    return median(samples[1:])
+            return time.perf_counter() - start
+
+        seconds()
+        return median(seconds() for _ in range(runs))

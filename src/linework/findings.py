@@ -73,6 +73,8 @@ def _faults(report: Report, matrix: Any) -> Iterator[dict[str, Any]]:
 def _intersecting(scene: Scene, backend: str) -> list[tuple[str, str]]:
     if len(scene.bodies) < 2:
         return []
+    from linework.pipeline.backend_choice import backend_for
     from linework.pipeline.renderer import Renderer
 
+    backend = backend_for(scene, {"backend": backend}, 1)
     return Renderer(scene, backend=backend).intersecting_bodies()

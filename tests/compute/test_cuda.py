@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from backends_under_test import SAMPLES, needs_compiler, open_backend
 
+import linework as lw
 from linework.compute import backends, cuda, nvrtc, open_device
 from linework.errors import LineworkError, LineworkWarning
+from linework.pipeline.backend_choice import backend_for
 
 cupy = pytest.importorskip("cupy")
 
@@ -28,6 +30,21 @@ def test_cuda_without_a_driver_is_an_error_and_auto_is_the_cpu(monkeypatch):
 def test_auto_takes_a_working_device(monkeypatch):
     monkeypatch.setattr(cuda, "import_cupy", StrictCupy)
     assert [open_device(SAMPLES, name).name for name in backends.BACKENDS] == ["cuda"] * 2 + ["cpu"]
+
+
+def test_auto_starts_a_device_only_for_work_that_repays_it(monkeypatch):
+    def no_device():
+        asked.append(True)
+        raise cuda.CudaMissing("there is none")
+
+    asked, cube = [], lw.load(lw.brep.cube(1))
+    monkeypatch.setattr(cuda, "import_cupy", no_device)
+    monkeypatch.setenv("LINEWORK_THREADS", "2")
+    lw.draw(cube)
+    assert not asked
+    assert [backend_for(cube, {}, frames) for frames in (10**3, 10**6)] == ["cpu", "auto"]
+    with pytest.raises(LineworkError, match="there is none"):
+        lw.draw(cube, backend="cuda")
 
 
 def test_auto_says_why_it_passes_over_a_device(monkeypatch):

@@ -12,6 +12,7 @@ from linework.errors import LineworkWarning
 from linework.files import protect_inputs
 from linework.meters import OpenMeter, no_meter
 from linework.page.options import page_keywords
+from linework.pipeline.backend_choice import backend_for
 from linework.pipeline.renderer import Renderer
 from linework.scene import Camera, Scene
 from linework.scene.settings import Settings, render_keywords
@@ -49,7 +50,7 @@ def animate(
         cure = "add --turntable or --explode, or give a body a spin or a velocity"
         warnings.warn(f"nothing moves; {cure}", LineworkWarning, stacklevel=1)
 
-    renderer = Renderer(scene, backend=settings.get("backend") or "auto")
+    renderer = Renderer(scene, backend=backend_for(scene, settings, frames))
     with meter("Measuring", frames) as measuring:
         extent = timeline.extent(renderer, keywords, measuring.advance)
     page = page_keywords(settings) | {"extent": extent}

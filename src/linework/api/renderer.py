@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from linework.api.drawing import Drawing
 from linework.errors import warn_of_idle
 from linework.pipeline import renderer as pipeline
+from linework.pipeline.backend_choice import backend_for
 from linework.scene import Camera, Scene, Section
 from linework.scene.settings import Settings, idle_section, render_keywords
 
@@ -34,4 +35,4 @@ class Renderer(pipeline.Renderer):
 def draw_once(scene: Scene, camera: Camera, settings: Settings) -> Drawing:
     keywords = render_keywords(scene, camera, settings)
     warn_of_idle(idle_section(scene, keywords))
-    return Renderer(scene, backend=settings.get("backend") or "auto").render(camera, **keywords)
+    return Renderer(scene, backend=backend_for(scene, settings, 1)).render(camera, **keywords)

@@ -70,18 +70,19 @@ def perform(job: Job) -> Result:
 
 
 def _draw(model: Path, job: Job, result: Result) -> None:
+    from linework.pipeline.backend_choice import backend_for
     from linework.pipeline.renderer import Renderer
     from linework.readers import load
 
     whole = load(model, **job.reading)
-    renderer = None
-    for view in dict.fromkeys(output.view for output in job.outputs):
+    renderer, views = None, dict.fromkeys(output.view for output in job.outputs)
+    for view in views:
         with _reported(result):
             given = {**job.settings, "view": view or job.settings.get("view")}
             settings = merge_options(whole.camera, given)
             scene = chosen_bodies(whole, settings)
             warn_of_idle(idle_settings(scene, given, settings))
-            renderer = renderer or Renderer(scene, backend=settings.get("backend") or "auto")
+            renderer = renderer or Renderer(scene, backend=backend_for(scene, settings, len(views)))
             camera = Camera.from_options(settings)
             keywords = render_keywords(scene, camera, settings)
             warn_of_idle(idle_section(scene, keywords))

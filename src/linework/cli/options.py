@@ -129,7 +129,7 @@ def add_backend_argument(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--backend",
         choices=("auto", "cuda", "cpu"),
-        help="auto (default) takes a working CUDA device, else the CPU",
+        help="auto (default) takes a working CUDA device, unless the CPU would finish sooner",
     )
 
 

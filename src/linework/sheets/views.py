@@ -6,6 +6,7 @@ from typing import Any
 
 from linework.arrays import Floats
 from linework.errors import LineworkError, warn_of_idle
+from linework.pipeline.backend_choice import backend_for
 from linework.pipeline.renderer import Renderer
 from linework.scene import Camera, Scene, Section
 from linework.scene.settings import Settings, render_keywords
@@ -38,7 +39,9 @@ def draw_sheet(
                 [("--explode", "views with dimensions stay assembled; add --no-dimensions")]
             )
 
-    renderer = Renderer(scene, backend=settings.get("backend") or "auto")
+    renderer = Renderer(
+        scene, backend=backend_for(scene, settings, 3 + iso + (section is not None))
+    )
     views = {
         name: renderer.render(Camera.named(view), **keywords)
         for name, view in {"front": "front", "top": "top", "side": side}.items()

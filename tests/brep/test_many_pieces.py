@@ -121,3 +121,17 @@ def test_long_slanting_sides_are_compared_only_with_points_near_them():
     rows, found = cleaning.near_segments(ring, chords, np.full(2000, 1e-6), lambda a, _: a >= 0)
     assert set((rows - found) % 2000) == {0, 900}
     assert len(rows) == 2 * 2000
+
+
+def test_a_side_is_searched_for_junctions_once_while_no_new_point_comes_loose(monkeypatch):
+    searched, search = [], cleaning.near_segments
+
+    def counting(points, ends, *rest):
+        searched.extend([ends.shape[1]] * (len(ends) == 2))
+        return search(points, ends, *rest)
+
+    monkeypatch.setattr(cleaning, "near_segments", counting)
+    points, triangles = np.unique(T_JUNCTION.reshape(-1, 3), axis=0, return_inverse=True)
+    mesh = from_triangles(points, triangles.reshape(-1, 3)).tessellation()
+    assert len(mesh.triangles) == 4
+    assert searched == [7, 0]

@@ -4,7 +4,7 @@ import pytest
 from linework.geometry.box_tree import BoxTree
 
 
-@pytest.mark.parametrize("count", [2, 5, 64, 65, 333])
+@pytest.mark.parametrize("count", [1, 2, 5, 64, 65, 333])
 def test_the_box_tree_finds_what_comparing_every_pair_finds(count):
     random = np.random.default_rng(0)
     ours, theirs = (

@@ -34,8 +34,8 @@ WELD = 1e-6
 # Radians by which that rounding can tilt a mesh's triangle of a hundredth of the diagonal.
 FOLD_NOISE = 100 * WELD
 
-# Of a triangle's height: a border this close to its own was meant to be the same. Four digits leave
-# such a gap between triangles of a hundredth of the diagonal.
+# Of a triangle's height or base, whichever is less: a border this close to its own was meant to be
+# the same. Four digits leave such a gap between triangles of a hundredth of the diagonal.
 CRACK = 0.02
 
 # Radians by which a chain of creases must turn to have a vertex. A 12-gon still counts as round.

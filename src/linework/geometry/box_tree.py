@@ -40,7 +40,7 @@ class BoxTree:
         for first in range(0, boxes.shape[2], _QUERIES_AT_ONCE):
             query = np.arange(first, min(first + _QUERIES_AT_ONCE, boxes.shape[2]))
             node = np.zeros_like(query)
-            for level in self._levels[1:]:
+            for level in self._levels[1:] or self._levels:
                 query, node = query.repeat(_FAN), (_FAN * node[:, None] + np.arange(_FAN)).ravel()
                 query, node = query[node < level.shape[2]], node[node < level.shape[2]]
                 for low, high, start, end in zip(*level, *boxes, strict=True):

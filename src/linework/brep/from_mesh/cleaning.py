@@ -21,6 +21,7 @@ from linework.arrays import (
     first_equal,
     first_rows,
     index,
+    link_keys,
     next_side,
     pair_sides,
     sides,
@@ -75,8 +76,8 @@ def clean(pieces: Pieces, *, keep_backs: bool = False) -> Soup:
     With `keep_backs`, a triangle and its reverse both stay: they may be two bodies' faces.
     """
     reach = WELD * pieces.diagonals()[pieces.piece]  # at each point
-    is_spared = np.zeros(len(reach), bool)
-    soup = _mended(pieces, reach, is_spared, keep_backs)
+    is_spared, bare = np.zeros(len(reach), bool), _BareSides(len(reach))
+    soup = _mended(pieces, reach, is_spared, keep_backs, bare)
     if np.bincount(soup.source, minlength=len(pieces.triangles)).all() or not len(borders(soup)[0]):
         return soup
     # Slivers that lie side by side, as along a dense outline, leave holes too wide to stitch. So
@@ -86,7 +87,7 @@ def clean(pieces: Pieces, *, keep_backs: bool = False) -> Soup:
     )
     cluster, count = components(len(reach), *sides(pieces.triangles))
     is_torn = _holes(soup, cluster, count) > _holes(whole, cluster, count)
-    return _mended(pieces, reach, is_torn[cluster], keep_backs) if is_torn.any() else soup
+    return _mended(pieces, reach, is_torn[cluster], keep_backs, bare) if is_torn.any() else soup
 
 
 def _holes(soup: Soup, cluster: Ints, count: int) -> Ints:
@@ -100,7 +101,9 @@ def _holes(soup: Soup, cluster: Ints, count: int) -> Ints:
     return links - points + joined
 
 
-def _mended(pieces: Pieces, reach: Floats, is_spared: Bools, keep_backs: bool) -> Soup:
+def _mended(
+    pieces: Pieces, reach: Floats, is_spared: Bools, keep_backs: bool, bare: _BareSides
+) -> Soup:
     def tidied(triangles: Ints, source: Index) -> Soup:
         changed = pieces._replace(triangles=triangles)
         return _without_degenerates(changed, source, reach, is_spared, keep_backs)
@@ -110,7 +113,7 @@ def _mended(pieces: Pieces, reach: Floats, is_spared: Bools, keep_backs: bool) -
     if (welded := _weld_borders(soup, reach)) is not None:
         soup = tidied(welded, soup.source)
     for _ in range(STITCH_ROUNDS):
-        if (stitched := _stitch(soup, reach)) is None:
+        if (stitched := _stitch(soup, reach, bare)) is None:
             break
         soup = tidied(*stitched)
     return soup
@@ -167,11 +170,31 @@ def _weld_borders(soup: Soup, reach: Floats) -> Index | None:
     return target[soup.triangles]
 
 
-def _stitch(soup: Soup, reach: Floats) -> tuple[Index, Index] | None:
+class _BareSides:
+    """Those with no border point on them. Only a new border point calls for a second search."""
+
+    def __init__(self, point_count: int) -> None:
+        self._was_loose = np.zeros(point_count, bool)
+        self._keys: Ints = np.empty(0, np.int64)
+
+    def unknown(self, tail: Ints, head: Ints, loose: Ints) -> Bools:
+        if not self._was_loose[loose].all():
+            self._keys = self._keys[:0]
+        self._was_loose[:] = False
+        self._was_loose[loose] = True
+        return np.isin(link_keys(tail, head), self._keys, invert=True)
+
+    def add(self, tail: Ints, head: Ints) -> None:
+        self._keys = np.append(self._keys, link_keys(tail, head))
+
+
+def _stitch(soup: Soup, reach: Floats, bare: _BareSides) -> tuple[Index, Index] | None:
     """Split border sides at the border points that lie on them, fanning from the third corner."""
     points, triangles, source, _, piece, _ = soup
     border, tail, head = borders(soup)
     loose = np.union1d(tail, head)
+    is_unknown = bare.unknown(tail, head, loose)
+    border, tail, head = border[is_unknown], tail[is_unknown], head[is_unknown]
     size = length(along := points[head] - points[tail])
 
     def place(row: Ints, point: Ints) -> tuple[Floats, Floats]:
@@ -187,6 +210,7 @@ def _stitch(soup: Soup, reach: Floats) -> tuple[Index, Index] | None:
         return np.asarray(is_between & (aside <= 2 * reach[point]) & is_own)
 
     row, found = near_segments(points[loose], points[[tail, head]], 2 * reach[tail], is_on_side)
+    bare.add(np.delete(tail, row), np.delete(head, row))
     is_foreign = (loose[found, None] != triangles[border[row] // 3]).all(axis=1)
     if not is_foreign.any():
         return None

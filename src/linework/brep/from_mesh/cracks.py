@@ -19,7 +19,8 @@ def report_cracks(soup: Soup) -> None:
     start, end = soup.points[tail], soup.points[head]
     apex = soup.points[soup.triangles.ravel()[next_side(next_side(side))]]
     inward = unit(cross(cross(end - start, apex - start), end - start))
-    middle, reach = (start + end) / 2, CRACK * dot(apex - start, inward)
+    middle = (start + end) / 2
+    reach = CRACK * np.minimum(dot(apex - start, inward), length(end - start))
 
     def gaps(a: Ints, b: Ints) -> Floats:
         along = np.maximum(length(start[a] - start[b]), length(end[a] - end[b]))

@@ -7,6 +7,9 @@ from box_oracle import BoxOracle
 from box_truth import CORNERS
 from solids import box
 
+import linework as lw
+from linework.pipeline.intersections import own_lines
+
 pytestmark = pytest.mark.filterwarnings("ignore::linework.LineworkWarning")
 
 CUBE = box("A", (10, 10, 10))
@@ -70,3 +73,17 @@ def test_sheet_seen_edge_on_is_one_line(easel):
     drawing = easel.sound(mesh_scene(easel, POINTS, TRIANGLES[10:]), view="front", closed=False)
     assert ink.length(ink.all_segments(drawing)) == pytest.approx(10, rel=1e-5)
     assert drawing["facets"] == []
+
+
+@pytest.mark.parametrize(("rise", "is_searched"), [(0, False), (0.01, True)])
+def test_a_polygon_that_only_rounding_bends_is_not_searched(
+    monkeypatch, rise, is_searched
+):
+    turn = np.linspace(0, 2 * np.pi, 600, endpoint=False)
+    rim = np.c_[100 * np.cos(turn), 100 * np.sin(turn), np.zeros_like(turn)]
+    points = np.vstack([rim, [0, 0, rise]]) @ np.linalg.qr(np.eye(3) + 0.3)[0]
+    fan = np.c_[np.arange(600), np.roll(np.arange(600), -1), np.full(600, 600)]
+    searched, search = [], own_lines.search
+    monkeypatch.setattr(own_lines, "search", lambda *job: searched.extend(job[-1]) or search(*job))
+    lw.Renderer(lw.load(lw.brep.from_triangles(points.round(5), fan)))
+    assert len(searched) == is_searched

@@ -27,10 +27,8 @@ def own_links(workspace: Workspace, model: FlatModel) -> Records:
         reach = np.linalg.norm(np.abs(centres) + 2 * model.half_sizes[bodies], axis=1)
         pairs = records("Pair", len(new), guest=bodies, host=bodies, touch=TOUCH * MERGE * reach)
         numbers(pairs["guest_to_host"], "rows")[:] = np.eye(3)
-        # One flat face cannot cut itself, and its long triangles would all have to be compared.
-        is_flat = model.face_counts[bodies] == 1
-        is_flat[is_flat] = model.faces(bodies[is_flat], np.zeros(1, int))[0]["is_flat"]
-        found = search(workspace, model, pairs[~is_flat])
+        # A polygon's long triangles would all have to be compared.
+        found = search(workspace, model, pairs[~model.is_planar[bodies]])
         own = dict.fromkeys(new, records("CutLink", 0))
         for links in np.split(found, np.flatnonzero(changes(found["frame"])))[1:]:
             own[model.parts[links["frame"][0]]] = links.copy()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from linework.arrays import Floats, Ints, spread, starts
+from linework.arrays import Bools, Floats, Ints, spread, starts
 from linework.compute import Device
 from linework.pipeline.kernels import PROGRAM, Records, open_host, records
 from linework.pipeline.model.bundles import bundles_of
@@ -30,6 +30,7 @@ class FlatModel:
         traits = tables.traits.rows.take(self._part_row)
         self.half_sizes: Floats = traits["half_size"].copy()
         self.merges = 2 * PART_MERGE * np.linalg.norm(self.half_sizes, axis=1)
+        self.is_planar: Bools = traits["is_planar"].copy()
         self.tolerances: Floats = traits["tolerance"].copy()
         self.tolerance = float(self.tolerances.max())
         self.leaf_counts = self._counts(tables.leaves)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from linework.arrays import NONE, Floats, Ints, owners, spread
+from linework.arrays import NONE, Bools, Floats, Ints, owners, spread
 from linework.brep.tessellation import Profile, Tessellation
 from linework.compute import Device
 from linework.geometry.vectors import cross, dot, length, unit
@@ -75,6 +75,7 @@ def prepare(meshes: Sequence[Tessellation]) -> PartTables:
     traits["tolerance"], traits["is_smooth"] = batch.tolerance, is_smooth
     traits["is_solid"] = np.bincount(part, dot(a, areas), len(meshes)) > 0
     traits["is_solid"][part[sides.unmatched() // 3]] = False
+    traits["is_planar"] = _are_planar(batch, points, areas)
     np.maximum.at(traits["error"], batch.face_part, faces["error"])
     tables = PartTables(
         traits=Table(traits, np.arange(len(meshes) + 1)),
@@ -95,6 +96,16 @@ def prepare(meshes: Sequence[Tessellation]) -> PartTables:
     if len(meshes) > 1:
         _number_within_parts(tables)
     return tables
+
+
+def _are_planar(batch: Batch, points: Floats, areas: Floats) -> Bools:
+    """By heights, not normals: rounding tilts a thin triangle by any amount."""
+    count, part = len(batch.centre), owners(batch.triangle_start)
+    axis = unit(np.stack([np.bincount(part, way, count) for way in areas.T], 1, dtype=np.float64))
+    part = owners(batch.point_start)
+    height = dot(points - points[batch.point_start[part]], axis[part])
+    is_off = np.abs(height) > 2 * batch.rounding[part]
+    return np.asarray(axis.any(axis=1) & (np.bincount(part[is_off], minlength=count) == 0))
 
 
 def _number_within_parts(tables: PartTables) -> None:

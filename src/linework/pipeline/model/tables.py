@@ -20,6 +20,7 @@ TRAITS = np.dtype(
         ("error", "f4"),  # the greatest of its faces'
         ("is_solid", "?"),
         ("is_smooth", "?"),
+        ("is_planar", "?"),  # but for rounding, so that it cannot pass through itself
     ]
 )
 

@@ -22,26 +22,50 @@ union Register {
     bool pred;
 };
 
-struct Allocation { u8* memory; u64 size; };
+enum Access { READ, WRITE, ATOMIC, ACCESSES };
+
+// For each kind of access to a byte in one launch: 0 if there was none, the thread + 1, or MANY.
+struct Visitors { u32 launch, thread[ACCESSES]; };
+constexpr u32 MANY = ~0u;
+
+// Bit ACCESSES * a + b of `conflicts` says that two threads met there, with accesses a <= b.
+struct Allocation { u8* memory; u64 size; Visitors* visitors; u64 conflicts; };
 
 // A device address is DEVICE | allocation << 32 | offset. A generic address of anything else (a
 // local, a parameter, a constant table) is OWN | its address on the host.
 constexpr u64 DEVICE = 1ULL << 61, OWN = 1ULL << 62;
 
-static thread_local const Allocation* allocations;
-static thread_local u32 block_index, thread_index, block_size;
+static Allocation* allocations;
+static u32 block_index, thread_index, block_size, launch_number;
+static u64 instructions;
 
-static void* direct(u64 address, u64 size) {
+__attribute__((optimize("O2")))
+static void note(Allocation& allocation, u32 offset, u64 size, Access access) {
+    const u32 thread = block_index * block_size + thread_index + 1;
+    for (Visitors *at = allocation.visitors + offset, *end = at + size; at < end; at++) {
+        if (at->launch != launch_number) *at = {launch_number};
+        for (int other = 0; other < ACCESSES; other++) {
+            if (!at->thread[other] || at->thread[other] == thread) continue;
+            if (other == access && access != WRITE) continue;
+            allocation.conflicts |= 1 << (other < access ? ACCESSES * other + access
+                                                         : ACCESSES * access + other);
+        }
+        at->thread[access] = at->thread[access] && at->thread[access] != thread ? MANY : thread;
+    }
+}
+
+static void* direct(u64 address, u64 size, Access = READ) {
     if (address % size) throw "a misaligned access";
     return reinterpret_cast<void*>(address);
 }
 
-static void* checked(u64 address, u64 size) {
+static void* checked(u64 address, u64 size, Access access) {
     if (address & OWN) return direct(address ^ OWN, size);
     if (!(address & DEVICE)) throw "an address that is not on the device";
-    const Allocation& allocation = allocations[(address ^ DEVICE) >> 32];
+    Allocation& allocation = allocations[(address ^ DEVICE) >> 32];
     if (u32(address) + size > allocation.size) throw "an access outside any allocation";
     if (address % size) throw "a misaligned access";
+    if (allocation.visitors) note(allocation, u32(address), size, access);
     return allocation.memory + u32(address);
 }
 
@@ -98,16 +122,18 @@ static u32 permute(u32 a, u32 b, u32 selectors) {
     return out;
 }
 
-// Runs the threads one after another, in the order given. Returns what went wrong, if anything did.
-extern "C" const char* run(void (*kernel)(u8**), u8** parameters, const Allocation* memory,
-                           const u32* order, u32 count, u32 threads_a_block) {
-    allocations = memory;
-    block_size = threads_a_block;
+// Runs the threads one after another, in the order given, and leaves the instructions of the
+// longest in `most`. Returns what went wrong, if anything did.
+extern "C" const char* run(void (*kernel)(u8**), u8** parameters, Allocation* memory,
+                           const u32* order, u64* most, u32 count, u32 threads_a_block, u32 number) {
+    allocations = memory, block_size = threads_a_block, launch_number = number;
     try {
         for (u32 i = 0; i < count; i++) {
             block_index = order[i] / block_size;
             thread_index = order[i] % block_size;
+            instructions = 0;
             kernel(parameters);
+            if (instructions > *most) *most = instructions;
         }
     } catch (const char* fault) {
         return fault;

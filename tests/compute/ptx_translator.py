@@ -14,6 +14,7 @@ _FUNCTION = re.compile(
 )
 _VARIABLE = re.compile(r"(?:\.align (\d+) )?\.([a-z]\d+) ([\w$]+)(?:\[(\d+)\])?(?: = (.*))?$")
 _TYPE = re.compile(r"[busf](8|16|32|64)|pred")
+_BLOCK_END = re.compile(r"^(?:@\S+ )?(?:bra|brx|ret)\b|:$")
 _SPECIAL = {"%ctaid.x": "block_index", "%tid.x": "thread_index", "%ntid.x": "block_size"}
 _SPACES = {"global", "local", "param", "const"}
 _HINTS = {"nc", "uni", "relaxed", "gpu", "volatile"}  # mean nothing to one thread at a time
@@ -128,8 +129,13 @@ class _Body:
         self.tables = tables
 
     def translate(self, body):
+        uncounted = 0
         for text in re.findall(r"[\w$]+:(?=\s)|[{}]|[^\s;][^;]*;", body):
             text = " ".join(text.rstrip(";").split())
+            uncounted += text[0] not in "{}." and text[-1] != ":"
+            if uncounted and _BLOCK_END.search(text):
+                yield f"instructions += {uncounted};"
+                uncounted = 0
             if text in "{}":
                 yield text
             elif text.endswith(":"):
@@ -181,11 +187,11 @@ class _Body:
             return f"{self.register(operand)}.s64 = {kind}({value});"
         return f"{self.register(operand)}.{kind} = {value};"
 
-    def place(self, operand, kind, modifiers, count=1):
+    def place(self, access, operand, kind, modifiers, count=1):
         base, _, offset = operand.strip("[]").partition("+")
-        access = "direct" if {"local", "param", "const"} & set(modifiers) else "checked"
+        way = "direct" if {"local", "param", "const"} & set(modifiers) else "checked"
         address = f"{self.read(base, 'u64')} + {offset or 0}"
-        return f"static_cast<{kind}*>({access}({address}, {count * int(kind[1:]) // 8}))"
+        return f"static_cast<{kind}*>({way}({address}, {count * int(kind[1:]) // 8}, {access}))"
 
     def run(self, text):
         opcode, _, rest = text.partition(" ")
@@ -231,20 +237,21 @@ class _Body:
         _allow(modifiers, *_SPACES, "v2", "v4", "v8")
         (kind,), targets = kinds, _vector(targets)
         writes = (self.write(target, kind, f"at[{i}]") for i, target in enumerate(targets))
-        place = self.place(address, kind, modifiers, len(targets))
+        place = self.place("READ", address, kind, modifiers, len(targets))
         return f"{{ {kind}* at = {place}; {' '.join(writes)} }}"
 
     def op_st(self, kinds, modifiers, address, sources):
         _allow(modifiers, *_SPACES, "v2", "v4", "v8")
         (kind,), sources = kinds, _vector(sources)
         stores = (f"at[{i}] = {self.read(source, kind)};" for i, source in enumerate(sources))
-        place = self.place(address, kind, modifiers, len(sources))
+        place = self.place("WRITE", address, kind, modifiers, len(sources))
         return f"{{ {kind}* at = {place}; {' '.join(stores)} }}"
 
     def op_atom(self, kinds, modifiers, target, address, source):
         (kind,) = kinds
         new = _ATOMICS[modifiers[-1]].format(self.read(source, kind))
-        place, result = self.place(address, kind, modifiers), self.write(target, kind, "old")
+        place = self.place("ATOMIC", address, kind, modifiers)
+        result = self.write(target, kind, "old")
         return f"{{ {kind} *at = {place}, old = *at; *at = {new}; {result} }}"
 
     def op_red(self, kinds, modifiers, address, source):

@@ -2,7 +2,8 @@
 
 It has only what the CUDA back end uses, and refuses what a real device would silently get wrong:
 host memory where device memory belongs, arguments that do not match the PTX's parameters, and
-accesses outside an allocation. It cannot show races, speed, or faults in CuPy itself.
+accesses outside an allocation. It can note where two threads of a launch meet in memory, and it
+counts instructions. It cannot show speed, or faults in CuPy itself.
 """
 
 import ctypes
@@ -13,6 +14,7 @@ import time
 import weakref
 from collections import Counter
 from functools import cache
+from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,6 +27,7 @@ from linework.compute.native import FOLDER_NAME, find_compiler
 
 DEVICE = 1 << 61  # as in ptx_machine.hpp
 MOST_ALLOCATIONS = 1 << 16
+ACCESSES = "read", "write", "atomic"
 CAPABILITY = 75
 
 
@@ -45,13 +48,16 @@ class PtxCompiler:
 class StrictCupy:
     """Pass one to CudaDevice. With a seed, each launch runs its threads in a random order."""
 
-    def __init__(self, *, seed=None, memory_limit=2**32, capability=CAPABILITY):
+    def __init__(self, *, seed=None, memory_limit=2**32, capability=CAPABILITY, watch=False):
         self.calls = Counter()
         self.launched = Counter()
+        self.longest_threads = Counter()  # instructions, added up over each kernel's launches
+        self.conflicts = set()  # with `watch`: a kernel, an allocation's address and two accesses
+        self._visitors = {} if watch else None
         self._random = None if seed is None else np.random.default_rng(seed)
         self._limit = memory_limit
         self._memories = {}
-        self._table = np.zeros((MOST_ALLOCATIONS, 2), np.uint64)
+        self._table = np.zeros((MOST_ALLOCATIONS, 4), np.uint64)
         self._allocated = 0
         self._stream = SimpleNamespace(ptr=0, synchronize=lambda: self.calls.update(["sync"]))
         properties = {"name": b"Stand-in", "totalGlobalMem": memory_limit}
@@ -101,7 +107,10 @@ class StrictCupy:
         self.calls["alloc"] += 1
         number = self._allocated = self._allocated + 1
         memory = self._memories[number] = np.full(size, 0xCD, np.uint8)  # fresh memory is not zero
-        self._table[number] = memory.ctypes.data, size
+        self._table[number, :2] = memory.ctypes.data, size
+        if self._visitors is not None:
+            visitors = self._visitors[number] = np.zeros((size, 1 + len(ACCESSES)), np.uint32)
+            self._table[number, 2] = visitors.ctypes.data
         pointer = _Pointer(None, DEVICE | number << 32)
         weakref.finalize(pointer, self._free, number)
         return pointer
@@ -136,11 +145,19 @@ class StrictCupy:
         order = np.arange(blocks * threads, dtype=np.uint32)
         if self._random:
             self._random.shuffle(order)
-        self.launched[name.removeprefix("launch_")] += 1
+        kernel, most = name.removeprefix("launch_"), np.zeros(1, np.uint64)
+        self.launched[kernel] += 1
         addresses = np.array([value.ctypes.data for value in values], np.uint64)
-        tables = addresses.ctypes, self._table.ctypes, order.ctypes
-        if fault := library.run(library[name], *tables, len(order), threads):
+        tables = addresses.ctypes, self._table.ctypes, order.ctypes, most.ctypes
+        if fault := library.run(library[name], *tables, len(order), threads, self.launched.total()):
             raise DeviceFault(f"{name}: {fault.decode()}")
+        self.longest_threads[kernel] += int(most[0])
+        found = self._table[: self._allocated + 1, 3]
+        for number in np.flatnonzero(found).tolist():
+            for bit, accesses in enumerate(product(ACCESSES, repeat=2)):
+                if int(found[number]) >> bit & 1:
+                    self.conflicts.add((kernel, DEVICE | number << 32, "/".join(accesses)))
+        found[:] = 0
 
 
 class _Pointer:
@@ -214,6 +231,6 @@ def _build(ptx):
             flags = ["-std=c++17", "-O0", "-w", "-fwrapv", "-ffp-contract=off", "-shared", "-fPIC"]
             subprocess.run([*find_compiler(), *flags, unit, "-o", built], check=True)
             built.replace(path)
-    library = ctypes.CDLL(str(path))
+    library = ctypes.PyDLL(str(path))  # its state is global, so it keeps the GIL
     library.run.restype = ctypes.c_char_p
     return library, parameter_sizes(ptx)

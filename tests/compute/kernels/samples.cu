@@ -68,3 +68,6 @@ KERNEL(16) void reduce(int index, Span<const u64> keys, Span<int> ints, Span<u64
 KERNEL(16) void append(int index, Span<int> count, Span<int> out) {
     out[atomic_add(count[0], 1)] = index;
 }
+
+// Wrong on purpose: two threads may read the same count.
+KERNEL(16) void collide(int, Span<int> count) { count[0]++; }

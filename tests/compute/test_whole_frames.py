@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import sys
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import cache
@@ -27,6 +28,7 @@ from linework.bench.measure import digest
 from linework.compute.cpu import CpuDevice
 from linework.compute.cuda import CudaDevice
 from linework.pipeline.kernels import PROGRAM
+from linework.pipeline.visibility import cull
 from linework.scene.transforms import placement
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -106,13 +108,14 @@ def test_these_frames_launch_every_kernel(monkeypatch):
 @needs_nvrtc
 def test_a_long_line_gets_many_threads_on_ptx_and_the_same_pieces(monkeypatch):
     """Each bar below passes under 40 others, or under 70, too dense for a slice to store."""
-    threads, launch = {}, CudaDevice.launch
+    threads, launch = defaultdict(list), CudaDevice.launch
 
     def noting(device, name, count, *arguments):
-        threads[name] = count
+        threads[name].append(count)
         launch(device, name, count, *arguments)
 
     monkeypatch.setattr(CudaDevice, "launch", noting)
+    monkeypatch.setattr(cull, "LINES_A_BATCH", 100)
     for above, below, reach in (40, 26, 450), (70, 1, 45):
         bar = lw.brep.box(1000, 0.5, 0.5)
         turned = placement(rotate=(0, 0, 90))
@@ -123,7 +126,9 @@ def test_a_long_line_gets_many_threads_on_ptx_and_the_same_pieces(monkeypatch):
         camera = lw.Camera((0.01, 0.02, 1))
         cpu, cuda = (lw.Renderer(scene, backend=d).render(camera, hidden=True) for d in devices)
         assert digest(cuda) == digest(cpu)
-        assert threads["cull_slices"] == 32 * threads["finish_long_lines"] > 32 * (above + below)
+        slices, lines = threads.pop("cull_slices"), threads.pop("finish_long_lines")
+        assert slices == [32 * count for count in lines]
+        assert max(lines) == 100 and sum(lines) > 4 * (above + below)
 
 
 def work_of(renderer, camera, **options):

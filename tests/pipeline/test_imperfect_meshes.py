@@ -76,9 +76,7 @@ def test_sheet_seen_edge_on_is_one_line(easel):
 
 
 @pytest.mark.parametrize(("rise", "is_searched"), [(0, False), (0.01, True)])
-def test_a_polygon_that_only_rounding_bends_is_not_searched(
-    monkeypatch, rise, is_searched
-):
+def test_a_polygon_that_only_rounding_bends_is_not_searched(monkeypatch, rise, is_searched):
     turn = np.linspace(0, 2 * np.pi, 600, endpoint=False)
     rim = np.c_[100 * np.cos(turn), 100 * np.sin(turn), np.zeros_like(turn)]
     points = np.vstack([rim, [0, 0, rise]]) @ np.linalg.qr(np.eye(3) + 0.3)[0]

@@ -76,10 +76,12 @@ INLINE int pair_of_task(Span<const Pair> pairs, int task) {
     return low;
 }
 
-// Cuts that do not fit are still counted.
+// A task is one leaf, and a thread takes some of its `lanes`. Cuts that do not fit are still
+// counted.
 KERNEL(32)
-void cut_triangles(int task, const FlatModel& model, Span<const Pair> pairs, Span<Cut> cuts,
-                   Span<int> total) {
+void cut_triangles(int thread, int lanes, const FlatModel& model, Span<const Pair> pairs,
+                   Span<Cut> cuts, Span<int> total) {
+    const int task = thread / (FAN / lanes), first_lane = thread % (FAN / lanes) * lanes;
     const int row = pair_of_task(pairs, task);
     const Pair& pair = pairs[row];
     const Body &guest = model.bodies[pair.guest], &host = model.bodies[pair.host];
@@ -90,7 +92,7 @@ void cut_triangles(int task, const FlatModel& model, Span<const Pair> pairs, Spa
 
     const bool is_self = pair.guest == pair.host;
 
-    for (int i = 0; i < leaf.count; i++) {
+    for (int i = first_lane; i < min(first_lane + lanes, leaf.count); i++) {
         PlacedTriangle own =
             place_triangle(model, guest, pair.guest_to_host, guest.triangle + leaf.first + i);
         const Box box = box_around(own.corner, 3);

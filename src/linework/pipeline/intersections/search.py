@@ -8,6 +8,7 @@ from linework.arrays import starts
 from linework.pipeline.intersections.curves import string_cuts
 from linework.pipeline.kernels import PROGRAM, Records
 from linework.pipeline.model.flatten import FlatModel
+from linework.pipeline.model.tree import FAN
 from linework.pipeline.workspace import Workspace
 
 TASKS_A_LAUNCH = 1 << 14  # bounds the cuts that are held at once, and so the memory
@@ -30,10 +31,12 @@ def _cut_triangles(workspace: Workspace, model: FlatModel, pairs: Records) -> Re
     tasks = model.leaf_counts[pairs["guest"]]
     pairs["first_task"] = starts(tasks)[:-1]
     table, total = device.upload(pairs), device.scratch("cut count", 1, "int")
+    lanes = model.lanes_a_thread
+    threads = int(tasks.sum()) * FAN // lanes
     while True:
         cuts = device.scratch("cuts", workspace.room("cuts", USUAL_CUTS), "Cut")
         device.clear(total)
-        device.launch("cut_triangles", int(tasks.sum()), model.tables, table, cuts, total)
+        device.launch("cut_triangles", threads, lanes, model.tables, table, cuts, total)
         count = int(device.download(total)[0])
         if workspace.held("cuts", count):
             return device.download(cuts[:count])

@@ -170,7 +170,8 @@ struct Lines {
     Span<const Run> link_runs;  // of bundles
     Span<const LeafPlace> leaves;
     Span<const CutLink> cuts;
-    int run_length;   // leaves or cuts to a thread
+    int run_length;   // cuts to a thread
+    int lane_run;     // the leaves' lanes to a thread: one, or those of whole leaves
     u32 inked_kinds;  // a bit for each Kind that is drawn
 };
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from linework.compute import Buffer, Struct
 from linework.drawing.arrays import Kind
+from linework.pipeline.model.tree import FAN
 from linework.pipeline.view.project import ProjectedModel
 
 
@@ -22,6 +23,7 @@ class Lines:
 
 def lines_of(scene: ProjectedModel, cuts: Buffer, omit: Collection[Kind]) -> Lines:
     model = scene.model
+    lane_run = model.run_length * model.lanes_a_thread
     struct = scene.device.struct(
         "Lines",
         scene=scene.struct,
@@ -29,7 +31,8 @@ def lines_of(scene: ProjectedModel, cuts: Buffer, omit: Collection[Kind]) -> Lin
         leaves=model.leaf_places,
         cuts=cuts,
         run_length=model.run_length,
+        lane_run=lane_run,
         inked_kinds=sum(1 << kind for kind in Kind if kind not in omit),
     )
-    runs = (-(-len(rows) // model.run_length) for rows in (model.leaf_places, cuts))
+    runs = -(-FAN * len(model.leaf_places) // lane_run), -(-len(cuts) // model.run_length)
     return Lines(scene, cuts, struct, len(model.link_runs), *runs)

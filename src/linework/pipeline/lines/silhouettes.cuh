@@ -312,8 +312,10 @@ INLINE u32 may_turn(const View& view, const Pose& pose, const Leaf& leaf, const 
 
 template <class Sink> INLINE void trace_silhouettes(const Lines& lines, int run, Sink& sink) {
     const ProjectedModel& scene = lines.scene;
-    const int end = min((run + 1) * lines.run_length, lines.leaves.size);
-    for (int row = run * lines.run_length; row < end; row++) {
+    const i64 first_lane = i64(run) * lines.lane_run;
+    const int end = min(int((first_lane + lines.lane_run - 1) / FAN) + 1, lines.leaves.size);
+    const u32 lanes = lines.lane_run == 1 ? 1 << first_lane % FAN : ~0u;
+    for (int row = int(first_lane / FAN); row < end; row++) {
         const LeafPlace place = lines.leaves[row];
         const Leaf& leaf = scene.model.leaves[place.leaf];
         const Pose& pose = scene.poses[place.body];
@@ -325,7 +327,7 @@ template <class Sink> INLINE void trace_silhouettes(const Lines& lines, int run,
         const Body& body = scene.model.bodies[place.body];
         const Contour<Sink> contour = {scene, body, pose, place.body, sink};
         const int first = body.triangle + leaf.first;
-        u32 mask = ((1 << leaf.count) - 1) & ~leaf.flat;
+        u32 mask = lanes & ((1 << leaf.count) - 1) & ~leaf.flat;
         if (body.is_smooth) mask &= may_turn(scene.view, pose, leaf, &scene.model.patches[first]);
         for (; mask; mask &= mask - 1) {
             const int i = first + lowest_bit(mask);

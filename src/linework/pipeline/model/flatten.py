@@ -37,7 +37,7 @@ class FlatModel:
         self.edge_counts, self.face_counts = self._counts(tables.edges), self._counts(tables.faces)
 
         # A CPU thread gains by what it learnt from the last link; a GPU has threads to spare.
-        self.run_length = 32 if device.name == "cpu" else 1
+        self.run_length, self.lanes_a_thread = (32, FAN) if device.name == "cpu" else (1, 1)
         most = min(self.run_length, BUNDLE)  # links to a bundle, and bundles to a run
         bundles = bundles_of(tables.links, most)
 

@@ -14,6 +14,7 @@ from linework.pipeline.workspace import Workspace
 # threads on a GPU. Both back ends put the same ones off, so that their pieces come in one order.
 LONG = 1 / 8
 SLICES = 32  # threads to a long piece, so that none has more than a quarter of a short one's length
+LINES_A_BATCH = 4096  # their slices take 170 MB, and are threads enough for any GPU
 FEW_LEAVES = 128  # in a model this small, no line can meet many triangles
 
 
@@ -59,11 +60,11 @@ def compute_edges(workspace: Workspace, lines: Lines) -> Buffer:
 def _cull_long_pieces(workspace: Workspace, job: Struct, queue: Struct) -> None:
     device, room = workspace.device, len(queue.values["candidates"])
     per_line = 0 if device.name == "cpu" else SLICES
-    slices = (
-        device.scratch("turns", room * per_line * PROGRAM.constants["TURNS_A_SLICE"], "Turn"),
-        device.scratch("turn counts", room * per_line, "int"),
-        per_line,
-    )
+    most = min(room, LINES_A_BATCH) * per_line
+    turns = device.scratch("turns", most * PROGRAM.constants["TURNS_A_SLICE"], "Turn")
+    counts = device.scratch("turn counts", most, "int")
     device.scan(queue.values["counts"])
-    device.launch("cull_slices", room * per_line, job, slices)
-    device.launch("finish_long_lines", room, job, slices)
+    for first in range(0, room, LINES_A_BATCH):
+        lines, slices = min(room - first, LINES_A_BATCH), (turns, counts, per_line, first)
+        device.launch("cull_slices", lines * per_line, job, slices)
+        device.launch("finish_long_lines", lines, job, slices)

@@ -14,10 +14,12 @@ struct Turn {
 
 constexpr int TURNS_A_SLICE = 32;
 
+// Of one batch of lines.
 struct Slices {
     Span<Turn> turns;
     Span<int> counts;  // of each slice's turns, which may be more than fit
     int per_line;      // 0 if lines are not sliced
+    int first_row;
 };
 
 // Calls visit(turn) for the turns within one slice. It looks a little beyond both ends, so that it
@@ -38,7 +40,7 @@ INLINE void each_turn(const Culling& job, const Probe& probe, int slice, int sli
 }
 
 KERNEL(16) void cull_slices(int index, const Culling& job, const Slices& slices) {
-    const int row = index / slices.per_line;
+    const int row = slices.first_row + index / slices.per_line;
     if (row >= job.long_lines.total[0]) return;
     int count = 0;
     each_turn(job, job.long_lines.candidates[row].probe, index % slices.per_line, slices.per_line,
@@ -59,7 +61,8 @@ INLINE void join_slices(const Culling& job, const Slices& slices, int row, Culle
         if (opening.opens != turn.opens) opening = turn;
     };
     for (int slice = 0; slice < slices.per_line; slice++) {
-        const int index = row * slices.per_line + slice, count = slices.counts[index];
+        const int index = (row - slices.first_row) * slices.per_line + slice;
+        const int count = slices.counts[index];
         if (count > TURNS_A_SLICE) {
             each_turn(job, candidate.probe, slice, slices.per_line, take);
         } else {
@@ -71,7 +74,8 @@ INLINE void join_slices(const Culling& job, const Slices& slices, int row, Culle
 
 // The queue's counts have been scanned, which gives each line a place in order.
 KERNEL(16)
-void finish_long_lines(int row, const Culling& job, const Slices& slices) {
+void finish_long_lines(int index, const Culling& job, const Slices& slices) {
+    const int row = slices.first_row + index;
     const LongLines& queue = job.long_lines;
     if (queue.total[0] > queue.candidates.size) return;
     if (row >= queue.total[0]) return Culler(job, queue.first_source + row).finish();

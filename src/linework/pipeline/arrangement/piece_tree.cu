@@ -51,31 +51,26 @@ void bound_pieces(int row, Span<const u64> keys, Span<const Stroke> strokes, Spa
         set_slab(bounds, bounds.middle - stroke.pad, bounds.middle + stroke.pad);
         bounds.nearest = stroke.nearest;
         nodes[row].set(lane, bounds, ~piece);
-        ways.x.set(lane, float(stroke.heading.x)), ways.y.set(lane, float(stroke.heading.y));
-        ways.slant.set(lane, stroke.slant);
+        ways.set(lane, stroke.heading, stroke.slant);
     }
 }
 
-// The level that follows the `count` nodes from `first` on.
-KERNEL(128)
-void bound_level(int index, int first, int count, Span<Node> nodes, Span<Headings> headings) {
-    Node& node = nodes[first + count + index];
-    Headings& ways = headings[first + count + index] = {};
-    node.clear();
-    for (int lane = 0; lane < min(FAN, count - FAN * index); lane++) {
-        const int child = first + FAN * index + lane;
-        node.set(lane, bounds_around(nodes[child].children()), child);
+// One lane of the level that follows the `count` nodes from `first` on.
+KERNEL(1024)
+void bound_level(int slot, int first, int count, Span<Node> nodes, Span<Headings> headings) {
+    const int row = first + count + slot / FAN, lane = slot % FAN, child = first + slot;
+    if (slot >= count) return nodes[row].set(lane, no_bounds(), 0), headings[row].set(lane, {}, 0);
+    nodes[row].set(lane, bounds_around(nodes[child].children()), child);
 
-        const Headings& below = headings[child];
-        Vec2 sum = {0, 0};
-        for (int i = 0; i < FAN; i++) {
-            const Vec2 way = {below.x[i], below.y[i]};
-            sum = sum + (dot(sum, way) < 0 ? way * -1 : way);
-        }
-        const float x = float(unit(sum).x), y = float(unit(sum).y);
-        ways.x.set(lane, x), ways.y.set(lane, y);
-        ways.slant.set(lane, largest(abs(below.x * y - below.y * x) + below.slant));
+    const Headings& below = headings[child];
+    Vec2 sum = {0, 0};
+    for (int i = 0; i < FAN; i++) {
+        const Vec2 way = {below.x[i], below.y[i]};
+        sum = sum + (dot(sum, way) < 0 ? way * -1 : way);
     }
+    const Vec2 mean = unit(sum);
+    const Lanes turn = abs(below.x * float(mean.y) - below.y * float(mean.x));
+    headings[row].set(lane, mean, largest(turn + below.slant));
 }
 
 // The children of a node that may come within a margin of a box.

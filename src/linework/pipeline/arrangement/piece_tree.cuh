@@ -8,6 +8,9 @@ struct Headings {
     Lanes y;
     Lanes slant;
 
+    INLINE void set(int lane, Vec2 heading, float its_slant) {
+        x.set(lane, float(heading.x)), y.set(lane, float(heading.y)), slant.set(lane, its_slant);
+    }
     INLINE u32 admit(float dx, float dy, float its_slant) const {
         return abs(x * dy - y * dx) <= slant + its_slant;
     }

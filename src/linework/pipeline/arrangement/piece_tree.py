@@ -25,7 +25,7 @@ def piece_tree(scene: ProjectedModel, name: str, pieces: Buffer, *, for_paths: b
     device.launch("bound_pieces", levels[0], keys, strokes, nodes, headings)
     first = 0
     for below, above in pairwise(levels):
-        device.launch("bound_level", above, first, below, nodes, headings)
+        device.launch("bound_level", FAN * above, first, below, nodes, headings)
         first += below
     vicinities = device.scratch(f"{name} vicinities", count, "Vicinity")
     tree = device.struct(

@@ -82,14 +82,14 @@ INLINE void offer_witness(u64& witness, double length, int row) {
 
 // These are kept for each step, and some are filled in only at the one that its chain goes by.
 struct ChainStep {
-    u64 witness;   // of the chain: its longest live step, after that one's length
+    u64 witness;   // of the chain: by_length of its live step of the greatest stature
     u64 verdict;   // of the chain: pixels that are surely seen, less those surely hidden
     int evidence;  // of the chain
     int chain;
-    int ring[2];     // the closed border that each half-step is part of, by its first half-step
-    int cell[2];     // of the chain, when it was last offered to be dissolved
-    float band;      // the width of the strip beside the step that its doubt can account for
-    bool is_needed;  // it was dropped, but a sure line would dangle without it
+    int ring[2];    // the closed border that each half-step is part of, by its first half-step
+    int cell[2];    // of the chain, when it was last offered to be dissolved
+    float band;     // the width of the strip beside the step that its doubt can account for
+    int is_needed;  // it was dropped, but a sure line would dangle without it
 };
 
 // These are kept for each half-step, and filled in at the one that its ring or its cell goes by.
@@ -98,7 +98,7 @@ struct Ring {
     u64 possible;  // as much of it as the bands of all its steps could account for
     u64 doubtful;  // the same, for the steps that are in doubt
     u64 weakest;   // of the cell: the chain to dissolve
-    u64 witness;   // of the cell: its longest half-step, after that one's length
+    u64 witness;   // of the cell: by_length of its half-step of the greatest stature
     u64 label;     // of the cell: the half-step whose view is the surest
 };
 
@@ -142,11 +142,6 @@ struct Cells {
         return evidence(step) & IS_IN_QUESTION && !steps[steps[step].chain].verdict;
     }
     INLINE bool is_hidden(int step) const { return i64(steps[steps[step].chain].verdict) < 0; }
-    INLINE void prune_doubts(int step, bool must_go) const {
-        prune(graph, step, must_go, [&](int other) {
-            return !steps[other].is_needed && (!graph.traits(other).is_seen || is_in_doubt(other));
-        });
-    }
     INLINE const Piece& witness_of_chain(int step) const {
         return graph.piece_of(int(u32(steps[steps[step].chain].witness)));
     }

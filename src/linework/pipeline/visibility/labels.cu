@@ -173,6 +173,9 @@ KERNEL(1024) void drop_false_borders(int step, const ProjectedModel& scene, cons
         job.cell_of(2 * step) == job.cell_of(2 * step + 1))
         return;
     const Side left = job.label(2 * step), right = job.label(2 * step + 1);
-    if (left.body != NONE && is_one_region(scene, left.body, left.face, right))
-        job.prune_doubts(step, true);
+    if (left.body == NONE || !is_one_region(scene, left.body, left.face, right)) return;
+    prune(job.graph, step, true, [&](int other) {
+        return !job.steps[other].is_needed &&
+               (!job.graph.traits(other).is_seen || job.is_in_doubt(other));
+    });
 }

@@ -25,7 +25,7 @@ KERNEL(1024) void find_loose_chains(int step, const ProjectedModel& scene, const
         // The line may run on through what was a junction. Its verdicts there were reached beside
         // lines that are gone, so they are cleared.
         for (int on = arm;;) {
-            job.steps[job.steps[on / 2].chain].verdict = 0;
+            atomic_min(job.steps[job.steps[on / 2].chain].verdict, u64(0));
             job.note(on / 2, evidence);
             const Arms arms = graph.arms[graph.vertex_of(on ^ 1)];
             if (arms.count() != 2) break;
@@ -92,7 +92,7 @@ KERNEL(1024) void find_ways_back(int step, const Cells& job) {
             if (way < 0 || graph.steps[way / 2].state != DROPPED ||
                 !follow_way_back(job, way, [](int) {}))
                 continue;
-            follow_way_back(job, way, [&](int other) { job.steps[other].is_needed = true; });
+            follow_way_back(job, way, [&](int other) { atomic_or(job.steps[other].is_needed, 1); });
             break;
         }
     }
@@ -100,7 +100,7 @@ KERNEL(1024) void find_ways_back(int step, const Cells& job) {
 
 KERNEL(2048) void restore_steps(int step, const Cells& job) {
     if (!job.steps[step].is_needed) return;
-    job.graph.steps[step].state = LIVE, job.tally[HAS_RESTORED] = true;
+    job.graph.steps[step].state = LIVE, atomic_or(job.tally[HAS_RESTORED], 1);
     for (int arm = 2 * step; arm < 2 * step + 2; arm++)
         atomic_add(job.graph.arms[job.graph.vertex_of(arm)].packed, Arms::of(arm));
 }

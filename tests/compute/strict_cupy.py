@@ -77,7 +77,8 @@ class StrictCupy:
                 memcpyDeviceToHost=real.memcpyDeviceToHost,
                 getDevice=lambda: 0,
                 getDeviceProperties=lambda number: properties,
-                memcpyAsync=self._memcpy,
+                memcpy=self._download,
+                memcpyAsync=self._upload,
                 memsetAsync=self._memset,
             ),
         )
@@ -125,12 +126,16 @@ class StrictCupy:
             raise DeviceFault(f"{size} bytes at {address:#x} are not in device memory")
         return self._memories[number][offset : offset + size]
 
-    def _memcpy(self, dst, src, size, kind, stream):
-        if kind == self.cuda.runtime.memcpyHostToDevice:
-            self.calls["uploaded bytes"] += size
-            ctypes.memmove(self._bytes(dst, size).ctypes.data, _on_host(src), size)
-        else:
-            ctypes.memmove(_on_host(dst), self._bytes(src, size).ctypes.data, size)
+    def _upload(self, dst, src, size, kind, stream):
+        if kind != self.cuda.runtime.memcpyHostToDevice:
+            raise DeviceFault("a queued copy to the host could outlive its array")
+        self.calls["uploaded bytes"] += size
+        ctypes.memmove(self._bytes(dst, size).ctypes.data, _on_host(src), size)
+
+    def _download(self, dst, src, size, kind):
+        if kind != self.cuda.runtime.memcpyDeviceToHost:
+            raise DeviceFault("a copy to the device belongs in the stream")
+        ctypes.memmove(_on_host(dst), self._bytes(src, size).ctypes.data, size)
 
     def _memset(self, ptr, value, size, stream):
         self._bytes(ptr, size).fill(value)

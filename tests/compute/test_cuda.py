@@ -84,7 +84,7 @@ def test_stand_in_has_nothing_that_cupy_lacks():
     stand_in = StrictCupy()
     compare(stand_in.cuda, cupy.cuda)
     assert inspect.signature(stand_in.cumsum) == inspect.signature(cupy.cumsum)
-    for name in ("memcpyAsync", "memsetAsync"):
+    for name in ("memcpy", "memcpyAsync", "memsetAsync"):
         declared = getattr(cupy.cuda.runtime, name).__doc__.partition("(")[2].partition(")")[0]
         ours = inspect.signature(getattr(stand_in.cuda.runtime, name)).parameters
         assert list(ours) == [parameter.split()[-1] for parameter in declared.split(",")]

@@ -76,13 +76,18 @@ class CudaDevice(Device):
 
     def _write(self, buffer: Buffer, data: Bytes) -> None:
         # From pageable memory, the call returns only once it has no more need of `data`.
-        self._copy(buffer.address, data.ctypes.data, len(data), self._runtime.memcpyHostToDevice)
+        if len(data):
+            way, stream = self._runtime.memcpyHostToDevice, self._stream().ptr
+            with self._explained():
+                self._runtime.memcpyAsync(buffer.address, data.ctypes.data, len(data), way, stream)
 
     def _read(self, buffer: Buffer) -> Bytes:
-        data = np.empty(buffer.nbytes, np.uint8)
-        self._copy(data.ctypes.data, buffer.address, len(data), self._runtime.memcpyDeviceToHost)
+        # The copy is not queued, or Ctrl-C could free `data` before it was written.
+        data, way = np.empty(buffer.nbytes, np.uint8), self._runtime.memcpyDeviceToHost
         with self._explained():
             self._stream().synchronize()
+            if len(data):
+                self._runtime.memcpy(data.ctypes.data, buffer.address, len(data), way)
         return data
 
     def _sort(self, keys: Buffer) -> None:
@@ -96,11 +101,6 @@ class CudaDevice(Device):
 
     def _array(self, buffer: Buffer) -> Any:
         return self._cupy.ndarray((buffer.size,), buffer.dtype, buffer.memory + buffer.offset)
-
-    def _copy(self, target: int, source: int, nbytes: int, direction: int) -> None:
-        if nbytes:
-            with self._explained():
-                self._runtime.memcpyAsync(target, source, nbytes, direction, self._stream().ptr)
 
     def _stream(self) -> Any:
         return self._cupy.cuda.get_current_stream()

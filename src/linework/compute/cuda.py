@@ -167,7 +167,7 @@ def import_cupy() -> Any:
 @cache
 def _load(cupy: Any, program: Program, target: str, device_number: int) -> dict[str, Any]:
     """The kernels' entry points, which belong to the device that is current."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for compiled in nvrtc.cached_modules(cupy.cuda.nvrtc, program, target):
         module = cupy.cuda.Module()
         module.load(compiled.image)

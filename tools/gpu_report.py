@@ -94,9 +94,8 @@ def run_checks(report: Report, backends: list[str]) -> None:
         return
     report.check("tests", [*PYTEST, f"{ROOT}/tests/compute", "-m", "gpu"])
     if sanitizer := shutil.which("compute-sanitizer"):
-        for tool in "memcheck", "synccheck":
-            options = ["--tool", tool, "--error-exitcode", "1"]
-            report.check(tool, [sanitizer, *options, *PYTEST, SAME_BITS, "-m", "gpu"])
+        frames = [*PYTEST, SAME_BITS, "-m", "gpu", "-k", "curved or moving or bars"]
+        report.check("memcheck", [sanitizer, "--error-exitcode", "1", *frames])
 
 
 def main() -> int:

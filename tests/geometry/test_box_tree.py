@@ -14,7 +14,7 @@ def test_the_box_tree_finds_what_comparing_every_pair_finds(count):
         (theirs[0, :, :, None] <= ours[1, :, None]) & (ours[0, :, None] <= theirs[1, :, :, None])
     ).all(0)
     assert (
-        sorted(zip(*BoxTree(ours).overlaps(theirs), strict=True))
+        list(zip(*BoxTree(ours).overlaps(theirs), strict=True))
         == list(zip(*meet.nonzero(), strict=True))
         != []
     )

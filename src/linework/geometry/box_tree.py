@@ -28,7 +28,7 @@ class BoxTree:
             )
 
     def overlaps(self, boxes: Floats) -> tuple[Rows, Rows]:
-        """The rows of these boxes, and of the tree's, in each pair that overlaps."""
+        """The rows of these boxes, and of the tree's, in each pair that overlaps, in order."""
         query, row = np.hstack([np.empty((2, 0), np.intp), *self.batches(boxes)])
         return query, row
 
@@ -49,7 +49,9 @@ class BoxTree:
                 if may_meet:
                     meets = may_meet(query, level.take(node, axis=2))
                     query, node = query[meets], node[meets]
-            yield np.stack([query, self._order[node]])
+            # Sorted, since the order within a cell differs between processors.
+            count = len(self._order)
+            yield np.stack(np.divmod(np.sort(query * count + self._order[node]), count))
 
 
 def _kd_order(points: Floats) -> Rows:

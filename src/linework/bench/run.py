@@ -25,9 +25,7 @@ class Run:
     rounds: int
     time_limit: float  # of each of the peers' runs
     announce: Callable[[str], None]
-    own_time_limit: Callable[[], float | None] = lambda: (
-        None
-    )  # asked before each of linework's runs
+    own_time_limit: Callable[[], float | None] = lambda: None  # asked before each of our runs
     _too_slow: dict[tuple[str, str], Result] = field(default_factory=dict)
 
     def report(self, cases: Sequence[Case]) -> Result:

@@ -6,7 +6,7 @@ from linework.compute.cpu import default_threads
 from linework.scene import Scene
 from linework.scene.settings import Settings
 
-# Triangles that one core draws in the second or two that CuPy and the driver take to start.
+# Triangles that one core draws in two seconds: an estimate of what CuPy and a driver take to start.
 GPU_START = 3_000_000
 
 

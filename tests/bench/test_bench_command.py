@@ -79,7 +79,7 @@ def test_comparison_shows_the_earlier_time_and_a_changed_drawing(report, tmp_pat
 
 @pytest.mark.parametrize("digest_on_cuda", ["same", "other"])
 def test_cuda_result_is_compared_with_the_cpus(report, monkeypatch, digest_on_cuda):
-    def measured(function, case, backend, rounds):
+    def measured(function, case, time_limit, backend, rounds):
         result = copy.deepcopy(report["cases"][0]["linework"]["cpu"])
         return result | {"digest": "same" if backend == "cpu" else digest_on_cuda}
 

@@ -41,7 +41,7 @@ def test_the_kernels_number_things_as_the_drawing_does():
     assert PROGRAM.dtype("Name") == NAME
 
 
-@pytest.mark.parametrize("name", ["Node", "SeenLeaf", "Branch", "Beam"])
+@pytest.mark.parametrize("name", ["Node", "SeenLeaf", "Branch"])  # bvh.cuh checks its Beam
 def test_the_walk_through_a_tree_reads_no_doubles(name):
     def scalars(dtype):
         base = dtype.base

@@ -83,6 +83,7 @@ struct Beam {
         });
     }
 };
+static_assert(alignof(Beam) == alignof(float), "the walk through a tree reads no doubles");
 
 // The quicker test for a beam of no length.
 struct Ray {

@@ -12,6 +12,10 @@ ROOT = Path(__file__).parent
 sys.path.insert(0, str(ROOT / "src"))
 
 from linework.compute import Program, native  # noqa: E402
+from linework.compute.host_only import VARIANT, host_program  # noqa: E402
+
+PACKAGE = ROOT / "src/linework"
+HOST_ONLY = "brep/tessellate", "readers/step"
 
 
 class KernelsHook(BuildHookInterface):
@@ -19,21 +23,26 @@ class KernelsHook(BuildHookInterface):
         return [] if native.system_compiler() else ["ziglang>=0.14"]
 
     def initialize(self, version, build_data):
-        program = Program(ROOT / "src/linework/pipeline")
-        if version == "editable":
-            native.library(program, native.choose_variant())
-            return
-
+        is_editable = version == "editable"
+        variants = [native.choose_variant()] if is_editable else native.SHIPPED
+        libraries = [(Program(PACKAGE / "pipeline"), variant) for variant in variants]
+        libraries += [(host_program(PACKAGE / folder), VARIANT) for folder in HOST_ONLY]
         self.folder = tempfile.TemporaryDirectory()
 
-        def build(variant):
-            return native.library(program, variant, Path(self.folder.name))
+        def build(program, variant):
+            folder = Path(self.folder.name, program.folder.name)
+            return native.library(program, variant, None if is_editable else folder)
+
+        with ThreadPoolExecutor() as executor:
+            paths = list(executor.map(build, *zip(*libraries, strict=True)))
+        if is_editable:
+            return
 
         include = build_data["force_include"]
         include[str(ROOT / "shaders")] = "linework/viewer/gl/shaders"
-        with ThreadPoolExecutor() as executor:
-            for path in executor.map(build, native.SHIPPED):
-                include[str(path)] = f"linework/pipeline/{native.FOLDER_NAME}/{path.name}"
+        for (program, _), path in zip(libraries, paths, strict=True):
+            place = program.folder.relative_to(PACKAGE.parent) / native.FOLDER_NAME / path.name
+            include[str(path)] = place.as_posix()
 
         # The libraries are loaded through ctypes, so one wheel serves every Python.
         platform = next(t for t in platform_tags() if not t.startswith(("manylinux", "musllinux")))

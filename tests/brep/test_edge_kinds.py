@@ -11,7 +11,7 @@ from OCP.gp import gp_Pnt, gp_Vec
 import linework as lw
 from linework import brep
 from linework.brep.build.meshes import from_faces
-from linework.brep.tessellate.whole import normals_of
+from linework.brep.tessellate.mesher import normals_of
 from linework.writers.gltf import save_model
 
 HEIGHT = 10

@@ -16,9 +16,9 @@ from occt_checks import (
 )
 
 from linework import brep
+from linework.brep.section.conics import fit_conic
 from linework.brep.section.cut import cut
 from linework.brep.tessellation import EdgeKind
-from linework.geometry.fitting import fit_conic
 
 X, Y, Z = np.eye(3)
 ORIGIN = np.zeros(3)

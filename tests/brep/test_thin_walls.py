@@ -11,7 +11,6 @@ import linework as lw
 from linework import brep
 from linework.brep.section.cut import cut
 from linework.brep.tessellate import whole
-from linework.brep.tessellate.rings import FaceError
 from linework.brep.tessellate.walls import refine
 from linework.cli.main import main
 
@@ -171,10 +170,10 @@ def test_a_wall_that_cannot_be_meshed_again_stays_whole_with_a_warning(monkeypat
     tables = tube(0.01).model.tables
     mesh = whole.tessellate(tables, None)
 
-    def fail(*_, **__):
-        raise FaceError("no")
+    def fail(tables, base, *tolerances):
+        return base, {"failure": np.ones(tables.topology.face_count)}
 
-    monkeypatch.setattr(whole, "mesh_face", fail)
+    monkeypatch.setattr(refine, "mesh_faces", fail)
     with pytest.warns(lw.LineworkWarning, match="cannot be meshed more finely"):
         assert refine.refine_walls(tables, mesh) is mesh
 

@@ -11,7 +11,6 @@ from brep_measures import area, corners, facing, kinds, loose_sides, polylines, 
 from linework import brep
 from linework.brep import Builder
 from linework.brep.storage import from_arrays, to_arrays
-from linework.brep.tessellate.flips import flatten
 from linework.errors import LineworkError, LineworkWarning
 from linework.geometry import (
     Circle,
@@ -181,12 +180,13 @@ def test_two_splines_that_are_halves_of_one_bore_meet_in_seams(stretch, kind):
 
 
 def test_a_sliver_that_stands_on_edge_is_laid_flat():
-    points = np.array([[0, 0, 0], [1, -1e-3, 0.01], [2, 0, 0], [1, 1, 0]])
-    border = np.array([[0, 1], [1, 2], [2, 3], [3, 0]])
-    triangles = flatten(
-        np.array([[0, 1, 2], [0, 2, 3]]), points, np.tile(Z, (4, 1)), np.arange(4), border
-    )
-    assert sorted(np.sort(triangles).tolist()) == [[0, 1, 3], [1, 2, 3]]
+    """On the chart its short diagonal is the best, but the corner beside that is lifted."""
+    builder, wide = Builder(), Cylinder(ORIGIN, X, Y, 1e4)
+    corners = wide.evaluate([[0, 0], [1e-7, 1], [0, 2], [-1e-3, 1]]) + np.outer([0, 4e-3, 0, 0], X)
+    ends = [builder.vertex(corner) for corner in corners]
+    builder.face(wide, [[(builder.line(a, b), True) for a, b in pairwise([*ends, 0])]])
+    mesh = builder.build(tolerance=TOLERANCE).tessellation()
+    assert sorted(np.sort(mesh.triangles).tolist()) == [[0, 1, 3], [1, 2, 3]]
 
 
 def test_edges_whose_chords_would_cross_are_divided_further():

@@ -20,8 +20,8 @@ from urllib.parse import unquote
 
 from linework.errors import LineworkError
 from linework.limits import Limits
+from linework.readers.cad import text as step_text
 from linework.readers.content import check_file, decode_text, format_suffix, plain_text, read_bytes
-from linework.readers.occt import text as step_text
 from linework.readers.options import ReadOptions
 from linework.readers.references import resolve_reference
 from linework.readers.scene_file.document import SceneDocument

@@ -35,9 +35,9 @@ from linework.bench import cases
 from linework.bench.isolation import Result
 from linework.brep.tolerances import MAX_TURN
 from linework.errors import LineworkError
+from linework.readers.cad.text import clean, is_binary_brep
 from linework.readers.content import read_bytes
 from linework.readers.occt.kernel import Native, as_face, compound, explore
-from linework.readers.occt.text import clean, is_binary_brep
 from linework.readers.options import ReadOptions
 
 _ANGLE = 2 * MAX_TURN  # its mesher halves this, and then makes about as many triangles as ours

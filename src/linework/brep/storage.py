@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from linework import geometry
-from linework.arrays import NONE, floats, index, starts
+from linework.arrays import floats, index
 from linework.brep.model import Model
 from linework.brep.shapes.location import Location
 from linework.brep.shapes.orientation import Orientation
@@ -20,22 +18,9 @@ from linework.brep.tessellation import SURFACE, Tessellation
 from linework.brep.topology.tables import Tables, Trace
 from linework.brep.topology.topology import Topology
 from linework.errors import LineworkError
+from linework.geometry.packed import Packed
 
 Arrays = Mapping[str, NDArray[Any]]
-
-# A stored class is known by its place here, so new ones go at the end.
-CLASSES: tuple[Any, ...] = (
-    geometry.Line,
-    geometry.Circle,
-    geometry.Ellipse,
-    geometry.NurbsCurve,
-    geometry.Plane,
-    geometry.Cylinder,
-    geometry.Cone,
-    geometry.Sphere,
-    geometry.Torus,
-    geometry.NurbsSurface,
-)
 
 TABLE_ARRAYS = ("points", "spans", "face_reversed")
 
@@ -52,8 +37,8 @@ def to_arrays(shape: Shape) -> dict[str, NDArray[Any]]:
         tables = model.tables
         arrays |= _spread("topology", tables.topology)
         arrays |= {name: getattr(tables, name) for name in TABLE_ARRAYS}
-        arrays |= _pack("curves", tables.curves) | _pack("surfaces", tables.surfaces)
-        arrays |= _pack("traces", [curve for curve, _ in tables.traces.values()])
+        arrays |= _pack("curves", tables.packed_curves) | _pack("surfaces", tables.packed_surfaces)
+        arrays |= _pack("traces", Packed.of([curve for curve, _ in tables.traces.values()]))
         arrays["traces.half_edge"] = index(list(tables.traces))
         arrays["traces.span"] = floats([span for _, span in tables.traces.values()])
     return arrays
@@ -78,8 +63,8 @@ def from_arrays(arrays: Arrays) -> Shape:
 def _tables(arrays: Arrays) -> Tables:
     return Tables(
         topology=Topology(**_gather("topology", arrays)),
-        curves=_Packed("curves", arrays),
-        surfaces=_Packed("surfaces", arrays),
+        curves=_unpack("curves", arrays),
+        surfaces=_unpack("surfaces", arrays),
         traces=_PackedTraces(arrays),
         **{name: arrays[name] for name in TABLE_ARRAYS},
     )
@@ -95,63 +80,19 @@ def _gather(prefix: str, arrays: Arrays) -> dict[str, Any]:
     return {name: value if value.ndim else value.item() for name, value in found.items()}
 
 
-def _pack(prefix: str, items: Sequence[Any]) -> dict[str, NDArray[Any]]:
-    """Curves or surfaces as flat arrays, each distinct one stored once.
-
-    A record is the number of the class, and then for each field its rank, shape and values.
-    """
-    items = list(items)
-    rows = {item: row for row, item in enumerate(dict.fromkeys(filter(None, items)))}
-    records = []
-    for item in rows:
-        record: list[float] = [CLASSES.index(type(item))]
-        for field in fields(item):
-            value = floats(getattr(item, field.name))
-            record += [value.ndim, *value.shape, *value.ravel().tolist()]
-        records.append(floats(record))
-    return {
-        f"{prefix}.row": index([rows.get(item, NONE) for item in items]),
-        f"{prefix}.start": index(starts([len(record) for record in records])),
-        f"{prefix}.data": np.concatenate([np.empty(0), *records]),
-    }
+def _pack(prefix: str, items: Packed) -> dict[str, NDArray[Any]]:
+    return {f"{prefix}.{name}": getattr(items, name) for name in ("row", "start", "data")}
 
 
-class _Packed(Sequence[Any]):
-    def __init__(self, prefix: str, arrays: Arrays) -> None:
-        self._row, self._start, self._data = (
-            arrays[f"{prefix}.{name}"] for name in ("row", "start", "data")
-        )
-        self._unpacked: dict[int, Any] = {NONE: None}
-
-    def __len__(self) -> int:
-        return len(self._row)
-
-    @overload
-    def __getitem__(self, number: int) -> Any: ...
-    @overload
-    def __getitem__(self, number: slice) -> Sequence[Any]: ...
-    def __getitem__(self, number: int | slice) -> Any:
-        if isinstance(number, slice):
-            return [self[at] for at in range(len(self))[number]]
-        row = int(self._row[number])
-        if row not in self._unpacked:
-            self._unpacked[row] = self._unpack(self._data[self._start[row] : self._start[row + 1]])
-        return self._unpacked[row]
-
-    @staticmethod
-    def _unpack(record: NDArray[np.float64]) -> Any:
-        kind, rest, values = CLASSES[int(record[0])], record[1:], {}
-        for field in fields(kind):
-            rank = int(rest[0])
-            shape = rest[1 : 1 + rank].astype(int)
-            end = 1 + rank + math.prod(shape)
-            values[field.name], rest = rest[1 + rank : end].reshape(shape), rest[end:]
-        return kind(**values)
+def _unpack(prefix: str, arrays: Arrays) -> Packed:
+    return Packed(
+        row=arrays[f"{prefix}.row"], start=arrays[f"{prefix}.start"], data=arrays[f"{prefix}.data"]
+    )
 
 
 class _PackedTraces(Mapping[int, Trace]):
     def __init__(self, arrays: Arrays) -> None:
-        self._curves, self._spans = _Packed("traces", arrays), arrays["traces.span"]
+        self._curves, self._spans = _unpack("traces", arrays), arrays["traces.span"]
         self._rows = {half: row for row, half in enumerate(arrays["traces.half_edge"].tolist())}
 
     def __getitem__(self, half_edge: int) -> Trace:

@@ -21,7 +21,16 @@ if TYPE_CHECKING:
     from linework.scene.settings import Settings
 
 _VIEWER_SWITCHES = ("hidden", "section", "tangent", "wires", "perspective")
-_READER_OPTIONS = ("tolerance", "crease", "units", "y_up", "invisible", "cache", "allow_outside")
+_READER_OPTIONS = (
+    "tolerance",
+    "crease",
+    "units",
+    "y_up",
+    "invisible",
+    "reader",
+    "cache",
+    "allow_outside",
+)
 
 
 def add_output_argument(parser: ArgumentParser, what: str) -> None:
@@ -65,6 +74,7 @@ def add_model_arguments(parser: ArgumentParser, nargs: str | int = "+") -> None:
     add("--units", metavar="UNIT", help="of STL, OBJ, PLY, OFF: um, mm (default), cm, m, in or ft")
     add("--y-up", action="store_const", const=True, help="STL, OBJ, PLY and OFF files have Y up")
     add("--invisible", action="store_const", const=True, help="also what a file marks invisible")
+    add("--reader", choices=("auto", "builtin", "opencascade"), help="what reads STEP (auto)")
     add("--no-cache", dest="cache", action="store_const", const=False, help="read CAD files anew")
     add("--strict", action="store_const", const=True, help="make any warning an error (status 1)")
 

@@ -42,12 +42,12 @@ class Span:
 
     def __init__(self, name: str, element: DType) -> None:
         self.name = name
-        self._element = element
+        self.element = element
 
     def pack(self, value: Any) -> bytes:
         if value.__class__ is not Buffer:
             raise TypeError(f"expected a Buffer, not {type(value).__name__}")
-        if value.dtype is not self._element and value.dtype != self._element:
+        if value.dtype is not self.element and value.dtype != self.element:
             raise TypeError(f"the buffer holds {value.dtype}")
         return value.packed
 

@@ -52,6 +52,14 @@ def diagonal(points: Floats) -> float:
     return float(length(np.ptp(points, axis=0))) if len(points) else 0.0
 
 
+def is_straight(points: Floats, tolerance: float) -> bool:
+    """Whether all the points lie within the tolerance of the line from the first to the last."""
+    chord = points[-1] - points[0]
+    size = float(np.linalg.norm(chord))
+    aside = np.linalg.norm(np.cross(points - points[0], chord), axis=1)
+    return size > 0 and bool(aside.max() <= tolerance * size)
+
+
 def area_vectors(points: Floats, triangles: Ints) -> Floats:
     """Each triangle's normal, twice as long as its area."""
     origin = points[triangles[:, 0]]

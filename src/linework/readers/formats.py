@@ -13,7 +13,7 @@ from linework.scene import Node
 
 # Subpackages, each with `read(path, options) -> list[Node]`, imported when needed.
 READERS = {
-    **dict.fromkeys((".step", ".stp", ".p21", ".iges", ".igs", ".brep", ".brp"), "occt"),
+    **dict.fromkeys((".step", ".stp", ".p21", ".iges", ".igs", ".brep", ".brp"), "cad"),
     ".fcstd": "freecad",
     **dict.fromkeys((".gltf", ".glb"), "gltf"),
     ".stl": "stl",

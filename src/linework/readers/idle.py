@@ -20,6 +20,8 @@ def idle_model_options(
     yield from idle_frame_options(given, sources)
     if given.get("invisible") and all(map(_hides_nothing, sources)):
         yield "--invisible", "no file is of a format that can hide a body"
+    if given.get("reader") not in (None, "auto") and not any(map(_is_step, sources)):
+        yield "--reader", "no file is STEP"
     if given.get("crease") is not None and not any(body.shape.model.is_mesh for body in bodies):
         yield "--crease", "no body is a plain mesh"
     if given.get("tolerance") is not None and all(body.shape.model.is_mesh for body in bodies):
@@ -34,6 +36,10 @@ def idle_frame_options(given: Mapping[str, Any], sources: Sequence[object]) -> I
         yield "--units", f"{only} their unit; to resize a body, give it a scale in a scene file"
     if given.get("y_up"):
         yield "--y-up", f"{only} their axes; to turn the view, give --up 0,1,0"
+
+
+def _is_step(source: object) -> bool:
+    return isinstance(source, Path) and format_suffix(source) in (".step", ".stp", ".p21")
 
 
 def _hides_nothing(source: object) -> bool:

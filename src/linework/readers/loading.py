@@ -37,6 +37,7 @@ def load(
     units: str | None = None,
     y_up: bool | None = None,
     invisible: bool | None = None,
+    reader: str | None = None,
     cache: bool = True,
     allow_outside: bool = False,
     max_triangles: int | None = None,
@@ -51,7 +52,8 @@ def load(
     With several sources, each file's name comes before the ids of its bodies. `tolerance` is how
     far, in mm, a drawn curve may lie from the true one. A plain mesh has an edge where it folds
     by `crease` degrees (30). `units` and `y_up` say how to take STL, OBJ, PLY and OFF.
-    With `invisible`, what a file hides or marks as no part is read like the rest.
+    With `invisible`, what a file hides or marks as no part is read like the rest. The `reader` of
+    STEP is "auto", "builtin" or "opencascade".
 
     >>> from linework import brep
     >>> load(brep.box(4, 3, 2)).bounds().tolist()
@@ -65,7 +67,9 @@ def load(
         "segments": max_segments,
     }
     limits = Limits(**{name: value for name, value in maxima.items() if value is not None})
-    given = dict(zip(MODEL_OPTIONS, (tolerance, crease, units, y_up, invisible), strict=True))
+    given = dict(
+        zip(MODEL_OPTIONS, (tolerance, crease, units, y_up, invisible, reader), strict=True)
+    )
     options = ReadOptions(
         cache=cache, allow_outside=allow_outside, limits=limits, progress=progress
     ).choose(given)

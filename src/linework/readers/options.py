@@ -25,7 +25,9 @@ UNIT_NAMES = {
 }
 
 # The options that shape the model, and so can also stand in a scene file.
-MODEL_OPTIONS = ("tolerance", "crease", "units", "y_up", "invisible")
+MODEL_OPTIONS = ("tolerance", "crease", "units", "y_up", "invisible", "reader")
+
+READERS = ("auto", "builtin", "opencascade")  # of STEP
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class ReadOptions:
     units: str | None = None  # of STL, OBJ, PLY and OFF files
     y_up: bool = False  # likewise
     invisible: bool = False  # whether to read what a file hides like the rest
+    reader: str = "auto"
     cache: bool = True
     allow_outside: bool = False  # whether a file may refer to one outside its folder
     limits: Limits = field(default_factory=Limits)
@@ -49,6 +52,8 @@ class ReadOptions:
             raise LineworkError(f"the crease angle is from 0 to 180 degrees, not {self.crease:g}")
         if self.units is not None:
             millimetres_in(self.units)
+        if self.reader not in READERS:
+            raise LineworkError(f"there is no reader {self.reader!r}; use {', '.join(READERS)}")
 
     def report(self, text: str, fraction: float | None = None) -> None:
         """Say what is being done and, where it is known, how much of it is."""

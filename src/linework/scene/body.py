@@ -23,6 +23,8 @@ class Body:
     motions: tuple[Motion, ...] = field(default=(), repr=False)  # outermost first
     is_invisible: bool = field(default=False, repr=False)  # in its file, so drawn only on request
     plain_id: str = field(default="", repr=False)  # its id without the names that a slicer gave
+    product: str = field(default="", repr=False)  # in a CAD file, the name of what it instances
+    unit: str | None = field(default=None, repr=False)  # the unit of its STEP file, such as "in"
 
     def moved(self, matrix: Matrix, *, carried_by: int = 0) -> Body:
         """This body transformed, with its motions. The outermost `carried_by` stay as they are."""

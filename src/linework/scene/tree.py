@@ -37,6 +37,8 @@ class Node:
     hides: frozenset[str] = frozenset()
     is_invisible: bool = False  # with its descendants; they keep their ids, and so do its siblings
     nickname: str = ""  # takes the place of `name`, but the id that `name` gives works too
+    product: str = ""  # what it is an instance of, also for descendants that have none
+    unit: str | None = None  # of its file
 
 
 def expand(nodes: Sequence[Node], limits: Limits, where: object) -> list[Body]:
@@ -82,6 +84,7 @@ class _Context:
     paint: str | None
     motions: tuple[Motion, ...]
     is_invisible: bool
+    product: str = ""
 
     def enter(self, node: Node) -> _Context:
         matrix = self.matrix if node.matrix is None else self.matrix @ node.matrix
@@ -91,7 +94,8 @@ class _Context:
             frame[:, 3] = matrix[:, 3]
             motions += (Motion(frame, node.spin, node.velocity),)
         color, paint = node.color or self.color, self.paint or node.paint
-        return _Context(matrix, color, paint, motions, self.is_invisible or node.is_invisible)
+        is_invisible, product = self.is_invisible or node.is_invisible, node.product or self.product
+        return _Context(matrix, color, paint, motions, is_invisible, product)
 
 
 def _descendants(parent: Node, prefix: str, plain_prefix: str, outer: _Context) -> Iterator[Body]:
@@ -109,6 +113,8 @@ def _descendants(parent: Node, prefix: str, plain_prefix: str, outer: _Context) 
                 inner.motions,
                 inner.is_invisible,
                 plain_id,
+                inner.product,
+                node.unit,
             )
         below = f"{plain_id}/"
         for body in _descendants(node, f"{own_id}/", below, inner) if node.children else ():

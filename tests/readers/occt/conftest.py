@@ -1,6 +1,9 @@
 import json
+from dataclasses import replace
 
 import pytest
+
+from linework.readers.cad import reading
 
 
 @pytest.fixture
@@ -13,14 +16,31 @@ def cache_folder(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def conversions(monkeypatch, cache_folder):
-    """Does the child's work in this process, a second sooner. Lists the files that it was given."""
+    """Lists the files that were given to a reader. The child's work is done here, a second sooner."""
     from linework.readers.occt import process, worker
 
-    paths = []
+    paths, clean = [], reading.clean
 
     def run(folder, path, patience, options):
-        paths.append(path)
         worker.convert(folder, json.loads((folder / "request").read_text()), lambda **_: None)
 
+    def note(content, path):
+        cleaned = clean(content, path)
+        paths.append(path)
+        return cleaned
+
     monkeypatch.setattr(process, "_run", run)
+    monkeypatch.setattr(reading, "clean", note)
     return paths
+
+
+@pytest.fixture(params=["builtin", "opencascade"])
+def each_reader(request, monkeypatch):
+    """Runs a test once with each reader of STEP in the place of "auto"."""
+    choose = reading._step
+
+    def step(path, text, options, kind):
+        reader = request.param if options.reader == "auto" else options.reader
+        return choose(path, text, replace(options, reader=reader), kind)
+
+    monkeypatch.setattr(reading, "_step", step)

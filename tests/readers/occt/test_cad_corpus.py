@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from occt_checks import kinds, length, open_sides, volume
+from occt_checks import kinds, open_sides, volume
 
 from linework.brep.tessellation import EdgeKind
 from linework.readers import load
@@ -58,13 +58,19 @@ def test_the_spline_halves_of_as1s_bores_meet_in_seams_and_their_rims_are_circle
         assert radii[:, 0] == pytest.approx(radii[:, 1])
 
 
+def true_length(model, kind):
+    edges = np.flatnonzero(model.tessellation.edge_kind == kind)
+    lines = (model.curves[e].evaluate(np.linspace(*model.spans[e], 2000)) for e in edges)
+    return sum(np.linalg.norm(np.diff(line, axis=0), axis=1).sum() for line in lines)
+
+
 def test_as1_has_the_same_edges_as_step_iges_and_brep(corpus):
     names = ("step/ap203e2_proe_as1_inch.stp", "iges/as1.igs", "brep/as1.brep")
     step, *others = (load(corpus / "formats" / name) for name in names)
     for scene in others:
         assert scene.bounds() == pytest.approx(step.bounds(), abs=1e-3)
         for kind in EdgeKind:
-            ink = [sum(length(mesh, kind) for mesh in meshes_of(s)) for s in (scene, step)]
+            ink = [sum(true_length(b.shape.model, kind) for b in s.bodies) for s in (scene, step)]
             assert ink[0] == pytest.approx(ink[1], rel=1e-6)
 
 

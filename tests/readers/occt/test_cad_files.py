@@ -17,10 +17,14 @@ from OCP.IGESControl import IGESControl_Writer
 from OCP.TopAbs import TopAbs_FACE
 
 from linework import LineworkError, LineworkWarning, brep
-from linework.readers import load, occt
+from linework.readers import load
+from linework.readers.cad import reading
 from linework.readers.occt.kernel import compound, explore
 
-pytestmark = [pytest.mark.usefixtures("conversions"), pytest.mark.filterwarnings("error")]
+pytestmark = [
+    pytest.mark.usefixtures("conversions", "each_reader"),
+    pytest.mark.filterwarnings("error"),
+]
 
 SUFFIXES = [".step", ".igs", ".brep"]
 RIG = [("rig/left", None), ("rig/plate", "#cc3333"), ("rig/right", "#336699")]
@@ -202,11 +206,14 @@ def test_limits_hold_for_fresh_and_cached_models(tmp_path, limit):
         load(path)
 
 
-def test_without_opencascade_the_extra_is_named(tmp_path, monkeypatch):
-    path = write(block(), tmp_path / "part.step")
-    monkeypatch.setattr(occt, "find_spec", lambda name: None)
-    with pytest.raises(LineworkError, match=r"part.step: .*pip install 'linework\[step\]'"):
-        load(path)
+def test_without_opencascade_step_is_read_and_for_the_rest_the_extra_is_named(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(reading, "find_spec", lambda name: None)
+    assert len(load(step := write(block(), tmp_path / "part.step"), reader="builtin").bodies) == 1
+    for path, reader in ((write(block(), tmp_path / "part.igs"), None), (step, "opencascade")):
+        with pytest.raises(LineworkError, match=r"part\..*: .*pip install 'linework\[step\]'"):
+            load(path, reader=reader)
 
 
 @pytest.fixture

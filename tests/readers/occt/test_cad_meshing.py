@@ -28,7 +28,6 @@ from OCP.BRepPrimAPI import (
     BRepPrimAPI_MakeSphere,
     BRepPrimAPI_MakeTorus,
 )
-from OCP.BRepTools import BRepTools
 from OCP.Geom import Geom_ConicalSurface, Geom_CylindricalSurface, Geom_ToroidalSurface
 from OCP.gp import gp_Ax2, gp_Ax3, gp_Dir, gp_Elips, gp_Lin, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideClosed
@@ -38,7 +37,6 @@ from OCP.TopLoc import TopLoc_Location
 from linework import LineworkError, LineworkWarning
 from linework.brep.tessellation import EdgeKind
 from linework.readers import load
-from linework.readers.occt import parts
 from linework.readers.occt.kernel import as_face, compound, explore
 
 
@@ -206,24 +204,6 @@ def test_a_void_is_an_inward_shell_of_the_same_solid():
     assert shape.model.topology.shell_solid.tolist() == [0, 0]
 
 
-@pytest.mark.parametrize("lost", [slice(0, 1), slice(2, 4), slice(None)])
-def test_faces_that_opencascade_leaves_bare_are_meshed_by_us(monkeypatch, lost):
-    expected = shape_of(rounded(pin(), 1)).tessellation()
-    mesh_all = parts._mesh
-
-    def mesh_some(part, tolerance):
-        mesh_all(part, tolerance)
-        for face in list(explore(part, TopAbs_FACE))[lost]:
-            BRepTools.Clean_s(face)
-
-    monkeypatch.setattr(parts, "_mesh", mesh_some)
-    mesh = shape_of(rounded(pin(), 1)).tessellation()
-    assert not open_sides(mesh)
-    assert_edges_follow_triangles(mesh)
-    assert kinds(mesh) == kinds(expected)
-    assert volume(mesh) == pytest.approx(volume(expected), rel=2e-3)
-
-
 def test_a_part_that_cannot_be_used_is_named_and_the_rest_is_kept():
     endless = BRepBuilderAPI_MakeEdge(gp_Lin()).Edge()
     with pytest.warns(LineworkWarning, match="'curves' is left out: it has an edge without an end"):
@@ -241,5 +221,5 @@ def test_instances_share_a_tessellation_and_the_original_stays_unmeshed():
 
 
 def test_a_tolerance_that_needs_billions_of_triangles_is_refused_before_meshing():
-    with pytest.raises(LineworkError, match=r"--tolerance 1e-09: .* --max-triangles"):
+    with pytest.raises(LineworkError, match=r"tolerance of 1e-09 mm .* --max-triangles"):
         load(ball(), tolerance=1e-9)

@@ -4,14 +4,15 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 
 import pytest
 from occt_models import write_rig
 
-from linework import LineworkError, LineworkWarning
-from linework.readers import load
+from linework import LineworkError, LineworkWarning, readers
 from linework.readers.occt import process
 
+load = partial(readers.load, reader="opencascade")
 pytestmark = pytest.mark.usefixtures("cache_folder")
 
 HANG = """
@@ -23,12 +24,12 @@ CRASH_ON_THE_PLATE = """
 import os, pathlib, sys
 from linework.readers.occt import kernel, parts, worker
 from OCP.TopAbs import TopAbs_FACE
-mesh = parts._mesh
-def crash(part, tolerance):
+convert = parts.tables_of
+def crash(part):
     if kernel.numbered(part, TopAbs_FACE).Extent() == 6:
         os._exit(139)
-    mesh(part, tolerance)
-parts._mesh = crash
+    return convert(part)
+parts.tables_of = crash
 worker.main(pathlib.Path(sys.argv[1]))
 """
 
@@ -53,8 +54,8 @@ import sys
 from linework.readers import load
 for _ in ("fresh", "cached"):
     steps = []
-    scene = load(sys.argv[1], progress=lambda text, done: steps.append(text))
-    print(len(scene.bodies), "Meshing plate" in steps, {"OCP", "scipy"} & set(sys.modules))
+    scene = load(sys.argv[1], reader="opencascade", progress=lambda text, done: steps.append(text))
+    print(len(scene.bodies), "Converting plate" in steps, {"OCP", "scipy"} & set(sys.modules))
 """
     done = subprocess.run([sys.executable, "-c", script, rig], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("3 True set()\n3 False set()\n", "")

@@ -11,8 +11,9 @@ from occt_models import block, pin, write
 
 import linework
 from linework.brep.storage import to_arrays
-from linework.readers import cache, load, occt
+from linework.readers import cache, load
 from linework.readers.cache import Bundle
+from linework.readers.cad import reading
 
 
 @pytest.fixture
@@ -40,7 +41,7 @@ def test_content_options_and_code_are_each_part_of_the_key(part, conversions, mo
     write(block(), part)
     os.utime(part, ns=(times.st_atime_ns, times.st_mtime_ns))
     assert load(part).bounds()[1].tolist() == [30, 20, 10]
-    monkeypatch.setattr(occt, "_code", lambda: "a later release")
+    monkeypatch.setattr(reading, "_code", lambda: "a later release")
     load(part)
     assert len(conversions) == 5
 
@@ -48,19 +49,20 @@ def test_content_options_and_code_are_each_part_of_the_key(part, conversions, mo
 def test_the_key_covers_all_the_code_that_shapes_an_entry():
     """So an entry that another version stored is missed, and never misread."""
     code = """
-import sys, linework.brep.storage, linework.readers.occt.parts
+import sys, linework.brep.storage, linework.readers.occt.parts, linework.readers.step.model
 for module in list(sys.modules.values()):
     if module.__name__.startswith("linework."):
         print(module.__file__)
 """
     package = Path(linework.__file__).parent
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
-    uncovered = {Path(file) for file in loaded} - set(occt._sources())
+    uncovered = {Path(file) for file in loaded} - set(reading._sources())
     # These handle files and signals, or build the scene. None has a say in what an entry holds.
     bystanders = {"errors.py", "files.py", "limits.py", "stopping.py", "version.py"}
+    bystanders |= {"children.py"}
     bystanders |= {"readers", "scene"}
     assert {path.relative_to(package).parts[0] for path in uncovered} <= bystanders
-    assert not any("occt" in path.relative_to(package).parts for path in uncovered)
+    assert not any({"cad", "occt", "step"} & set(path.parts) for path in uncovered)
 
 
 def test_with_the_cache_off_nothing_is_written_or_read(part, conversions, cache_folder):

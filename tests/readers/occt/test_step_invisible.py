@@ -17,7 +17,10 @@ from linework.brep import EdgeKind
 from linework.readers.occt.kernel import compound
 from linework.readers.occt.labels import _listed, name_of
 
-pytestmark = [pytest.mark.usefixtures("conversions"), pytest.mark.filterwarnings("error")]
+pytestmark = [
+    pytest.mark.usefixtures("conversions", "each_reader"),
+    pytest.mark.filterwarnings("error"),
+]
 
 STOCK = Path(__file__).parents[2] / "cases" / "step_invisible.step"
 NO_STYLE = "#9003=PRESENTATION_STYLE_ASSIGNMENT((NULL_STYLE(.NULL.)));"

@@ -1,23 +1,23 @@
 """The tessellation of an extrusion, straight from its profile.
 
-It has the edges that the general mesher would give, which takes milliseconds for each face.
+It has the edges that the general mesher would give, which needs the solid's tables first.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from linework.arrays import Floats, Ints, index, next_in_ring, owners, spread, starts
+from linework.arrays import Bools, Floats, Ints, index, next_in_ring, owners, spread, starts
 from linework.brep.build.polygons import Edges, Loop, Polygons, ProfileEdge
 from linework.brep.edge_kinds import classify
-from linework.brep.tessellate.curves import STRETCH, circle_steps, require_room
 from linework.brep.tessellate.delaunay import CrossingError, triangulate
-from linework.brep.tessellate.joints import ExactFace
+from linework.brep.tessellate.joints import compare_exact
+from linework.brep.tessellate.steps import SIZE_SAMPLES, STRETCH, circle_steps, require_room
 from linework.brep.tessellate.walls.thickness import may_have_thin_walls
-from linework.brep.tessellate.whole import SIZE_SAMPLES
 from linework.brep.tessellation import SURFACE, EdgeKind, Profile, Surfaces, Tessellation
 from linework.brep.tolerances import DEFAULT_TOLERANCE, TANGENT_ANGLE, ZERO_SIZE
 from linework.geometry import Cylinder, Plane, Surface
+from linework.geometry.packed import Packed
 from linework.geometry.vectors import TURN, angle_between, length
 
 X, Y, Z = np.eye(3)
@@ -95,19 +95,18 @@ def _mesh(loops: list[Loop], low: float, high: float, tolerance: float | None) -
         face_surface=_cylinders(edges, low),
     )
 
-    mesh.edge_kind[posts] = _post_kinds(loops, edges, low, mesh, 2 * polygons.edge_start)
+    mesh.edge_kind[posts] = _post_kinds(loops, edges, low, mesh)
     return mesh
 
 
-def _post_kinds(
-    loops: list[Loop], edges: Edges, low: float, mesh: Tessellation, triangle_start: Ints
-) -> Ints:
+def _post_kinds(loops: list[Loop], edges: Edges, low: float, mesh: Tessellation) -> Ints:
     """The EdgeKind of the post at the start of each edge."""
     sides = [edge for loop in loops for edge in loop]
 
-    def measure(wall: int) -> ExactFace:
-        triangles = np.arange(triangle_start[wall], triangle_start[wall + 1])
-        return ExactFace(wall_of(sides[wall], low), mesh, triangles)
+    def compare(pairs: Ints) -> tuple[Bools, Bools]:
+        surfaces = {wall: wall_of(sides[wall], low) for wall in np.unique(pairs).tolist()}
+        faces = range(len(mesh.face_is_cap))
+        return compare_exact(Packed.of([surfaces.get(face) for face in faces]), mesh, pairs)
 
     walls = before, after = np.array(
         [np.argsort(next_in_ring(edges.loop_start)), range(len(sides))]
@@ -118,7 +117,7 @@ def _post_kinds(
     in_doubt = (shift >= ZERO_SIZE * edges.radius[walls].min(axis=0)) | (fold > TANGENT_ANGLE)
     kinds = np.full(len(sides), EdgeKind.SEAM)
     kinds[in_doubt] = classify(
-        np.full(in_doubt.sum(), 2), fold[in_doubt], walls.T[in_doubt], measure
+        np.full(in_doubt.sum(), 2), fold[in_doubt], walls.T[in_doubt], compare
     )
     return kinds
 

@@ -17,13 +17,21 @@ from linework.brep.build.polygons import Loop, ProfileEdge
 from linework.brep.build.shortcuts import solid_with_shortcut
 from linework.brep.build.sweeps import extruded, revolved
 from linework.brep.shapes.shape import Shape
-from linework.brep.tessellate.face import fitted_plane
 from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.brep.topology.topology import Topology
 from linework.errors import LineworkError
-from linework.geometry import Circle
-from linework.geometry.vectors import TURN, finite, length, number, positive
+from linework.geometry import Circle, Plane
+from linework.geometry.vectors import (
+    TURN,
+    cross,
+    finite,
+    length,
+    number,
+    perpendicular,
+    positive,
+    unit,
+)
 
 
 def box(x: float, y: float, z: float, *, tolerance: float | None = None) -> Shape:
@@ -151,10 +159,10 @@ def _polyhedron(points: ArrayLike, cycles: Sequence[Sequence[int]]) -> Builder:
         builder.edge(first, last)
     for face in range(topology.face_count):
         (loop,) = topology.loops_of(face)
-        try:
-            plane = fitted_plane([points[topology.vertex[loop]]])
-        except LineworkError:
-            plane = None  # the face has no area; `check` reports that
+        spokes = points[topology.vertex[loop]] - (origin := points[topology.vertex[loop[0]]])
+        plane = None  # unless the face has an area; `check` reports that
+        if (normal := unit(cross(spokes[:-1], spokes[1:]).sum(axis=0))).any():
+            plane = Plane(origin, x_axis := perpendicular(normal), cross(normal, x_axis))
         builder.face(plane, [list(zip(topology.edge[loop], topology.forward[loop], strict=True))])
     for faces in groups(topology.face_shell, len(topology.shell_solid)):
         builder.shell(faces.tolist())

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.arrays import NONE, Floats, Ints, groups, next_side
+from linework.arrays import NONE, Bools, Floats, Ints, next_side, starts
 from linework.brep.edge_kinds import classify
 from linework.brep.from_mesh.cleaning import Soup
+from linework.brep.tessellate.joints import SAME_NORMAL, compare_sampled
 from linework.brep.tolerances import TANGENT_ANGLE
-from linework.geometry.fitting import SAME_NORMAL, are_parallel
+from linework.geometry.packed import Packed
 from linework.geometry.vectors import angle_between, area_vectors
 
 Kinds = NDArray[np.int8]  # for each of a mesh's own edges, an EdgeKind or NONE
@@ -37,32 +38,28 @@ def joints(soup: Soup, normals: Floats, face: Ints, folds: Kinds) -> Kinds:
     is_between = (twin != NONE) & (face[side // 3] != face[twin // 3])
     facing = area_vectors(soup.points, soup.triangles)
     is_gentle = angle_between(facing[side // 3], facing[twin // 3]) < COARSEST_STEP
-    members = groups(face, int(face.max()) + 1)
 
-    def measure(number: int) -> _Face:
-        return _Face(soup.points[soup.triangles[members[number]]], normals[members[number]])
+    def compare(pairs: Ints) -> tuple[Bools, Bools]:
+        start, samples = _samples(soup.points[soup.triangles], normals, face)
+        return compare_sampled(Packed.absent(len(start) - 1), start, samples, SLACK, pairs)
 
     kind = folds.copy()
     kind[is_smooth & is_gentle] = NONE
     faces = face[np.column_stack([side, twin])[is_between] // 3]
     uses = np.full(len(faces), 2)
-    kind[is_between] = classify(uses, angle[is_between], faces, measure, slack=SLACK)
+    kind[is_between] = classify(uses, angle[is_between], faces, compare)
     return kind
 
 
-class _Face:
-    """A face that is known only at its triangles' (t, 3, 3) corners."""
-
-    def __init__(self, corners: Floats, normals: Floats) -> None:
-        # A bore has corners only on its two rims, and many surfaces pass through those. A side
-        # whose ends have the same normal is a ruling, which lies on the surface, so its midpoint is
-        # sampled too.
-        is_ruling = angle_between(normals, np.roll(normals, 1, axis=1)) < SAME_NORMAL
-        middles = (corners + np.roll(corners, 1, axis=1))[is_ruling] / 2
-        normals = np.vstack([normals.reshape(-1, 3), normals[is_ruling]])
-        self.samples = np.vstack([corners.reshape(-1, 3), middles]), normals
-        self.is_flat = are_parallel(normals, normals[:1])
-        self.form = None
-
-    def normals_near(self, points: Floats, reach: float) -> None:
-        """Always None: a mesh has no untrimmed surface to evaluate."""
+def _samples(corners: Floats, normals: Floats, face: Ints) -> tuple[Ints, Floats]:
+    """For each face, a list of points with their normals."""
+    # A bore has corners only on its two rims, and many surfaces pass through those. A side whose
+    # ends have the same normal is a ruling, which lies on the surface, so its midpoint is sampled
+    # too.
+    is_ruling = angle_between(normals, np.roll(normals, 1, axis=1)) < SAME_NORMAL
+    points = np.hstack([corners, (corners + np.roll(corners, 1, axis=1)) / 2])
+    triangle, place = np.nonzero(np.hstack([np.ones_like(is_ruling), is_ruling]))
+    order = np.argsort(face[triangle], kind="stable")
+    triangle, place = triangle[order], place[order]
+    samples = np.stack([points[triangle, place], normals[triangle, place % 3]], axis=1)
+    return starts(np.bincount(face[triangle])), samples

@@ -6,6 +6,7 @@ import numpy as np
 
 from linework.arrays import Bools, Floats
 from linework.brep.section.plane import CutPlane
+from linework.brep.tessellate.kernels import Kernels
 from linework.brep.tessellation import SURFACE, Profile, Surfaces
 from linework.geometry.vectors import ROUNDING, cross, dot, length, unit
 
@@ -49,3 +50,13 @@ def conics_of(surfaces: Surfaces, steps: Floats, plane: CutPlane) -> tuple[Bools
     centre = origin + depth[:, None] * normal + x * steep + y * level
     conics = np.stack([centre, major * steep, minor * level], axis=1)
     return is_line, np.where(minor[:, None] > reach, conics, np.nan)
+
+
+def fit_conic(points: Floats, tolerance: float) -> Floats | None:
+    """The circle, or else the ellipse, that passes within the tolerance of all the (n, 3) points.
+
+    Returns its centre and its major and minor semi-axis vectors, as rows.
+    """
+    conic = np.full((3, 3), np.nan)
+    Kernels().launch("fit_one_conic", 1, points, tolerance, conic)
+    return None if np.isnan(conic).any() else conic

@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from linework.arrays import Floats, Rows, runs
 from linework.brep.section.clip import Clipper, side_keys
-from linework.brep.section.conics import conics_of
+from linework.brep.section.conics import conics_of, fit_conic
 from linework.brep.section.plane import CutPlane
 from linework.brep.tessellate.true_sides import FLAT
 from linework.brep.tessellation import EdgeKind, Profile
-from linework.geometry.fitting import fit_conic
 
 _CONIC_FIT = 0.25  # share of the tolerance within which a cut through a free-form face is a conic
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from linework.arrays import Bools, Floats, Index, Rows, floats, index, link_keys, sides
 from linework.brep.section.plane import CutPlane
+from linework.brep.tessellate.mesher import normals_of
 from linework.brep.tessellate.splits import split
 from linework.brep.tessellate.true_sides import FLAT, TrueSides, pieces_of, sags
-from linework.brep.tessellate.whole import normals_of
 from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import MAX_TURN
 from linework.geometry.vectors import angle_between, dot, length

@@ -20,8 +20,9 @@ from linework.brep.shapes.orientation import Orientation
 from linework.brep.shapes.payload import Kind
 from linework.brep.tessellate.face_surfaces import with_surfaces
 from linework.brep.tessellate.joints import edge_kinds
+from linework.brep.tessellate.mesher import normals_of
 from linework.brep.tessellate.walls.refine import refine_walls
-from linework.brep.tessellate.whole import complete, normals_of
+from linework.brep.tessellate.whole import complete
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.brep.topology.collector import Collector, Use
 from linework.brep.topology.tables import Tables

@@ -1,4 +1,7 @@
-"""Constrained Delaunay triangulation of polygons with holes, by the CDT library."""
+"""Constrained Delaunay triangulation of polygons with holes, by the CDT library.
+
+It serves profiles, polygons of meshes and the caps of cuts. Faces are meshed by delaunay.hpp.
+"""
 
 from __future__ import annotations
 
@@ -7,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from linework.arrays import Floats, Index, Ints, first_rows, index
-from linework.brep.tessellate.rings import FaceError
+from linework.errors import LineworkError
 
 
-class CrossingError(FaceError):
+class CrossingError(LineworkError):
     """Two segments of the border cross."""
 
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from linework.arrays import Floats
+from linework.arrays import Bools, Floats
+from linework.brep.tessellate.kernels import Kernels
 from linework.brep.tessellation import SURFACE, Profile, Surfaces, Tessellation
 from linework.geometry import Cone, Cylinder, Sphere, Surface, Torus
+from linework.geometry.packed import Packed
 from linework.geometry.vectors import ROUNDING, cross, dot, length, transform, uniform_scale, unit
 
 # Of the tolerance: how far a face's points may lie from its surface. This is the share that the
@@ -21,12 +21,14 @@ ON_SURFACE = 0.1
 
 def with_surfaces(mesh: Tessellation, surfaces: Sequence[Surface | None]) -> Tessellation:
     """The mesh with those of its faces' surfaces on which their points really lie."""
-    table = np.array([_row(surface) for surface in surfaces], SURFACE)
-    rows = np.flatnonzero(table["profile"][mesh.triangle_face])
-    keys = np.unique(mesh.triangle_face[rows, None].astype(np.int64) << 32 | mesh.triangles[rows])
-    face, points = keys >> 32, mesh.points[keys & 0xFFFFFFFF]
-    is_on = length(nearest(table[face], points)[0] - points) <= ON_SURFACE * mesh.tolerance
-    table[face[~is_on]] = np.zeros((), SURFACE)
+    packed = Packed.of(surfaces)
+    table, misses = np.zeros(len(packed), SURFACE), np.zeros(len(packed))
+    if (is_revolved := packed.are(Cylinder, Cone, Sphere, Torus)).any():
+        kernels = Kernels()
+        given = kernels.packed(packed), kernels.mesh(mesh)
+        kernels.launch("measure_misses", len(packed), *given, misses)
+        is_kept = is_revolved & (misses <= ON_SURFACE * mesh.tolerance)
+        table[is_kept] = _rows(packed, is_kept)
     return replace(mesh, face_surface=table)
 
 
@@ -78,16 +80,13 @@ def nearest(surfaces: Surfaces, points: Floats) -> tuple[Floats, Floats]:
     return found, normals
 
 
-def _row(surface: Surface | None) -> tuple[Any, ...]:
-    match surface:
-        case Cylinder():
-            profile, a, b = Profile.LINE, surface.radius, 0.0
-        case Cone():
-            profile, a, b = Profile.LINE, surface.radius, math.tan(surface.half_angle)
-        case Sphere():
-            profile, a, b = Profile.CIRCLE, 0.0, surface.radius
-        case Torus():
-            profile, a, b = Profile.CIRCLE, surface.radius, surface.tube
-        case _:
-            return Profile.UNKNOWN, (0, 0, 0), (0, 0, 0), 0, 0
-    return profile, surface.origin, surface.axes[2], a, b
+def _rows(surfaces: Packed, is_chosen: Bools) -> Surfaces:
+    origin, x_axis, y_axis, sizes = np.split(surfaces.numbers(1, 11)[is_chosen], [3, 6, 9], axis=1)
+    is_cone, is_sphere, is_torus = (surfaces.are(form)[is_chosen] for form in (Cone, Sphere, Torus))
+    first, second = sizes.T
+    rows = np.zeros(len(origin), SURFACE)
+    rows["profile"] = np.where(is_sphere | is_torus, Profile.CIRCLE, Profile.LINE)
+    rows["origin"], rows["axis"] = origin, cross(x_axis, y_axis)
+    rows["a"] = np.where(is_sphere, 0, first)
+    rows["b"] = np.select([is_cone, is_sphere, is_torus], [np.tan(second), first, second])
+    return rows

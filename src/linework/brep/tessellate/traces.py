@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from linework.arrays import Floats
-from linework.brep.tessellate.rings import rings_of
+from linework.arrays import Floats, changes
+from linework.brep.tessellate.kernels import Kernels
 from linework.brep.tessellation import Tessellation
 from linework.brep.topology.tables import Tables, Trace
 from linework.geometry import Circle, Curve, Ellipse, Line, NurbsCurve, Plane
@@ -36,20 +36,13 @@ def project_trace(
             float(tables.spans[edge, 1]),
         )
 
-    # The whole loop is unrolled, since only that tells the two sides of a seam apart.
-    mesh = tessellation()
-    loop = next(loop for loop in topology.loops_of(face) if half_edge in loop)
-    runs = [mesh.polyline(topology.edge[h])[:: 1 if topology.forward[h] else -1] for h in loop]
-    flipped = bool(tables.face_reversed[face])
-    (ring,) = rings_of(surface, [np.concatenate([run[:-1] for run in runs])], flipped)
-    ring = ring.reversed() if flipped else ring
-    place = loop.tolist().index(half_edge)
-    points = runs[place]
-    first = np.flatnonzero(ring.ids[:-1] == sum(len(run) - 1 for run in runs[:place]))[-1]
-    last = first + len(points)
-    while last < len(ring.ids) and ring.ids[last - 1] != ring.ids[first] + len(points) - 1:
-        last += 1  # a pole inside the edge takes two places
-    uv = ring.at[first:last][:: 1 if topology.forward[half_edge] else -1]
+    mesh, kernels = tessellation(), Kernels()
+    places = np.full((2 * len(mesh.polyline(edge)[1:]), 2), np.nan)
+    model = kernels.brep(tables), kernels.mesh(mesh)
+    kernels.launch("trace_half_edge", 1, *model, face, half_edge, mesh.tolerance, places)
+    if not len(places) or np.isnan(places).any():
+        return None
+    uv = places[changes(*places.T)][:: 1 if topology.forward[half_edge] else -1]
 
     line = Line(uv[0], uv[-1] - uv[0]) if (uv[0] != uv[-1]).any() else None
     if line:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from linework.arrays import Bools, Floats
 from linework.brep.topology.topology import Topology
 from linework.geometry import Curve, Surface
+from linework.geometry.packed import Packed
 
 # A curve in a surface's parameters, and its own parameter at the edge's first and last vertex.
 Trace = tuple[Curve, tuple[float, float]]
@@ -24,3 +26,11 @@ class Tables:
     surfaces: Sequence[Surface | None]  # (f,) None: known only as triangles
     face_reversed: Bools  # (f,) the outside is against the surface's normal
     traces: Mapping[int, Trace] = field(default_factory=dict)  # by half-edge, where given
+
+    @cached_property
+    def packed_curves(self) -> Packed:
+        return Packed.of(self.curves)
+
+    @cached_property
+    def packed_surfaces(self) -> Packed:
+        return Packed.of(self.surfaces)

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from linework.errors import LineworkError, LineworkWarning
-from linework.readers import occt
+from linework.readers import cad
+from linework.readers.cad.text import find_sibling
 from linework.readers.freecad.document import Document, Object
 from linework.readers.freecad.meshes import mesh_bodies
 from linework.readers.freecad.outline import Outline, is_body_feature, is_frame, shape_entry
-from linework.readers.occt.text import find_sibling
 from linework.readers.options import ReadOptions
 from linework.scene import Node
 from linework.scene.transforms import IDENTITY, Matrix
@@ -44,7 +44,7 @@ class _Reader:
         roots = self._outline(self._document(path)).roots
         self._shown(roots)
         stored = [(o.label, o.document.archive.read(shape_entry(o))) for o in self._shapes]
-        meshed = occt.read_shapes(path, stored, self._options)
+        meshed = cad.read_shapes(path, stored, self._options)
         self._shapes, self._contents = dict(zip(self._shapes, meshed, strict=True)), {}
         nodes = self._shown(roots)
         for note in self._notes:

@@ -6,8 +6,7 @@ import numpy as np
 
 from linework.brep.topology.tables import Trace
 from linework.geometry import Circle, Curve, Line, NurbsCurve, Surface
-from linework.geometry.fitting import is_straight
-from linework.geometry.vectors import ROUNDING, TURN, diagonal, length
+from linework.geometry.vectors import ROUNDING, TURN, diagonal, is_straight, length
 from linework.readers.gltf.boundary import MISFIT, STEPS, Edge, Vertex
 from linework.readers.gltf.geometry import parameter_scale, read_trace_curve
 from linework.readers.gltf.values import Value

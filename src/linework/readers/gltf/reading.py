@@ -12,7 +12,7 @@ import numpy as np
 
 from linework.arrays import Floats
 from linework.brep.notices import concerning
-from linework.brep.tessellate.curves import TooFineError
+from linework.brep.tessellate.steps import TooFineError
 from linework.brep.tolerances import DEFAULT_TOLERANCE
 from linework.errors import LineworkError
 from linework.geometry.vectors import diagonal, transform

@@ -24,14 +24,15 @@ from OCP.XCAFDoc import XCAFDoc_ShapeTool
 
 from linework.errors import LineworkError
 from linework.readers import cache
-from linework.readers.content import check_file, format_suffix, read_bytes
+from linework.readers.cad.assembly import placed
+from linework.readers.cad.items import Item
+from linework.readers.cad.siblings import Siblings
+from linework.readers.cad.text import Format, clean, is_binary_brep
 from linework.readers.occt import step, step_text
-from linework.readers.occt.assembly import Assembly, placed
-from linework.readers.occt.items import Item
-from linework.readers.occt.kernel import Native, compound, explore, unplaced
+from linework.readers.occt.assembly import NativeAssembly
+from linework.readers.occt.kernel import Native, compound, explore, matrix_of, unplaced
 from linework.readers.occt.labels import Invisibles, Labels, Styles, name_of
 from linework.readers.occt.sewing import sew
-from linework.readers.occt.text import Format, clean, find_sibling, is_binary_brep
 from linework.readers.options import ReadOptions
 
 _STAGED = re.compile(r"linework-sibling-\d+")
@@ -42,15 +43,14 @@ class Documents:
 
     def __init__(self, folder: Path, options: ReadOptions) -> None:
         self._folder, self._options = folder, options
-        self._assembly = Assembly()
+        self._assembly = NativeAssembly()
         self._staged: dict[Path, str] = {}
         self._references: dict[str, str] = {}  # as the file wrote them, by staged name
         self._has_invisibles = False
-        # For the cache: the owner (0 is the file, n its nth sibling), reference and digest.
-        self.siblings: list[tuple[int, str, str | None]] = []
+        self.siblings = Siblings(options, self._assembly.warnings)
         Message.DefaultMessenger_s().ChangePrinters().Clear()
 
-    def read(self, path: Path, kind: Format, copy: Path) -> Assembly:
+    def read(self, path: Path, kind: Format, copy: Path) -> NativeAssembly:
         readers = {"STEP": self._step, "IGES": self._iges, "BREP": self._brep, "BREPS": self._breps}
         readers[kind](path, copy)
         return self._assembly
@@ -73,7 +73,7 @@ class Documents:
                 assembly.warnings.append(f"{name!r} is left out, as its shape is damaged")
                 continue
             child = assembly.add(replace(assembly.product(unplaced(shape)), name=name))
-            root = placed(Item(str(number), children=[child]), shape.Location())
+            root = placed(Item(str(number), children=[child]), matrix_of(shape.Location()))
             assembly.roots.append(assembly.add(root))
 
     def _iges(self, path: Path, copy: Path) -> None:
@@ -83,9 +83,8 @@ class Documents:
         reader.SetReadVisible(not self._options.invisible)
         model = reader.Model()
         if flawed := list(filter(model.IsErrorEntity, range(1, model.NbEntities() + 1))):
-            self._assembly.warnings.append(
-                f"{len(flawed)} of its entities are malformed (the first is D{2 * flawed[0] - 1}), "
-                "so faces may be missing"
+            self._assembly.warn_of_lost_faces(
+                f"{len(flawed)} of its entities are malformed (the first is D{2 * flawed[0] - 1})"
             )
         document = self._transfer(reader, reader.WS(), path)
         styles, assembly = Styles(document), self._assembly
@@ -120,7 +119,6 @@ class Documents:
 
         OpenCascade opens whatever a file names, so it may only ever see names made here.
         """
-        self._options.limits.check("depth", len(chain), path)
         within = f"in {path.name!r}, " if number else ""
         text, flaws = step_text.mended(copy.read_bytes(), path)
         self._assembly.warnings += [within + flaw for flaw in flaws]
@@ -147,48 +145,31 @@ class Documents:
         if complaint:
             self._assembly.warnings.append(f"{within}{complaint}; it is skipped")
         if damaged:
-            self._assembly.warnings.append(
+            self._assembly.warn_of_lost_faces(
                 f"{within}{len(damaged)} entities of its geometry are malformed (the first is a "
-                f"{damaged[0]}), so faces may be missing"
+                f"{damaged[0]})"
             )
 
     def _stage(self, owner: Path, number: int, reference: str, chain: tuple[Path, ...]) -> str:
         """Copy a sibling, and its own siblings, into the folder. Returns the copy's name."""
-        path = find_sibling(owner, reference, self._options)
-        if (real := path.resolve()) in chain:
-            raise LineworkError(f"{owner}: {reference!r} contains itself; break the cycle")
-        content = read_bytes(path, self._options) if path.exists() else None
-        self.siblings.append(
-            (number, reference, None if content is None else cache.digest(content))
-        )
-        if real not in self._staged:
-            name = self._staged[real] = f"linework-sibling-{len(self._staged)}"
+        found = self.siblings.open(owner, number, reference, chain)
+        if found.real not in self._staged:
+            name = self._staged[found.real] = f"linework-sibling-{len(self._staged)}"
             self._references[name] = reference
-            if content is None:
-                self._assembly.warnings.append(
-                    f"the file {reference!r} that it refers to is missing, and is left out; "
-                    "put it in the same folder"
+            if found.text is not None:
+                (self._folder / name).write_bytes(found.text)
+                self._parse_step(
+                    found.path, self._folder / name, found.number, (*chain, found.real)
                 )
-            elif format_suffix(path) in (".step", ".stp", ".p21") or b"ISO-10303-21" in content:
-                self._options.report(f"Reading {path.name}")
-                check_file(path)
-                kind, text = clean(content, path)
-                if kind != "STEP":
-                    raise LineworkError(f"{owner}: {reference!r} is not STEP; export it as that")
-                (self._folder / name).write_bytes(text)
-                self._parse_step(path, self._folder / name, len(self.siblings), (*chain, real))
-            else:
-                self._assembly.warnings.append(f"{reference!r} is not STEP, and is left out")
-        return self._staged[real]
+        return self._staged[found.real]
 
     def _transfer(self, reader: Native, session: Native, path: Path) -> Native:
         self._options.report(f"Building the shapes of {path.name}")
         document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
         reader.Transfer(document)
         if failures := _failures(session):
-            self._assembly.warnings.append(
-                f"OpenCascade could not build {len(failures)} of its entities ({failures[0]}), "
-                "so faces may be missing"
+            self._assembly.warn_of_lost_faces(
+                f"OpenCascade could not build {len(failures)} of its entities ({failures[0]})"
             )
         return document
 

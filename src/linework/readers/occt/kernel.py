@@ -7,13 +7,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from OCP.BRep import BRep_Builder, BRep_Tool
-from OCP.gp import gp_Pnt, gp_Vec
 from OCP.TopExp import TopExp, TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Iterator
 
 from linework.arrays import Floats
-from linework.geometry.vectors import transform
 
 try:
     from OCP.collections import IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher as ShapeMap
@@ -72,41 +70,15 @@ def unplaced(shape: Native) -> Native:
     return shape.Located(TopLoc_Location())
 
 
-def matrix_of(location: Native) -> Floats:
-    matrix = np.eye(4)
-    if not location.IsIdentity():
-        move = location.Transformation()
-        matrix[:3] = [[move.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)]
+def matrix_of(location: Native) -> Floats | None:
+    if location.IsIdentity():
+        return None
+    matrix, move = np.eye(4), location.Transformation()
+    matrix[:3] = [[move.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)]
     return matrix
-
-
-def transformed(points: Floats, location: Native) -> Floats:
-    return points if location.IsIdentity() else transform(matrix_of(location), points)
 
 
 def vertex_points(vertices: Native) -> Floats:
     """Where the vertices of a `ShapeMap` are."""
     points = [BRep_Tool.Pnt_s(as_vertex(vertex)).Coord() for vertex in members(vertices)]
     return np.array(points).reshape(-1, 3)
-
-
-def curve_points(curve: Native, parameters: Floats) -> Floats:
-    return np.array([curve.Value(t).Coord() for t in parameters.tolist()])
-
-
-def surface_points(surface: Native, uv: Floats) -> tuple[Floats, Floats]:
-    """Points of a surface, and its unit normals there, which are zero where it is singular."""
-    point, along_u, along_v = gp_Pnt(), gp_Vec(), gp_Vec()
-    rows = []
-    for u, v in uv.tolist():
-        surface.D1(u, v, point, along_u, along_v)
-        rows.append(point.Coord() + along_u.Coord() + along_v.Coord())
-    values = np.array(rows).reshape(-1, 3, 3)
-    normals = np.cross(values[:, 1], values[:, 2])
-    size = np.linalg.norm(normals, axis=1, keepdims=True)
-    regular = size > _SINGULAR * np.square(values[:, 1:]).sum(axis=(1, 2))[:, None]
-    return values[:, 0], np.divide(normals, size, out=np.zeros_like(normals), where=regular)
-
-
-# Tangents this nearly parallel, or this unequal, leave a normal that is mostly rounding.
-_SINGULAR = 1e-9

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
@@ -18,24 +17,18 @@ from OCP.XCAFDoc import (
     XCAFDoc_ShapeTool,
 )
 
-from linework.readers.occt.assembly import Assembly, Hides, placed
-from linework.readers.occt.items import Item
+from linework.readers.cad.assembly import instance_of, real_name
+from linework.readers.cad.items import Item
+from linework.readers.occt.assembly import Hides, NativeAssembly
 from linework.readers.occt.kernel import (
     LabelSequence,
     Native,
     ShapeMap,
     children,
     explore,
+    matrix_of,
     unplaced,
 )
-
-# What OpenCascade calls the things that a file left without a name.
-_NO_NAME = re.compile(
-    r"|=>.*|COMPOUND|COMPSOLID|SOLID|SHELL|FACE|WIRE|EDGE|VERTEX|ASSEMBLY|NONE"
-    r"|Open CASCADE \w+ translator.*"
-)
-# What CAD systems call an instance that nobody named. Its product's name says more.
-_NO_INSTANCE_NAME = re.compile(r"(NAUO|\*DIT|#)?\d+|Next assembly relationship", re.IGNORECASE)
 
 
 class Styles:
@@ -98,7 +91,7 @@ class Labels:
     def __init__(
         self,
         document: Native,
-        assembly: Assembly,
+        assembly: NativeAssembly,
         styles: Styles,
         *,
         renamed: Mapping[str, str] = {},
@@ -116,11 +109,8 @@ class Labels:
         product = TDF_Label()
         if not XCAFDoc_ShapeTool.GetReferredShape_s(label, product):
             return self._product(label)
-        item = placed(self.item(product), XCAFDoc_ShapeTool.GetLocation_s(label))
-        name = self._name(label)
-        if name and not (item.name and _NO_INSTANCE_NAME.fullmatch(name)):
-            item.name = name
-        item.paint = color_of(label) or item.paint
+        matrix = matrix_of(XCAFDoc_ShapeTool.GetLocation_s(label))
+        item = instance_of(self.item(product), matrix, self._name(label), color_of(label))
         item.is_invisible |= self._is_off(label)
         return item
 
@@ -136,7 +126,7 @@ class Labels:
                 item = self._assembly.product(self._mend(shape), self._styles.describe, hides)
             else:
                 item = Item(children=[self._assembly.add(self.item(c)) for c in components])
-            item.name = self._name(label)
+            item.name = item.product = self._name(label)
             item.color = item.color or color_of(label)
             item.is_invisible |= bool(self._invisibles and self._invisibles.hides(shape))
             self._products[key] = item
@@ -166,10 +156,9 @@ def name_of(label: Native) -> str:
         return ""
     label.FindAttribute(TDataStd_Name.GetID_s(), attribute)
     try:
-        name: str = attribute.Get().ToExtString().strip()
+        return real_name(attribute.Get().ToExtString())
     except UnicodeError:
         return ""
-    return "" if _NO_NAME.fullmatch(name) else name
 
 
 def color_of(label: Native) -> str | None:

@@ -8,17 +8,18 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.TDocStd import TDocStd_Document
 from OCP.TopoDS import TopoDS_Shape
 
 from linework.errors import LineworkError
+from linework.readers.cad.assembly import placed
+from linework.readers.cad.items import Item, to_nodes
+from linework.readers.cad.parts import bundle_of, meshed
 from linework.readers.mesh.bodies import hex_color
-from linework.readers.occt.assembly import Assembly, placed
-from linework.readers.occt.items import Item, to_nodes
-from linework.readers.occt.kernel import Native, compound
+from linework.readers.occt.assembly import NativeAssembly
+from linework.readers.occt.kernel import Native, compound, matrix_of
 from linework.readers.occt.labels import Invisibles, Labels, Styles
-from linework.readers.occt.parts import bundle_of
+from linework.readers.occt.parts import parts_of
 from linework.readers.options import ReadOptions
 from linework.scene import Node
 
@@ -28,7 +29,7 @@ _BUILDER_RESULTS = {"BuildPart": "part", "BuildSketch": "sketch", "BuildLine": "
 
 
 def read_object(source: Any, where: str, options: ReadOptions) -> list[Node]:
-    assembly = Assembly()
+    assembly = NativeAssembly()
     if isinstance(source, TDocStd_Document):
         invisibles = None if options.invisible else Invisibles(source)
         labels = Labels(source, assembly, Styles(source), invisibles=invisibles)
@@ -36,13 +37,13 @@ def read_object(source: Any, where: str, options: ReadOptions) -> list[Node]:
     else:
         items = [_item(source, assembly, where)]
     assembly.roots = [assembly.add(item) for item in items]
-    # Meshing changes a shape, so work on copies of the caller's.
-    assembly.parts = [BRepBuilderAPI_Copy(part, True, True).Shape() for part in assembly.parts]
-    bundle = bundle_of(assembly, where, options, lambda _, text, done: options.report(text, done))
+    options.limits.check("instances", assembly.instance_count(), where)
+    parts = parts_of(assembly, options.crease, lambda _, text, done: options.report(text, done))
+    bundle = bundle_of(assembly, parts, meshed(assembly, parts, where, options), where, options)
     return to_nodes(bundle, where, options)
 
 
-def _item(source: Any, assembly: Assembly, where: str) -> Item:
+def _item(source: Any, assembly: NativeAssembly, where: str) -> Item:
     kinds = {kind.__name__ for kind in type(source).__mro__}
     for builder in kinds.intersection(_BUILDER_RESULTS):
         result = getattr(source, _BUILDER_RESULTS[builder])
@@ -54,11 +55,11 @@ def _item(source: Any, assembly: Assembly, where: str) -> Item:
         if children and (item.part is not None or item.children):
             item = Item(children=[assembly.add(item)])
         item.children += children
-        item = placed(item, source.loc.wrapped)
+        item = placed(item, matrix_of(source.loc.wrapped))
         item.name = "" if _UUID.fullmatch(source.name) else source.name
     else:
         if children:  # build123d's, whose own shape is only the sum of them
-            item = placed(Item(children=children), source.wrapped.Location())
+            item = placed(Item(children=children), matrix_of(source.wrapped.Location()))
         else:
             item = assembly.product(compound(_shapes(source, where)))
         item.name = str(getattr(source, "label", None) or "")

@@ -18,7 +18,7 @@ from typing import IO, Any
 
 from linework.errors import LineworkError
 from linework.files import temporary_folder
-from linework.readers.occt.text import Format, clean
+from linework.readers.cad.text import Format
 from linework.readers.options import ReadOptions
 from linework.stopping import cleaning_up
 
@@ -35,9 +35,8 @@ class _CrashError(Exception):
     """The child died. The arguments are its exit status and its last message."""
 
 
-def convert(path: Path, content: bytes, options: ReadOptions, kind: Format | None = None) -> bytes:
-    """The bytes of a `Bundle` of the model in `content`, which came from `path`."""
-    kind, text = (kind, content) if kind else clean(content, path)
+def convert(path: Path, text: bytes, options: ReadOptions, kind: Format) -> bytes:
+    """The bytes of a `Bundle` of the model in `text`, which came from `path`."""
     skipped: list[int] = []
     request = {
         "path": str(path),

@@ -14,9 +14,9 @@ from OCP.StepVisual import (
 )
 from OCP.TCollection import TCollection_AsciiString
 
+from linework.readers.cad.text import line_at, unescaped
 from linework.readers.occt.kernel import Native
 from linework.readers.occt.step_text import STRING_OR_COMMENT
-from linework.readers.occt.text import line_at, unescaped
 
 _SYNTAX = re.compile(r"Line (\d+): (.*)")
 _UNRESOLVED = re.compile(r"Unresolved Reference, Ent\.Id\.(#\d+).*\(Id\.(#\d+)\)")

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from linework.errors import LineworkError
-from linework.readers.occt.text import STEP_END, line_at
+from linework.readers.cad.text import NOT_FINITE, STEP_END, TOO_MANY_NUMBERS, line_at
 
 _TEXT = rb"'(?:[^']|'')*'"
 STRING_OR_COMMENT = re.compile(_TEXT + rb"|/\*.*?\*/", re.DOTALL)
@@ -15,13 +15,11 @@ _VECTOR = rb"((?:CARTESIAN_POINT|DIRECTION)\s*\(\s*" + _TEXT + rb"\s*,\s*\()"
 _MISREAD = (
     (
         re.compile(_VECTOR + rb"((?:[^,()]*,){3}[^()]*)"),
-        "a point has more than three numbers, as when a decimal comma is used",
-        "export it with decimal points",
+        *TOO_MANY_NUMBERS,
     ),
     (
         re.compile(_VECTOR + rb"([^()]*?(?i:nan|inf|#ind|E\+?0*[1-9]\d\d)[^()]*)"),
-        "a coordinate is huge, or not a finite number",
-        "repair the model and export it again",
+        *NOT_FINITE,
     ),
 )
 _DEFINITION = re.compile(rb"#(\d+)\s*=")

@@ -1,4 +1,4 @@
-"""A part that its file gives only as triangles, as STEP AP242 may."""
+"""The triangles of a part whose faces have no surfaces."""
 
 from __future__ import annotations
 
@@ -8,24 +8,19 @@ from OCP.TopAbs import TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 
 from linework.arrays import Floats
-from linework.brep import Shape, from_triangles
-from linework.brep.build.meshes import from_faces
-from linework.geometry.vectors import area_vectors
+from linework.brep import Shape
+from linework.geometry.vectors import area_vectors, transform
+from linework.readers.cad.triangles import shape_of_triangles
 from linework.readers.occt.kernel import Native, matrix_of
-from linework.readers.occt.patches import read_triangles
 
 
 def from_tessellated(faces: list[Native], crease: float) -> Shape:
-    """With the file's faces, if it has the normals that tell how they meet; else a plain mesh."""
     patches = [patch for face in faces if (patch := _patch(face))]
     if not patches:
         raise ValueError("its faces have neither surfaces nor triangles")
     corners, normals = (np.concatenate(column) for column in zip(*patches, strict=True))
-    if normals.any(axis=(1, 2)).all():
-        numbers = np.repeat(np.arange(len(patches)), [len(own) for own, _ in patches])
-        return from_faces(corners, normals, numbers, crease=crease)
-    points = corners.reshape(-1, 3)
-    return from_triangles(points, np.arange(len(points)).reshape(-1, 3), crease=crease)
+    numbers = np.repeat(np.arange(len(patches)), [len(own) for own, _ in patches])
+    return shape_of_triangles(corners, normals, numbers, crease)
 
 
 def _patch(face: Native) -> tuple[Floats, Floats] | None:
@@ -34,11 +29,13 @@ def _patch(face: Native) -> tuple[Floats, Floats] | None:
     mesh = BRep_Tool.Triangulation_s(face, location)
     if mesh is None or not mesh.NbTriangles():
         return None
-    points, triangles = read_triangles(mesh, location)
+    points = np.array([mesh.Node(n + 1).Coord() for n in range(mesh.NbNodes())])
+    triangles = np.array([mesh.Triangle(n + 1).Get() for n in range(mesh.NbTriangles())]) - 1
     normals = np.zeros_like(points)
     if mesh.HasNormals():
         normals[:] = [mesh.Normal(n + 1).Coord() for n in range(len(points))]
-        normals = normals @ matrix_of(location)[:3, :3].T
+    if (matrix := matrix_of(location)) is not None:
+        points, normals = transform(matrix, points), normals @ matrix[:3, :3].T
     # OpenCascade winds the triangles of strips and fans backward, which the normals show.
     is_backward = np.einsum("tck,tk->", normals[triangles], area_vectors(points, triangles)) < 0
     if is_backward != (face.Orientation() == TopAbs_REVERSED):

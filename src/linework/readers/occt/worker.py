@@ -54,8 +54,9 @@ def convert(folder: Path, request: dict[str, Any], send: Callable[..., None]) ->
     path = Path(request["path"])
     send(step=f"Reading {path.name}")
 
+    from linework.readers.cad.parts import bundle_of, meshed
     from linework.readers.occt.documents import Documents
-    from linework.readers.occt.parts import bundle_of
+    from linework.readers.occt.parts import parts_of
 
     options = ReadOptions(
         tolerance=request["tolerance"],
@@ -71,8 +72,11 @@ def convert(folder: Path, request: dict[str, Any], send: Callable[..., None]) ->
     def announce(part: int, step: str, fraction: float) -> None:
         send(step=step, fraction=fraction, part=part)
 
-    bundle = bundle_of(assembly, path, options, announce, request["skipped"])
-    bundle.facts.update(siblings=documents.siblings, whole=not request["skipped"])
+    options.limits.check("instances", assembly.instance_count(), path)
+    parts = parts_of(assembly, options.crease, announce, request["skipped"])
+    with options.limits.in_force():
+        bundle = bundle_of(assembly, parts, meshed(assembly, parts, path, options), path, options)
+    bundle.facts.update(siblings=documents.siblings.records, whole=not request["skipped"])
     send(step=f"Storing {path.name}")
     (folder / "output").write_bytes(bundle.to_bytes())
 

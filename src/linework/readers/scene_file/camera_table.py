@@ -52,6 +52,7 @@ KEYS: dict[str, Callable[[Any, str], Any]] = {
     "units": text,
     "y_up": flag,
     "invisible": flag,
+    "reader": text,
     "scale": _scale,
     "paper": text,
     "fit": flag,

@@ -26,7 +26,13 @@ from linework.scene.tree import expand
 
 TOP_KEYS = ("body", "camera", "include", "hide", "move")
 SHAPE_KEYS = (*shapes.SHAPES, "file")
-FILE_KEYS = {"units": text, "y_up": flag, "crease": values.number, "invisible": flag}
+FILE_KEYS = {
+    "units": text,
+    "y_up": flag,
+    "crease": values.number,
+    "invisible": flag,
+    "reader": text,
+}
 VECTOR_KEYS = ("rotate", "at", "spin", "velocity")
 BODY_KEYS = ("name", *SHAPE_KEYS, "scale", *VECTOR_KEYS, "color", *FILE_KEYS)
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from linework.arrays import Floats, index, starts
+from linework.brep.tessellate.mesher import normals_of
 from linework.brep.tessellate.walls.probe import GLANCE, Probe, face_sags
-from linework.brep.tessellate.whole import normals_of
 from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import SAGS_A_WALL
 from linework.geometry.box_tree import BoxTree
@@ -50,11 +50,12 @@ def walls_beside(
         points=points,
         triangles=index(np.arange(len(points))).reshape(-1, 3),
         triangle_face=np.concatenate(faces),
+        face_is_cap=np.zeros(first[-1], bool),
         normals=np.concatenate(normals, dtype=np.float32),
     )
     sag, wall = (np.concatenate([of[part] for part, _ in bodies]) for of in (sags, walls))
     probe = Probe(world, sag, np.repeat(np.arange(len(bodies)), np.diff(first)))
-    hits = probe.hits(np.flatnonzero(probe.area * sag), GLANCE)
+    hits = probe.hits(probe.faces[sag[probe.faces] > 0], GLANCE)
     # Of a wall's two sides, one faces as the hidden face does.
     rows = hits.is_alike
     face, behind, depth = hits.face[rows], hits.behind[rows], hits.depth[rows]

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from linework.arrays import Bools, Floats, floats, index, starts
+from linework.arrays import Bools, Floats, floats
 from linework.brep.notices import notify
-from linework.brep.tessellate.borders import Borders
-from linework.brep.tessellate.redo import TORN, faults, tidied, without
+from linework.brep.tessellate.mesher import mesh_faces, normals_of
+from linework.brep.tessellate.redo import tidied, without
 from linework.brep.tessellate.walls.probe import face_sags
 from linework.brep.tessellate.walls.thickness import thin_walls
-from linework.brep.tessellate.whole import mesh_faces, normals_of, with_faces
 from linework.brep.tessellation import Profile, Tessellation
 from linework.brep.tolerances import SAGS_A_WALL
 from linework.brep.topology.tables import Tables
 from linework.geometry.vectors import area_vectors, cross, dot, length
 
-# Triangles for the walls of one part. Meshing so many takes a few seconds, as reading a large
-# assembly does. They serve a whole hollow ball down to a wall of 2/3 of the default tolerance.
+# Triangles for the walls of one part. That is as many as a large assembly has.
+# They serve a whole hollow ball down to a wall of 2/3 of the default tolerance.
 BUDGET = 2**18
 
 # A ball of radius R takes 7 R / sag triangles, which is this over the sag for each unit of area
@@ -34,10 +31,11 @@ def refine_walls(tables: Tables, mesh: Tessellation, walls: Floats | None = None
     if np.isinf(walls).all() or not ((sag := face_sags(mesh)) > wanted).any():
         return mesh
     afforded = _afforded(mesh, sag, wanted)
-    is_thin, finer, before = sag > afforded, mesh, faults(mesh)
+    is_thin, finer = sag > afforded, mesh
+    has_triangles = np.bincount(mesh.triangle_face, minlength=len(sag)) > 0
     while is_thin.any():
-        trial = _remeshed(tables, mesh, is_thin, np.minimum(afforded, mesh.tolerance))
-        if not (failed := (faults(trial) >= TORN) & (before < TORN)).any():
+        trial, has_failed = _remeshed(tables, mesh, is_thin, np.minimum(afforded, mesh.tolerance))
+        if not (failed := has_failed & has_triangles).any():
             finer = trial
             break
         is_thin &= ~_with_neighbours(tables, failed)[0]
@@ -83,30 +81,15 @@ def _with_neighbours(tables: Tables, is_chosen: Bools) -> tuple[Bools, Bools]:
     return faces | is_chosen, edges
 
 
-def _remeshed(tables: Tables, mesh: Tessellation, is_thin: Bools, sag: Floats) -> Tessellation:
-    """With the thin faces and their neighbours meshed anew, each to its `sag`."""
+def _remeshed(
+    tables: Tables, mesh: Tessellation, is_thin: Bools, sag: Floats
+) -> tuple[Tessellation, Bools]:
+    """With the thin faces and their neighbours meshed anew, each to its `sag`; and which failed."""
+    topology, counts = tables.topology, np.diff(mesh.edge_start)
     is_redone, is_divided = _with_neighbours(tables, is_thin)
-    counts = np.diff(mesh.edge_start)
-    has_curve = np.array([curve is not None for curve in tables.curves], bool)
-    is_divided &= (counts == 2) | ((counts > 2) & has_curve)
-    borders = Borders(
-        tables,
-        mesh.tolerance,
-        faces={f: sag[f] for f in np.flatnonzero(is_redone).tolist()},
-        kept={edge: mesh.polyline(edge) for edge in np.flatnonzero(~is_divided).tolist()},
-    )
-    meshes, _ = mesh_faces(borders)
-
-    clouds, count = [mesh.points], len(mesh.points)
-    runs = np.split(mesh.edge_points, mesh.edge_start[1:-1])
-    for edge in np.flatnonzero(is_divided).tolist():
-        clouds.append(inner := borders.polyline(edge)[1:-1])
-        runs[edge] = index([runs[edge][0], *range(count, count + len(inner)), runs[edge][-1]])
-        count += len(inner)
-    wireframe = replace(
-        without(mesh, is_redone),
-        points=np.concatenate(clouds),
-        edge_start=index(starts([len(run) for run in runs[: len(counts)]])),
-        edge_points=np.concatenate(runs),
-    )
-    return tidied(tables, with_faces(wireframe, tables.topology, meshes))
+    is_divided &= (counts == 2) | ((counts > 2) & ~tables.packed_curves.are(None))
+    of_edges = np.full(len(counts), mesh.tolerance)
+    np.minimum.at(of_edges, topology.edge, sag[topology.face])
+    base = without(mesh, is_redone)
+    finer, verdicts = mesh_faces(tables, base, of_edges * is_divided, sag * is_redone)
+    return tidied(tables, finer), verdicts["failure"] != 0

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.arrays import NONE, Bools, Floats, Ints, changes
+from linework.arrays import NONE, Bools, Floats, Ints, changes, gather, link_keys, owners
 from linework.brep.tessellate.face_surfaces import ON_SURFACE
+from linework.brep.tessellate.kernels import Kernels
 from linework.brep.tessellate.walls.probe import GLANCE, Hits, Probe, face_sags
 from linework.brep.tessellation import Tessellation
 from linework.brep.tolerances import SAGS_A_WALL
@@ -27,13 +28,16 @@ _SURVEY = 256  # rays from a suspect: enough to tell that share from a ninth
 _NO_WALL = 1e-4
 
 
-def thin_walls(tables: Tables, mesh: Tessellation) -> Floats:
-    """(f,) how thick each face's wall is, or infinity unless that is thin beside the sags."""
+def thin_walls(tables: Tables, mesh: Tessellation, part: Ints | None = None) -> Floats:
+    """(f,) how thick each face's wall is, or infinity unless that is thin beside the sags.
+
+    For a batch, give the `part` of each face.
+    """
     topology, walls = tables.topology, np.full(len(mesh.face_is_cap), np.inf)
     if mesh.normals is None or not (sag := face_sags(mesh)).any():
         return walls
-    probe = Probe(mesh, sag, topology.face_shell)
-    suspects = np.unique(probe.hits(np.flatnonzero(probe.area), GLANCE).face)
+    probe = Probe(mesh, sag, topology.face_shell, part)
+    suspects = np.unique(probe.hits(probe.faces, GLANCE).face)
     if not len(suspects):
         return walls
     hits = probe.hits(suspects, _SURVEY)
@@ -41,11 +45,11 @@ def thin_walls(tables: Tables, mesh: Tessellation) -> Floats:
     hits = Hits._make(column[counts[hits.face] >= _SHARE * _SURVEY] for column in hits)
 
     # Meshes cannot measure what is thinner than their errors, so the surfaces do.
-    start = _onto(tables, hits.face, hits.start)
+    start = _onto(tables, hits.face, hits.start, mesh.tolerance)
     end = np.where(
         sag[hits.behind, None] > 0, start, hits.start - hits.depth[:, None] * hits.normal
     )
-    depth = dot(start - _onto(tables, hits.behind, end), hits.normal)
+    depth = dot(start - _onto(tables, hits.behind, end, mesh.tolerance), hits.normal)
     depth[hits.is_alike] = np.abs(depth[hits.is_alike])
     solid = np.append(topology.shell_solid, NONE)[topology.face_shell]
     is_one_solid = (solid[hits.face] == solid[hits.behind]) & (solid[hits.face] != NONE)
@@ -60,12 +64,15 @@ def thin_walls(tables: Tables, mesh: Tessellation) -> Floats:
     is_mostly_thin = np.bincount(face, minlength=len(sag)) > _SURVEY / 2
     meet = _meet(topology, face, behind)
     is_wall = ~meet | (is_mostly_thin[face] & is_mostly_thin[behind])
-    for number in np.flatnonzero(np.bincount(face[is_wall]) >= _SHARE * _SURVEY):
-        rows = np.flatnonzero(is_wall & (face == number))
-        ordered = np.sort(depth[rows])
-        least = np.where(meet[rows], np.median(ordered), _TAPER * ordered[int(_SHARE * _SURVEY)])
-        for side in (face, behind):
-            np.minimum.at(walls, side[rows], np.maximum(depth[rows], least))
+    counts = np.bincount(face[is_wall], minlength=len(sag))
+    rows = np.flatnonzero(is_wall & (counts[face] >= _SHARE * _SURVEY))
+    rows = rows[np.lexsort((depth[rows], face[rows]))]
+    face, behind, depth, count = face[rows], behind[rows], depth[rows], counts[face[rows]]
+    first = np.searchsorted(face, face)
+    median = (depth[first + count // 2] + depth[first + (count - 1) // 2]) / 2
+    least = np.where(meet[rows], median, _TAPER * depth[first + int(_SHARE * _SURVEY)])
+    for side in (face, behind):
+        np.minimum.at(walls, side, np.maximum(depth, least))
     return walls
 
 
@@ -74,20 +81,23 @@ def may_have_thin_walls(mesh: Tessellation) -> bool:
     if mesh.normals is None:
         return False
     probe = Probe(mesh, face_sags(mesh), np.zeros(len(mesh.face_is_cap), int))
-    return len(probe.hits(np.flatnonzero(probe.area), GLANCE).face) > 0
+    return len(probe.hits(probe.faces, GLANCE).face) > 0
 
 
 def _meet(topology: Topology, one: Ints, other: Ints) -> Bools:
     """Whether each two faces have a vertex in common."""
-    pairs, pair = np.unique(np.column_stack([one, other]), axis=0, return_inverse=True)
-    vertices = {face: set(topology.vertex[topology.face == face]) for face in np.unique(pairs)}
-    return np.array([not vertices[a].isdisjoint(vertices[b]) for a, b in pairs], bool)[pair]
+    pairs, pair = np.unique(link_keys(one, other), return_inverse=True)
+    corners = np.unique(topology.face.astype(np.int64) << 32 | topology.vertex)
+    start = np.searchsorted(corners >> 32, np.arange(topology.face_count + 1))
+    first, rows = gather(start, pairs >> 32)
+    owner = owners(first)
+    is_shared = np.isin(pairs[owner] << 32 | corners[rows] & 0xFFFFFFFF, corners)
+    return (np.bincount(owner, is_shared, len(pairs)) > 0)[pair]
 
 
-def _onto(tables: Tables, faces: Ints, points: Floats) -> Floats:
+def _onto(tables: Tables, faces: Ints, points: Floats, tolerance: float) -> Floats:
     """The nearest point of each one's face, if that has a surface."""
-    points = points.copy()
-    for face in np.unique(faces).tolist():
-        if (surface := tables.surfaces[face]) is not None:
-            points[faces == face] = surface.evaluate(surface.invert(points[faces == face]))
+    kernels, points, count = Kernels(), points.copy(), tables.topology.face_count
+    surfaces, rows = kernels.packed(tables.packed_surfaces), kernels.groups(faces, count)
+    kernels.launch("project_points", count, surfaces, rows, 2 * SAGS_A_WALL * tolerance, points)
     return points

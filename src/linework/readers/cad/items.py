@@ -1,4 +1,4 @@
-"""An assembly as plain data, which crosses from the child process and lies in the cache."""
+"""An assembly as plain data, which lies in the cache."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ class Item:
     color: str | None = None
     paint: str | None = None
     is_invisible: bool = False
+    product: str = ""
 
 
 def to_nodes(bundle: Bundle, where: object, options: ReadOptions) -> list[Node]:
@@ -41,5 +42,6 @@ def to_nodes(bundle: Bundle, where: object, options: ReadOptions) -> list[Node]:
         if shape is not None or children:
             matrix = None if item.matrix is None else np.array(item.matrix)
             nodes[number] = Node(item.name, shape, children, matrix, item.color, item.paint)
-            nodes[number].is_invisible = item.is_invisible
+            nodes[number].is_invisible, nodes[number].product = item.is_invisible, item.product
+            nodes[number].unit = bundle.facts.get("unit")
     return [nodes[root] for root in bundle.facts["roots"] if root in nodes]

@@ -15,6 +15,13 @@ Format = Literal["STEP", "IGES", "BREP", "BREPS"]  # the last is a `Bundle` of B
 
 STEP_END = b"END-ISO-10303-21"
 
+# What can be wrong with a STEP point, and its cure.
+TOO_MANY_NUMBERS = (
+    "a point has more than three numbers, as when a decimal comma is used",
+    "export it with decimal points",
+)
+NOT_FINITE = "a coordinate is huge, or not a finite number", "repair the model and export it again"
+
 _HEAD = 4096  # bytes within which each format has said what it is
 _CARD = 80  # columns of an IGES line
 _STEP_DATA_END = re.compile(rb"ENDSEC;\s*\Z")
@@ -46,7 +53,7 @@ def clean(content: bytes, path: Path) -> tuple[Format, bytes]:
         # Part 21 allows UTF-8 alone, but many systems write their own code page.
         return "STEP", text if text.isascii() else decode_text(text).encode()
     if _TEXT_BREP.search(head):
-        from linework.readers.occt.brep_text import find_damage  # slow to import
+        from linework.readers.cad.brep_text import find_damage  # slow to import
 
         _require_whole(bool(_BREP_END.search(text[-_CARD:])), "its root shape", text, path)
         if damage := find_damage(text):

@@ -1,0 +1,197 @@
+"""The surfaces of faces."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from linework.arrays import NONE, Bools, Floats, Ints, Rows, owners
+from linework.errors import LineworkError
+from linework.geometry import Cone, Cylinder, NurbsSurface, Plane, Sphere, Surface, Torus
+from linework.geometry.packed import FORMS, Packed
+from linework.geometry.vectors import TURN, cross, dot, length
+from linework.readers.step import geometry
+from linework.readers.step.curves import WRAPPERS as CURVE_WRAPPERS
+from linework.readers.step.curves import read_curves
+from linework.readers.step.findings import Findings, read_by_kind
+from linework.readers.step.part21 import DamageError, File
+
+# For some faces: which of them each point along their edges belongs to, and those points.
+Outlines = Callable[[Rows], tuple[Rows, Floats]]
+
+WRAPPERS = {"RECTANGULAR_TRIMMED_SURFACE": (0, 5, 6)}
+_SPLINES = (
+    "B_SPLINE_SURFACE",
+    "B_SPLINE_SURFACE_WITH_KNOTS",
+    "QUASI_UNIFORM_SURFACE",
+    "UNIFORM_SURFACE",
+    "BEZIER_SURFACE",
+)
+_SWEPT = "SURFACE_OF_LINEAR_EXTRUSION", "SURFACE_OF_REVOLUTION"
+_MOST_OFFSETS = 8  # of one another
+
+
+def read_surfaces(
+    file: File,
+    entities: Ints,
+    units: Floats,
+    outlines: Outlines,
+    findings: Findings,
+    depth: int = 0,
+) -> tuple[Packed, Bools]:
+    """The surface of each face, and whether its normal is opposed to that of the file's."""
+    entities, is_opposed = geometry.unwrapped(file, entities, WRAPPERS)
+    readers = [
+        (("PLANE",), partial(_analytic, Plane, 0)),
+        (("CYLINDRICAL_SURFACE",), partial(_analytic, Cylinder, 1)),
+        (("CONICAL_SURFACE",), partial(_analytic, Cone, 2)),
+        (("SPHERICAL_SURFACE",), partial(_analytic, Sphere, 1)),
+        (("TOROIDAL_SURFACE", "DEGENERATE_TOROIDAL_SURFACE"), partial(_analytic, Torus, 2)),
+        (_SPLINES, _splines),
+    ]
+    surfaces, is_other = read_by_kind(file, entities, units, readers, findings)
+    surfaces, is_turned = _on_their_faces(surfaces, outlines)
+    is_opposed ^= is_turned
+
+    is_derived = file.are(entities, *_SWEPT, "OFFSET_SURFACE")
+    findings.note_unread(file, entities[is_other & ~is_derived & (entities != NONE)])
+    if len(faces := np.flatnonzero(is_derived)):
+        if depth > _MOST_OFFSETS:
+            file.refuse(
+                entities[faces[0]], "an entity is defined by itself", "export the file again"
+            )
+        owner, points = outlines(faces)
+        derived = _Derived(file, findings, depth)
+        clouds = np.split(points, np.searchsorted(owner, np.arange(1, len(faces))))
+        made = list(map(derived.read, entities[faces], units[faces], clouds))
+        surfaces = surfaces.replaced(faces, Packed.of([surface for surface, _ in made]))
+        is_opposed[faces] ^= [own for _, own in made]
+    return surfaces, is_opposed
+
+
+def _analytic(
+    form: type, count: int, file: File, rows: Rows, units: Floats
+) -> tuple[Packed, Bools]:
+    origin, *axes = geometry.frames(file, file.need(rows, 1))
+    sizes = [file.numbers(file.field(rows, 2 + n)) * units[:, 0] for n in range(count)]
+    is_sound = file.field_counts(rows) == 2 + count + file.are(rows, "DEGENERATE_TOROIDAL_SURFACE")
+    if form is Cone:
+        sizes[1] = file.numbers(file.field(rows, 3)) * units[:, 1]
+        is_sound &= np.abs(sizes[1]) < TURN / 4
+    elif sizes:
+        is_sound &= sizes[-1] > 0
+    packed = Packed.of_columns(form, origin * units[:, :1], *axes, *sizes)
+    return packed, is_sound
+
+
+def _splines(file: File, splines: Rows, units: Floats) -> tuple[Packed, Bools]:
+    *degrees, grid = (file.own_field(splines, "B_SPLINE_SURFACE", n, 1) for n in range(3))
+    lists = [file.own_field(splines, "B_SPLINE_SURFACE_WITH_KNOTS", n, 8) for n in range(4)]
+    row_start, rows = file.items(grid)
+    point_start, values = file.items(rows)
+    start, m = point_start[row_start], np.diff(row_start)
+    n = np.diff(start) // np.maximum(m, 1)
+    is_ragged = np.bincount(owners(row_start), np.diff(point_start) != n.repeat(m), len(m)) > 0
+    u, v = (
+        geometry.knots(file, splines, count, file.numbers(degrees[k]), (lists[k], lists[k + 2]))
+        for k, count in enumerate((m, n))
+    )
+    given = file.own_field(splines, "RATIONAL_B_SPLINE_SURFACE", 0, 8) * ~file.are_simple(splines)
+    row_start, rows = file.items(given)
+    weight_start, numbers = file.items(rows)
+    weights, is_sound = geometry.weights(file, start, (weight_start[row_start], numbers))
+    points = geometry.points(file, file.needed(values)) * units[owners(start), :1]
+    counts = np.diff(start)
+    packed = Packed.of_lists(
+        NurbsSurface,
+        np.column_stack([m, n, u.degree, v.degree]),
+        *((own.counts, own.values) for own in (u, v)),
+        *((3 * counts, points), (counts, weights)),
+    )
+    return packed, is_sound & u.is_sound & v.is_sound & ~is_ragged
+
+
+def _on_their_faces(surfaces: Packed, outlines: Outlines) -> tuple[Packed, Bools]:
+    """STEP's cones and tori go on beyond their axes, where ours end. Takes each face's own side."""
+    is_opposed = np.zeros(len(surfaces), bool)
+    if not len(faces := np.flatnonzero(surfaces.are(Cone, Torus))):
+        return surfaces, is_opposed
+    records, is_cone = surfaces.numbers(0, 12)[faces], surfaces.are(Cone)[faces]
+    owner, points = outlines(faces)
+    form, origin, x_axis, y_axis, radius, second = np.split(records, [1, 4, 7, 10, 11], axis=1)
+    form, radius, second = form[:, 0], radius[:, 0], second[:, 0]
+    offset, axis = points - origin[owner], cross(x_axis, y_axis)[owner]
+    z, r = dot(offset, axis), length(cross(offset, axis))
+
+    def misses(side: int) -> Floats:
+        own, other = radius[owner], second[owner]
+        on_cone = r - side * (own + z * np.tan(other * is_cone[owner]))
+        gap = np.where(is_cone[owner], on_cone, np.hypot(r - side * own, z) - other)
+        return np.bincount(owner, np.abs(gap), len(faces)).astype(float)
+
+    is_beyond = (misses(-1) < misses(1) / 2) | (~is_cone & (radius <= -second))
+    is_beyond &= is_cone | (radius < second)
+    radius[is_beyond] *= -1
+    second[is_beyond & is_cone] *= -1
+    is_opposed[faces] = is_beyond & ~is_cone
+    form[is_cone & (second == 0)] = FORMS.index(Cylinder)
+    widths = 12 - (form == FORMS.index(Cylinder))
+    start = np.append(0, np.cumsum(widths)).astype(np.int32)
+    own = Packed(
+        np.arange(len(faces), dtype=np.int32), start, records[np.arange(12) < widths[:, None]]
+    )
+    return surfaces.replaced(faces, own), is_opposed
+
+
+class _Derived:
+    """Surfaces that are made from a curve or from another surface. Few files have any."""
+
+    def __init__(self, file: File, findings: Findings, depth: int) -> None:
+        self._file, self._findings, self._depth = file, findings, depth
+
+    def read(self, entity: int, units: Floats, outline: Floats) -> tuple[Surface | None, bool]:
+        row = np.array([entity])
+        try:
+            with np.errstate(all="ignore"):
+                if self._file.are(row, *_SWEPT)[0]:
+                    return self._swept(row, units, outline)
+                return self._offset(row, units, outline)
+        except DamageError:
+            raise
+        except (LineworkError, ValueError):
+            self._findings.malformed.append(self._file.kind_of(entity))
+            return None, False
+
+    def _swept(self, row: Rows, units: Floats, outline: Floats) -> tuple[Surface | None, bool]:
+        from linework.geometry.swept import extruded, revolved
+
+        file = self._file
+        basis, is_opposed = geometry.unwrapped(file, file.need(row, 1), CURVE_WRAPPERS)
+        if file.are(basis, "HYPERBOLA", "PARABOLA")[0]:
+            self._findings.note_unread(file, row)
+            return None, False
+        (curve,) = read_curves(file, basis, units[None], np.zeros((1, 2, 3)), self._findings)
+        if curve is None:
+            return None, False
+        if file.are(row, "SURFACE_OF_REVOLUTION")[0]:
+            (origin,), *axes = geometry.frames(file, file.need(row, 2))
+            return revolved(curve, origin * units[0], cross(*axes)[0], outline), is_opposed[0]
+        (direction,) = geometry.points(file, file.need(file.need(row, 2), 1))
+        return extruded(curve, direction, outline), is_opposed[0]
+
+    def _offset(self, row: Rows, units: Floats, outline: Floats) -> tuple[Surface | None, bool]:
+        from linework.geometry.swept import offset
+
+        file = self._file
+        (basis,), (is_opposed,) = read_surfaces(
+            file,
+            file.need(row, 1),
+            units[None],
+            lambda _: (np.zeros(len(outline), np.intp), outline),
+            self._findings,
+            self._depth + 1,
+        )
+        distance = float(file.numbers(file.field(row, 2))[0] * units[0])
+        return basis and offset(basis, -distance if is_opposed else distance), is_opposed

@@ -7,7 +7,7 @@ import sys
 from environment import ROOT, program, set_up
 
 if __name__ == "__main__":
-    set_up(["step"])
+    set_up([])
     linework, scene = program("linework"), ROOT / "scenes" / "gearbox.toml"
     if status := subprocess.call([linework, "draw", scene, "-o", "gearbox.svg"]):
         sys.exit(status)

@@ -105,7 +105,7 @@ def _probe(code: str, cure: str) -> str:
 CHECKS: dict[str, Callable[[], str]] = {
     "CPU back end": _cpu,
     "CUDA back end": _cuda,
-    "STEP, IGES, BREP": _opencascade,
+    "IGES, BREP, FCStd": _opencascade,
     "viewer": _viewer,
     "batch": _dask,
     "MP4": _ffmpeg,

@@ -13,7 +13,14 @@ from linework.cli.main import main
 
 FOLDER = Path(__file__).parents[1] / "cases"
 CASES = tomllib.loads((FOLDER / "cases.toml").read_text())["case"]
-RELATIVE_ERROR = {"flat": 1e-5, "curved": 3e-3, "section": 3e-3, "hard": 3e-3, "input": 1e-5}
+RELATIVE_ERROR = {
+    "flat": 1e-5,
+    "curved": 3e-3,
+    "section": 3e-3,
+    "hard": 3e-3,
+    "step": 3e-3,
+    "input": 1e-5,
+}
 
 
 def measures(drawing):

@@ -22,6 +22,8 @@ from linework.compute.cuda import CudaDevice
 from linework.drawing.drawing import Drawing
 from linework.pipeline.kernels import PROGRAM
 from linework.pipeline.renderer import Renderer
+from linework.readers import load
+from linework.writers import encode
 from linework.scene import Camera, Scene
 from linework.scene.transforms import placement
 
@@ -214,3 +216,10 @@ def _each_call_timed(device: Device) -> Iterator[Timer]:
     finally:
         for name in wrappers:
             delattr(device, name)
+
+
+def first_drawing(case: Case) -> Result:
+    """What `linework draw` does with a new file. The caller takes the process's memory."""
+    scene = load(case.source, **{**case.options, "reader": "builtin", "cache": False})
+    encode(Renderer(scene, backend="cpu").render(Camera(VIEWS["iso"])), ".svg")
+    return {}

@@ -85,5 +85,5 @@ def tolerance_of(case: Case) -> float:
 
 def _opencascade_can_draw(case: Case) -> bool:
     suffix = format_suffix(Path(case.source))
-    is_known = case.size is not None or READERS.get(suffix) == "occt"
+    is_known = case.size is not None or READERS.get(suffix) == "cad"
     return is_known and not (case.only or case.skip) and find_spec("OCP") is not None

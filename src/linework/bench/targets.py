@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from tempfile import mkdtemp
 from statistics import geometric_mean, median
 
 from linework import children
@@ -39,9 +40,7 @@ def measure_targets(run: Run, cases: Sequence[Case], report: Result) -> list[Res
         targets.append(_target(text, ratio, least=least))
 
     if files := [case for case, _, _ in rows if case.size is None]:
-        ratio = geometric_mean(_first_drawing_ratio(run, case) for case in files)
-        text = f"a first `linework draw`, times as fast as OpenCascade, over {len(files)} models"
-        targets.append(_target(text, ratio, least=3))
+        targets += first_drawings(run, files)
 
     case, ours, peer = max(rows, key=lambda row: row[1]["triangles"])
     view = peer["frame"]["views"]["iso"]["median"]
@@ -54,12 +53,23 @@ def measure_targets(run: Run, cases: Sequence[Case], report: Result) -> list[Res
     return [*targets, *_scaling(run, case)]
 
 
-def _first_drawing_ratio(run: Run, case: Case) -> float:
-    run.announce(f"{case.name}: a first drawing")
-    tolerance, start = tolerance_of(case), time.perf_counter()
-    if "error" in (result := call("opencascade.first_drawing", case, tolerance=tolerance)):
-        raise LineworkError(f"{case.name}, OpenCascade: {result['error']}")
-    return (time.perf_counter() - start) / _command_seconds(case, 1, "--no-cache")
+def first_drawings(run: Run, files: Sequence[Case]) -> list[Result]:
+    """A new file from start to finish, as the default install reads it, against a plain script."""
+    speeds, memories = [], []
+    for case in files:
+        run.announce(f"{case.name}: a first drawing")
+        tolerance, start = tolerance_of(case), time.perf_counter()
+        if "error" in (peer := call("opencascade.first_drawing", case, tolerance=tolerance)):
+            raise LineworkError(f"{case.name}, OpenCascade: {peer['error']}")
+        seconds = time.perf_counter() - start
+        speeds.append(seconds / _command_seconds(case, _COMMAND_RUNS, is_first=True))
+        if peer["peak_bytes"]:
+            memories.append(call("measure.first_drawing", case)["peak_bytes"] / peer["peak_bytes"])
+    text = f"a first `linework draw`, times as fast as OpenCascade, over {len(files)} models"
+    targets = [_target(text, geometric_mean(speeds), least=3)]
+    if memories:
+        targets.append(_target("its memory over OpenCascade's, at most", max(memories), most=1))
+    return targets
 
 
 def _scaling(run: Run, case: Case) -> Iterator[Result]:
@@ -100,19 +110,21 @@ def _seconds(result: Result, key: str = "frame") -> float:
     return float(result[key]["seconds"])
 
 
-def _command_seconds(case: Case, runs: int, *options: str) -> float:
+def _command_seconds(case: Case, runs: int, *, is_first: bool = False) -> float:
     """From start to finish, after one run that compiles the bytecode and may fill the cache."""
     with temporary_folder() as folder:
         command = [*PYTHON, "linework", "draw", "--backend=cpu", "-o", str(Path(folder, "a.svg"))]
         if tolerance := case.options.get("tolerance"):
             command.append(f"--tolerance={tolerance!r}")
+        command += ["--reader=builtin"] * is_first
         command.append(str(Path(case.source).absolute()))
         settings = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder)}
         environment = child_environment(settings)
 
         def seconds() -> float:
+            cache = {"LINEWORK_CACHE_DIR": mkdtemp(dir=folder)} if is_first else {}
             start = time.perf_counter()
-            done = children.run([*command, *options], env=environment)
+            done = children.run(command, env=environment | cache)
             if done.returncode:
                 raise LineworkError(done.stderr.strip())
             return time.perf_counter() - start

@@ -144,8 +144,8 @@ def _item(record: Floats) -> Any:
         return form(degree, knots, points.reshape(count, -1), weights)
     if form is NurbsSurface:
         m, n, p, q = rest[:4].astype(int).tolist()
-        *knots, points, weights = np.split(rest[4:], np.cumsum([m + p + 1, n + q + 1, 3 * m * n]))
-        return form(p, q, *knots, points.reshape(m, n, 3), weights.reshape(m, n))
+        u, v, points, weights = np.split(rest[4:], np.cumsum([m + p + 1, n + q + 1, 3 * m * n]))
+        return form(p, q, u, v, points.reshape(m, n, 3), weights.reshape(m, n))
     vectors = 2 if form is Line else 3
     end = len(rest) - (len(fields(form)) - vectors)
     return form(*rest[:end].reshape(vectors, -1), *rest[end:])

@@ -81,7 +81,7 @@ def arc(conic: Conic, start: float, end: float) -> NurbsCurve:
 def _stretch(
     line: Line, origin: Floats, axis: Floats, height: Floats, radius: Floats, margin: float
 ) -> NurbsCurve:
-    """The part of a line that passes these heights and radii, but does not cross the axis."""
+    """The part of a line that passes these heights and radii, and ends on the axis if it meets it."""
     way, start = unit(line.direction), line.origin - origin
     rise, across, aside = float(way @ axis), cross(way, axis), cross(start, axis)
     nearest = -float(aside @ across) / float(across @ across) if abs(rise) < 1 - 1e-12 else -np.inf
@@ -91,7 +91,7 @@ def _stretch(
         t = nearest + np.sqrt(np.maximum(radius**2 - length(aside + nearest * across) ** 2, 0))
     ends = floats([t.min() - margin, t.max() + margin])
     if np.isfinite(nearest) and length(aside + nearest * across) < 1e-6 * margin:
-        ends = ends.clip(min=nearest) if t.mean() > nearest else ends.clip(max=nearest)
+        ends[int(t.mean() < nearest)] = nearest
     return NurbsCurve(1, ends.repeat(2), line.origin + np.outer(ends, way))
 
 
@@ -110,6 +110,9 @@ def _beside_axis(
         return float(dot(gaps, gaps).sum())
 
     farthest, reach = math.atan2(b, a), math.acos(-middle / math.hypot(a, b))
-    if miss(1) <= miss(-1):
+    # A conic that is centred on the axis sweeps one surface twice. Then take where it starts out.
+    is_centred = abs(middle) < 1e-6 * math.hypot(a, b)
+    starts_outward = a + b / 100 > 0
+    if starts_outward if is_centred else miss(1) <= miss(-1):
         return arc(conic, farthest - reach, farthest + reach)
     return arc(conic, farthest + reach, farthest + TURN - reach)

@@ -210,7 +210,8 @@ def test_without_opencascade_step_is_read_and_for_the_rest_the_extra_is_named(
     tmp_path, monkeypatch
 ):
     monkeypatch.setattr(reading, "find_spec", lambda name: None)
-    assert len(load(step := write(block(), tmp_path / "part.step"), reader="builtin").bodies) == 1
+    step = write(block(), tmp_path / "part.step")
+    assert len(load(step, reader="builtin").bodies) == 1
     for path, reader in ((write(block(), tmp_path / "part.igs"), None), (step, "opencascade")):
         with pytest.raises(LineworkError, match=r"part\..*: .*pip install 'linework\[step\]'"):
             load(path, reader=reader)

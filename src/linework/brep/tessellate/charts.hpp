@@ -110,6 +110,12 @@ public:
         return max(box.high.x - box.low.x, 1.0) * max(v.line(box.high.y) - v.line(box.low.y), 1.0);
     }
 
+    double cells(const List<Ring>& rings) const {
+        Bounds box;
+        box.add(rings);
+        return rings.is_empty() ? 0 : cells(Bounds{place(box.low), place(box.high)});
+    }
+
     // The grid points in the borders' bounding box that keep clear of the borders.
     List<Vec2> grid(const List<Ring>& borders, const Bounds& box) const {
         List<Vec2> points;

@@ -92,7 +92,7 @@ private:
         } else {
             if (rings.is_astray) return Failure::OFF_SURFACE;
             if (!chart.exists()) chart = Chart(surface, rings.all, tolerance, least_steps, room);
-            if (room.is_spent()) return Failure::NO_ROOM;
+            if (room.is_spent() || !room.fits(2 * chart.cells(rings.all))) return Failure::NO_ROOM;
             Region region(surface, chart, rings.all, border.size());
             if (region.failure != Failure::NONE) return region.failure;
             polygons = moved(region.polygons), next_id = region.next_id;

@@ -125,10 +125,8 @@ KERNEL(4) void ask_faces(int face, Handle handle) {
     if (task.room[0].is_spent()) return;
 
     Mesher::Face& own = mesher.faces[face];
-    Bounds box;
     for (const Ring& given : rings.all) {
         const Ring ring = chart.place(given);
-        box.add(ring);
         for (int i = 1; i < ring.size(); i++) {
             const double parts = chart.steps(ring.at(i - 1), ring.at(i));
             int tail = ring[i - 1].id, head = ring[i].id;
@@ -139,7 +137,7 @@ KERNEL(4) void ask_faces(int face, Handle handle) {
                 own.demands.push({piece, parts});
         }
     }
-    if (border.size()) task.room[0].claim(2 * chart.cells(box));
+    task.room[0].claim(2 * chart.cells(rings.all));
     if (surface.is_patch()) own.chart = moved(chart);
     else own.steps = whole(chart.u.period());
 }

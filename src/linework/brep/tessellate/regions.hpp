@@ -97,15 +97,26 @@ private:
         double area = 0;
         for (Ring& ring : holes)
             if (const double own = ring.area(); abs(own) > abs(area)) largest = &ring, area = own;
-        // Only on a closed surface can a face lie outside all of its loops. But chords can turn a
-        // crescent over that is thinner than their sag, which is a 30th of a step.
-        const bool is_closed =
-            (periods.x && periods.y) || (surface.poles.size() == 2 && (periods.x || periods.y));
-        const double perimeter = largest->perimeter();
-        if (is_closed && -area > perimeter * min(perimeter, 8.0) * MAX_TURN / 32) return false;
+        if (area < 0 && may_be_hole(*largest)) return false;
         polygons.push(moved(*largest));
         add_holes();
         return true;
+    }
+
+    // Only on a closed surface can a face lie outside all of its loops.
+    bool may_be_hole(const Ring& ring) const {
+        const bool is_ball = surface.poles.size() == 2 && (periods.x || periods.y);
+        if (!is_ball && !(periods.x && periods.y)) return false;
+        // A ring with a seam has the face on both sides of that.
+        Bounds box;
+        box.add(ring);
+        for (int axis = 0; axis < 2; axis++) {
+            const double period = part(periods, axis);
+            if (period && abs(part(box.high - box.low, axis) - period) < ALIGNED) return false;
+        }
+        // Chords can turn a crescent over that is thinner than their sag, a 30th of a step.
+        const double perimeter = ring.perimeter();
+        return -ring.area() > perimeter * min(perimeter, 8.0) * MAX_TURN / 32;
     }
 
     // Each is moved by whole periods into the outline, or else as near to it as can be.

@@ -25,12 +25,12 @@ _FAILURES = (
 _NO_AREA, _OPEN = 1, 7
 
 # In tolerances: an error that shows. It is two pixels where the model is 1,000 pixels across.
-_VISIBLE = 10
+VISIBLE = 10
 
 
 def are_doubtful(verdicts: Records, tolerance: float) -> Bools:
     """Which faces have triangles that may be visibly wrong."""
-    is_off = (verdicts["miss"] > _VISIBLE * tolerance) | (verdicts["doubt"] > tolerance)
+    is_off = (verdicts["miss"] > VISIBLE * tolerance) | (verdicts["doubt"] > tolerance)
     return np.asarray(is_off & (verdicts["failure"] == 0))
 
 
@@ -59,7 +59,7 @@ def complaints(verdicts: Records, tolerance: float) -> Iterator[str]:
         others = f" (as may {len(faces) - 1} more)" if len(faces) > 1 else ""
         reason = (
             f"its edges lie up to {miss:.3g} mm off its surface"
-            if miss > _VISIBLE * tolerance
+            if miss > VISIBLE * tolerance
             else "its loops cross, or its surface folds"
         )
         yield f"face {faces[0]} may be drawn wrongly{others}: {reason}"

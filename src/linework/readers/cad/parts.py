@@ -57,8 +57,10 @@ class Meshed:
         return not self.is_leaky.any() and not any(complaints(self.verdicts, self.mesh.tolerance))
 
     @property
-    def area(self) -> float:
-        return float(measure_faces(self.mesh)["area"].sum())
+    def areas(self) -> Floats:
+        """Of each part."""
+        areas = measure_faces(self.mesh)["area"]
+        return floats(np.bincount(self.batch.part_of("face"), areas, len(self.batch)))
 
 
 def meshed(assembly: Assembly, parts: Parts, where: object, options: ReadOptions) -> Meshed:
@@ -139,7 +141,7 @@ def bundle_of(
         "roots": assembly.roots,
         "warnings": list(dict.fromkeys(notes)),
         "triangles": triangles,
-        "area": whole.area,
+        "areas": whole.areas.tolist(),
         "is_sound": whole.is_sound,
     }
     return Bundle(facts, [to_arrays(shapes[n]) if n in shapes else {} for n in range(len(batch))])

@@ -18,7 +18,7 @@ from linework.readers.occt.kernel import Native
 Record = tuple[float, ...]
 
 
-def curve_of(edge: Native) -> tuple[Record, tuple[float, float]]:
+def curve_of(edge: Native) -> tuple[Record | None, tuple[float, float]]:
     """An edge's curve and its span on that."""
     curve, span = BRep_Tool.Curve_s(edge, 0.0, 0.0), BRep_Tool.Range_s(edge)
     while isinstance(curve, Geom.Geom_TrimmedCurve):
@@ -31,11 +31,15 @@ def curve_of(edge: Native) -> tuple[Record, tuple[float, float]]:
     if isinstance(curve, Geom.Geom_Ellipse):
         radii = curve.MajorRadius(), curve.MinorRadius()
         return _record(geometry.Ellipse, _frame(curve.Position()), radii), span
-    if not isinstance(curve, Geom.Geom_BSplineCurve) or curve.IsPeriodic():
-        curve = GeomConvert.CurveToBSplineCurve_s(Geom.Geom_TrimmedCurve(curve, *span))
+    try:
+        if not isinstance(curve, Geom.Geom_BSplineCurve):
+            curve = GeomConvert.CurveToBSplineCurve_s(Geom.Geom_TrimmedCurve(curve, *span))
+            span = curve.FirstParameter(), curve.LastParameter()
         if curve.IsPeriodic():
+            curve = curve.Copy()
             curve.SetNotPeriodic()
-        span = curve.FirstParameter(), curve.LastParameter()
+    except Exception:  # OCP's errors share no base. It has only been seen on edges of no length.
+        return None, (0.0, 1.0)
     poles = range(1, curve.NbPoles() + 1)
     return _record(
         geometry.NurbsCurve,
@@ -46,7 +50,7 @@ def curve_of(edge: Native) -> tuple[Record, tuple[float, float]]:
     ), span
 
 
-def surface_of(face: Native) -> tuple[Record, bool]:
+def surface_of(face: Native) -> tuple[Record | None, bool]:
     """A face's surface, and whether its normal is opposed to that of OpenCascade's."""
     surface = BRep_Tool.Surface_s(face)
     while isinstance(surface, Geom.Geom_RectangularTrimmedSurface):
@@ -56,8 +60,11 @@ def surface_of(face: Native) -> tuple[Record, bool]:
     if isinstance(surface, Geom.Geom_BSplineSurface):
         return _nurbs(surface), False
     if not isinstance(surface, Geom.Geom_ElementarySurface):
-        trimmed = Geom.Geom_RectangularTrimmedSurface(surface, *BRepTools.UVBounds_s(face))
-        return _nurbs(GeomConvert.SurfaceToBSplineSurface_s(trimmed)), False
+        try:
+            trimmed = Geom.Geom_RectangularTrimmedSurface(surface, *BRepTools.UVBounds_s(face))
+            return _nurbs(GeomConvert.SurfaceToBSplineSurface_s(trimmed)), False
+        except Exception:  # OCP's errors share no base. The mesher warns unless the face is flat.
+            return None, False
 
     # Ours have a right-handed frame about the same axis.
     frame, is_opposed = surface.Position().Ax2(), not surface.Position().Direct()

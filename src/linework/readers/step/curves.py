@@ -9,9 +9,9 @@ import numpy as np
 from linework.arrays import NONE, Bools, Floats, Ints, Rows, owners
 from linework.geometry import Circle, Ellipse, Line, NurbsCurve
 from linework.geometry.packed import Packed
-from linework.geometry.vectors import dot, unit
+from linework.geometry.vectors import dot, length, unit
 from linework.readers.step import geometry
-from linework.readers.step.findings import Findings, read_by_kind
+from linework.readers.step.findings import Findings, Readers, read_by_kind
 from linework.readers.step.part21 import File, open_kernels
 
 _ON_SURFACES = ("SURFACE_CURVE", "SEAM_CURVE", "INTERSECTION_CURVE", "BOUNDED_SURFACE_CURVE")
@@ -30,7 +30,7 @@ def read_curves(
     file: File, entities: Ints, units: Floats, ends: Floats, findings: Findings
 ) -> Packed:
     """From unwrapped entities. An endless conic is read between its (2, 3) `ends`."""
-    readers = [
+    readers: Readers = [
         (("LINE",), _lines),
         (("CIRCLE",), partial(_conics, Circle)),
         (("ELLIPSE",), partial(_conics, Ellipse)),
@@ -58,7 +58,7 @@ def spans_of(curves: Packed, ends: Floats) -> Floats:
 
 
 def samples_of(curves: Packed, spans: Floats, edges: Ints, ends: Floats, count: int) -> Floats:
-    """(n, count, 3) points along these edges, which run straight between their `ends` without a curve."""
+    """(n, count, 3) points along these edges. One without a curve joins its `ends`."""
     kernels = open_kernels()
     points = np.ascontiguousarray(np.linspace(ends[edges, 0], ends[edges, 1], count, axis=1))
     packed = kernels.struct("Packed", row=curves.row, start=curves.start, data=curves.data)
@@ -69,7 +69,7 @@ def samples_of(curves: Packed, spans: Floats, edges: Ints, ends: Floats, count: 
 def _lines(file: File, lines: Rows, units: Floats) -> tuple[Packed, Bools]:
     origin = geometry.points(file, file.need(lines, 1)) * units[:, :1]
     direction = unit(geometry.points(file, file.need(file.need(lines, 2), 1)))
-    return Packed.of_columns(Line, origin, direction), direction.any(axis=1)
+    return Packed.of_columns(Line, origin, direction), length(direction) > 0
 
 
 def _conics(form: type, file: File, conics: Rows, units: Floats) -> tuple[Packed, Bools]:

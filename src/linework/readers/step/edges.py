@@ -109,7 +109,7 @@ def _mend(
         is_open[before] & (edge == edge[before]) & (before > np.arange(len(edge)) + 1)
     )
     is_forward ^= is_swapped[edge] & ~is_turned
-    return ~is_repeat
+    return np.asarray(~is_repeat)
 
 
 def _polygon_uses(file: File, loops: Rows) -> Uses:

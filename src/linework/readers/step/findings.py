@@ -1,4 +1,4 @@
-"""What the reading of one file keeps beside its entities: how sure it is, and what it missed."""
+"""What is noted while a file is read: what was missed, and what OpenCascade may see otherwise."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from linework.arrays import NONE, Bools, Floats, Ints, Rows, index
 from linework.geometry.packed import Packed
@@ -26,23 +27,24 @@ class Findings:
             file.kind_of(entity) or "nothing": None for entity in entities[:100].tolist()
         }
 
-    def differs(self, reason: str, where: Bools | bool = True) -> None:
+    def differs(self, reason: str, where: ArrayLike = True) -> None:
         if np.any(where):
             self.differences[reason] = None
 
 
 # From entities and their (n, 2) units to an item for each, and whether that is sound.
 ReadKind = Callable[[File, Rows, Floats], tuple[Packed, Bools]]
+Readers = Sequence[tuple[tuple[str, ...], ReadKind]]
 
 
 def read_by_kind(
     file: File,
     entities: Ints,
     units: Floats,
-    readers: Sequence[tuple[tuple[str, ...], ReadKind]],
+    readers: Readers,
     findings: Findings,
 ) -> tuple[Packed, Bools]:
-    """The curves or surfaces, and which are of none of the readers' kinds. A malformed one is None."""
+    """The curves or surfaces, None where malformed; and which are of no reader's kind."""
     _, unit = np.unique(units[:, 0] + 1j * units[:, 1], return_inverse=True)
     _, first, number = np.unique(entities.astype(np.int64) << 24 | unit, True, True)
     entities, units = entities[first], units[first]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ def coordinates(file: File, entities: Ints) -> tuple[Floats, Bools, Bools]:
     else:
         rows, (owner, place) = np.zeros((len(entities), 3)), spread(counts)
         rows[owner[place < 3], place[place < 3]] = numbers[place < 3]
-    return rows, counts > 3, ~(np.abs(rows) < _HUGE).all(axis=1)
+    return rows, counts > 3, np.asarray(~(np.abs(rows) < _HUGE).all(axis=1))
 
 
 def points(file: File, entities: Ints) -> Floats:
@@ -80,7 +81,7 @@ def frames(file: File, placements: Ints) -> Frames:
 
 
 def unwrapped(
-    file: File, entities: Ints, wrappers: dict[str, tuple[int, ...]]
+    file: File, entities: Ints, wrappers: Mapping[str, tuple[int, ...]]
 ) -> tuple[Rows, Bools]:
     """Each entity's basis, and whether that runs the other way.
 
@@ -107,23 +108,24 @@ class Knots(NamedTuple):
 
 
 def knots(
-    file: File, splines: Ints, count: Ints, degree: Floats, given: tuple[Ints, Ints]
+    file: File, splines: Ints, count: Ints, written: Floats, given: tuple[Ints, Ints]
 ) -> Knots:
     """Along one parameter of B-splines with `count` control points.
 
-    `given` are the lists of multiplicities and of distinct knots, where the spline's kind has any.
+    `written` are their degrees, and `given` the lists of multiplicities and of distinct knots,
+    where their kind has any.
     """
-    (start, repeats), (own_start, distinct) = map(file.items, given)
-    repeats, distinct, owner = file.numbers(repeats), file.numbers(distinct), owners(start)
+    (start, first_list), (own_start, second_list) = map(file.items, given)
+    repeats, distinct, owner = file.numbers(first_list), file.numbers(second_list), owners(start)
     total = np.bincount(owner, np.abs(repeats), len(splines))
-    if (is_absurd := (degree > _MOST_DEGREE) | (total > 2 * (count + _MOST_DEGREE))).any():
+    if (is_absurd := (written > _MOST_DEGREE) | (total > 2 * (count + _MOST_DEGREE))).any():
         file.refuse(
             splines[is_absurd][0],
             "a B-spline's degree or count of knots is absurd",
             "export it again",
         )
-    is_sound = (degree >= 1) & (degree < count)
-    degree = np.where(is_sound, degree, 1).astype(int)
+    is_sound = (written >= 1) & (written < count)
+    degree = np.where(is_sound, written, 1).astype(int)
     is_listed = file.are(splines, *file.kinds_ending("_WITH_KNOTS"))
     is_whole = (total == count + degree + 1) & (np.diff(start) == np.diff(own_start))
     is_whole &= np.bincount(owner, (repeats < 0) | (repeats % 1 != 0), len(splines)) == 0

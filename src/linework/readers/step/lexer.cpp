@@ -173,7 +173,7 @@ private:
         const int c = peek();
         value = {};
         if (take('#')) {
-            const bool has_name = is_digit(peek());
+            const bool has_name = is_digit(peek_joined());
             value = {REFERENCE, NONE, digits()};
             return has_name;
         }
@@ -189,9 +189,9 @@ private:
             while (is_digit(peek()) || is_letter(peek())) at++;
             return take('"');
         }
-        if (c == '.' && end - at > 1 && !is_digit(at[1])) {
-            at++, value = {WORD, word(), 0};
-            return take('.');
+        if (const u8* point = at; take('.')) {
+            if (!is_digit(peek_joined())) return value = {WORD, word(), 0}, take('.');
+            at = point;
         }
         if (!is_letter(c) && c != '!') return number(value);
         const u8* start = at;

@@ -29,8 +29,9 @@ from linework.readers.step.structure import Child, Shape, Structure, composed
 from linework.readers.step.styles import Styles, hex_of, most_common
 from linework.readers.step.topology import faces_of, read_batch, shells_of
 
-# Two meshes of the same faces differ in area by less than this share: their sags are equal.
-_SAME_AREA = 0.01
+# Two meshes of the same faces differ in area by less than this share. Steps of 0.25 rad make a
+# curved face 0.3% too small, and a seam changes only a few of them.
+_SAME_AREA = 0.003
 
 
 def unit_of(path: Path, text: bytes) -> str | None:
@@ -45,7 +46,7 @@ class StepModel:
         self.options, self.assembly, self.findings = options, Assembly(), Findings()
         self.siblings = Siblings(options, self.assembly.warnings)
         self.parts_made: list[tuple[_Source, tuple[Shape, ...]]] = []
-        self._path, self._instances = path, 0
+        self._path = path
         self._sources: dict[Path, _Source] = {}
         source = _Source(self, path, text, 0, (path.resolve(),))
         self.unit = source.structure.units.name
@@ -72,17 +73,14 @@ class StepModel:
         """Whether ours is whole and beyond doubt, and the other is not, or has other faces."""
         if self.assembly.warnings or not self._meshed.is_sound:
             return False
-        area = self._meshed.area
-        return not other.facts["is_sound"] or abs(other.facts["area"] - area) > _SAME_AREA * area
+        own, theirs = np.sort(self._meshed.areas), np.sort(other.facts["areas"])
+        if len(own) != len(theirs):  # it has split a shell
+            own, theirs = own.sum(), theirs.sum()
+        return not other.facts["is_sound"] or not np.allclose(own, theirs, rtol=_SAME_AREA)
 
     @cached_property
     def _meshed(self) -> Meshed:
         return meshed(self.assembly, self.parts, self._path, self.options)
-
-    def count_instance(self) -> None:
-        """Mapped items can double their count at each level, so it is checked as they unfold."""
-        self._instances += 1
-        self.options.limits.check("instances", self._instances, self._path)
 
     def sibling(self, owner: _Source, reference: str) -> _Source | None:
         found = self.siblings.open(owner.file.path, owner.number, reference, owner.chain)
@@ -92,7 +90,8 @@ class StepModel:
         return self._sources.get(found.real)
 
     def _read_parts(self, sources: list[_Source]) -> Parts:
-        batches, plain = [], {}
+        batches = []
+        plain: dict[int, Solid] = {}
         numbers: dict[_Source, list[int]] = {source: [] for source in sources}
         for number, (source, _) in enumerate(self.parts_made):
             numbers[source].append(number)
@@ -248,8 +247,6 @@ class _Source:
         if shape.role in ("body", "face", "wire") and shape.entity not in self._empty:
             yield Piece(child, shape.role, is_invisible)
         for inner in shape.children:
-            if inner.shape.role != "wire":
-                self._model.count_instance()
             yield from self._pieces(
                 inner._replace(matrix=composed(child.matrix, inner.matrix)), is_invisible
             )
@@ -267,7 +264,7 @@ class _Source:
         shapes = tuple(
             child.shape
             for child, _, _ in pieces
-            if child.shape.units == first.shape.units and np.array_equal(child.matrix, first.matrix)
+            if child.shape.units == first.shape.units and np.all(child.matrix == first.matrix)
         )
         if len(shapes) < len(pieces):
             self._model.findings.unread["curves or faces that are placed apart from their body"] = (

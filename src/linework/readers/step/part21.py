@@ -9,9 +9,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linework.arrays import NONE, Bools, Floats, Ints, Rows, owners, ranges, starts
 from linework.compute.host_only import HostKernels
@@ -41,8 +42,10 @@ class File:
         kernels, data = open_kernels(), np.frombuffer(text, np.uint8)
         # A value ends at a comma or a bracket, or has brackets itself. Unused room costs nothing.
         room = text.count(b",") + 2 * text.count(b"(") + 2
-        columns = {"kind": np.zeros(room, np.int32), "size": np.zeros(room, np.int32)}
-        values = {**columns, "number": np.zeros(room)}
+        values: dict[str, NDArray[Any]] = {
+            name: np.zeros(room, np.int32) for name in ("kind", "size")
+        }
+        values["number"] = np.zeros(room)
         entities = kernels.zeros(text.count(b";") + 2, "Entity")
         words, counts = kernels.zeros(_MOST_WORDS, "Word"), kernels.zeros(1, "Counts")
         kernels.launch(
@@ -107,7 +110,7 @@ class File:
         return values
 
     def field_counts(self, entities: Ints) -> Ints:
-        return self._size[self._value[entities]]
+        return np.asarray(self._size[self._value[entities]])
 
     # Values
 
@@ -127,7 +130,7 @@ class File:
 
     def are_true(self, values: Ints) -> Bools:
         false = [self._kinds.get(word, NONE) - FIRST_WORD for word in ("F", "FALSE")]
-        return ~((self._kind[values] == WORD) & np.isin(self._size[values], false))
+        return np.asarray((self._kind[values] != WORD) | ~np.isin(self._size[values], false))
 
     def texts(self, values: Ints) -> list[str]:
         """Of strings, and of words such as .METRE."""

@@ -59,6 +59,7 @@ class Shape:
     role: _Role = "set"
     units: Units = field(default_factory=Units)
     children: list[Child] = field(default_factory=list)
+    pieces: int = 1  # that it unfolds to
     holder: int = NONE  # a set that holds only this, and whose style is so its own
     is_product: bool = False  # or one of the representations that define a product
     name: str = ""  # of its product
@@ -84,6 +85,8 @@ class Structure:
         self._index_products()
         self._index_instances()
         self.roots = [shape for product in self._tops if (shape := self._product(product, True))]
+        for product in self._names:
+            self._product(product)  # those that no top reaches may be in a cycle
         if not self._tops:
             findings.differs("no product")
             mapped = set(file.follow(file.all("REPRESENTATION_MAP"), 1).tolist())
@@ -158,8 +161,6 @@ class Structure:
         parents, children = (file.follow(uses, n).tolist() for n in (3, 4))
         inner = set(children)
         self._tops = [product for product in self._names if product not in inner]
-        if self._names and not self._tops:
-            raise LineworkError(f"{file.path}: an assembly in it contains itself; break the cycle")
 
         links = file.all("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION")
         relations = file.follow(links, 0)
@@ -233,6 +234,11 @@ class Structure:
         )
 
     def _leave(self, made: Child | None) -> Child | None:
+        # Instances can double their count at each level, so it is checked before they unfold.
+        if made and made.shape.children:
+            made.shape.pieces = sum(child.shape.pieces for child in made.shape.children)
+            if made.shape.pieces > len(self._file):
+                self._limits.check("instances", made.shape.pieces, self._file.path)
         self._made[self._open.pop()] = made
         return made
 

@@ -15,7 +15,7 @@ from linework.geometry.vectors import TURN, cross, dot, length
 from linework.readers.step import geometry
 from linework.readers.step.curves import WRAPPERS as CURVE_WRAPPERS
 from linework.readers.step.curves import read_curves
-from linework.readers.step.findings import Findings, read_by_kind
+from linework.readers.step.findings import Findings, Readers, read_by_kind
 from linework.readers.step.part21 import DamageError, File
 
 # For some faces: which of them each point along their edges belongs to, and those points.
@@ -43,7 +43,7 @@ def read_surfaces(
 ) -> tuple[Packed, Bools]:
     """The surface of each face, and whether its normal is opposed to that of the file's."""
     entities, is_opposed = geometry.unwrapped(file, entities, WRAPPERS)
-    readers = [
+    readers: Readers = [
         (("PLANE",), partial(_analytic, Plane, 0)),
         (("CYLINDRICAL_SURFACE",), partial(_analytic, Cylinder, 1)),
         (("CONICAL_SURFACE",), partial(_analytic, Cone, 2)),

@@ -193,7 +193,9 @@ def facets_do_not_overlap(drawing):
             yield f"a facet of {facet['body']} is labelled {facet['face']}"
         if not region.area:
             yield f"a facet of {facet['face']} has no area"
-    excess = shapely.area(regions).sum() - shapely.union_all(regions).area if len(regions) else 0
+    # Pair by pair: beside the eye, the sum of all areas has a rounding error above this limit.
+    pairs = _close_pairs(regions, 0.0).T if len(regions) else []
+    excess = shapely.area(shapely.intersection(*regions[pairs])).sum() if len(regions) else 0
     if excess > ONE_PLACE * picture_size(drawing) ** 2:
         yield f"facets overlap by {excess} mm²"
 

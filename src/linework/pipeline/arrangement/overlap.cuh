@@ -73,7 +73,7 @@ INLINE bool are_abreast(const Stroke& own, const Stroke& other, double merge, Ab
 
 INLINE bool chords_coincide(const Stroke& own, const Abreast& pair, double merge,
                             Overlap& overlap) {
-    if (pair.apart() > merge || pair.to - pair.from < min(NOTICEABLE * merge, own.length / 2))
+    if (pair.apart() > merge || pair.to - pair.from < min(NOTICEABLE * pair.apart(), own.length / 2))
         return false;
     overlap = pair.overlap(true, merge), overlap.is_of_chords = true;
     return true;

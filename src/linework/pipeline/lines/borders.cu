@@ -2,13 +2,6 @@
 // Facets need them to close. Nothing is nearer than they are, so nothing hides them.
 #include "line.cuh"
 
-// Its kind is the lightest, so that it gives way to any ink.
-INLINE Piece border(const Name& name, Vec3 from, Vec3 to, double merge) {
-    const Traits traits = {name,         TANGENT, {NONE, NONE}, 0,     0,   0,
-                           float(merge), false,   false,        false, true};
-    return {{{from, to}}, {0, 0}, traits, {no_cause(), no_cause()}};
-}
-
 KERNEL(1) void outline_window(int, const View& view, const Outbox& outbox, int source) {
     Sender sender = {outbox, source, 0};
     const auto corner = [&](int i) {

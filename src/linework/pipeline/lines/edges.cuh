@@ -115,7 +115,12 @@ CALLED int lines_of_link(const ProjectedModel& scene, const Link& link, const Cu
             continue;
         }
 
-        line.curve = whole.part(from, to), line.lift = {0, 0, 0};
+        line.curve = whole.part(from, to), line.lift = {0, 0, 0}, line.normal = {0, 0, 0};
+        if (!is_edge) {
+            const Vec3 a = pose.to_camera.turn(widen(link.normal[0]));
+            const Vec3 b = pose.to_camera.turn(widen(link.normal[2]));
+            line.normal = narrow(abs(a.z) < abs(b.z) ? a : b);
+        }
         for (int i = 0; i < 2; i++) {
             line.on_mesh[i] = lerp(whole.end[0], whole.end[1], stop[i]);
             line.t[i] = lerp(link.t[0], link.t[1], stop[i]);

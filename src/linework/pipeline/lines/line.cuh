@@ -27,6 +27,7 @@ struct Line {
     Traits traits;
     Cause cause[2];
     OwnFace own[2];
+    Float3 normal;  // of an intersection line: of the face that is steeper to the page
 };
 
 // Positive where the surface at p faces the eye; exactly zero where it is edge-on.
@@ -45,11 +46,12 @@ CALLED double turning_point(const View& view, const Pose& pose, const Curve& cur
     });
 }
 
-// The near plane cuts triangles, so lines must meet it on those. Close to it, none is raised.
+// Close to the near plane no point is raised, so a line crosses that in the same step as its track
+// on the triangles does.
 INLINE Vec3 raised(const View& view, const Pose& pose, Vec3 on_mesh, Vec3 on_surface) {
     if (!view.closeness) return on_surface;
     const double room = view.weight(pose.to_camera.apply(on_mesh)) - view.near_weight;
-    return room > 2 * view.closeness * length(on_surface - on_mesh) ? on_surface : on_mesh;
+    return abs(room) > 2 * view.closeness * length(on_surface - on_mesh) ? on_surface : on_mesh;
 }
 
 // Where a silhouette ends on a link. Both take the point from here, so they share it to the bit.
@@ -61,22 +63,26 @@ CALLED Vec3 silhouette_end(const View& view, const Pose& pose, const Link& link,
     return raised(view, pose, lerp(link.curve.end[0], link.curve.end[1], s), at);
 }
 
-INLINE bool keep_beyond_near_plane(const View& view, Line& line) {
+// The true curve is cut, and `on_mesh` where that crosses. Returns whether anything is left.
+CALLED bool keep_beyond_near_plane(const View& view, Line& line) {
     double keep[2];
     if (!view.beyond_near_plane(line.on_mesh[0], line.on_mesh[1], keep[0], keep[1])) return false;
-    const double t[2] = {line.t[0], line.t[1]};
-    for (int i = 0; i < 2; i++) {
-        if (keep[i] == i) continue;
-        line.curve.end[i] = lerp(line.on_mesh[0], line.on_mesh[1], keep[i]);
-        line.t[i] = lerp(t[0], t[1], keep[i]);
-        line.cause[i] = {NEAR_PLANE, NONE, NONE};
+    const auto room = [&](double s) { return view.weight(line.curve.at(s)) - view.near_weight; };
+    const double start = room(0), end = room(1);
+    if (keep[0] == 0 && keep[1] == 1) {
+        // A curve that only dips through the plane is drawn as its chord.
+        const double clear = sqrt(max(start, 0.0)) + sqrt(max(end, 0.0));
+        if (4 * view.closeness * line.curve.bulge.z > clear * clear) line.curve.bulge = {0, 0, 0};
+        return true;
     }
-    const double room =
-        min(view.weight(line.curve.end[0]), view.weight(line.curve.end[1])) - view.near_weight;
-    if (room <= 2 * view.closeness * length(widen(line.curve.bulge))) {
-        line.curve.bulge = {0, 0, 0};
-        line.traits.is_straight &= line.traits.kind != SILHOUETTE;
-    }
+    const int cut = keep[0] == 0;
+    const double s = start * end < 0
+                         ? root_between(0, start, 1, end, ON_LINE * view.closeness * view.merge, room)
+                         : keep[cut];
+    line.on_mesh[cut] = lerp(line.on_mesh[0], line.on_mesh[1], keep[cut]);
+    line.curve = cut ? line.curve.part(0, s) : line.curve.part(s, 1);
+    line.t[cut] = lerp(line.t[0], line.t[1], s);
+    line.cause[cut] = {NEAR_PLANE, NONE, NONE};
     return true;
 }
 
@@ -122,10 +128,14 @@ INLINE double apex_of(const Curve& seen, double merge) {
 // Near the eye errors grow. A piece has one error, so its distance may change only by half.
 INLINE double next_halving(const View& view, const Line& line, double from) {
     if (!view.closeness || !line.traits.mesh_error) return 1;
-    const double start = view.weight(line.curve.end[0]), end = view.weight(line.curve.end[1]);
-    const double here = lerp(start, end, from);
-    if (max(here, end) <= 2.5 * min(here, end)) return 1;
-    return (here * (end > start ? 2 : 0.5) - start) / (end - start);
+    const auto weight = [&](double s) {
+        return max(view.weight(line.curve.at(s)), view.near_weight);
+    };
+    const double here = weight(from);
+    for (double to = 1;; to = (from + to) / 2) {
+        const double there = weight(to);
+        if (!(max(here, there) > 2.5 * min(here, there))) return to;
+    }
 }
 
 // Two curves of different radii stay within the allowance for the chord whose sag is that. Half as
@@ -143,6 +153,13 @@ INLINE double widening(const View& view, const Piece& piece) {
     const double aside = view.closeness * cross(unit(piece.end(1) - piece.end(0)), piece.end(0));
     return (1 + view.closeness * max(piece.curve.end[0].z, piece.curve.end[1].z)) *
            sqrt(1 + aside * aside);
+}
+
+// A border of the picture that has no ink. Its kind is the lightest, so it gives way to any ink.
+INLINE Piece border(const Name& name, Vec3 from, Vec3 to, double merge) {
+    const Traits traits = {name,         TANGENT, {NONE, NONE}, 0,     0,   0,
+                           float(merge), false,   false,        false, true};
+    return {{{from, to}}, {0, 0}, traits, {no_cause(), no_cause()}};
 }
 
 // Calls visit(piece) for what of the line is beyond the near plane and within the window.
@@ -168,8 +185,11 @@ template <class Visit> INLINE void each_piece(const View& view, Line& line, Visi
             // In perspective a parabola's picture is none, by its sag times the change of scale.
             const double skew = length(widen(line.curve.bulge)) * abs(a - b);
             // Whatever its error comes to, no line is moved on the page by more than its tolerance.
-            piece.traits.error = min(float(line.traits.error * most + skew),
-                                     max(line.traits.error, line.traits.mesh_error));
+            const double least_scale =
+                1 + view.closeness * min(piece.curve.end[0].z, piece.curve.end[1].z);
+            piece.traits.error =
+                float(min(line.traits.error * most + skew,
+                          max(line.traits.error, line.traits.mesh_error) * max(least_scale, 1.0)));
             piece.traits.mesh_error *= float(widening(view, piece));
             piece.traits.allowance *= float(min(min(a, b), 1.0));
         }

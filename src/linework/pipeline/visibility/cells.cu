@@ -12,6 +12,12 @@ KERNEL(1024) void prune_overshoots(int step, const Cells& job) {
         prune(graph, step, false, [&](int other) { return !graph.traits(other).is_seen; });
 }
 
+// Where a silhouette turns back, one branch is hidden, though no other line meets it.
+INLINE bool is_cusp(const Graph& graph, int arm, int other) {
+    return dot(graph.direction(arm), graph.direction(other)) > 0 &&
+           graph.traits(arm / 2).kind == SILHOUETTE && graph.traits(other / 2).kind == SILHOUETTE;
+}
+
 // A half-step goes on by the first arm clockwise from its twin, which keeps its cell on the left.
 INLINE void trace(const Cells& job, int step) {
     const Graph& graph = job.graph;
@@ -21,7 +27,7 @@ INLINE void trace(const Cells& job, int step) {
         int next = twin;
         if (arms.count() == 2) {
             next = int(u32(arms.sum()) - u32(twin));
-            if (next < twin) job.chains.join(step, next / 2);
+            if (next < twin && !is_cusp(graph, twin, next)) job.chains.join(step, next / 2);
         } else {
             graph.each_arm(graph.vertex_of(twin), [&](int arm) {
                 if (arm != twin && (next == twin ||

@@ -71,6 +71,9 @@ public:
             if (squared(piece.end(1) - piece.end(0)) > threshold * threshold) put_off(candidate);
             else cull(candidate);
         });
+        for (int end = 0; end < 2; end++) {
+            if (line.cause[end].event == NEAR_PLANE) join_near_cut(line, end);
+        }
     }
 
     CALLED void cull(const Candidate& candidate) {
@@ -82,10 +85,41 @@ public:
     }
 
 private:
+    // The near plane cuts a true line beside the border of its cut through the triangles, and a
+    // step without ink joins the two. An intersection line has no track on the triangles, so its
+    // steps go both ways along the normal of a face. The one that meets nothing dangles, and goes.
+    CALLED void join_near_cut(const Line& line, int end) {
+        const View& view = scene.view;
+        const bool has_track = line.traits.kind != INTERSECTION;
+        const Vec3 from = line.curve.end[end];
+        // A face that is within a step's turn of the plane's own heading has no sure border there.
+        const Vec3 across = Vec3{line.normal.x, line.normal.y, 0} *
+                            (GRAZING * line.traits.mesh_error /
+                             max(squared(xy(widen(line.normal))), 1 - TIP_COSINE));
+        for (int way = 1; way >= (has_track ? 1 : -1); way -= 2) {
+            const Vec3 to = has_track ? line.on_mesh[end] : from + across * way;
+            Piece piece =
+                border(line.traits.line, view.spot(from), view.spot(to), line.traits.merge);
+            const double least = END_ON * line.traits.merge;
+            if (squared(piece.end(1) - piece.end(0)) <= least * least) return;
+            piece.traits.mesh_error = float(line.traits.mesh_error * widening(view, piece));
+            piece.traits.is_seen = has_track;
+            if (!view.has_window || keep_in_window(view, piece)) sender.send(piece);
+        }
+    }
+
     INLINE bool may_be_covered(Vec3 a, Vec3 b) const {
         const View& view = scene.view;
         if (!expects_cover) return false;
         return !view.closeness || min(view.weight(a), view.weight(b)) >= view.near_weight;
+    }
+
+    // A line of sight that touches a cylinder, a cone or a sphere meets it nowhere else.
+    INLINE int grazed_region(const Name& name) const {
+        if (name.type != SILHOUETTE_LINE) return NONE;
+        return scene.surface(name.body, name.number).is_quadric()
+                   ? scene.face(name.body, name.number).region
+                   : NONE;
     }
 
     INLINE Probe probe_of(const Line& line, const Piece& piece) const {
@@ -95,7 +129,8 @@ private:
                 line.curve.bulge,
                 line.traits.error,
                 float(TOUCH * line.traits.merge),
-                {line.own[0], line.own[1]}};
+                {line.own[0], line.own[1]},
+                grazed_region(line.traits.line)};
     }
 
     // How a small step in camera space moves a piece on the page, at its nearer end.

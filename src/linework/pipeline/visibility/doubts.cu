@@ -6,9 +6,10 @@
 #include "bands.cuh"
 #include "burial.cuh"
 
-// Whether only the slack keeps a point in sight: it lies on another body, or just under its
-// surface.
-INLINE bool skims_another_body(const ProjectedModel& scene, const Traits& traits, Vec3 spot) {
+// Whether only the slack keeps a point in sight: it lies just under the exact surface of another
+// body or, if that `counts_contact`, on it.
+INLINE bool skims_another_body(const ProjectedModel& scene, const Traits& traits, Vec3 spot,
+                               bool counts_contact) {
     const Vec3 at = spot * scene.view.weight_at(spot.z);
     bool skims = false;
     int hint = NO_HINT;
@@ -24,10 +25,10 @@ INLINE bool skims_another_body(const ProjectedModel& scene, const Traits& traits
                  if (surface.is_revolved()) {
                      const double height =
                          surface.moved(scene.poses[hit.body].to_camera).foot(at).height;
-                     skims =
-                         above <= slack + GRAZING_OWN * error && height * sign(facing, 0) <= slack;
+                     skims = above <= slack + GRAZING_OWN * error &&
+                             height * sign(facing, 0) <= (counts_contact ? slack : -slack);
                  } else {
-                     skims = above <= slack + error;
+                     skims = counts_contact && above <= slack + error;
                  }
                  return !skims;
              });
@@ -58,12 +59,6 @@ INLINE bool is_surely_under(const ProjectedModel& scene, const Burial& burial, c
     return is_under;
 }
 
-// Whether a piece shows only through a chink, for less than it may be drawn out of place.
-INLINE bool is_glimpse(const Piece& piece) {
-    return piece.cause[0].event == OCCLUSION && piece.cause[1].event == OCCLUSION &&
-           length(piece.end(1) - piece.end(0)) < piece.traits.allowance;
-}
-
 // Tests a step at three points, and takes the first that is outside all bands. Returns 1 if it is
 // in sight there, -1 if it is hidden, and 0 if there is no telling.
 INLINE int judge(const ProjectedModel& scene, const Cells& job, int step, bool may_be_whisker) {
@@ -87,8 +82,8 @@ INLINE int judge(const ProjectedModel& scene, const Cells& job, int step, bool m
         const Vec3 spot =
             piece.curve.at(lerp(graph.fraction(step), graph.fraction(step + 1), share));
         if (traits.is_seen) {
-            if (job.evidence(step) & IS_DANGLING && is_glimpse(piece)) continue;
-            if (!may_be_whisker || !skims_another_body(scene, traits, spot)) return 1;
+            const bool dangles = job.evidence(step) & MAY_BE_WHISKER;
+            if (!dangles || !skims_another_body(scene, traits, spot, may_be_whisker)) return 1;
             continue;
         }
         int hint = NO_HINT;

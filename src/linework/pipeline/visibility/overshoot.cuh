@@ -57,8 +57,11 @@ public:
         Piece piece = whole.part(view, from.u, to.u);
         if (is_exact(from)) piece.cause[0] = {OCCLUSION, from.mark.body, from.mark.face};
         if (is_exact(to)) piece.cause[1] = {OCCLUSION, to.mark.body, to.mark.face};
+        // What shows through a chink, for less than it may be drawn out of place, is in doubt.
+        if (from.mark.is_cut() && to.mark.is_cut() &&
+            (to.u - from.u) * size < piece.traits.allowance)
+            piece.traits.is_seen = false;
         sender.send(piece);
-        if (piece.traits.kind == INTERSECTION && piece.traits.is_curved) pass_near_plane(piece);
         shown = to;
     }
 
@@ -91,24 +94,6 @@ private:
     INLINE bool is_settled(const End& end) const {
         if (end.mark.is_cut()) return is_exact(end);
         return is_small(scene.model.most_error + off_chord);
-    }
-
-    // The near plane cuts triangles, and a curved intersection line does not lie on those. So it
-    // goes on without ink, until it must have crossed the border of that cut.
-    INLINE void pass_near_plane(const Piece& piece) {
-        for (int end = 0; end < 2; end++) {
-            if (piece.cause[end].event != NEAR_PLANE) continue;
-            const Vec2 beyond = unit(piece.end(end) - piece.end(1 - end)) *
-                                (2 * RAY_SPREAD * piece.traits.mesh_error);
-            const Vec3 start = piece.curve.end[end];
-            Piece rest = {{{start, start + Vec3{beyond.x, beyond.y, 0}}},
-                          {0, 0},
-                          piece.traits,
-                          {no_cause(), no_cause()}};
-            rest.traits.error = rest.traits.allowance = 0;
-            rest.traits.has_ink = rest.traits.is_seen = false;
-            if (!view.has_window || keep_in_window(view, rest)) sender.send(rest);
-        }
     }
 
     // Of a hidden stretch, keeps each end up to its first buried point.

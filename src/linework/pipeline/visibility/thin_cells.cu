@@ -30,8 +30,8 @@ INLINE u64 weakness(const Cells& job, int chain, int round) {
     const int evidence = job.evidence(chain);
     // The first counts most, and distance least. Triangles often hide a silhouette that is in
     // sight, but rarely an intersection line.
-    const bool flaws[] = {!(evidence & HAS_SEEN),
-                          !piece.traits.is_seen,
+    const bool flaws[] = {piece.traits.has_ink && !(evidence & HAS_SEEN),
+                          piece.traits.has_ink && !piece.traits.is_seen,
                           bool(evidence & HAS_YIELDING),
                           bool(evidence & HAS_UNSEEN),
                           bool(evidence & HAS_RUNG),

@@ -35,8 +35,10 @@ void outline_near_plane(int row, const ProjectedModel& scene, const Outbox& outb
         }
         Piece piece = border({leaf.body, SILHOUETTE_LINE, triangle.face, NONE, NONE}, from, to,
                              scene.merge(leaf.body));
+        // Triangles start to hide just here. But where a true silhouette leaves this border, theirs
+        // may still follow it, as far off as their error is on the page.
         piece.traits.mesh_error =
-            float(scene.face(leaf.body, triangle.face).error * widening(view, piece));
+            float(scene.face(leaf.body, triangle.face).error / view.near_weight);
         if (view.has_window && !keep_in_window(view, piece)) continue;
         if (!(piece.end(0) == piece.end(1))) sender.send(piece);
     }

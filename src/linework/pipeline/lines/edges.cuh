@@ -116,7 +116,7 @@ CALLED int lines_of_link(const ProjectedModel& scene, const Link& link, const Cu
         }
 
         line.curve = whole.part(from, to), line.lift = {0, 0, 0}, line.normal = {0, 0, 0};
-        if (!is_edge) {
+        if (view.closeness) {
             const Vec3 a = pose.to_camera.turn(widen(link.normal[0]));
             const Vec3 b = pose.to_camera.turn(widen(link.normal[2]));
             line.normal = narrow(abs(a.z) < abs(b.z) ? a : b);
@@ -127,8 +127,7 @@ CALLED int lines_of_link(const ProjectedModel& scene, const Link& link, const Cu
             line.cause[i] = no_cause();
             if (stop[i] != i) {
                 const Flank& turning = flank[0].turn == stop[i] ? flank[0] : flank[1];
-                line.curve.end[i] = pose.to_camera.apply(silhouette_end(
-                    view, pose, link, turning.is_exact ? &turning.surface : nullptr, stop[i]));
+                line.curve.end[i] = pose.to_camera.apply(silhouette_end(link, turning.is_exact ? &turning.surface : nullptr, stop[i]));
                 const int hand = max(own, neighbour[i]);
                 if ((own == NONE) != (neighbour[i] == NONE))
                     line.cause[i] = {OCCLUSION, body[hand > 0], link.face[hand > 0]};

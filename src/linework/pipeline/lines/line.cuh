@@ -21,13 +21,13 @@ struct OwnFace {
 
 struct Line {
     Curve curve;
-    Vec3 on_mesh[2];  // the points of the triangles that its ends were raised from
+    Vec3 on_mesh[2];  // its track: the points of the triangles that its ends were raised from
     Vec3 lift;        // moves its chord clear of the triangles of its own face
     double t[2];
     Traits traits;
     Cause cause[2];
     OwnFace own[2];
-    Float3 normal;  // of an intersection line: of the face that is steeper to the page
+    Float3 normal;  // of its face; of two, of the one that is steeper to the page
 };
 
 // Positive where the surface at p faces the eye; exactly zero where it is edge-on.
@@ -46,40 +46,26 @@ CALLED double turning_point(const View& view, const Pose& pose, const Curve& cur
     });
 }
 
-// Close to the near plane no point is raised, so a line crosses that in the same step as its track
-// on the triangles does.
-INLINE Vec3 raised(const View& view, const Pose& pose, Vec3 on_mesh, Vec3 on_surface) {
-    if (!view.closeness) return on_surface;
-    const double room = view.weight(pose.to_camera.apply(on_mesh)) - view.near_weight;
-    return abs(room) > 2 * view.closeness * length(on_surface - on_mesh) ? on_surface : on_mesh;
-}
-
 // Where a silhouette ends on a link. Both take the point from here, so they share it to the bit.
 // An arc is exact already, but any other curve is known less well than the surface.
-CALLED Vec3 silhouette_end(const View& view, const Pose& pose, const Link& link,
-                           const Surface* surface, double s) {
-    Vec3 at = link.curve.at(s);
-    if (surface && link.is_curved && !link.curve.roundness) at = surface->foot(at).at;
-    return raised(view, pose, lerp(link.curve.end[0], link.curve.end[1], s), at);
+CALLED Vec3 silhouette_end(const Link& link, const Surface* surface, double s) {
+    const Vec3 at = link.curve.at(s);
+    return surface && link.is_curved && !link.curve.roundness ? surface->foot(at).at : at;
 }
 
-// The true curve is cut, and `on_mesh` where that crosses. Returns whether anything is left.
+// Returns whether anything is left.
 CALLED bool keep_beyond_near_plane(const View& view, Line& line) {
-    double keep[2];
-    if (!view.beyond_near_plane(line.on_mesh[0], line.on_mesh[1], keep[0], keep[1])) return false;
     const auto room = [&](double s) { return view.weight(line.curve.at(s)) - view.near_weight; };
     const double start = room(0), end = room(1);
-    if (keep[0] == 0 && keep[1] == 1) {
+    if (max(start, end) < 0) return false;
+    if (min(start, end) >= 0) {
         // A curve that only dips through the plane is drawn as its chord.
-        const double clear = sqrt(max(start, 0.0)) + sqrt(max(end, 0.0));
+        const double clear = sqrt(start) + sqrt(end);
         if (4 * view.closeness * line.curve.bulge.z > clear * clear) line.curve.bulge = {0, 0, 0};
         return true;
     }
-    const int cut = keep[0] == 0;
-    const double s = start * end < 0
-                         ? root_between(0, start, 1, end, ON_LINE * view.closeness * view.merge, room)
-                         : keep[cut];
-    line.on_mesh[cut] = lerp(line.on_mesh[0], line.on_mesh[1], keep[cut]);
+    const int cut = end < 0;
+    const double s = root_between(0, start, 1, end, ON_LINE * view.closeness * view.merge, room);
     line.curve = cut ? line.curve.part(0, s) : line.curve.part(s, 1);
     line.t[cut] = lerp(line.t[0], line.t[1], s);
     line.cause[cut] = {NEAR_PLANE, NONE, NONE};
@@ -125,16 +111,19 @@ INLINE double apex_of(const Curve& seen, double merge) {
     return s > 0 && s < 1 && room > merge * merge ? s : NONE;
 }
 
-// Near the eye errors grow. A piece has one error, so its distance may change only by half.
+// Near the eye errors grow. A piece has one error, so its distance may change only by half. Nor is
+// the picture of a parabola one, by its sag times the change of scale, and that must keep within the
+// mesh's error. Both fall as the piece is halved, and no weight is under that of the near plane.
 INLINE double next_halving(const View& view, const Line& line, double from) {
     if (!view.closeness || !line.traits.mesh_error) return 1;
     const auto weight = [&](double s) {
         return max(view.weight(line.curve.at(s)), view.near_weight);
     };
-    const double here = weight(from);
+    const double here = weight(from), sag = length(widen(line.curve.bulge));
     for (double to = 1;; to = (from + to) / 2) {
         const double there = weight(to);
-        if (!(max(here, there) > 2.5 * min(here, there))) return to;
+        const double skew = sag * (to - from) * (to - from) * abs(1 / here - 1 / there);
+        if (!(max(here, there) > 2.5 * min(here, there) || skew > line.traits.mesh_error)) return to;
     }
 }
 

@@ -103,7 +103,7 @@ template <class Sink> struct Contour {
             surface =
                 link.surface[hand] == NONE ? nullptr : &scene.surface(row, link.surface[hand]);
             const double s = turning_point(view, pose, link.curve, surface, facings[i], facings[j]);
-            point.at = silhouette_end(view, pose, link, surface, s);
+            point.at = silhouette_end(link, surface, s);
             point.on_mesh = lerp(link.curve.end[0], link.curve.end[1], s);
             return;
         }
@@ -121,7 +121,6 @@ template <class Sink> struct Contour {
                 clamp(sag, -double(face.error_inside), double(face.error_outside));
             point.at = point.on_mesh + point.normal * (chord.fullness(s) * height);
         }
-        point.at = raised(view, pose, point.on_mesh, point.at);
     }
 
     // The curvature along the line of sight. Where it is negative, the silhouette of a solid lies
@@ -252,7 +251,6 @@ template <class Sink> struct Contour {
             const double s = bend[0] / (bend[0] - bend[1]);
             cusp.on_mesh = lerp(ends[0].on_mesh, ends[1].on_mesh, s);
             cusp.at = settled(surface, lerp(ends[0].at, ends[1].at, s), length(span) / 4);
-            cusp.at = raised(scene.view, pose, cusp.on_mesh, cusp.at);
         } else {
             cusp = ends[1];
         }
@@ -277,6 +275,7 @@ template <class Sink> struct Contour {
                 is_hollow && !pose.is_solid ? face.error_outside : face.error_inside;
             line.lift = pose.to_camera.turn(outward) *
                         (overhang + max(dot(widen(curve.bulge), outward), 0.0) + own_error);
+            line.normal = narrow(pose.to_camera.turn(normal));
             Traits& traits = line.traits;
             traits.error = float(own_error), traits.mesh_error = face.error;
             traits.allowance = face.allowance;

@@ -89,6 +89,7 @@ struct ChainStep {
     int ring[2];    // the closed border that each half-step is part of, by its first half-step
     int cell[2];    // of the chain, when it was last offered to be dissolved
     float band;     // the width of the strip beside the step that its doubt can account for
+    int is_buried;  // it is surely hidden, though its chain may not be
     int is_needed;  // it was dropped, but a sure line would dangle without it
 };
 
@@ -141,7 +142,9 @@ struct Cells {
     INLINE bool is_in_doubt(int step) const {
         return evidence(step) & IS_IN_QUESTION && !steps[steps[step].chain].verdict;
     }
-    INLINE bool is_hidden(int step) const { return i64(steps[steps[step].chain].verdict) < 0; }
+    INLINE bool is_hidden(int step) const {
+        return steps[step].is_buried || i64(steps[steps[step].chain].verdict) < 0;
+    }
     INLINE const Piece& witness_of_chain(int step) const {
         return graph.piece_of(int(u32(steps[steps[step].chain].witness)));
     }

@@ -86,23 +86,26 @@ public:
 
 private:
     // The near plane cuts a true line beside the border of its cut through the triangles, and a
-    // step without ink joins the two. An intersection line has no track on the triangles, so its
-    // steps go both ways along the normal of a face. The one that meets nothing dangles, and goes.
+    // step without ink joins the two. It leads to where the line's track crosses the plane. Failing
+    // that, two go both ways along a normal. The one that meets nothing dangles, and is dropped.
     CALLED void join_near_cut(const Line& line, int end) {
         const View& view = scene.view;
-        const bool has_track = line.traits.kind != INTERSECTION;
+        double keep[2];
+        const bool has_track =
+            line.traits.kind != INTERSECTION &&
+            view.beyond_near_plane(line.on_mesh[0], line.on_mesh[1], keep[0], keep[1]) &&
+            keep[end] != end;
         const Vec3 from = line.curve.end[end];
         // A face that is within a step's turn of the plane's own heading has no sure border there.
         const Vec3 across = Vec3{line.normal.x, line.normal.y, 0} *
                             (GRAZING * line.traits.mesh_error /
                              max(squared(xy(widen(line.normal))), 1 - TIP_COSINE));
         for (int way = 1; way >= (has_track ? 1 : -1); way -= 2) {
-            const Vec3 to = has_track ? line.on_mesh[end] : from + across * way;
+            const Vec3 to = has_track ? lerp(line.on_mesh[0], line.on_mesh[1], keep[end]) : from + across * way;
             Piece piece =
                 border(line.traits.line, view.spot(from), view.spot(to), line.traits.merge);
             const double least = END_ON * line.traits.merge;
             if (squared(piece.end(1) - piece.end(0)) <= least * least) return;
-            piece.traits.mesh_error = float(line.traits.mesh_error * widening(view, piece));
             piece.traits.is_seen = has_track;
             if (!view.has_window || keep_in_window(view, piece)) sender.send(piece);
         }
@@ -133,11 +136,14 @@ private:
                 grazed_region(line.traits.line)};
     }
 
-    // How a small step in camera space moves a piece on the page, at its nearer end.
+    // How a small step in camera space moves a piece sideways on the page, at its nearer end. Beside
+    // the eye it also slides far along itself, which would only move the places where it vanishes.
     INLINE Vec2 shift_of(const Piece& piece, Vec3 step) const {
         const double closeness = scene.view.closeness;
         const Vec3 spot = piece.curve.end[piece.curve.end[1].z > piece.curve.end[0].z];
-        return (xy(step) + xy(spot) * (closeness * step.z)) * (1 + closeness * spot.z);
+        const Vec2 shift = (xy(step) + xy(spot) * (closeness * step.z)) * (1 + closeness * spot.z);
+        const Vec2 chord = piece.end(1) - piece.end(0);
+        return Vec2{-chord.y, chord.x} * (cross(chord, shift) / squared(chord));
     }
 
     INLINE void put_off(const Candidate& candidate) {

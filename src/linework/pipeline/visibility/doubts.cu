@@ -35,19 +35,18 @@ INLINE bool skims_another_body(const ProjectedModel& scene, const Traits& traits
     return skims;
 }
 
-// Whether a point that is only just hidden is surely so. The triangles of its own body may overhang
-// a silhouette, and an intersection line that is seen at a grazing angle. Under another body it
-// must be deeper than both their errors. Any shallower, the two count as touching, and no
-// intersection line would stand in for the point's own.
+// Whether a point that is only just hidden is surely so. Only an edge lies on the triangles of its
+// own body; they may overhang a silhouette or an intersection line by their error. Under another
+// body a point must be deeper than both their errors too. Any shallower, the two count as touching,
+// and no intersection line would stand in for the point's own.
 INLINE bool is_surely_under(const ProjectedModel& scene, const Burial& burial, const Traits& traits,
                             Vec3 spot) {
     const double mesh_error = traits.mesh_error * scene.view.weight_at(spot.z);
     bool is_under = false;
     each_hit(scene, xy(spot), ray_through(scene.view, xy(spot), spot.z), burial.hint,
              [&](const Hit& hit, const SeenLeaf& leaf) {
-                 if (hit.body == traits.line.body || hit.body == traits.line.other_body) {
-                     is_under = traits.line.type == EDGE_LINE &&
-                                burial.excess(hit, leaf, spot, burial.error, GRAZING) > 0;
+                 if (hit.body == traits.line.body && traits.line.type == EDGE_LINE) {
+                     is_under = burial.excess(hit, leaf, spot, burial.error, GRAZING) > 0;
                  } else {
                      const double errors = scene.face(hit.body, hit.face).is_flat
                                                ? burial.error
@@ -113,9 +112,12 @@ void question_steps(int step, const ProjectedModel& scene, const Cells& job, int
     if (verdict && evidence & HAS_ROOM && !(evidence & HAS_UNSEEN))
         return;  // nothing can change its sign
     job.note(step, IS_IN_QUESTION);
-    const i64 pixels = 1 + i64(job.graph.step_length(step) * job.graph.grids[0].per_pitch);
+    const i64 pixels = 1 + i64(stature(scene.view, job.graph, step) * job.graph.grids[0].per_pitch);
     // The side that is left of a sliver has a reason to dangle.
     const bool may_be_whisker = evidence & MAY_BE_WHISKER && !(evidence & IS_SPIKE);
-    if (const int found = judge(scene, job, step, may_be_whisker))
-        atomic_add(verdict, u64(found * pixels));
+    const int found = judge(scene, job, step, may_be_whisker);
+    if (found) atomic_add(verdict, u64(found * pixels));
+    // A silhouette can pass from sight in a swallowtail that is too small to make a junction. One
+    // that dangles closes no region, so what is surely hidden of it goes whatever the rest is.
+    job.steps[step].is_buried = found < 0 && evidence & IS_DANGLING;
 }

@@ -167,7 +167,8 @@ KERNEL(1024) void drop_false_borders(int step, const ProjectedModel& scene, cons
     // A speck in sight does not speak for a much longer step.
     const ChainStep& chain = job.steps[job.steps[step].chain];
     const double longest = job.graph.step_length(int(u32(chain.witness)));
-    if (2 * double(i64(chain.verdict)) * job.graph.grids[0].pitch > longest) return;
+    const double its_stature = stature(scene.view, job.graph, int(u32(chain.witness)));
+    if (2 * double(i64(chain.verdict)) * job.graph.grids[0].pitch > its_stature) return;
     // Nor is it a border if it only carries a line across a sliver that has been dissolved.
     if (longest <= 2 * job.witness_of_chain(step).traits.allowance &&
         job.cell_of(2 * step) == job.cell_of(2 * step + 1))

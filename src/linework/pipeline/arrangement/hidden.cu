@@ -94,7 +94,7 @@ KERNEL(8) void collect_silhouettes(int run, const Hiding& job, int first_source)
     remnants.sender.finish();
 }
 
-KERNEL(8) void collect_intersections(int run, const Hiding& job, int first_source) {
+KERNEL(1) void collect_intersections(int run, const Hiding& job, int first_source) {
     Remnants remnants = {job.lines.scene.view, job.visible, {job.outbox, first_source + run, 0}};
     trace_intersections(job.lines, run, remnants);
     remnants.sender.finish();

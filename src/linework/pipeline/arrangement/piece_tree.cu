@@ -41,9 +41,10 @@ KERNEL(1024) void key_pieces(int row, Span<const Stroke> strokes, double extent,
 KERNEL(256)
 void bound_pieces(int row, Span<const u64> keys, Span<const Stroke> strokes, Span<Node> nodes,
                   Span<Headings> headings) {
-    nodes[row].clear();
     Headings& ways = headings[row] = {};
-    for (int lane = 0; lane < min(FAN, keys.size - FAN * row); lane++) {
+    const int count = min(FAN, keys.size - FAN * row);
+    for (int lane = count; lane < FAN; lane++) nodes[row].clear(lane);
+    for (int lane = 0; lane < count; lane++) {
         const int piece = int(u32(keys[FAN * row + lane]));
         const Stroke& stroke = strokes[piece];
         Bounds<float> bounds =
@@ -59,7 +60,7 @@ void bound_pieces(int row, Span<const u64> keys, Span<const Stroke> strokes, Spa
 KERNEL(1024)
 void bound_level(int slot, int first, int count, Span<Node> nodes, Span<Headings> headings) {
     const int row = first + count + slot / FAN, lane = slot % FAN, child = first + slot;
-    if (slot >= count) return nodes[row].set(lane, no_bounds(), 0), headings[row].set(lane, {}, 0);
+    if (slot >= count) return nodes[row].clear(lane), headings[row].set(lane, {}, 0);
     nodes[row].set(lane, bounds_around(nodes[child].children()), child);
 
     const Headings& below = headings[child];

@@ -31,7 +31,7 @@ def _cut_triangles(workspace: Workspace, model: FlatModel, pairs: Records) -> Re
     tasks = model.leaf_counts[pairs["guest"]]
     pairs["first_task"] = starts(tasks)[:-1]
     table, total = device.upload(pairs), device.scratch("cut count", 1, "int")
-    lanes = model.lanes_a_thread
+    lanes = min(model.run_length, FAN)
     threads = int(tasks.sum()) * FAN // lanes
     while True:
         cuts = device.scratch("cuts", workspace.room("cuts", USUAL_CUTS), "Cut")

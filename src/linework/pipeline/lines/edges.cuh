@@ -174,8 +174,7 @@ struct Lines {
     Span<const Run> link_runs;  // of bundles
     Span<const LeafPlace> leaves;
     Span<const CutLink> cuts;
-    int run_length;   // cuts to a thread
-    int lane_run;     // the leaves' lanes to a thread: one, or those of whole leaves
+    int run_length;   // cuts, or lanes of leaves, to a thread: one, or a multiple of FAN
     u32 inked_kinds;  // a bit for each Kind that is drawn
 };
 

@@ -75,18 +75,14 @@ CALLED bool keep_beyond_near_plane(const View& view, Line& line) {
 // A line along the window's border is kept.
 CALLED bool keep_in_window(const View& view, Piece& piece) {
     for (int side = 0; side < 4; side++) {
-        const double border = side % 2 ? view.window[side / 2].y : view.window[side / 2].x;
-        const auto depth_in = [&](double s) {
-            const Vec3 p = piece.curve.at(s);
-            return ((side % 2 ? p.y : p.x) - border) * (side < 2 ? 1 : -1);
-        };
+        const auto depth_in = [&](double s) { return view.depth_in_window(side, piece.curve.at(s)); };
         const double at[2] = {depth_in(0), depth_in(1)};
         if (min(at[0], at[1]) >= -TOUCH * piece.traits.merge) continue;
         if (max(at[0], at[1]) <= 0) return false;
         const int outer = at[1] < 0;
         const double cut = root_between(0, at[0], 1, at[1], ON_LINE * piece.traits.merge, depth_in);
         piece = outer ? piece.part(view, 0, cut) : piece.part(view, cut, 1);
-        (side % 2 ? piece.curve.end[outer].y : piece.curve.end[outer].x) = border;
+        (side % 2 ? piece.curve.end[outer].y : piece.curve.end[outer].x) = view.border(side);
         piece.cause[outer] = {WINDOW, NONE, NONE};
     }
     return true;

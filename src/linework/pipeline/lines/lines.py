@@ -23,7 +23,6 @@ class Lines:
 
 def lines_of(scene: ProjectedModel, cuts: Buffer, omit: Collection[Kind]) -> Lines:
     model = scene.model
-    lane_run = model.run_length * model.lanes_a_thread
     struct = scene.device.struct(
         "Lines",
         scene=scene.struct,
@@ -31,8 +30,7 @@ def lines_of(scene: ProjectedModel, cuts: Buffer, omit: Collection[Kind]) -> Lin
         leaves=model.leaf_places,
         cuts=cuts,
         run_length=model.run_length,
-        lane_run=lane_run,
         inked_kinds=sum(1 << kind for kind in Kind if kind not in omit),
     )
-    runs = -(-FAN * len(model.leaf_places) // lane_run), -(-len(cuts) // model.run_length)
+    runs = (-(-count // model.run_length) for count in (FAN * len(model.leaf_places), len(cuts)))
     return Lines(scene, cuts, struct, len(model.link_runs), *runs)

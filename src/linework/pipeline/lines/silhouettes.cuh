@@ -311,9 +311,9 @@ INLINE u32 may_turn(const View& view, const Pose& pose, const Leaf& leaf, const 
 
 template <class Sink> INLINE void trace_silhouettes(const Lines& lines, int run, Sink& sink) {
     const ProjectedModel& scene = lines.scene;
-    const i64 first_lane = i64(run) * lines.lane_run;
-    const int end = min(int((first_lane + lines.lane_run - 1) / FAN) + 1, lines.leaves.size);
-    const u32 lanes = lines.lane_run == 1 ? 1 << first_lane % FAN : ~0u;
+    const i64 first_lane = i64(run) * lines.run_length;
+    const int end = min(int((first_lane + lines.run_length - 1) / FAN) + 1, lines.leaves.size);
+    const u32 lanes = lines.run_length == 1 ? 1 << first_lane % FAN : ~0u;
     for (int row = int(first_lane / FAN); row < end; row++) {
         const LeafPlace place = lines.leaves[row];
         const Leaf& leaf = scene.model.leaves[place.leaf];

@@ -16,6 +16,7 @@ from linework.pipeline.model.tree import FAN, build_trees
 from linework.pipeline.tolerances import PART_MERGE
 
 POINTS_A_RUN = 16
+CPU_RUN = 32 * FAN  # triangles or links to a thread: whole leaves
 BUNDLE = 8  # steps of 0.25 rad make a third of a circle, which a capsule still fits well
 FEW_MOVES = 8  # up to this many transforms are sent one by one
 
@@ -37,7 +38,7 @@ class FlatModel:
         self.edge_counts, self.face_counts = self._counts(tables.edges), self._counts(tables.faces)
 
         # A CPU thread gains by what it learnt from the last link; a GPU has threads to spare.
-        self.run_length, self.lanes_a_thread = (32, FAN) if device.name == "cpu" else (1, 1)
+        self.run_length = CPU_RUN if device.name == "cpu" else 1
         most = min(self.run_length, BUNDLE)  # links to a bundle, and bundles to a run
         bundles = bundles_of(tables.links, most)
 
@@ -159,7 +160,7 @@ class FlatModel:
         )
         self.nodes = device.empty(len(order), "Node")
         self.node_slots = device.upload(moved(slots[order[:-1]]), "int")
-        device.launch("empty_nodes", len(order), self.nodes)
+        device.launch("empty_lanes", FAN * len(order), self.nodes)
         counts = np.bincount(depth)[:0:-1]
         self.levels = list(zip(starts(counts)[:-1].tolist(), counts.tolist(), strict=True))
 

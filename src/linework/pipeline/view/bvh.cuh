@@ -24,11 +24,7 @@ struct Node {
         nearest.set(lane, bounds.nearest);
         child[lane] = row;
     }
-    INLINE void clear() {
-        low[0] = low[1] = Lanes::all(FAR_OFF);
-        high[0] = high[1] = nearest = Lanes::all(-FAR_OFF);
-        across[0] = across[1] = middle = half_width = Lanes::all(0);
-    }
+    INLINE void clear(int lane) { set(lane, no_bounds(), 0); }
 
     template <class Read> INLINE auto bounds(Read read) const {
         return Bounds<decltype(read(nearest))>{{read(low[0]), read(low[1])},

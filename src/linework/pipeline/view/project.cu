@@ -117,4 +117,4 @@ KERNEL(512) void refit_nodes(int index, int first, Span<const int> slots, Span<N
     nodes[slots[row] / FAN].set(slots[row] % FAN, bounds_around(nodes[row].children()), row);
 }
 
-KERNEL(1024) void empty_nodes(int row, Span<Node> nodes) { nodes[row].clear(); }
+KERNEL(4096) void empty_lanes(int slot, Span<Node> nodes) { nodes[slot / FAN].clear(slot % FAN); }

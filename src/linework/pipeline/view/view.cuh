@@ -49,18 +49,22 @@ struct View {
         return u * end / ((1 - u) * start + u * end);
     }
 
+    // The window's sides are left, bottom, right and top.
+    INLINE double border(int side) const { return side % 2 ? window[side / 2].y : window[side / 2].x; }
+    // How far within one side a point is. With its weight it is in camera space, and else a spot.
+    INLINE double depth_in_window(int side, Vec3 p, double its_weight = 1) const {
+        return ((side % 2 ? p.y : p.x) - border(side) * its_weight) * (side < 2 ? 1 : -1);
+    }
     // Whether all that is within `pad` of a segment lies beyond one side of the window. The pad is
     // doubled for curves, whose pictures are fitted anew on the page.
     INLINE bool misses_window(Vec3 a, Vec3 b, double pad) const {
         if (!has_window) return false;
         for (int side = 0; side < 4; side++) {
-            const double way = side < 2 ? -1 : 1;
-            const double border =
-                (side % 2 ? window[side / 2].y : window[side / 2].x) + way * merge;
-            const auto beyond = [&](Vec3 p) {
-                return way * ((side % 2 ? p.y : p.x) - border * weight(p));
+            const auto depth = [&](Vec3 p) {
+                return depth_in_window(side, p, weight(p)) + merge * weight(p);
             };
-            if (min(beyond(a), beyond(b)) > 2 * pad * (1 + closeness * abs(border))) return true;
+            if (max(depth(a), depth(b)) < -2 * pad * (1 + closeness * (abs(border(side)) + merge)))
+                return true;
         }
         return false;
     }

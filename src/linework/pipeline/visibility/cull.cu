@@ -13,7 +13,7 @@ KERNEL(4) void cull_silhouettes(int run, const Culling& job, int first_source) {
     culler.finish();
 }
 
-KERNEL(4) void cull_intersections(int run, const Culling& job, int first_source) {
+KERNEL(1) void cull_intersections(int run, const Culling& job, int first_source) {
     Culler culler(job, first_source + run);
     trace_intersections(job.lines, run, culler);
     culler.finish();

@@ -122,9 +122,8 @@ INLINE bool is_spare(const Merging& job, int row) {
     return !job.own.pieces[row].traits.is_seen || sure.drawn.is_empty();
 }
 
-// A pin in a chamfered bore puts three spare curves at one place, and each has two pieces at a
-// joint.
-constexpr int PILE = 6;
+// A pin in a chamfered bore puts three spare curves at one place, and any of them may be needed.
+constexpr int PILE = 3;
 
 // Seen along its axis, a thread is a pile of turns that differ by their errors, and that would all
 // cross each other. A spare piece behind so many others closes nothing that those do not, unless it
@@ -143,7 +142,10 @@ INLINE bool is_deep_in_a_pile(const Merging& job, int row) {
         const Shape theirs = job.own.shape(other);
         const double reach = max(own.traits.mesh_error, theirs.piece.traits.mesh_error);
         for (int i = 0; i < 2; i++) {
-            const Vec3 foot = theirs.spot(theirs.stroke.local(xy(spots[i])).x);
+            // Only the piece that is abreast counts, or a line of short pieces would be a pile.
+            const double x = theirs.stroke.local(xy(spots[i])).x;
+            if (x < 0 || x >= theirs.stroke.length) continue;
+            const Vec3 foot = theirs.spot(x);
             nearer[i] +=
                 foot.z > spots[i].z + reach && squared(xy(foot - spots[i])) <= reach * reach;
         }

@@ -167,6 +167,16 @@ INLINE bool passage(const PlacedTriangle& own, const PlacedTriangle& other, doub
     return true;
 }
 
+// Whether a plain mesh goes through the plane of another triangle just along one of its own sides.
+// Then that plane leaves the triangle there, but cuts the mesh all the same.
+INLINE bool passes_along(const PlacedTriangle& own, int side, const PlacedTriangle& other,
+                         double touch) {
+    const auto level = [&](Vec3 p) { return sign(other.height_of(p), touch); };
+    return own.is_faceted() && own.patch().twin[side] != NONE && !level(own.corner[side]) &&
+           !level(own.corner[after(side)]) &&
+           level(own.corner[before(side)]) * level(own.corner_across(side)) < 0;
+}
+
 // Two bits: whether `own` truly reaches into and out of the body of `other`. Only the part of it
 // that lies over the other triangle counts, since a curved face soon leaves that one's plane.
 INLINE int reaches(const PlacedTriangle& own, const PlacedTriangle& other, double touch) {
@@ -174,6 +184,7 @@ INLINE int reaches(const PlacedTriangle& own, const PlacedTriangle& other, doubl
     int count = 3;
     for (int i = 0; i < 3; i++) polygon[i] = own.corner[i];
     for (int side = 0; side < 3 && !other.face().is_flat; side++) {
+        if (passes_along(other, side, own, touch)) continue;
         const Vec3 inward = cross(other.normal, other.corner[after(side)] - other.corner[side]);
         Vec3 kept[6];
         int kept_count = 0;

@@ -145,6 +145,10 @@ struct Cells {
     INLINE bool is_hidden(int step) const {
         return steps[step].is_buried || i64(steps[steps[step].chain].verdict) < 0;
     }
+    // A sliver that is drawn as one stroke may end in the open, as a knife edge does.
+    INLINE bool is_sliver(int step) const {
+        return evidence(step) & IS_SPIKE || steps[step].is_needed;
+    }
     INLINE const Piece& witness_of_chain(int step) const {
         return graph.piece_of(int(u32(steps[steps[step].chain].witness)));
     }
@@ -177,6 +181,12 @@ INLINE bool may_end_in_the_open(const ProjectedModel& scene, const Graph& graph,
     const int event = graph.cause(stop).event;
     if (event == CORNER || event == NEAR_PLANE || !traits.has_ink) return true;
     if (traits.kind == WIRE || traits.kind == BOUNDARY) return true;
+    // So may a curved knife edge that is seen edge-on, where it heads for the eye and turns back.
+    // Its last step is then within half a step's turn, 1 in 8, of the line of sight.
+    const Shape shape = graph.tree.shape(graph.steps[stop].piece);
+    if (traits.line.type == EDGE_LINE && traits.is_curved && graph.end_of(stop) != NONE &&
+        abs(shape.stroke.rise) <= traits.merge && shape.steepness() > 7)
+        return true;
     // So may the line along which the two lips of a crack overlap.
     if (traits.line.body == traits.line.other_body &&
         !scene.model.bodies[traits.line.body].is_solid)

@@ -8,6 +8,10 @@
 #pragma once
 #include "../view/view.cuh"
 
+// A cover only saves time, and each try costs a tenth of the exact test. Beside a thread that is
+// seen along its axis, every turn would be tried in vain.
+constexpr int COVER_TRIES = 4;
+
 class Cover {
     // It bounds a thread's memory. About one line in a thousand crosses more.
     static constexpr int MOST_LEAVES = 8;

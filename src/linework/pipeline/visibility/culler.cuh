@@ -53,7 +53,8 @@ public:
     CALLED bool skips(Vec3 a, Vec3 b, double pad, double error) {
         if (!may_be_covered(a, b)) return false;
         const Cover cover(scene, scene.view.spot(a), scene.view.spot(b), pad, error);
-        return cache.finds(cover.middle(), [&](int& leaf) { return cover.spreads_from(leaf); });
+        return cache.finds(
+            cover.middle(), [&](int& leaf) { return cover.spreads_from(leaf); }, COVER_TRIES);
     }
 
     // For several lines at once. It makes no search, since each of them still can.

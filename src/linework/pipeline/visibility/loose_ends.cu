@@ -19,7 +19,8 @@ KERNEL(1024) void find_loose_chains(int step, const ProjectedModel& scene, const
         if (graph.arms[graph.vertex_of(arm)].count() > 1) continue;
         int evidence = HAS_COME_LOOSE | dangling(scene, graph.traits(step));
         each_dropped_arm(graph, graph.vertex_of(arm), [&](int other) {
-            if (graph.traits(other / 2).is_seen && job.evidence(other / 2) & IS_DISSOLVED)
+            const Piece& gone = graph.piece_of(other / 2);
+            if (gone.traits.is_seen && (gone.is_rung || job.evidence(other / 2) & IS_DISSOLVED))
                 evidence |= IS_SPIKE;
         });
         // The line may run on through what was a junction. Its verdicts there were reached beside
@@ -63,14 +64,22 @@ INLINE int way_on(const Cells& job, int vertex, int arrival) {
 // It bounds the search, which could go round a loop. A small circle has fewer steps than this.
 constexpr int LONGEST_WAY = 64;
 
+// Whether a step in sight leads to where its line ends or folds back, and nothing else goes on.
+INLINE bool leads_to_tip(const Graph& graph, int arm) {
+    int count = 0;
+    each_dropped_arm(graph, graph.vertex_of(arm ^ 1), [&](int) { count++; });
+    return count == 1 && graph.traits(arm / 2).is_seen && !graph.piece_of(arm / 2).is_rung;
+}
+
 // Calls visit(step) along the dropped steps from this arm on. Returns whether they lead to a
-// live step, or to a vertex of the model.
-template <class Visit> INLINE bool follow_way_back(const Cells& job, int arm, Visit visit) {
+// live step, to a vertex of the model, or to the tip of a spike.
+template <class Visit>
+INLINE bool follow_way_back(const Cells& job, int arm, bool is_spike, Visit visit) {
     const Graph& graph = job.graph;
     for (int count = 0; arm != NONE && count < LONGEST_WAY; count++) {
         visit(arm / 2);
         if (graph.arms[graph.vertex_of(arm ^ 1)].count() ||
-            graph.cause(stop_of(arm ^ 1)).event == CORNER)
+            graph.cause(stop_of(arm ^ 1)).event == CORNER || (is_spike && leads_to_tip(graph, arm)))
             return true;
         arm = way_on(job, graph.vertex_of(arm ^ 1), arm);
     }
@@ -88,11 +97,12 @@ KERNEL(1024) void find_ways_back(int step, const Cells& job) {
         // The likeliest way, or else the line's own.
         const int own = arm % 2 ? arm + 1 : arm - 1;
         const int ways[] = {way_on(job, graph.vertex_of(arm), arm), own};
+        const bool is_spike = job.evidence(step) & IS_SPIKE;
         for (int way : ways) {
             if (way < 0 || graph.steps[way / 2].state != DROPPED ||
-                !follow_way_back(job, way, [](int) {}))
+                !follow_way_back(job, way, is_spike, [](int) {}))
                 continue;
-            follow_way_back(job, way, [&](int other) { atomic_or(job.steps[other].is_needed, 1); });
+            follow_way_back(job, way, is_spike, [&](int other) { atomic_or(job.steps[other].is_needed, 1); });
             break;
         }
     }

@@ -141,9 +141,10 @@ private:
         const Eclipse eclipse = {scene, whole.curve, inner, touch};
         ends_buried = false;
         if (cache.link.touch && eclipse.is_by(cache.link)) return true;
+        int tries = end.mark.is_cut() ? 0 : COVER_TRIES;
         return cache.finds(inner, [&](int& leaf) {
             if (eclipse.is_by(scene.leaves[leaf], cache.link)) return true;
-            if (end.mark.is_cut()) return false;
+            if (tries-- <= 0) return false;
             return ends_buried = Cover(scene, spot, spot, 0, error).spreads_from(leaf);
         });
     }

@@ -6,7 +6,7 @@ KERNEL(1024) void prune_overshoots(int step, const Cells& job) {
     job.chains.parent[step] = step;
     job.steps[step] = {}, job.steps[step].chain = step;
     job.forget_cells(step);
-    if (!step) job.tally[DOUBT_COUNT] = job.tally[HAS_RESTORED] = 0;
+    if (!step) job.tally[DOUBT_COUNT] = job.tally[HAS_RESTORED] = job.tally[LOOSE_ROUND] = 0;
     const Graph& graph = job.graph;
     if (graph.is_live(step))
         prune(graph, step, false, [&](int other) { return !graph.traits(other).is_seen; });

@@ -37,6 +37,15 @@ INLINE bool drop(const Graph& graph, int step, Arms* left) {
     return true;
 }
 
+// Calls visit(arm) for the dropped steps at a vertex.
+template <class Visit> INLINE void each_dropped_arm(const Graph& graph, int vertex, Visit visit) {
+    for (int stop = vertex; stop != NONE; stop = graph.steps[stop].next_here) {
+        for (int arm = max(2 * stop - 1, 0); arm <= 2 * stop; arm++) {
+            if (graph.steps[arm / 2].state == DROPPED) visit(arm);
+        }
+    }
+}
+
 // Drops a step if it must go, or may go and dangles; and then all that this leaves dangling and may
 // go. What is left does not depend on the order.
 template <class MayGo> INLINE void prune(const Graph& graph, int step, bool must_go, MayGo may_go) {
@@ -89,7 +98,9 @@ struct ChainStep {
     int ring[2];    // the closed border that each half-step is part of, by its first half-step
     int cell[2];    // of the chain, when it was last offered to be dissolved
     float band;     // the width of the strip beside the step that its doubt can account for
-    int is_buried;  // it is surely hidden, though its chain may not be
+    int loose_round;  // of the chain: the last in which it came to dangle
+    bool is_loose[2];  // at each end: it has been found to dangle there
+    bool is_buried;  // it is surely hidden, though its chain may not be
     int is_needed;  // it was dropped, but a sure line would dangle without it
 };
 
@@ -112,7 +123,7 @@ struct Side {
     bool disagrees;  // with another side of the same cell
 };
 
-enum Tally { DOUBT_COUNT, HAS_RESTORED, TALLY_SIZE };
+enum Tally { DOUBT_COUNT, HAS_RESTORED, LOOSE_ROUND, TALLY_SIZE };
 
 // A set of cells has two members for each half-step. The upper half is for the half-steps
 // themselves. A cell that is not thin joins a member of the lower half, and so does any set that

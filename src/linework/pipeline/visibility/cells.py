@@ -12,11 +12,6 @@ from linework.pipeline.view.project import ProjectedModel
 # Each round at least halves a cluster of thin cells. One that is left over is only a thin facet.
 ROUNDS = 4
 
-_REASONS = sum(
-    PROGRAM.constants[name] for name in ("HAS_UNSEEN", "HAS_YIELDING", "HAS_RUNG", "IS_DANGLING")
-)
-_HAS_COME_LOOSE = PROGRAM.constants["HAS_COME_LOOSE"]
-
 
 @dataclass(frozen=True)
 class Cells:
@@ -41,14 +36,14 @@ def filter_occluded_endpoints(scene: ProjectedModel, graph: Graph) -> Cells:
     device.launch("prune_overshoots", steps, cells)
     device.launch("trace_cells", steps, cells)
     device.launch("measure_cells", steps, scene.struct, cells)
-    device.launch("question_steps", steps, scene.struct, cells, _REASONS)
+    device.launch("question_steps", steps, scene.struct, cells)
     _dissolve_thin_cells(device, cells, steps)
-    _drop_whiskers(scene, cells, steps)
+    _drop_whiskers(scene, cells, steps, range(1, 4))
     for kernel in "find_ways_back", "restore_steps", "forget_cells", "retrace_cells":
         device.launch(kernel, steps, cells)
     _label(scene, cells, steps)
     device.launch("drop_false_borders", steps, scene.struct, cells)
-    _drop_whiskers(scene, cells, steps)  # those that hung on a false border
+    _drop_whiskers(scene, cells, steps, range(4, 6))  # those that hung on a false border
     return Cells(graph, cells)
 
 
@@ -61,11 +56,15 @@ def _dissolve_thin_cells(device: Device, cells: Struct, steps: int) -> None:
     device.launch("drop_chains", steps, cells)
 
 
-def _drop_whiskers(scene: ProjectedModel, cells: Struct, steps: int) -> None:
-    for _ in range(2):  # the second time, what the first has left dangling
-        scene.device.launch("find_loose_chains", steps, scene.struct, cells)
-        scene.device.launch("question_steps", steps, scene.struct, cells, _HAS_COME_LOOSE)
-        scene.device.launch("drop_loose_chains", steps, cells)
+def _drop_whiskers(scene: ProjectedModel, cells: Struct, steps: int, rounds: range) -> None:
+    """To a fixed point. `rounds` only says how much of that is done side by side."""
+    device = scene.device
+    for number in rounds[:-1]:
+        device.launch("find_whiskers", steps, scene.struct, cells, number)
+        device.launch("question_whiskers", steps, scene.struct, cells, number)
+        device.launch("drop_whiskers", steps, cells, number)
+    device.launch("find_whiskers", steps, scene.struct, cells, rounds[-1])
+    device.launch("finish_whiskers", min(steps, 1), scene.struct, cells, rounds[-1])
 
 
 def _label(scene: ProjectedModel, cells: Struct, steps: int) -> None:

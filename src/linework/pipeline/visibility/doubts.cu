@@ -2,122 +2,17 @@
 //
 // A step is in doubt if it lies within the band of another line. A chain with a step outside all
 // bands is judged there. Any other is dropped only to let a thin cell join a neighbour
-// (thin_cells.cu), or if it dangles (loose_ends.cu). Neither can join two cells that are not thin.
-#include "bands.cuh"
-#include "burial.cuh"
+// (thin_cells.cu), or if it dangles (whiskers.cu). Neither can join two cells that are not thin.
+#include "judge.cuh"
 
-// Whether only the slack keeps a point in sight: it lies just under the exact surface of another
-// body or, if that `counts_contact`, on it.
-INLINE bool skims_another_body(const ProjectedModel& scene, const Traits& traits, Vec3 spot,
-                               bool counts_contact) {
-    const Vec3 at = spot * scene.view.weight_at(spot.z);
-    bool skims = false;
-    int hint = NO_HINT;
-    each_hit(scene, xy(spot), ray_through(scene.view, xy(spot)), hint,
-             [&](const Hit& hit, const SeenLeaf& leaf) {
-                 if (hit.body == traits.line.body || hit.body == traits.line.other_body)
-                     return true;
-                 const Surface& surface = scene.surface(hit.body, hit.face);
-                 const double error = scene.face(hit.body, hit.face).error;
-                 const double slack = leaf.touch + traits.error;
-                 const double facing = dot(hit.normal(), scene.view.toward_eye(hit.corner[0]));
-                 const double above = (spot.z - hit.depth) * abs(facing);
-                 if (surface.is_revolved()) {
-                     const double height =
-                         surface.moved(scene.poses[hit.body].to_camera).foot(at).height;
-                     skims = above <= slack + GRAZING_OWN * error &&
-                             height * sign(facing, 0) <= (counts_contact ? slack : -slack);
-                 } else {
-                     skims = counts_contact && above <= slack + error;
-                 }
-                 return !skims;
-             });
-    return skims;
-}
-
-// Whether a point that is only just hidden is surely so. Only an edge lies on the triangles of its
-// own body; they may overhang a silhouette or an intersection line by their error. Under another
-// body a point must be deeper than both their errors too. Any shallower, the two count as touching,
-// and no intersection line would stand in for the point's own.
-INLINE bool is_surely_under(const ProjectedModel& scene, const Burial& burial, const Traits& traits,
-                            Vec3 spot) {
-    const double mesh_error = traits.mesh_error * scene.view.weight_at(spot.z);
-    bool is_under = false;
-    each_hit(scene, xy(spot), ray_through(scene.view, xy(spot), spot.z), burial.hint,
-             [&](const Hit& hit, const SeenLeaf& leaf) {
-                 if (hit.body == traits.line.body && traits.line.type == EDGE_LINE) {
-                     is_under = burial.excess(hit, leaf, spot, burial.error, GRAZING) > 0;
-                 } else {
-                     const double errors = scene.face(hit.body, hit.face).is_flat
-                                               ? burial.error
-                                               : burial.error + mesh_error;
-                     is_under = burial.excess(hit, leaf, spot, errors, GRAZING_OWN) > 0;
-                 }
-                 return !is_under;
-             });
-    return is_under;
-}
-
-// Tests a step at three points, and takes the first that is outside all bands. Returns 1 if it is
-// in sight there, -1 if it is hidden, and 0 if there is no telling.
-INLINE int judge(const ProjectedModel& scene, const Cells& job, int step, bool may_be_whisker) {
-    const Graph& graph = job.graph;
-    const Piece& piece = graph.piece_of(step);
-    const Traits& traits = piece.traits;
-    double widest = 0;
-    // Of a step that is shorter than its band is wide, the middle tells as much as the rest.
-    const int trim = graph.step_length(step) < traits.mesh_error;
-    for (int quarter = 1 + trim; quarter < 4 - trim; quarter++) {
-        // Quarters in space, since in perspective most of a step's picture can be a speck by the
-        // eye.
-        const double share =
-            scene.view.in_space(graph.spot(step + 1), graph.spot(step), quarter / 4.0);
-        bool is_clear = true;
-        const double band = band_around(job, step, lerp(graph.at(step), graph.at(step + 1), share),
-                                        may_be_whisker, is_clear);
-        if (is_clear && traits.is_seen) job.note(step, HAS_ROOM);
-        widest = max(widest, band);
-        if (band) continue;
-        const Vec3 spot =
-            piece.curve.at(lerp(graph.fraction(step), graph.fraction(step + 1), share));
-        if (traits.is_seen) {
-            const bool dangles = job.evidence(step) & MAY_BE_WHISKER;
-            if (!dangles || !skims_another_body(scene, traits, spot, may_be_whisker)) return 1;
-            continue;
-        }
-        int hint = NO_HINT;
-        const Burial burial = {scene, traits.error * scene.view.weight_at(spot.z),
-                               TOUCH * traits.merge, hint};
-        const Exposure exposure = burial.test(spot).exposure;
-        if (exposure == BURIED ||
-            (exposure == MARGINAL && is_surely_under(scene, burial, traits, spot)))
-            return -1;
-    }
-    job.steps[step].band =
-        float(max(traits.is_seen ? 0.0 : GRAZING * widest, play_of(graph, step)));
-    return 0;
-}
-
-// A chain is in question if it has one of these `reasons`, or borders a cell that may be thin.
-KERNEL(256)
-void question_steps(int step, const ProjectedModel& scene, const Cells& job, int reasons) {
+// A chain is in question if a step of it is, if it dangles, or if it borders a cell that may be thin.
+KERNEL(256) void question_steps(int step, const ProjectedModel& scene, const Cells& job) {
     if (!job.graph.is_live(step)) return;
     const auto may_be_thin = [&](int end) {
         const Ring& ring = job.rings[job.steps[step].ring[end]];
-        return reasons != HAS_COME_LOOSE && i64(ring.area) > 0 && ring.area <= ring.possible;
+        return i64(ring.area) > 0 && ring.area <= ring.possible;
     };
-    const int evidence = job.evidence(step);
-    if (!(evidence & reasons) && !may_be_thin(0) && !may_be_thin(1)) return;
-    u64& verdict = job.steps[job.steps[step].chain].verdict;
-    if (verdict && evidence & HAS_ROOM && !(evidence & HAS_UNSEEN))
-        return;  // nothing can change its sign
-    job.note(step, IS_IN_QUESTION);
-    const i64 pixels = 1 + i64(stature(scene.view, job.graph, step) * job.graph.grids[0].per_pitch);
-    // The side that is left of a sliver has a reason to dangle.
-    const bool may_be_whisker = evidence & MAY_BE_WHISKER && !(evidence & IS_SPIKE);
-    const int found = judge(scene, job, step, may_be_whisker);
-    if (found) atomic_add(verdict, u64(found * pixels));
-    // A silhouette can pass from sight in a swallowtail that is too small to make a junction. One
-    // that dangles closes no region, so what is surely hidden of it goes whatever the rest is.
-    job.steps[step].is_buried = found < 0 && evidence & IS_DANGLING;
+    if (job.evidence(step) & (HAS_UNSEEN | HAS_YIELDING | HAS_RUNG | IS_DANGLING) ||
+        may_be_thin(0) || may_be_thin(1))
+        question(scene, job, step);
 }

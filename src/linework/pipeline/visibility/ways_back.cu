@@ -1,52 +1,5 @@
-// Chains that dangle once others are dropped. Each is questioned again, and then dropped or led
-// back. graph.cuh says how arms are numbered.
+// Leads a sure line that has come to dangle back to the graph, along dropped steps.
 #include "cells.cuh"
-
-// Calls visit(arm) for the dropped steps at a vertex.
-template <class Visit> INLINE void each_dropped_arm(const Graph& graph, int vertex, Visit visit) {
-    for (int stop = vertex; stop != NONE; stop = graph.steps[stop].next_here) {
-        for (int arm = max(2 * stop - 1, 0); arm <= 2 * stop; arm++) {
-            if (graph.steps[arm / 2].state == DROPPED) visit(arm);
-        }
-    }
-}
-
-// A short chain between two junctions is left dangling if all else at one of them is dropped.
-KERNEL(1024) void find_loose_chains(int step, const ProjectedModel& scene, const Cells& job) {
-    const Graph& graph = job.graph;
-    if (!graph.is_live(step)) return;
-    for (int arm = 2 * step; arm < 2 * step + 2; arm++) {
-        if (graph.arms[graph.vertex_of(arm)].count() > 1) continue;
-        int evidence = HAS_COME_LOOSE | dangling(scene, graph.traits(step));
-        each_dropped_arm(graph, graph.vertex_of(arm), [&](int other) {
-            const Piece& gone = graph.piece_of(other / 2);
-            if (gone.traits.is_seen && (gone.is_rung || job.evidence(other / 2) & IS_DISSOLVED))
-                evidence |= IS_SPIKE;
-        });
-        // The line may run on through what was a junction. Its verdicts there were reached beside
-        // lines that are gone, so they are cleared.
-        for (int on = arm;;) {
-            atomic_min(job.steps[job.steps[on / 2].chain].verdict, u64(0));
-            job.note(on / 2, evidence);
-            const Arms arms = graph.arms[graph.vertex_of(on ^ 1)];
-            if (arms.count() != 2) break;
-            on = int(u32(arms.sum()) - u32(on ^ 1));
-            if (compare(graph.traits(on / 2).line, graph.traits(step).line)) break;
-        }
-    }
-}
-
-// Drops what is hidden, and what dangles and is still in doubt. A chain in sight that has not been
-// questioned again is spared, since its doubt may have gone with its neighbour.
-KERNEL(1024) void drop_loose_chains(int step, const Cells& job) {
-    if (!job.graph.is_live(step)) return;
-    prune(job.graph, step, job.is_hidden(step), [&](int other) {
-        if (job.steps[other].is_needed) return false;
-        return !job.graph.traits(other).is_seen ||
-               (job.is_in_doubt(other) &&
-                job.evidence(other) & (HAS_COME_LOOSE | HAS_YIELDING | HAS_RUNG));
-    });
-}
 
 // The dropped arm by which a line may go on from a vertex. It prefers a rung in sight, which is the
 // shortest way back, then any step in sight, and then a dissolved one.

@@ -1,0 +1,69 @@
+// Chains that dangle once others are dropped. Each is questioned again, and dropped unless it is
+// surely in sight. That may leave others dangling, so it goes in rounds, until none finds a new end.
+#include "judge.cuh"
+
+// A short chain between two junctions is left dangling if all else at one of them is dropped.
+INLINE void find_loose_ends(const ProjectedModel& scene, const Cells& job, int step, int round) {
+    const Graph& graph = job.graph;
+    if (!graph.is_live(step)) return;
+    for (int arm = 2 * step; arm < 2 * step + 2; arm++) {
+        if (graph.arms[graph.vertex_of(arm)].count() > 1 || job.steps[step].is_loose[arm % 2])
+            continue;
+        job.steps[step].is_loose[arm % 2] = true;
+        atomic_exchange(job.tally[LOOSE_ROUND], round);
+        int evidence = HAS_COME_LOOSE | dangling(scene, graph.traits(step));
+        each_dropped_arm(graph, graph.vertex_of(arm), [&](int other) {
+            const Piece& gone = graph.piece_of(other / 2);
+            if (gone.traits.is_seen && (gone.is_rung || job.evidence(other / 2) & IS_DISSOLVED))
+                evidence |= IS_SPIKE;
+        });
+        // The line may run on through what was a junction. Its verdicts there were reached beside
+        // lines that are gone, so they are cleared.
+        for (int on = arm;;) {
+            atomic_min(job.steps[job.steps[on / 2].chain].verdict, u64(0));
+            atomic_exchange(job.steps[job.steps[on / 2].chain].loose_round, round);
+            job.note(on / 2, evidence);
+            const Arms arms = graph.arms[graph.vertex_of(on ^ 1)];
+            if (arms.count() != 2) break;
+            on = int(u32(arms.sum()) - u32(on ^ 1));
+            if (compare(graph.traits(on / 2).line, graph.traits(step).line)) break;
+        }
+    }
+}
+
+INLINE void question_again(const ProjectedModel& scene, const Cells& job, int step, int round) {
+    if (job.graph.is_live(step) && job.steps[job.steps[step].chain].loose_round == round)
+        question(scene, job, step);
+}
+
+// Drops what is hidden, and what dangles and is still in doubt. A chain in sight that has not been
+// questioned again is spared, since its doubt may have gone with its neighbour.
+INLINE void drop_if_loose(const Cells& job, int step) {
+    if (!job.graph.is_live(step)) return;
+    prune(job.graph, step, job.is_hidden(step), [&](int other) {
+        if (job.steps[other].is_needed) return false;
+        return !job.graph.traits(other).is_seen ||
+               (job.is_in_doubt(other) &&
+                job.evidence(other) & (HAS_COME_LOOSE | HAS_YIELDING | HAS_RUNG));
+    });
+}
+
+KERNEL(1024) void find_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
+    find_loose_ends(scene, job, step, round);
+}
+KERNEL(256) void question_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
+    if (job.tally[LOOSE_ROUND] == round) question_again(scene, job, step, round);
+}
+KERNEL(1024) void drop_whiskers(int step, const Cells& job, int round) {
+    if (job.tally[LOOSE_ROUND] == round) drop_if_loose(job, step);
+}
+
+// Further rounds are rare, and the host does not wait to learn of them. So one thread does them.
+// Each needs an end that no earlier one had, and so there are fewer rounds than arms.
+KERNEL(1) void finish_whiskers(int, const ProjectedModel& scene, const Cells& job, int round) {
+    for (int later = -1; job.tally[LOOSE_ROUND] == round; round = later--) {
+        for (int step = 0; step < job.steps.size; step++) question_again(scene, job, step, round);
+        for (int step = 0; step < job.steps.size; step++) drop_if_loose(job, step);
+        for (int step = 0; step < job.steps.size; step++) find_loose_ends(scene, job, step, later);
+    }
+}

@@ -48,12 +48,17 @@ KERNEL(1024) void find_ways_back(int step, const Cells& job) {
             graph.cause(stop_of(arm)).event == CORNER)
             continue;
         // The likeliest way, or else the line's own.
-        const int own = arm % 2 ? arm + 1 : arm - 1;
+        int own = NONE;
+        each_dropped_arm(graph, graph.vertex_of(arm), [&](int other) {
+            const Piece& piece = graph.piece_of(other / 2);
+            if (other % 2 != arm % 2 && !piece.is_rung &&
+                !compare(piece.traits.line, graph.traits(step).line))
+                own = other;
+        });
         const int ways[] = {way_on(job, graph.vertex_of(arm), arm), own};
         const bool is_spike = job.evidence(step) & IS_SPIKE;
         for (int way : ways) {
-            if (way < 0 || graph.steps[way / 2].state != DROPPED ||
-                !follow_way_back(job, way, is_spike, [](int) {}))
+            if (!follow_way_back(job, way, is_spike, [](int) {}))
                 continue;
             follow_way_back(job, way, is_spike, [&](int other) { atomic_or(job.steps[other].is_needed, 1); });
             break;

@@ -2,13 +2,6 @@
 // Facets need them to close. Nothing is nearer than they are, so nothing hides them.
 #include "line.cuh"
 
-// Its kind is the lightest, so that it gives way to any ink.
-INLINE Piece border(const Name& name, Vec3 from, Vec3 to, double merge) {
-    const Traits traits = {name,         TANGENT, {NONE, NONE}, 0,     0,   0,
-                           float(merge), false,   false,        false, true};
-    return {{{from, to}}, {0, 0}, traits, {no_cause(), no_cause()}};
-}
-
 KERNEL(1) void outline_window(int, const View& view, const Outbox& outbox, int source) {
     Sender sender = {outbox, source, 0};
     const auto corner = [&](int i) {
@@ -42,8 +35,10 @@ void outline_near_plane(int row, const ProjectedModel& scene, const Outbox& outb
         }
         Piece piece = border({leaf.body, SILHOUETTE_LINE, triangle.face, NONE, NONE}, from, to,
                              scene.merge(leaf.body));
+        // Triangles start to hide just here. But where a true silhouette leaves this border, theirs
+        // may still follow it, as far off as their error is on the page.
         piece.traits.mesh_error =
-            float(scene.face(leaf.body, triangle.face).error * widening(view, piece));
+            float(scene.face(leaf.body, triangle.face).error / view.near_weight);
         if (view.has_window && !keep_in_window(view, piece)) continue;
         if (!(piece.end(0) == piece.end(1))) sender.send(piece);
     }

@@ -115,15 +115,19 @@ CALLED int lines_of_link(const ProjectedModel& scene, const Link& link, const Cu
             continue;
         }
 
-        line.curve = whole.part(from, to), line.lift = {0, 0, 0};
+        line.curve = whole.part(from, to), line.lift = {0, 0, 0}, line.normal = {0, 0, 0};
+        if (view.closeness) {
+            const Vec3 a = pose.to_camera.turn(widen(link.normal[0]));
+            const Vec3 b = pose.to_camera.turn(widen(link.normal[2]));
+            line.normal = narrow(abs(a.z) < abs(b.z) ? a : b);
+        }
         for (int i = 0; i < 2; i++) {
             line.on_mesh[i] = lerp(whole.end[0], whole.end[1], stop[i]);
             line.t[i] = lerp(link.t[0], link.t[1], stop[i]);
             line.cause[i] = no_cause();
             if (stop[i] != i) {
                 const Flank& turning = flank[0].turn == stop[i] ? flank[0] : flank[1];
-                line.curve.end[i] = pose.to_camera.apply(silhouette_end(
-                    view, pose, link, turning.is_exact ? &turning.surface : nullptr, stop[i]));
+                line.curve.end[i] = pose.to_camera.apply(silhouette_end(link, turning.is_exact ? &turning.surface : nullptr, stop[i]));
                 const int hand = max(own, neighbour[i]);
                 if ((own == NONE) != (neighbour[i] == NONE))
                     line.cause[i] = {OCCLUSION, body[hand > 0], link.face[hand > 0]};
@@ -170,8 +174,7 @@ struct Lines {
     Span<const Run> link_runs;  // of bundles
     Span<const LeafPlace> leaves;
     Span<const CutLink> cuts;
-    int run_length;   // cuts to a thread
-    int lane_run;     // the leaves' lanes to a thread: one, or those of whole leaves
+    int run_length;   // cuts, or lanes of leaves, to a thread: one, or a multiple of FAN
     u32 inked_kinds;  // a bit for each Kind that is drawn
 };
 

@@ -103,7 +103,7 @@ template <class Sink> struct Contour {
             surface =
                 link.surface[hand] == NONE ? nullptr : &scene.surface(row, link.surface[hand]);
             const double s = turning_point(view, pose, link.curve, surface, facings[i], facings[j]);
-            point.at = silhouette_end(view, pose, link, surface, s);
+            point.at = silhouette_end(link, surface, s);
             point.on_mesh = lerp(link.curve.end[0], link.curve.end[1], s);
             return;
         }
@@ -121,7 +121,6 @@ template <class Sink> struct Contour {
                 clamp(sag, -double(face.error_inside), double(face.error_outside));
             point.at = point.on_mesh + point.normal * (chord.fullness(s) * height);
         }
-        point.at = raised(view, pose, point.on_mesh, point.at);
     }
 
     // The curvature along the line of sight. Where it is negative, the silhouette of a solid lies
@@ -252,7 +251,6 @@ template <class Sink> struct Contour {
             const double s = bend[0] / (bend[0] - bend[1]);
             cusp.on_mesh = lerp(ends[0].on_mesh, ends[1].on_mesh, s);
             cusp.at = settled(surface, lerp(ends[0].at, ends[1].at, s), length(span) / 4);
-            cusp.at = raised(scene.view, pose, cusp.on_mesh, cusp.at);
         } else {
             cusp = ends[1];
         }
@@ -277,6 +275,7 @@ template <class Sink> struct Contour {
                 is_hollow && !pose.is_solid ? face.error_outside : face.error_inside;
             line.lift = pose.to_camera.turn(outward) *
                         (overhang + max(dot(widen(curve.bulge), outward), 0.0) + own_error);
+            line.normal = narrow(pose.to_camera.turn(normal));
             Traits& traits = line.traits;
             traits.error = float(own_error), traits.mesh_error = face.error;
             traits.allowance = face.allowance;
@@ -312,9 +311,9 @@ INLINE u32 may_turn(const View& view, const Pose& pose, const Leaf& leaf, const 
 
 template <class Sink> INLINE void trace_silhouettes(const Lines& lines, int run, Sink& sink) {
     const ProjectedModel& scene = lines.scene;
-    const i64 first_lane = i64(run) * lines.lane_run;
-    const int end = min(int((first_lane + lines.lane_run - 1) / FAN) + 1, lines.leaves.size);
-    const u32 lanes = lines.lane_run == 1 ? 1 << first_lane % FAN : ~0u;
+    const i64 first_lane = i64(run) * lines.run_length;
+    const int end = min(int((first_lane + lines.run_length - 1) / FAN) + 1, lines.leaves.size);
+    const u32 lanes = lines.run_length == 1 ? 1 << first_lane % FAN : ~0u;
     for (int row = int(first_lane / FAN); row < end; row++) {
         const LeafPlace place = lines.leaves[row];
         const Leaf& leaf = scene.model.leaves[place.leaf];

@@ -6,10 +6,16 @@ KERNEL(1024) void prune_overshoots(int step, const Cells& job) {
     job.chains.parent[step] = step;
     job.steps[step] = {}, job.steps[step].chain = step;
     job.forget_cells(step);
-    if (!step) job.tally[DOUBT_COUNT] = job.tally[HAS_RESTORED] = 0;
+    if (!step) job.tally[DOUBT_COUNT] = job.tally[HAS_RESTORED] = job.tally[LOOSE_ROUND] = 0;
     const Graph& graph = job.graph;
     if (graph.is_live(step))
         prune(graph, step, false, [&](int other) { return !graph.traits(other).is_seen; });
+}
+
+// Where a silhouette turns back, one branch is hidden, though no other line meets it.
+INLINE bool is_cusp(const Graph& graph, int arm, int other) {
+    return dot(graph.direction(arm), graph.direction(other)) > 0 &&
+           graph.traits(arm / 2).kind == SILHOUETTE && graph.traits(other / 2).kind == SILHOUETTE;
 }
 
 // A half-step goes on by the first arm clockwise from its twin, which keeps its cell on the left.
@@ -21,7 +27,7 @@ INLINE void trace(const Cells& job, int step) {
         int next = twin;
         if (arms.count() == 2) {
             next = int(u32(arms.sum()) - u32(twin));
-            if (next < twin) job.chains.join(step, next / 2);
+            if (next < twin && !is_cusp(graph, twin, next)) job.chains.join(step, next / 2);
         } else {
             graph.each_arm(graph.vertex_of(twin), [&](int arm) {
                 if (arm != twin && (next == twin ||

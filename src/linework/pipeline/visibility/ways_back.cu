@@ -1,0 +1,74 @@
+// Leads a sure line that has come to dangle back to the graph, along dropped steps.
+#include "cells.cuh"
+
+// The dropped arm by which a line may go on from a vertex. It prefers a rung in sight, which is the
+// shortest way back, then any step in sight, and then a dissolved one.
+INLINE int way_on(const Cells& job, int vertex, int arrival) {
+    int best = NONE, most = 0;
+    each_dropped_arm(job.graph, vertex, [&](int arm) {
+        const Piece& piece = job.graph.piece_of(arm / 2);
+        const int merit =
+            piece.traits.is_seen ? 2 + piece.is_rung : bool(job.evidence(arm / 2) & IS_DISSOLVED);
+        if (arm / 2 != arrival / 2 && merit > most) most = merit, best = arm;
+    });
+    return best;
+}
+
+// It bounds the search, which could go round a loop. A small circle has fewer steps than this.
+constexpr int LONGEST_WAY = 64;
+
+// Whether a step in sight leads to where its line ends or folds back, and nothing else goes on.
+INLINE bool leads_to_tip(const Graph& graph, int arm) {
+    int count = 0;
+    each_dropped_arm(graph, graph.vertex_of(arm ^ 1), [&](int) { count++; });
+    return count == 1 && graph.traits(arm / 2).is_seen && !graph.piece_of(arm / 2).is_rung;
+}
+
+// Calls visit(step) along the dropped steps from this arm on. Returns whether they lead to a
+// live step, to a vertex of the model, or to the tip of a spike.
+template <class Visit>
+INLINE bool follow_way_back(const Cells& job, int arm, bool is_spike, Visit visit) {
+    const Graph& graph = job.graph;
+    for (int count = 0; arm != NONE && count < LONGEST_WAY; count++) {
+        visit(arm / 2);
+        if (graph.arms[graph.vertex_of(arm ^ 1)].count() ||
+            graph.cause(stop_of(arm ^ 1)).event == CORNER || (is_spike && leads_to_tip(graph, arm)))
+            return true;
+        arm = way_on(job, graph.vertex_of(arm ^ 1), arm);
+    }
+    return false;
+}
+
+// Dissolving must leave no sure line dangling. Where it has, this marks the way back to the graph.
+KERNEL(1024) void find_ways_back(int step, const Cells& job) {
+    const Graph& graph = job.graph;
+    if (!graph.is_live(step) || !(job.evidence(step) & HAS_COME_LOOSE)) return;
+    for (int arm = 2 * step; arm < 2 * step + 2; arm++) {
+        if (graph.arms[graph.vertex_of(arm)].count() > 1 ||
+            graph.cause(stop_of(arm)).event == CORNER)
+            continue;
+        // The likeliest way, or else the line's own.
+        int own = NONE;
+        each_dropped_arm(graph, graph.vertex_of(arm), [&](int other) {
+            const Piece& piece = graph.piece_of(other / 2);
+            if (other % 2 != arm % 2 && !piece.is_rung &&
+                !compare(piece.traits.line, graph.traits(step).line))
+                own = other;
+        });
+        const int ways[] = {way_on(job, graph.vertex_of(arm), arm), own};
+        const bool is_spike = job.evidence(step) & IS_SPIKE;
+        for (int way : ways) {
+            if (!follow_way_back(job, way, is_spike, [](int) {}))
+                continue;
+            follow_way_back(job, way, is_spike, [&](int other) { atomic_or(job.steps[other].is_needed, 1); });
+            break;
+        }
+    }
+}
+
+KERNEL(2048) void restore_steps(int step, const Cells& job) {
+    if (!job.steps[step].is_needed) return;
+    job.graph.steps[step].state = LIVE, atomic_or(job.tally[HAS_RESTORED], 1);
+    for (int arm = 2 * step; arm < 2 * step + 2; arm++)
+        atomic_add(job.graph.arms[job.graph.vertex_of(arm)].packed, Arms::of(arm));
+}

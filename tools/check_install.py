@@ -37,7 +37,7 @@ def install(source, environment, *, compiler):
 def missing_files(environment):
     (package,) = {path.resolve() for path in environment.glob("**/site-packages/linework")}
     source = ROOT / "src" / "linework"
-    kinds = {".py", ".cu", ".cuh", ".hpp", ".typed"}
+    kinds = {".py", ".cu", ".cuh", ".cpp", ".hpp", ".typed"}
     wanted = [path.relative_to(source) for path in source.rglob("*") if path.suffix in kinds]
     wanted += [Path("viewer/gl/shaders", path.name) for path in (ROOT / "shaders").iterdir()]
     return [str(path) for path in wanted if not (package / path).is_file()]
@@ -49,6 +49,7 @@ def drawings(environment):
     draw = [program("linework", environment), "draw", "scenes/gearbox.toml", "--backend", "cpu"]
     formats = [f"--output=out.{suffix}" for suffix in ("json", "svg", "dxf", "pdf", "png", "hpgl")]
     run(*draw, *formats, env=BARE, cwd=environment)
+    run(*draw[:2], "scenes/bearing.step", "-o", "out.svg", env=BARE, cwd=environment)
     for variant in runnable_variants():
         settings = BARE | {"LINEWORK_CPU": variant}
         run(*draw, "--hidden", "-o", "out.json", env=settings, cwd=environment)

@@ -29,7 +29,12 @@ def test_a_constant_is_the_same_in_both(module, name):
 
 def test_forms_and_failures_are_in_the_same_order():
     constants = Kernels().program.constants
-    names = [{"NurbsCurve": "SPLINE", "NurbsSurface": "PATCH"}.get(f.__name__, f.__name__) for f in FORMS]
+    names = [
+        {"NurbsCurve": "SPLINE", "NurbsSurface": "PATCH"}.get(f.__name__, f.__name__) for f in FORMS
+    ]
     assert [constants[f"Form::{name.upper()}"] for name in names] == list(range(len(FORMS)))
     assert constants["Failure::NO_ROOM"] == len(verdicts._FAILURES)
-    assert (constants["Failure::NO_AREA"], constants["Failure::OPEN"]) == (verdicts._NO_AREA, verdicts._OPEN)
+    assert (constants["Failure::NO_AREA"], constants["Failure::OPEN"]) == (
+        verdicts._NO_AREA,
+        verdicts._OPEN,
+    )

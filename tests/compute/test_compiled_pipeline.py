@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 from backends_under_test import needs_compiler, needs_nvrtc, needs_objdump
 from ptx_translator import parameter_sizes
+from sanitizers import sanitizer_settings
 
+from linework.brep.tessellate.kernels import Kernels
 from linework.compute import native, nvrtc
 from linework.pipeline.kernels import PROGRAM
 
@@ -54,20 +56,9 @@ def test_no_variant_holds_a_fused_multiply_add(variant):
 @needs_compiler
 @pytest.mark.skipif(sys.platform != "linux", reason="preloads GCC's sanitizer library")
 def test_kernels_pass_their_tests_under_the_sanitizers():
-    def library(name):
-        command = [*native.find_compiler(), f"-print-file-name={name}"]
-        path = Path(subprocess.check_output(command, text=True).strip())
-        return str(path) if path.is_absolute() else pytest.skip(f"the compiler has no {name}")
-
-    settings = {
-        "LINEWORK_CPU": "sanitized",
-        # The sanitizer wraps C++'s throw, so it has to find that at the start.
-        "LD_PRELOAD": f"{library('libasan.so')} {library('libstdc++.so')}",
-        # The kernels allocate nothing, so Python's own allocations are not worth tracing.
-        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16",
-        "LINEWORK_CORPUS": "",
-    }
+    settings = sanitizer_settings()
     native.library(PROGRAM, "sanitized")  # now, or the compiler would run under the sanitizer too
+    native.library(Kernels().program, "sanitized")
     # Python is several times slower here too. These launch every kernel, and take the rare paths.
     tests = [
         "compute/test_pool.py",

@@ -16,7 +16,7 @@ def cache_folder(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def conversions(monkeypatch, cache_folder):
-    """Lists the files that were given to a reader. The child's work is done here, a second sooner."""
+    """Lists the files that were given to a reader. The child's work is done in this process."""
     from linework.readers.occt import process, worker
 
     paths, clean = [], reading.clean

@@ -23,9 +23,9 @@ from linework.drawing.drawing import Drawing
 from linework.pipeline.kernels import PROGRAM
 from linework.pipeline.renderer import Renderer
 from linework.readers import load
-from linework.writers import encode
 from linework.scene import Camera, Scene
 from linework.scene.transforms import placement
+from linework.writers import encode
 
 _FEWEST_ROUNDS = 3
 _TIME_BUDGET = 5.0  # s, after which a series of frames is cut short

@@ -6,8 +6,8 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from tempfile import mkdtemp
 from statistics import geometric_mean, median
+from tempfile import mkdtemp
 
 from linework import children
 from linework.bench.cases import Case

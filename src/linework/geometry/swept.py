@@ -81,7 +81,7 @@ def arc(conic: Conic, start: float, end: float) -> NurbsCurve:
 def _stretch(
     line: Line, origin: Floats, axis: Floats, height: Floats, radius: Floats, margin: float
 ) -> NurbsCurve:
-    """The part of a line that passes these heights and radii, and ends on the axis if it meets it."""
+    """The part of a line that passes these heights and radii, up to the axis if it meets it."""
     way, start = unit(line.direction), line.origin - origin
     rise, across, aside = float(way @ axis), cross(way, axis), cross(start, axis)
     nearest = -float(aside @ across) / float(across @ across) if abs(rise) < 1 - 1e-12 else -np.inf

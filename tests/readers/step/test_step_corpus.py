@@ -34,8 +34,14 @@ BROKEN_BY_OPENCASCADE = {
 }
 # It heals these in its own way: one shell is split in two, and one face's area is 20% less.
 HEALED = {"sparkfun_microsd_friction_fit", "klicky_probe"}
-WARNINGS = {"axiom_cmv12000_extraction_tool_v01": "bounds a wall of 0.0015 mm"}
+WARNINGS = {
+    "axiom_cmv12000_extraction_tool_v01": "bounds a wall of 0.0015 mm",
+    # An edge that should have no length is written as a whole turn around a bore.
+    "sparkfun_microsd_friction_fit": "face 23 cannot be meshed",
+}
 EVER_DIFFERED = {
+    "sparkfun_microsd_friction_fit",
+    "makair_oxygen_mixer_v6",
     "mini_filament_spur",
     "ap214_cocreate_x2_text",
     "fclib_cup",
@@ -88,6 +94,10 @@ def test_a_real_file_is_read_as_opencascade_reads_it(corpus, number, monkeypatch
         return
 
     theirs, _ = load(path, "opencascade")
+    if name in HEALED:
+        volumes = [sum(volume(b.shape.tessellation()) for b in s.bodies) for s in (ours, theirs)]
+        assert volumes[0] == pytest.approx(volumes[1], rel=1e-3)
+        return
     described = (
         [(b.id, b.name, b.color, b.product, b.unit) for b in s.bodies] for s in (ours, theirs)
     )

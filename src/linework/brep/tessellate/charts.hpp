@@ -4,8 +4,7 @@
 // the surface is straight, and even where it bends both ways.
 #pragma once
 
-#include "division.hpp"
-#include "rings.hpp"
+#include "bends.hpp"
 
 // The chart's extent along a direction in which the surface is straight. Squashing it makes each
 // Delaunay triangle span as little of the curved direction as it can, which gives full-length
@@ -66,7 +65,7 @@ public:
         Bounds bounds;
         bounds.add(rings);
         if (surface.is_patch()) {
-            space_by_bends(surface, bounds, tolerance, room);
+            space_patch(surface, rings, tolerance, room);
         } else if (surface.form == Form::SPHERE) {
             // Where the surface bends both ways the two sags add up, so each gets half the
             // tolerance.
@@ -157,9 +156,6 @@ public:
     }
 
 private:
-    // Lines across a patch, however few control points it has: a quarter circle turns by 8 degrees.
-    static constexpr int LEAST_SAMPLES = 12;
-
     bool converges = false;  // the meridians draw together as cos v, as on a sphere
 
     // The share of the grid's columns kept at this height: fewer toward a sphere's poles.
@@ -185,75 +181,14 @@ private:
         return max(max(torus.profile(bounds.low.y).x, torus.profile(bounds.high.y).x), least);
     }
 
-    // Spaces each parameter's lines by the sharpest bend that is found across the face.
-    void space_by_bends(const Surface& patch, const Bounds& bounds, double tolerance, Room& room) {
-        List<double> lines[2], needs[2];
+    void space_patch(const Surface& patch, const List<Ring>& rings, double tolerance, Room& room) {
+        const Bends bends(patch, rings, tolerance);
+        if (!room.fits(2 * bends.steps[0].back() * bends.steps[1].back())) return;
         for (int axis = 0; axis < 2; axis++) {
-            double from = patch.bases[axis].low(), to = patch.bases[axis].high();
-            const double low = part(bounds.low, axis), high = part(bounds.high, axis);
-            if (high - low > NUDGE * (to - from) && !part(patch.periods, axis) &&
-                patch.poles.is_empty())
-                from = low, to = high;
-            lines[axis] = patch.sample_lines(axis, from, to, LEAST_SAMPLES);
-        }
-        struct Sample {
-            Vec3 point, normal, by[2];
-        };
-        const int rows = lines[0].size(), columns = lines[1].size(), strides[] = {columns, 1};
-        List<Sample> grid;
-        double fastest[2] = {};
-        for (double at_u : lines[0])
-            for (double at_v : lines[1]) {
-                const SurfacePoint at = patch.evaluate({at_u, at_v});
-                grid.push({at.point, patch.normal({at_u, at_v}, at), {at.by_u, at.by_v}});
-                for (int k = 0; k < 2; k++)
-                    fastest[k] = max(squared(grid.back().by[k]), fastest[k]);
-            }
-
-        const double budget = MARGIN * tolerance / 2;
-        double totals[2] = {};
-        for (int axis = 0; axis < 2; axis++) {
-            List<double>& need = needs[axis];
-            double sum = 0;
-            for (int i = 0; i + 1 < lines[axis].size(); i++) {
-                double sag = 0, turning = 0;
-                for (int j = 0; j < lines[1 - axis].size(); j++) {
-                    const int first = i * strides[axis] + j * strides[1 - axis];
-                    const Sample &a = grid[first], &b = grid[first + strides[axis]];
-                    sag = max(abs(dot(b.normal - a.normal, b.point - a.point)) / 8, sag);
-                    double turn = angle_between(a.normal, b.normal);
-                    // A line that bends within the surface must be followed too, or triangles fold.
-                    if (min(squared(a.by[axis]), squared(b.by[axis])) > ROUNDING * fastest[axis])
-                        turn = max(turn, angle_between(a.by[axis], b.by[axis]));
-                    turning =
-                        max(min(turn / MAX_TURN, length(b.point - a.point) / tolerance), turning);
-                }
-                need.push(max(sqrt(sag / budget), turning)), sum += need.back();
-            }
-            // No stretch may shrink to nothing on the chart, however straight it is.
-            for (int i = 0; i < need.size(); i++) {
-                const double share =
-                    (lines[axis][i + 1] - lines[axis][i]) / (lines[axis].back() - lines[axis][0]);
-                totals[axis] += need[i] = max(need[i], share * max(sum / 4, 1.0));
-            }
-        }
-
-        List<double> twists;
-        for (int i = 1; i < rows; i++)
-            for (int j = 1; j < columns; j++) {
-                const Sample* at = &grid[i * columns + j];
-                const double twist =
-                    abs(dot(at->normal - at[-columns].normal, at->point - at[-1].point)) / 4;
-                twists.push(twist / (needs[0][i - 1] * needs[1][j - 1]));
-            }
-        twists.sort_by([](double twist) { return twist; });
-        const double excess = max(sqrt(twists[twists.size() / 2] / budget), 1.0);
-        if (!room.fits(2 * totals[0] * totals[1] * excess * excess)) return;
-        for (int axis = 0; axis < 2; axis++) {
-            List<double> total(1, 0), values;
-            for (double need : needs[axis]) total.push(total.back() + need * excess);
-            for (int i = 0, count = max(whole(ceil(total.back() / STRETCH)), 1); i <= count; i++)
-                values.push(interpolated(total.back() * i / count, total, lines[axis]));
+            const List<double>& steps = bends.steps[axis];
+            List<double> values;
+            for (int i = 0, count = max(whole(ceil(steps.back() / STRETCH)), 1); i <= count; i++)
+                values.push(interpolated(steps.back() * i / count, steps, bends.lines[axis]));
             (axis ? v : u) = Axis(values, part(patch.periods, axis) > 0);
         }
     }

@@ -156,10 +156,7 @@ private:
         t.push(high), corners.push(high);
 
         t = subdivided(t, max(2, 16 / (t.size() - 1)));
-        // It may also run out along a line and back, as some systems write an edge of no length.
-        const Vec3 start = curve.at(low), to_end = curve.at(high) - start;
-        const Vec3 to_middle = curve.at((low + high) / 2) - start;
-        const Vec3 way = unit(squared(to_end) > squared(to_middle) ? to_end : to_middle);
+        const Vec3 start = curve.at(low), way = unit(curve.at(high) - start);
         double aside = 0, total = 0;
         List<double> pieces;
         const List<Straying> all = strayings();

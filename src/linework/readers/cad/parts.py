@@ -27,7 +27,11 @@ from linework.errors import LineworkError
 from linework.geometry.vectors import diagonal, transform
 from linework.readers.cache import Bundle
 from linework.readers.cad.assembly import Assembly
-from linework.readers.cad.orientation import facing_out, with_halves_joined, with_loops_aligned
+from linework.readers.cad.mending import (
+    facing_out,
+    with_halves_joined,
+    with_loops_aligned,
+)
 from linework.readers.options import ReadOptions
 
 

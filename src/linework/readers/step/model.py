@@ -153,7 +153,7 @@ class _Source:
         return batch, plain
 
     def _describe_bodies(self) -> None:
-        """Finds the name and the colour of each solid and shell, and which have only hidden faces."""
+        """Finds each solid's and shell's name and colour, and whether all its faces are hidden."""
         file, color = self.file, self._styles.color
         bodies = np.array([shape.entity for shape in self.structure.bodies], np.intp)
         holders = np.array([shape.holder for shape in self.structure.bodies], np.intp)

@@ -161,7 +161,7 @@ class File:
         return owners(start), self.targets(values)
 
     def needed(self, values: Ints) -> Rows:
-        """As `targets`, for what a shape cannot do without: one that is lost or broken is refused."""
+        """As `targets`, for what a shape needs: one that is lost or broken is refused."""
         entities = self.targets(values)
         if (entities == NONE).any() or not self._value[entities].all():
             for complaint in self._complaints(values, entities):

@@ -190,7 +190,7 @@ class Structure:
             )
 
     def _moves(self, moves: Rows, shapes: list[Rows], ends: list[Rows]) -> Floats:
-        """From the coordinates of each relationship's first representation to those of its second."""
+        """From the coordinates of each link's first representation to those of its second."""
         file = self._file
         is_by_axes = file.are(moves, "ITEM_DEFINED_TRANSFORMATION")
         self._findings.note_unread(file, moves[~is_by_axes & (moves != NONE)])

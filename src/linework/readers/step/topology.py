@@ -61,7 +61,7 @@ class Faces(NamedTuple):
 
 
 def shells_of(file: File, pieces: Rows) -> tuple[Rows, Rows]:
-    """The shells of solids and of shells, a solid's outer one first: each one's piece, and itself."""
+    """The pieces' shells, a solid's outer one first: each one's piece, and itself."""
     is_solid = file.are(pieces, *SOLIDS)
     solids = np.where(is_solid, pieces, NONE)
     outer = np.where(is_solid, file.needed(file.own_field(solids, SOLIDS[0], 0, 1)), pieces)
@@ -211,7 +211,7 @@ class _Builder:
         return owners(own_start).repeat(_OUTLINE_SAMPLES), points.reshape(-1, 3)
 
     def _ordered_loops(self, loop_face: Rows, is_outer: Bools) -> Rows:
-        """Those that have edges. Each face's outer one comes first; unmarked, that is the largest."""
+        """Those that have edges, each face's outer one first: if none is marked, the largest."""
         sizes = np.where(is_outer, np.inf, 0)
         is_open = (np.bincount(loop_face) > 1) & (np.bincount(loop_face, is_outer) == 0)
         if len(loops := np.flatnonzero(is_open[loop_face])):

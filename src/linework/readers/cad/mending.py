@@ -1,4 +1,4 @@
-"""Mends the loops, faces and shells that a file has the wrong way round, or cut in two."""
+"""Mends the loops, faces and shells that a file has the wrong way round, or leaves open."""
 
 from __future__ import annotations
 

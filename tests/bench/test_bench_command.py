@@ -139,11 +139,12 @@ def test_targets_are_judged_by_their_ratios(report, monkeypatch):
     ours["set_up_seconds"], peer["views"]["iso"]["median"] = 30, 20
     found = targets.measure_targets(run.Run(["cpu"], [], 1, 1, print), [Case(TUBE)], report)
     verdicts = [(pytest.approx(target["value"]), target["met"]) for target in found]
-    assert [*verdicts[:2], verdicts[3]] == [(24, True), (6, False), (1.5, False)]
+    assert [*verdicts[:2], verdicts[4]] == [(24, True), (6, False), (1.5, False)]
     assert all(target["value"] > 0 for target in found)
     text = tables.as_text(report | {"targets": found})
     for words in (
         "first `linework draw`",
+        "its memory",
         "second `linework draw`",
         "ten copies",
         "after moving",

@@ -14,7 +14,7 @@ def test_doctor_finds_what_is_installed(capsys, monkeypatch):
     monkeypatch.setenv("LINEWORK_THREADS", "3")
     found = findings(capsys)
     assert found["CPU back end"].endswith("3 threads")
-    for name in ("CPU back end", "STEP, IGES, BREP", "batch", "model cache"):
+    for name in ("CPU back end", "IGES, BREP, FCStd", "batch", "model cache"):
         assert found[name].startswith("yes")
 
 
@@ -29,7 +29,7 @@ def test_doctor_gives_the_cure_for_what_is_missing(capsys, monkeypatch, tmp_path
     found = findings(capsys)
     for name, cure in {
         "CUDA back end": "pip install 'linework[cuda12]'",
-        "STEP, IGES, BREP": "pip install 'linework[step]'",
+        "IGES, BREP, FCStd": "pip install 'linework[step]'",
         "viewer": "it crashed; it needs a desktop",
         "batch": "pip install 'linework[batch]'",
         "MP4": "install ffmpeg",

@@ -21,7 +21,7 @@ _COMMAND_RUNS = 5
 
 
 def measure_targets(run: Run, cases: Sequence[Case], report: Result) -> list[Result]:
-    """The first three ratios use all cases. Most other targets use the one with most triangles."""
+    """The first four ratios use all cases. Most other targets use the one with most triangles."""
     rows = [
         (case, ours, peer)
         for case, entry in zip(cases, report["cases"], strict=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -34,13 +35,15 @@ def extruded(curve: Curve, direction: Floats, points: Floats) -> Surface:
 
 def revolved(curve: Curve, origin: Floats, axis: Floats, points: Floats) -> Surface:
     """With u around the unit axis, and v along the curve."""
+    if not len(points) and not isinstance(curve, NurbsCurve):
+        points = curve.evaluate([0.0, 1.0])  # a face without loops is all of its surface
     height, radius = (points - origin) @ axis, length(cross(points - origin, axis))
     if isinstance(curve, Line):
         curve = _stretch(curve, origin, axis, height, radius, _MARGIN * diagonal(points))
     elif isinstance(curve, Conic):
         curve = _beside_axis(curve, origin, axis, height, radius)
     assert isinstance(curve, NurbsCurve)
-    turn = arc(Circle((0, 0), (1, 0), (0, 1), 1), 0, TURN)
+    turn = _whole_turn()
     centres = origin + np.outer((curve.points - origin) @ axis, axis)
     spokes = curve.points - centres
     grid = centres + np.tensordot(turn.points, [spokes, cross(axis, spokes)], 1)
@@ -76,6 +79,11 @@ def arc(conic: Conic, start: float, end: float) -> NurbsCurve:
     weights = np.where(np.arange(len(angles)) % 2, math.cos((end - start) / (2 * count)), 1.0)
     points = conic.centre + (conic.evaluate(angles) - conic.centre) / weights[:, None]
     return NurbsCurve(2, [start, *angles[::2].repeat(2), end], points, weights)
+
+
+@cache
+def _whole_turn() -> NurbsCurve:
+    return arc(Circle((0, 0), (1, 0), (0, 1), 1), 0, TURN)
 
 
 def _stretch(

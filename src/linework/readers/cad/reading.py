@@ -85,6 +85,8 @@ def _step(path: Path, text: bytes, options: ReadOptions, kind: Format) -> Bundle
     may_hand_over = options.reader == "auto" and _opencascade()
     try:
         model = StepModel(path, text, options)
+    except RecursionError:
+        raise LineworkError(f"{path}: it is nested too deeply to follow; flatten it") from None
     except DamageError as error:
         if not may_hand_over:
             raise

@@ -119,6 +119,7 @@ class _Source:
         self.file = file = File(text, path)
         self.structure = Structure(file, model.options.limits, model.findings)
         self._styles = Styles(file)
+        model.findings.differs("a style of one instance", bool(self._styles.in_context))
         self._is_hidden = self._styles.is_hidden & (not model.options.invisible)
         self._items: dict[Shape, Item] = {}
         self._parts: dict[tuple[Shape, ...], int] = {}
@@ -171,8 +172,7 @@ class _Source:
         colors = most_common(
             face_body, np.where(color[faces] == NONE, own[face_body], color[faces]), len(bodies)
         )
-        exact = np.where(file.are(bodies, *tessellated.BODIES), NONE, bodies)
-        names = map(real_name, file.texts(file.own_field(exact, "REPRESENTATION_ITEM", 0, 0)))
+        names = map(real_name, file.texts(file.own_field(bodies, "REPRESENTATION_ITEM", 0, 0)))
         self._described = dict(
             zip(bodies.tolist(), zip(names, map(hex_of, colors.tolist()), strict=True), strict=True)
         )
@@ -203,11 +203,7 @@ class _Source:
                     children=[assembly.add(self._instance(child)) for child in shape.children]
                 )
             else:
-                # The pieces have their own names only in a product that holds no other.
-                has_names = shape.is_product and not any(
-                    own.shape.is_product for own in shape.children
-                )
-                describe = partial(self._describe, has_names)
+                describe = partial(self._describe, shape.named)
                 item = assembly.bodies(list(self._pieces(Child(shape))), describe, self._part)
             item.name = item.product = shape.name
             item.color = item.color or hex_of(int(self._styles.color[shape.entity]))
@@ -251,10 +247,10 @@ class _Source:
                 inner._replace(matrix=composed(child.matrix, inner.matrix)), is_invisible
             )
 
-    def _describe(self, has_names: bool, pieces: Sequence[Piece]) -> tuple[str, str | None]:
+    def _describe(self, named: set[int], pieces: Sequence[Piece]) -> tuple[str, str | None]:
         if pieces[0].kind == "body":
-            name, color = self._described[pieces[0].shape.shape.entity]
-            return name * has_names, color
+            name, color = self._described[entity := pieces[0].shape.shape.entity]
+            return name * (entity in named), color
         colors = self._styles.color[[piece.shape.shape.entity for piece in pieces]]
         return "", hex_of(int(most_common(np.zeros_like(colors), colors, 1)[0]))
 

@@ -25,6 +25,7 @@ from linework.scene.transforms import IDENTITY
 
 _PRODUCTS = "PRODUCT_DEFINITION", "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS"
 _RELATIONSHIP = "REPRESENTATION_RELATIONSHIP"
+_SHELL_SET = "SHELL_BASED_SURFACE_MODEL"
 _Role = Literal["body", "face", "wire", "set", "mapped", "none"]
 _ROLES: dict[_Role, tuple[str, ...]] = {
     "body": (*SOLIDS, *SHELLS, *tessellated.BODIES),
@@ -40,7 +41,7 @@ _ROLES: dict[_Role, tuple[str, ...]] = {
         "COMPOSITE_CURVE",
     ),
     "set": (
-        "SHELL_BASED_SURFACE_MODEL",
+        _SHELL_SET,
         "FACE_BASED_SURFACE_MODEL",
         "GEOMETRIC_SET",
         "GEOMETRIC_CURVE_SET",
@@ -60,9 +61,10 @@ class Shape:
     units: Units = field(default_factory=Units)
     children: list[Child] = field(default_factory=list)
     pieces: int = 1  # that it unfolds to
-    holder: int = NONE  # a set that holds only this, and whose style is so its own
+    holder: int = NONE  # a set or a mapped item that holds only this, and lends it its style
     is_product: bool = False  # or one of the representations that define a product
     name: str = ""  # of its product
+    named: set[int] = field(default_factory=set)  # the bodies in it that keep their own names
     references: list[str] = field(default_factory=list)  # files that may hold it
 
 
@@ -123,8 +125,10 @@ class Structure:
 
         links = file.all("SHAPE_REPRESENTATION_RELATIONSHIP")
         links = links[file.are_simple(links)]
+        self._onward: dict[int, list[int]] = defaultdict(list)
         self._related: dict[int, list[int]] = defaultdict(list)
         for one, other in zip(*(file.follow(links, n).tolist() for n in (2, 3)), strict=True):
+            self._onward[one].append(other)
             self._related[one].append(other)
             self._related[other].append(one)
 
@@ -271,7 +275,21 @@ class Structure:
         )
         made.shape.is_product, made.shape.name = True, real_name(self._names.get(product, ""))
         made.shape.references = self._references.get(product, [])
+        if made.shape.children and not any(own.shape.is_product for own in made.shape.children):
+            made.shape.named = self._named(self._shapes.get(product, [])[:1])
         return self._leave(made)
+
+    def _named(self, representations: list[int]) -> set[int]:
+        """The shells of sets, and the solids if several, in these and in those they lead to."""
+        for own in representations:
+            representations += (to for to in self._onward.get(own, ()) if to not in representations)
+        items = [
+            item for own in representations if own in self._items for item in self._entities(own)
+        ]
+        rows = np.array(items, np.intp)
+        solids = rows[self._file.are(rows, *SOLIDS)]
+        shells = self._file.listed(rows[self._file.are(rows, _SHELL_SET)], 1)[1]
+        return {*shells.tolist(), *(solids.tolist() if len(solids) > 1 else ())}
 
     def _entities(self, representation: int) -> list[int]:
         entities: list[int] = self._file.needed(self._items[representation]).tolist()
@@ -331,6 +349,9 @@ class Structure:
                 self._findings.note_unread(file, target[~file.are(target, "AXIS2_PLACEMENT_3D")])
                 start, end = self._placements(np.append(origin, target), (mapped, representation))
                 matrix = composed(_or_none(end @ np.linalg.inv(start)), inner.matrix)
+                self._findings.differs("a mapped item")
+                if inner.shape.holder == NONE:
+                    inner.shape.holder = entity
                 return Child(inner.shape, matrix, contexts=(entity,))
         elif self._roles[entity] & 128:
             self._findings.note_unread(file, row)

@@ -45,7 +45,6 @@ class Styles:
 
         # By the representation, or by the last of the placements, in whose context it holds.
         owner, steps = file.listed(np.where(file.are(styled, _IN_CONTEXT), styled, NONE), 4)
-        self.has_nested_contexts = len(np.unique(owner)) < len(owner)
         context[owner] = steps
         rows = np.flatnonzero(context != NONE)
         self.in_context = {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -11,12 +11,13 @@ from linework.arrays import NONE, Bools, Floats, Ints, Rows, owners
 from linework.errors import LineworkError
 from linework.geometry import Cone, Cylinder, NurbsSurface, Plane, Sphere, Surface, Torus
 from linework.geometry.packed import FORMS, Packed
+from linework.geometry.swept import extruded, offset, revolved
 from linework.geometry.vectors import TURN, cross, dot, length
 from linework.readers.step import geometry
+from linework.readers.step.curves import ENDLESS_CONICS, read_curves
 from linework.readers.step.curves import WRAPPERS as CURVE_WRAPPERS
-from linework.readers.step.curves import read_curves
 from linework.readers.step.findings import Findings, Readers, read_by_kind
-from linework.readers.step.part21 import DamageError, File
+from linework.readers.step.part21 import File
 
 # For some faces: which of them each point along their edges belongs to, and those points.
 Outlines = Callable[[Rows], tuple[Rows, Floats]]
@@ -55,19 +56,29 @@ def read_surfaces(
     surfaces, is_turned = _on_their_faces(surfaces, outlines)
     is_opposed ^= is_turned
 
-    is_derived = file.are(entities, *_SWEPT, "OFFSET_SURFACE")
-    findings.note_unread(file, entities[is_other & ~is_derived & (entities != NONE)])
-    if len(faces := np.flatnonzero(is_derived)):
+    is_swept, is_offset = file.are(entities, *_SWEPT), file.are(entities, "OFFSET_SURFACE")
+    findings.note_unread(file, entities[is_other & ~is_swept & ~is_offset & (entities != NONE)])
+    if len(faces := np.flatnonzero(is_swept)):
+        swept, is_turned = _swept(file, entities[faces], units[faces], outlines(faces), findings)
+        surfaces, is_opposed[faces] = surfaces.replaced(faces, swept), is_opposed[faces] ^ is_turned
+    if len(faces := np.flatnonzero(is_offset)):
+        rows = entities[faces]
         if depth > _MOST_OFFSETS:
-            file.refuse(
-                entities[faces[0]], "an entity is defined by itself", "export the file again"
-            )
-        owner, points = outlines(faces)
-        derived = _Derived(file, findings, depth)
-        clouds = np.split(points, np.searchsorted(owner, np.arange(1, len(faces))))
-        made = list(map(derived.read, entities[faces], units[faces], clouds))
-        surfaces = surfaces.replaced(faces, Packed.of([surface for surface, _ in made]))
-        is_opposed[faces] ^= [own for _, own in made]
+            file.refuse(rows[0], "an entity is defined by itself", "export the file again")
+        bases, is_turned = read_surfaces(
+            file,
+            file.need(rows, 1),
+            units[faces],
+            lambda own: outlines(faces[own]),
+            findings,
+            depth + 1,
+        )
+        distances = file.numbers(file.field(rows, 2)) * units[faces, 0] * np.where(is_turned, -1, 1)
+        makers = (
+            base and partial(offset, base, own) for base, own in zip(bases, distances, strict=True)
+        )
+        moved = _made(file, rows, makers, findings)
+        surfaces, is_opposed[faces] = surfaces.replaced(faces, moved), is_opposed[faces] ^ is_turned
     return surfaces, is_opposed
 
 
@@ -145,53 +156,39 @@ def _on_their_faces(surfaces: Packed, outlines: Outlines) -> tuple[Packed, Bools
     return surfaces.replaced(faces, own), is_opposed
 
 
-class _Derived:
-    """Surfaces that are made from a curve or from another surface. Few files have any."""
+def _swept(
+    file: File, rows: Rows, units: Floats, outlines: tuple[Rows, Floats], findings: Findings
+) -> tuple[Packed, Bools]:
+    bases, is_opposed = geometry.unwrapped(file, file.need(rows, 1), CURVE_WRAPPERS)
+    findings.note_unread(file, rows[is_endless := file.are(bases, *ENDLESS_CONICS)])
+    bases[is_endless] = NONE
+    curves = read_curves(file, bases, units, np.zeros((len(rows), 2, 3)), findings)
+    is_revolved, sweeps = file.are(rows, "SURFACE_OF_REVOLUTION"), file.need(rows, 2)
+    origins, *axes = geometry.frames(file, np.where(is_revolved, sweeps, NONE))
+    origins, axis = origins * units[:, :1], cross(*axes)
+    direction = geometry.points(file, file.need(np.where(is_revolved, NONE, sweeps), 1))
+    owner, points = outlines
+    clouds = np.split(points, np.searchsorted(owner, np.arange(1, len(rows))))
 
-    def __init__(self, file: File, findings: Findings, depth: int) -> None:
-        self._file, self._findings, self._depth = file, findings, depth
+    def maker(n: int) -> Callable[[], Surface]:
+        if is_revolved[n]:
+            return partial(revolved, curves[n], origins[n], axis[n], clouds[n])
+        return partial(extruded, curves[n], direction[n], clouds[n])
 
-    def read(self, entity: int, units: Floats, outline: Floats) -> tuple[Surface | None, bool]:
-        row = np.array([entity])
+    makers = (curve and maker(n) for n, curve in enumerate(curves))
+    return _made(file, rows, makers, findings), is_opposed
+
+
+def _made(
+    file: File, rows: Rows, makers: Iterable[Callable[[], Surface] | None], findings: Findings
+) -> Packed:
+    """Few files have many of these surfaces, so they are made one by one."""
+    surfaces: list[Surface | None] = []
+    for row, make in zip(rows.tolist(), makers, strict=True):
         try:
             with np.errstate(all="ignore"):
-                if self._file.are(row, *_SWEPT)[0]:
-                    return self._swept(row, units, outline)
-                return self._offset(row, units, outline)
-        except DamageError:
-            raise
+                surfaces.append(make() if make else None)
         except (LineworkError, ValueError):
-            self._findings.malformed.append(self._file.kind_of(entity))
-            return None, False
-
-    def _swept(self, row: Rows, units: Floats, outline: Floats) -> tuple[Surface | None, bool]:
-        from linework.geometry.swept import extruded, revolved
-
-        file = self._file
-        basis, is_opposed = geometry.unwrapped(file, file.need(row, 1), CURVE_WRAPPERS)
-        if file.are(basis, "HYPERBOLA", "PARABOLA")[0]:
-            self._findings.note_unread(file, row)
-            return None, False
-        (curve,) = read_curves(file, basis, units[None], np.zeros((1, 2, 3)), self._findings)
-        if curve is None:
-            return None, False
-        if file.are(row, "SURFACE_OF_REVOLUTION")[0]:
-            (origin,), *axes = geometry.frames(file, file.need(row, 2))
-            return revolved(curve, origin * units[0], cross(*axes)[0], outline), is_opposed[0]
-        (direction,) = geometry.points(file, file.need(file.need(row, 2), 1))
-        return extruded(curve, direction, outline), is_opposed[0]
-
-    def _offset(self, row: Rows, units: Floats, outline: Floats) -> tuple[Surface | None, bool]:
-        from linework.geometry.swept import offset
-
-        file = self._file
-        (basis,), (is_opposed,) = read_surfaces(
-            file,
-            file.need(row, 1),
-            units[None],
-            lambda _: (np.zeros(len(outline), np.intp), outline),
-            self._findings,
-            self._depth + 1,
-        )
-        distance = float(file.numbers(file.field(row, 2))[0] * units[0])
-        return basis and offset(basis, -distance if is_opposed else distance), is_opposed
+            findings.malformed.append(file.kind_of(row))
+            surfaces.append(None)
+    return Packed.of(surfaces)

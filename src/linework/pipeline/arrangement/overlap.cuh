@@ -73,7 +73,8 @@ INLINE bool are_abreast(const Stroke& own, const Stroke& other, double merge, Ab
 
 INLINE bool chords_coincide(const Stroke& own, const Abreast& pair, double merge,
                             Overlap& overlap) {
-    if (pair.apart() > merge || pair.to - pair.from < min(NOTICEABLE * pair.apart(), own.length / 2))
+    if (pair.apart() > merge ||
+        pair.to - pair.from < min(NOTICEABLE * pair.apart(), own.length / 2))
         return false;
     overlap = pair.overlap(true, merge), overlap.is_of_chords = true;
     return true;
@@ -82,6 +83,15 @@ INLINE bool chords_coincide(const Stroke& own, const Stroke& other, double merge
                             Overlap& overlap) {
     Abreast pair;
     return are_abreast(own, other, merge, pair) && chords_coincide(own, pair, merge, overlap);
+}
+
+// Whether the ends and the bulges agree so well that the curves cannot part by EXACTLY.
+INLINE bool is_same_arc(const Shape& a, const Shape& b, double merge) {
+    const auto is_near = [&](Vec2 p, Vec2 q) { return squared(p - q) <= merge * merge / 16; };
+    const int first = dot(a.stroke.heading, b.stroke.heading) < 0;
+    return is_near(a.piece.end(0), b.piece.end(first)) &&
+           is_near(a.piece.end(1), b.piece.end(1 - first)) &&
+           is_near(xy(widen(a.piece.curve.bulge)), xy(widen(b.piece.curve.bulge)));
 }
 
 // Whether a may give way to b.
@@ -95,7 +105,10 @@ CALLED bool runs_along(const Shape& a, const Shape& b, Abreast pair, Overlap& ov
         merge + errors + sag / 64 +
         (theirs.allowance ? min(mine.allowance, theirs.allowance) : mine.allowance);
     double apart = pair.apart();
-    if (sag) {
+    // In a view along an axis, most curves that are near are seen edge-on or are one arc.
+    if (apart + 2 * sag <= EXACTLY * merge || is_same_arc(a, b, merge)) {
+        apart = 0;
+    } else if (sag) {
         if (apart > reach + sag) return false;
         double gap[3];
         for (int i = 0; i < 3; i++) {

@@ -122,8 +122,8 @@ INLINE bool is_spare(const Merging& job, int row) {
     return !job.own.pieces[row].traits.is_seen || sure.drawn.is_empty();
 }
 
-// A pin in a chamfered bore puts three spare curves at one place, and a stack of three cylinders has
-// six rims. Any of those may be needed.
+// A pin in a chamfered bore puts three spare curves at one place, and a stack of three cylinders
+// has six rims. Any of those may be needed.
 constexpr int PILE = 6;
 
 // Seen along its axis, a thread is a pile of turns that differ by their errors, and that would all

@@ -127,7 +127,8 @@ CALLED int lines_of_link(const ProjectedModel& scene, const Link& link, const Cu
             line.cause[i] = no_cause();
             if (stop[i] != i) {
                 const Flank& turning = flank[0].turn == stop[i] ? flank[0] : flank[1];
-                line.curve.end[i] = pose.to_camera.apply(silhouette_end(link, turning.is_exact ? &turning.surface : nullptr, stop[i]));
+                line.curve.end[i] = pose.to_camera.apply(
+                    silhouette_end(link, turning.is_exact ? &turning.surface : nullptr, stop[i]));
                 const int hand = max(own, neighbour[i]);
                 if ((own == NONE) != (neighbour[i] == NONE))
                     line.cause[i] = {OCCLUSION, body[hand > 0], link.face[hand > 0]};
@@ -157,6 +158,11 @@ template <class Sink> INLINE void trace_link(const ProjectedModel& scene, Sink& 
     }
     if (!Sink::KEEPS_HIDDEN && is_behind_own_faces(scene.view, pose, link, is_solid)) return;
     const Curve whole = link.curve.moved(pose.to_camera);
+    // In a view along an axis, a third of the straight edges are seen end-on.
+    const double least = END_ON * scene.merge(name.body);
+    if (is_edge && !link.is_curved && !scene.view.closeness &&
+        squared(xy(whole.end[1] - whole.end[0])) <= least * least / 4)
+        return;
     const double sag = link.is_curved ? length(widen(link.curve.bulge)) + link.error : 0.0;
     if (scene.view.misses_window(whole.end[0], whole.end[1], sag) ||
         sink.skips(whole.end[0], whole.end[1], sag, link.error))
@@ -187,9 +193,7 @@ template <class Sink> INLINE void trace_edges(const Lines& lines, int row, Sink&
         const Bundle& bundle = model.bundles[body.bundle + i];
         const Vec3 a = to_camera.apply(bundle.end[0]), b = to_camera.apply(bundle.end[1]);
         if (lines.scene.view.misses_window(a, b, bundle.radius)) continue;
-        if constexpr (!Sink::KEEPS_HIDDEN) {
-            if (bundle.count > 1 && sink.skips_all(a, b, bundle.radius, bundle.error)) continue;
-        }
+        if (bundle.count > 1 && sink.skips(a, b, bundle.radius, bundle.error)) continue;
         for (int j = bundle.first; j < bundle.first + bundle.count; j++) {
             const Link& link = model.links[body.link + j];
             trace_link(lines.scene, sink, link, {run.body, EDGE_LINE, link.number, NONE, NONE},

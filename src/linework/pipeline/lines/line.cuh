@@ -75,7 +75,9 @@ CALLED bool keep_beyond_near_plane(const View& view, Line& line) {
 // A line along the window's border is kept.
 CALLED bool keep_in_window(const View& view, Piece& piece) {
     for (int side = 0; side < 4; side++) {
-        const auto depth_in = [&](double s) { return view.depth_in_window(side, piece.curve.at(s)); };
+        const auto depth_in = [&](double s) {
+            return view.depth_in_window(side, piece.curve.at(s));
+        };
         const double at[2] = {depth_in(0), depth_in(1)};
         if (min(at[0], at[1]) >= -TOUCH * piece.traits.merge) continue;
         if (max(at[0], at[1]) <= 0) return false;
@@ -108,8 +110,9 @@ INLINE double apex_of(const Curve& seen, double merge) {
 }
 
 // Near the eye errors grow. A piece has one error, so its distance may change only by half. Nor is
-// the picture of a parabola one, by its sag times the change of scale, and that must keep within the
-// mesh's error. Both fall as the piece is halved, and no weight is under that of the near plane.
+// the picture of a parabola one, by its sag times the change of scale, and that must keep within
+// the mesh's error. Both fall as the piece is halved, and no weight is under that of the near
+// plane.
 INLINE double next_halving(const View& view, const Line& line, double from) {
     if (!view.closeness || !line.traits.mesh_error) return 1;
     const auto weight = [&](double s) {
@@ -119,7 +122,8 @@ INLINE double next_halving(const View& view, const Line& line, double from) {
     for (double to = 1;; to = (from + to) / 2) {
         const double there = weight(to);
         const double skew = sag * (to - from) * (to - from) * abs(1 / here - 1 / there);
-        if (!(max(here, there) > 2.5 * min(here, there) || skew > line.traits.mesh_error)) return to;
+        if (!(max(here, there) > 2.5 * min(here, there) || skew > line.traits.mesh_error))
+            return to;
     }
 }
 

@@ -50,7 +50,9 @@ struct View {
     }
 
     // The window's sides are left, bottom, right and top.
-    INLINE double border(int side) const { return side % 2 ? window[side / 2].y : window[side / 2].x; }
+    INLINE double border(int side) const {
+        return side % 2 ? window[side / 2].y : window[side / 2].x;
+    }
     // How far within one side a point is. With its weight it is in camera space, and else a spot.
     INLINE double depth_in_window(int side, Vec3 p, double its_weight = 1) const {
         return ((side % 2 ? p.y : p.x) - border(side) * its_weight) * (side < 2 ? 1 : -1);

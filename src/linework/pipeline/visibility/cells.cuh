@@ -95,13 +95,13 @@ struct ChainStep {
     u64 verdict;   // of the chain: pixels that are surely seen, less those surely hidden
     int evidence;  // of the chain
     int chain;
-    int ring[2];    // the closed border that each half-step is part of, by its first half-step
-    int cell[2];    // of the chain, when it was last offered to be dissolved
-    float band;     // the width of the strip beside the step that its doubt can account for
-    int loose_round;  // of the chain: the last in which it came to dangle
+    int ring[2];       // the closed border that each half-step is part of, by its first half-step
+    int cell[2];       // of the chain, when it was last offered to be dissolved
+    float band;        // the width of the strip beside the step that its doubt can account for
+    int loose_round;   // of the chain: the last in which it came to dangle
     bool is_loose[2];  // at each end: it has been found to dangle there
-    bool is_buried;  // it is surely hidden, though its chain may not be
-    int is_needed;  // it was dropped, but a sure line would dangle without it
+    bool is_buried;    // it is surely hidden, though its chain may not be
+    int is_needed;     // it was dropped, but a sure line would dangle without it
 };
 
 // These are kept for each half-step, and filled in at the one that its ring or its cell goes by.

@@ -8,8 +8,8 @@
 #pragma once
 #include "../view/view.cuh"
 
-// A cover only saves time, and each try costs a tenth of the exact test. Beside a thread that is
-// seen along its axis, every turn would be tried in vain.
+// A cover only saves time, so a search for one may give up. Four layers are the walls of two nested
+// housings. Beside a thread that is seen along its axis, every turn would be tried in vain.
 constexpr int COVER_TRIES = 4;
 
 class Cover {

@@ -50,15 +50,8 @@ public:
         if (slot != NONE) job.long_lines.counts[slot] = put_off_count;
     }
 
+    // It asks only the cache. A search would cost as much as the exact test that it may spare.
     CALLED bool skips(Vec3 a, Vec3 b, double pad, double error) {
-        if (!may_be_covered(a, b)) return false;
-        const Cover cover(scene, scene.view.spot(a), scene.view.spot(b), pad, error);
-        return cache.finds(
-            cover.middle(), [&](int& leaf) { return cover.spreads_from(leaf); }, COVER_TRIES);
-    }
-
-    // For several lines at once. It makes no search, since each of them still can.
-    CALLED bool skips_all(Vec3 a, Vec3 b, double pad, double error) {
         if (!may_be_covered(a, b)) return false;
         const Cover cover(scene, scene.view.spot(a), scene.view.spot(b), pad, error);
         return cache.has(cover.middle(), [&](int& leaf) { return cover.spreads_from(leaf); });
@@ -102,7 +95,8 @@ private:
                             (GRAZING * line.traits.mesh_error /
                              max(squared(xy(widen(line.normal))), 1 - TIP_COSINE));
         for (int way = 1; way >= (has_track ? 1 : -1); way -= 2) {
-            const Vec3 to = has_track ? lerp(line.on_mesh[0], line.on_mesh[1], keep[end]) : from + across * way;
+            const Vec3 to =
+                has_track ? lerp(line.on_mesh[0], line.on_mesh[1], keep[end]) : from + across * way;
             Piece piece =
                 border(line.traits.line, view.spot(from), view.spot(to), line.traits.merge);
             const double least = END_ON * line.traits.merge;
@@ -118,12 +112,16 @@ private:
         return !view.closeness || min(view.weight(a), view.weight(b)) >= view.near_weight;
     }
 
-    // A line of sight that touches a cylinder, a cone or a sphere meets it nowhere else.
-    INLINE int grazed_region(const Name& name) const {
-        if (name.type != SILHOUETTE_LINE) return NONE;
-        return scene.surface(name.body, name.number).is_quadric()
-                   ? scene.face(name.body, name.number).region
-                   : NONE;
+    // A line meets a cylinder, a cone or a sphere twice at most: once in front, and once behind. So
+    // none hides its own silhouette, and its front does not hide an edge of its front.
+    INLINE int harmless_region(const Traits& traits) const {
+        const int body = traits.line.body;
+        if (traits.line.type == EDGE_LINE && !scene.poses[body].is_solid) return NONE;
+        for (int face : traits.beside) {
+            if (face != NONE && scene.surface(body, face).is_quadric())
+                return scene.face(body, face).region;
+        }
+        return NONE;
     }
 
     INLINE Probe probe_of(const Line& line, const Piece& piece) const {
@@ -134,11 +132,12 @@ private:
                 line.traits.error,
                 float(TOUCH * line.traits.merge),
                 {line.own[0], line.own[1]},
-                grazed_region(line.traits.line)};
+                harmless_region(line.traits)};
     }
 
-    // How a small step in camera space moves a piece sideways on the page, at its nearer end. Beside
-    // the eye it also slides far along itself, which would only move the places where it vanishes.
+    // How a small step in camera space moves a piece sideways on the page, at its nearer end.
+    // Beside the eye it also slides far along itself, which would only move the places where it
+    // vanishes.
     INLINE Vec2 shift_of(const Piece& piece, Vec3 step) const {
         const double closeness = scene.view.closeness;
         const Vec3 spot = piece.curve.end[piece.curve.end[1].z > piece.curve.end[0].z];

@@ -5,7 +5,8 @@
 // (thin_cells.cu), or if it dangles (whiskers.cu). Neither can join two cells that are not thin.
 #include "judge.cuh"
 
-// A chain is in question if a step of it is, if it dangles, or if it borders a cell that may be thin.
+// A chain is in question if a step of it is, if it dangles, or if it borders a cell that may be
+// thin.
 KERNEL(256) void question_steps(int step, const ProjectedModel& scene, const Cells& job) {
     if (!job.graph.is_live(step)) return;
     const auto may_be_thin = [&](int end) {

@@ -6,8 +6,8 @@
 #include "../view/rays.cuh"
 #include "eclipse.cuh"
 
-// The page has this many cells each way. Their 16 KB stay in a core's nearest cache.
-constexpr int CACHE_CELLS = 64;
+// The page has this many cells each way. Half as many, and twice as many, were both slower.
+constexpr int CACHE_CELLS = 128;
 
 struct OccluderCache {
     const ProjectedModel& scene;
@@ -26,8 +26,8 @@ struct OccluderCache {
         return false;
     }
 
-    // The same for the leaves with a triangle over the spot, the nearest `most` of them.
-    template <class Test> INLINE bool finds(Vec3 spot, Test proves, int most = 0x7fffffff) {
+    // The same for any leaf with a triangle over the spot.
+    template <class Test> INLINE bool finds(Vec3 spot, Test proves) {
         if (has(spot, proves)) return true;
         const Beam ray = ray_through(scene.view, xy(spot), spot.z);
         bool is_found = false;
@@ -36,7 +36,7 @@ struct OccluderCache {
             const u32 lanes = lanes_over(scene.leaves[row], xy(spot), ray.farthest, ray.margin());
             is_found = lanes && proves(row);
             if (is_found) keep(spot, row);
-            return !is_found && (!lanes || --most);
+            return !is_found;
         });
         return is_found;
     }

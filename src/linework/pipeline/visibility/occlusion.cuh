@@ -88,7 +88,7 @@ struct Probe {
     float error;   // in mm
     float touch;
     OwnFace own[2];
-    int grazed;  // the region of `body` that cannot hide it, or NONE
+    int harmless;  // the region of `body` that cannot hide it, or NONE
 
     // With a `side`, it must not lie where the face looks the other way, around a fold.
     INLINE bool lies_on(int its_body, int face, int side = 0) const {
@@ -239,9 +239,12 @@ private:
         bool has_changed = false;
         for (; mask; mask &= mask - 1) {
             const Triangle& triangle = scene.model.triangles[leaf.first + lowest_bit(mask)];
-            if (leaf.body == probe.body &&
-                scene.face(leaf.body, triangle.face).region == probe.grazed)
-                continue;
+            const bool is_harmless =
+                leaf.flat >> lowest_bit(mask) & 1
+                    ? probe.lies_on(leaf.body, triangle.face)
+                    : leaf.body == probe.body &&
+                          scene.face(leaf.body, triangle.face).region == probe.harmless;
+            if (is_harmless) continue;
             has_changed |= hide_behind(line, leaf, triangle);
             if (!visible.count) return false;
         }

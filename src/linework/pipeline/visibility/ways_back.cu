@@ -58,9 +58,9 @@ KERNEL(1024) void find_ways_back(int step, const Cells& job) {
         const int ways[] = {way_on(job, graph.vertex_of(arm), arm), own};
         const bool is_spike = job.evidence(step) & IS_SPIKE;
         for (int way : ways) {
-            if (!follow_way_back(job, way, is_spike, [](int) {}))
-                continue;
-            follow_way_back(job, way, is_spike, [&](int other) { atomic_or(job.steps[other].is_needed, 1); });
+            if (!follow_way_back(job, way, is_spike, [](int) {})) continue;
+            follow_way_back(job, way, is_spike,
+                            [&](int other) { atomic_or(job.steps[other].is_needed, 1); });
             break;
         }
     }

@@ -1,5 +1,6 @@
 // Chains that dangle once others are dropped. Each is questioned again, and dropped unless it is
-// surely in sight. That may leave others dangling, so it goes in rounds, until none finds a new end.
+// surely in sight. That may leave others dangling, so it goes in rounds, until none finds a new
+// end.
 #include "judge.cuh"
 
 // A short chain between two junctions is left dangling if all else at one of them is dropped.
@@ -48,10 +49,12 @@ INLINE void drop_if_loose(const Cells& job, int step) {
     });
 }
 
-KERNEL(1024) void find_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
+KERNEL(1024)
+void find_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
     find_loose_ends(scene, job, step, round);
 }
-KERNEL(256) void question_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
+KERNEL(256)
+void question_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
     if (job.tally[LOOSE_ROUND] == round) question_again(scene, job, step, round);
 }
 KERNEL(1024) void drop_whiskers(int step, const Cells& job, int round) {

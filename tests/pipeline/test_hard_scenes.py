@@ -175,3 +175,64 @@ def test_a_foreshortened_curve_ends_at_the_depth_of_the_face_that_it_pierces(eas
 @no_warning("bounds a wall of")
 def test_the_way_back_of_a_sure_line_is_no_false_border(easel):
     easel.curved(*seeded(hard.THIN_SHELLS, 2098))
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", [461, 2040, 2085, 6868])
+def test_a_curve_stays_on_its_surface_up_to_the_near_plane(easel, seed):
+    easel.curved(*seeded(hard.CLOSE_UP, seed))
+
+
+@no_warning()
+def test_an_intersection_line_is_joined_to_a_near_cut_that_it_runs_along(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 6163))
+
+
+@no_warning()
+def test_the_border_of_a_near_cut_leaves_only_a_narrow_band_in_doubt(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 6393))
+
+
+@no_warning()
+def test_a_thin_cell_loses_unseen_ink_before_the_step_to_the_near_cut(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 6015))
+
+
+@no_warning()
+def test_lines_beside_the_eye_meet_within_their_magnified_errors(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 5024))
+
+
+@no_warning()
+def test_a_hidden_line_does_not_lie_under_a_short_step_of_a_small_picture(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 2048))
+
+
+@no_warning()
+def test_a_speck_that_shows_through_a_chink_is_not_drawn(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 6543))
+
+
+@no_warning()
+def test_a_step_that_merging_turned_round_does_not_hide_a_cusp(easel):
+    easel.curved(*seeded(hard.SIZES, 6064))
+
+
+@no_warning()
+def test_the_side_of_a_sliver_is_dropped_if_it_lies_under_another_body(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 6111, make_posed))
+
+
+@no_warning()
+def test_a_way_back_starts_across_the_end_of_a_piece(easel):
+    easel.curved(*seeded(hard.OFF_AXIS, 6222))
+
+
+@no_warning()
+def test_the_rims_of_three_stacked_cylinders_are_no_pile(easel):
+    easel.curved(*seeded(hard.OFF_AXIS, 6272))
+
+
+@no_warning()
+def test_no_way_back_leads_from_a_cusp_along_its_own_line(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 7437))

@@ -156,6 +156,15 @@ def test_the_lines_between_equal_pipes_cross_where_the_pipes_are_tangent(easel):
     assert ink.distances([3, 0, 0], lines) < 1e-4
 
 
+def test_a_mesh_that_meets_a_plane_just_along_its_sides_has_a_line_there():
+    """reaches, by passes_along. The ball is sunk to its equator."""
+    half_sunk = mesh_of(np.add(triangles(brep.sphere(7, tolerance=0.1)), (0, 0, 2)))
+    drawing = drawn([half_sunk, brep.box(30, 30, 4)], (0, 0.2, 1))
+    lines = [segment for segment in ink.all_segments(drawing) if "faces" in segment]
+    assert len(drawing["facets"]) == 3
+    assert ink.length(lines) > 7 * np.pi * 0.95
+
+
 # Edges and silhouettes
 
 
@@ -223,7 +232,7 @@ def test_lines_end_on_the_cut_that_the_near_plane_makes_in_a_curved_face(easel):
 
 
 def test_a_curved_intersection_line_closes_its_facet_at_the_near_plane(easel):
-    """pass_near_plane."""
+    """join_near_cut."""
     solids = [
         ring("ALPHA", 7.18, 3.18, (3.78, 1.1, 3), (293.11, 220.44, 258.73)),
         ring("BETA", 8.32, 1.83, (-3.61, 3.01, -2.48), (215.49, 34.26, 40.35)),
@@ -502,6 +511,16 @@ def test_the_strip_beside_a_line_that_gave_way_does_not_speak_for_its_cell(easel
 def test_faces_that_coincide_are_no_sign_of_a_missing_line(easel):
     """compare_sides, by shows_at. The rods overlap for 6 mm, and their triangles interleave."""
     easel.sound([rod("A", 5, 10), rod("B", 5, 10, (0, 0, 4), (0, 0, 7))], view="iso")
+
+
+@allows_thin_walls
+@pytest.mark.parametrize("root", [0.01, 0.001])
+def test_a_knife_edged_fin_is_one_stroke_to_its_tip_and_no_flaw(easel, root):
+    """leads_to_tip and is_sliver; and for the thinner fin, may_end_in_the_open."""
+    outline = [[0, 0], [4, 0], [4, 4], [12, 4], [4, 4 + root], [4, 10], [0, 10]]
+    text = f'[[body]]\nname = "A"\nrevolve = {{ outline = {outline} }}\n'
+    drawing = easel.sound(text, view="front", closed=False)
+    assert np.ptp(ink.pieces(ink.visible(drawing))[..., 0]) == pytest.approx(24, abs=1e-4)
 
 
 def test_a_wire_may_end_where_it_sinks_into_a_face():

@@ -66,6 +66,7 @@ template <class V> INLINE double closest(V a, V b, V p) {
 
 // A zero of a smooth function between two places where its signs differ, to within `enough` of its
 // value. This is the Illinois form of false position, which takes one step for a straight line.
+// Its order is 1.44, so 12 steps take a start with one right bit beyond a double's 53.
 template <class Function> INLINE double root_between(double a, double at_a, double b, double at_b,
                                                      double enough, Function function) {
     for (int step = 0; step < 12; step++) {

@@ -73,6 +73,8 @@ INLINE void each_crossing(const Shape& a, const Shape& b, double merge, Visit vi
         max(gap.start.y, gap.stop.y) + max(gap.bulge.y, 0.0) < min(base.rise, 0.0f) - reach)
         return;
     double s[3] = {0, 0, 1};
+    // A curve turns back at a bulge of a quarter of its run. Within half of that it is safe to
+    // invert.
     if (abs(gap.stop.x - gap.start.x) > 8 * abs(gap.bulge.x))
         s[0] = gap.beside(0), s[2] = gap.beside(base.length);
     if (s[0] > s[2]) swap(s[0], s[2]);

@@ -69,6 +69,7 @@ struct Graph {
     INLINE Pixel direction(int arm) const {
         return stops[stop_of(arm ^ 1)].pixel - stops[stop_of(arm)].pixel;
     }
+    INLINE Vec2 heading(int arm) const { return unit(at(stop_of(arm ^ 1)) - at(stop_of(arm))); }
     INLINE int vertex_of(int arm) const { return steps[stop_of(arm)].vertex; }
 
     // 0 or 1 if the stop is that end of its piece, or NONE.

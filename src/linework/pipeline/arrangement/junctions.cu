@@ -89,7 +89,7 @@ KERNEL(512) void share_endpoints(int vertex, const InkGraph& layer, const InkGra
         shortest = min(shortest, graph.step_length(arm / 2));
     });
     const Vec2 at = graph.at(vertex);
-    double best = min(reach, 0.45 * shortest);
+    double best = min(reach, 0.45 * shortest);  // under half, for each of its two ends
     visible.graph.tree.each_near(stroke_between(at, at, best), [&](int piece) {
         // Only its own line can have been led aside by its error.
         const Piece& other = visible.graph.tree.pieces[piece];

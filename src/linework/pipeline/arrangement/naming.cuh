@@ -82,6 +82,7 @@ struct Naming {
         // Where curves meet at a tangent, which of their ends is nearer is down to the
         // tessellation.
         if (a.event != OCCLUSION || !(own.is_curved || theirs.is_curved)) {
+            // A line within half a step's turn of the line of sight is 8 deep for 1 across.
             const double play = 8 * (graph.merge(stop) + max(own.mesh_error, theirs.mesh_error));
             if (const int lead = sign(graph.spot(stop).z - graph.spot(other).z, play))
                 return lead > 0;

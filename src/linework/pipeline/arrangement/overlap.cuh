@@ -10,8 +10,8 @@ constexpr double MOST_SLANT = 0.48;
 // it to be joined to the other.
 constexpr double EXACTLY = 0.75;
 
-// Merge distances: ink that is doubled over less, a fifth of the default tolerance, is only a
-// junction.
+// Ink that runs beside other ink for less than this many times the gap is only a junction. At the
+// merge distance, that is a fifth of the default tolerance.
 constexpr double NOTICEABLE = 20;
 
 struct Overlap {

@@ -13,6 +13,7 @@ enum Rank { ROUNDED, AT_CORNER, AT_CONTACT, ON_STRAIGHT_LINE, ON_CURVE };
 // What the host learns of the paths. If they needed more room, it makes that and starts again.
 enum Usage { STOPS_USED, NEIGHBOURS_USED, STOP_COUNT, USAGE_SIZE };
 
+// Two on its own line, and as many on each of two others. It affects only the time.
 constexpr int USUAL_NEIGHBOURS = 6;
 
 struct Range {

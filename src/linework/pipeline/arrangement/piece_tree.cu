@@ -7,6 +7,7 @@ void measure_pieces(int row, Span<const Piece> pieces, bool for_paths, Span<Stro
     if (!for_paths) strokes[row].nearest = Shape{pieces[row], strokes[row]}.depth_bound(1);
 }
 
+// A cell of 1/4096 of the picture is about the default tolerance, and so no longer than a piece.
 constexpr int CURVE_BITS = 12;
 constexpr double LONG_PIECE = 1.0 / 32;  // of the picture's extent
 

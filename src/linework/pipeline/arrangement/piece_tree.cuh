@@ -16,7 +16,7 @@ struct Headings {
     }
 };
 
-constexpr int VICINITY_SIZE = 31;
+constexpr int VICINITY_SIZE = 31;  // with its count, two cache lines
 
 // The nodes of the lowest level that a piece comes near, unless they are too many.
 struct Vicinity {

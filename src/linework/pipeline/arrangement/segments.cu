@@ -55,7 +55,7 @@ INLINE double clearance(const ProjectedModel& scene, const Graph& graph, int hal
         if (dot(normal, view.toward_eye(on_face)) < 0) normal = normal * -1;
     } else {
         const Traits& traits = graph.traits(half / 2);
-        const Vec2 heading = unit(graph.at(stop_of(half ^ 1)) - graph.at(stop_of(half)));
+        const Vec2 heading = graph.heading(half);
         const Vec2 p = xy(spot) + Vec2{-heading.y, heading.x} *
                                       (2 * RAY_SPREAD * traits.mesh_error + 2 * traits.merge);
         const Sight sight = look(scene, p);

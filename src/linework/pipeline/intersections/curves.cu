@@ -13,6 +13,7 @@ struct Crossing {
     int count;
 
     // How far a chord may lie from the line. The finer face sets that, so a small body stays round.
+    // A tenth more lets one of that face's own steps pass, and a tenth less leaves room for errors.
     INLINE double limit() const {
         const double finer = sag[0] && sag[1] ? min(sag[0], sag[1]) : sag[0] + sag[1];
         return max(touch, min(1.1 * finer, 0.9 * tolerance));

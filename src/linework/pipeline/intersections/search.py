@@ -12,7 +12,7 @@ from linework.pipeline.model.tree import FAN
 from linework.pipeline.workspace import Workspace
 
 TASKS_A_LAUNCH = 1 << 14  # bounds the cuts that are held at once, and so the memory
-USUAL_CUTS = 1 << 14
+USUAL_CUTS = 1 << 14  # the first guess at the room, which grows if it must
 
 
 def search(workspace: Workspace, model: FlatModel, pairs: Records) -> Records:

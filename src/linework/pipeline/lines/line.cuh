@@ -102,6 +102,8 @@ INLINE Curve on_page(const View& view, const Curve& curve) {
 // side of that point it is a graph over its chord.
 INLINE double apex_of(const Curve& seen, double merge) {
     const Vec2 chord = xy(seen.end[1] - seen.end[0]), bulge = xy(widen(seen.bulge));
+    // With a bulge of an eighth of its chord, it turns by 1 rad: half of what it takes to turn
+    // back.
     if (64 * squared(bulge) <= squared(chord)) return NONE;
     const double s = 0.5 + dot(chord, bulge) / (8 * squared(bulge));  // where it is slowest
     const Vec2 apex = xy(seen.at(s));
@@ -109,10 +111,10 @@ INLINE double apex_of(const Curve& seen, double merge) {
     return s > 0 && s < 1 && room > merge * merge ? s : NONE;
 }
 
-// Near the eye errors grow. A piece has one error, so its distance may change only by half. Nor is
-// the picture of a parabola one, by its sag times the change of scale, and that must keep within
-// the mesh's error. Both fall as the piece is halved, and no weight is under that of the near
-// plane.
+// Near the eye errors grow. A piece has one error, so its distance may change only by half, or by
+// a quarter more to spare a last sliver. Nor is the picture of a parabola one, by its sag times the
+// change of scale, and that must keep within the mesh's error. Halving ends, since both fall with
+// the length, and no weight is under that of the near plane.
 INLINE double next_halving(const View& view, const Line& line, double from) {
     if (!view.closeness || !line.traits.mesh_error) return 1;
     const auto weight = [&](double s) {
@@ -173,7 +175,8 @@ template <class Visit> INLINE void each_piece(const View& view, Line& line, Visi
             const double b = view.enlargement(piece.curve.end[1]), most = max(a, b);
             // In perspective a parabola's picture is none, by its sag times the change of scale.
             const double skew = length(widen(line.curve.bulge)) * abs(a - b);
-            // Whatever its error comes to, no line is moved on the page by more than its tolerance.
+            // Far out, errors grow mostly along the way to the middle. But a line may be moved any
+            // way, so its error is held to what the tolerance is in the direction that grows least.
             const double least_scale =
                 1 + view.closeness * min(piece.curve.end[0].z, piece.curve.end[1].z);
             piece.traits.error =

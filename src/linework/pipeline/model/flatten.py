@@ -15,7 +15,7 @@ from linework.pipeline.model.tables import PartTables, Table
 from linework.pipeline.model.tree import FAN, build_trees
 from linework.pipeline.tolerances import PART_MERGE
 
-POINTS_A_RUN = 16
+POINTS_A_RUN = 16  # a thread reads its body's pose once, which is as large as four points
 CPU_RUN = 32 * FAN  # triangles or links to a thread: whole leaves
 BUNDLE = 8  # steps of 0.25 rad make a third of a circle, which a capsule still fits well
 FEW_MOVES = 8  # up to this many transforms are sent one by one

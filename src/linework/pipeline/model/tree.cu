@@ -1,7 +1,7 @@
 // Builds 8-wide trees over boxes, by the surface area heuristic.
 #include "tree.cuh"
 
-constexpr int BINS = 12;
+constexpr int BINS = 12;  // places to try a division at; it affects only the time
 
 // A box is held as (-low, high), so that one max joins two of them.
 INLINE Lanes no_box() { return Lanes::all(-FAR_OFF); }

@@ -13,7 +13,8 @@ INLINE double play_of(const Graph& graph, int step) {
            graph.merge(step);
 }
 
-// In the units of Ring::area. Whole numbers add up alike in any order.
+// In the units of Ring::area. Whole numbers add up alike in any order. No band is taken as
+// wider than 1/64 of the picture, so that their sum cannot overflow.
 INLINE u64 strip_area(const Graph& graph, int step, double width) {
     const double per_pitch = graph.grids[0].per_pitch;
     return u64(i64(2 * graph.step_length(step) * per_pitch *
@@ -62,7 +63,7 @@ INLINE double band_around(const Cells& job, int step, Vec2 at, bool is_generous,
                 is_own_line &&
                 (length(b - a) <= 2 * graph.merge(other) ||
                  ((nearest == 0 || nearest == 1) &&
-                  dot(unit(b - a), unit(graph.at(step + 1) - graph.at(step))) > TIP_COSINE));
+                  dot(graph.heading(2 * other), graph.heading(2 * step)) > TIP_COSINE));
             if (!goes_on) widest = max(widest, band);
         });
     };

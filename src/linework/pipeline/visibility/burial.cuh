@@ -41,7 +41,7 @@ struct Burial {
     // line itself lies on or is the outline of, so those must not count.
     INLINE bool is_hidden_around(Vec3 spot, double spread) const {
         const double moved_error = error + spread * scene.view.weight_at(spot.z);
-        Vec2 offset = Vec2{0.8, 0.6} * spread;
+        Vec2 offset = Vec2{0.8, 0.6} * spread;  // unit, and along no axis, where edges lie
         for (int ray = 0; ray < 4; ray++) {
             const Vec2 p = xy(spot) + offset;
             bool is_hidden = false;

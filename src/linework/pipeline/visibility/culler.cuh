@@ -90,7 +90,8 @@ private:
             view.beyond_near_plane(line.on_mesh[0], line.on_mesh[1], keep[0], keep[1]) &&
             keep[end] != end;
         const Vec3 from = line.curve.end[end];
-        // A face that is within a step's turn of the plane's own heading has no sure border there.
+        // The flatter a face lies to the plane, the farther off is that border. But one that is
+        // within a step's turn of it has no sure border at all.
         const Vec3 across = Vec3{line.normal.x, line.normal.y, 0} *
                             (GRAZING * line.traits.mesh_error /
                              max(squared(xy(widen(line.normal))), 1 - TIP_COSINE));

@@ -34,8 +34,7 @@ struct Offshoot {
 INLINE Offshoot offshoot_of(const Graph& graph, int half) {
     const int step = half / 2;
     const Traits& traits = graph.traits(step);
-    return {lerp(graph.at(step), graph.at(step + 1), 0.5),
-            unit(graph.at(stop_of(half ^ 1)) - graph.at(stop_of(half))),
+    return {lerp(graph.at(step), graph.at(step + 1), 0.5), graph.heading(half),
             max(2 * band_of(traits, graph.merge(step)), CRACK / 1.5 * traits.merge)};
 }
 
@@ -64,6 +63,7 @@ INLINE Side point_beside(const Graph& graph, int half) {
             });
             return true;
         });
+        // With less room, the point would be nearer to the far side than half its own distance.
         if (room < 1.5 * distance) return {way.at(room / 2)};
         if (!band || attempt == 2) return {at, NONE, NONE, !band};
         distance = min(room / 2, 2 * max(distance, band));

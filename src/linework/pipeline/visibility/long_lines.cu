@@ -12,7 +12,7 @@ struct Turn {
     int opens;
 };
 
-constexpr int TURNS_A_SLICE = 32;
+constexpr int TURNS_A_SLICE = 32;  // it bounds the memory; a slice with more is done again
 
 // Of one batch of lines.
 struct Slices {
@@ -27,6 +27,7 @@ struct Slices {
 template <class Visit>
 INLINE void each_turn(const Culling& job, const Probe& probe, int slice, int slices, Visit visit) {
     const double from = double(slice) / slices, to = double(slice + 1) / slices;
+    // Ends within a quarter of a touch are one, so it takes 64 in a row to reach this far.
     const double overlap = 16 * probe.touch / length(xy(probe.end[1] - probe.end[0]));
     const auto offer = [&](const Visibility::End& end, bool opens) {
         const bool is_own = end.u >= from && (end.u < to || to == 1);

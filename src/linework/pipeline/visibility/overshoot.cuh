@@ -112,7 +112,7 @@ private:
     }
 
     // An eclipsed end counts. The search starts where a square crossing would be buried, and
-    // lengthens for a slanting one.
+    // lengthens eightfold for a slanting one: too long an overshoot only costs time.
     INLINE double first_buried(const End& start, double limit) {
         ends_buried = true;
         const double way = limit > start.u ? 1 / size : -1 / size;

@@ -59,6 +59,10 @@ KERNEL(1024) void find_ways_back(int step, const Cells& job) {
         const bool is_spike = job.evidence(step) & IS_SPIKE;
         for (int way : ways) {
             if (!follow_way_back(job, way, is_spike, [](int) {})) continue;
+            // Back from a cusp, the way would only draw the line twice.
+            if (!(job.evidence(step) & MAY_BE_WHISKER) &&
+                dot(graph.heading(way), graph.heading(arm)) > TIP_COSINE)
+                continue;
             follow_way_back(job, way, is_spike,
                             [&](int other) { atomic_or(job.steps[other].is_needed, 1); });
             break;

@@ -15,7 +15,7 @@ _PREFIX: ContextVar[str] = ContextVar("prefix", default="")
 @contextmanager
 def concerning(place: str) -> Iterator[None]:
     """Prefix the warnings of this block with `place`. A shape does not know its file or body."""
-    token = _PREFIX.set(f"{place}: ")
+    token = _PREFIX.set(f"{place}: " if place else "")
     try:
         yield
     finally:

@@ -57,7 +57,7 @@ def test_each_format_gives_the_same_solids_in_millimetres(tmp_path, suffix, unit
     assert (b"INCH" in path.read_bytes()) == (unit == "INCH" and suffix != ".brep")
     scene = load(path)
     assert scene.bounds() == pytest.approx(np.array([[0, 0, 0], [30, 20, 10]]), abs=1e-5)
-    meshes = [body.shape.tessellation() for body in scene.bodies]
+    meshes = sorted((body.shape.tessellation() for body in scene.bodies), key=volume, reverse=True)
     assert not any(map(open_sides, meshes))
     assert [kinds(mesh)["sharp"] for mesh in meshes] == [14, 2]
     bore = np.pi * 160

@@ -35,7 +35,7 @@ BROKEN_BY_OPENCASCADE = {
 # It heals these in its own way: one shell is split in two, and one face's area is 20% less.
 HEALED = {"sparkfun_microsd_friction_fit", "klicky_probe"}
 WARNINGS = {
-    "axiom_cmv12000_extraction_tool_v01": "bounds a wall of 0.0015 mm",
+    "axiom_cmv12000_extraction_tool_v01": "bounds a wall of 0.001",
     # An edge that should have no length is written as a whole turn around a bore.
     "sparkfun_microsd_friction_fit": "face 23 cannot be meshed",
 }

@@ -12,6 +12,7 @@ import numpy as np
 from linework.arrays import NONE, Bools, Floats, floats
 from linework.brep import Shape, Tessellation
 from linework.brep.model import Model
+from linework.brep.notices import concerning
 from linework.brep.storage import to_arrays
 from linework.brep.tessellate.kernels import Records
 from linework.brep.tessellate.measures import measure_faces
@@ -188,7 +189,7 @@ def _size(parts: Parts, placements: list[tuple[int, Floats]]) -> float:
 @contextmanager
 def _noted(notes: list[str], name: str) -> Iterator[None]:
     """Turn the warnings about a part into notes, which are stored with it."""
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, concerning(""):
         warnings.simplefilter("always")
         yield
     notes += [f"{name!r}: {warning.message}" for warning in caught]

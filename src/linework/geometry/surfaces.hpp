@@ -75,7 +75,6 @@ public:
 
     bool is_patch() const { return form == Form::PATCH; }
     bool is_revolved() const { return form > Form::PLANE && form < Form::PATCH; }
-    bool bends_both_ways() const { return tube > 0 || is_patch(); }
 
     Vec2 profile(double v) const {
         return tube ? Vec2{radius, 0} + cos_sin(v) * tube : Vec2{radius + v * slope, v};

@@ -13,10 +13,12 @@ from linework.geometry.curves import Circle, Conic, Curve, Line
 from linework.geometry.nurbs import NurbsCurve, NurbsSurface
 from linework.geometry.revolved import Cone, Cylinder, Sphere, Torus
 from linework.geometry.surfaces import Plane, Surface
-from linework.geometry.vectors import TURN, cross, diagonal, dot, length, unit
+from linework.geometry.vectors import TURN, cross, diagonal, length, unit
 
 # Of the points' diagonal: how far beyond them a surface goes on, since they only sample its face.
 _MARGIN = 0.25
+
+_ON_AXIS = 1e-5  # of a conic's width: files round to six digits
 
 
 def extruded(curve: Curve, direction: Floats, points: Floats) -> Surface:
@@ -33,15 +35,14 @@ def extruded(curve: Curve, direction: Floats, points: Floats) -> Surface:
     return NurbsSurface(spline.degree, 1, spline.knots, ends.repeat(2), grid, weights)
 
 
-def revolved(curve: Curve, origin: Floats, axis: Floats, points: Floats) -> Surface:
-    """With u around the unit axis, and v along the curve."""
+def revolved(curve: Curve, origin: Floats, axis: Floats, points: Floats, span: Floats) -> Surface:
+    """With u around the unit axis, and v along the curve. Its `span` is NaN if it has no ends."""
     if not len(points) and not isinstance(curve, NurbsCurve):
         points = curve.evaluate([0.0, 1.0])  # a face without loops is all of its surface
-    height, radius = (points - origin) @ axis, length(cross(points - origin, axis))
     if isinstance(curve, Line):
-        curve = _stretch(curve, origin, axis, height, radius, _MARGIN * diagonal(points))
+        curve = _stretch(curve, origin, axis, points)
     elif isinstance(curve, Conic):
-        curve = _beside_axis(curve, origin, axis, height, radius)
+        curve = _beside_axis(curve, origin, axis, points, span)
     assert isinstance(curve, NurbsCurve)
     turn = _whole_turn()
     centres = origin + np.outer((curve.points - origin) @ axis, axis)
@@ -86,10 +87,13 @@ def _whole_turn() -> NurbsCurve:
     return arc(Circle((0, 0), (1, 0), (0, 1), 1), 0, TURN)
 
 
-def _stretch(
-    line: Line, origin: Floats, axis: Floats, height: Floats, radius: Floats, margin: float
-) -> NurbsCurve:
-    """The part of a line that passes these heights and radii, up to the axis if it meets it."""
+def _heights_and_radii(points: Floats, origin: Floats, axis: Floats) -> tuple[Floats, Floats]:
+    return (points - origin) @ axis, length(cross(points - origin, axis))
+
+
+def _stretch(line: Line, origin: Floats, axis: Floats, points: Floats) -> NurbsCurve:
+    """The part of a line that sweeps these points, up to the axis if it meets it."""
+    (height, radius), margin = _heights_and_radii(points, origin, axis), _MARGIN * diagonal(points)
     way, start = unit(line.direction), line.origin - origin
     rise, across, aside = float(way @ axis), cross(way, axis), cross(start, axis)
     nearest = -float(aside @ across) / float(across @ across) if abs(rise) < 1 - 1e-12 else -np.inf
@@ -104,23 +108,35 @@ def _stretch(
 
 
 def _beside_axis(
-    conic: Conic, origin: Floats, axis: Floats, height: Floats, radius: Floats
+    conic: Conic, origin: Floats, axis: Floats, points: Floats, span: Floats
 ) -> NurbsCurve:
     """A conic that crosses the axis sweeps two surfaces. This is the arc of the points' one."""
     outward = cross(cross(conic.x_axis, conic.y_axis), axis)
     middle, (a, b) = float((conic.centre - origin) @ outward), conic.semi_axes @ outward
-    if length(outward) < 1 - 1e-6 or abs(middle) >= math.hypot(a, b):
+    if length(outward) < 1 - 1e-6 or abs(middle) >= (width := math.hypot(a, b)):
         return arc(conic, 0, TURN)
+    height, radius = _heights_and_radii(points, origin, axis)
 
-    def miss(side: int) -> float:
-        points = origin + np.outer(height, axis) + np.outer(side * radius, outward)
-        gaps = conic.evaluate(conic.invert(points)) - points
-        return float(dot(gaps, gaps).sum())
+    def misses(own: Floats) -> Floats:
+        return length(conic.evaluate(conic.invert(own)) - own)
 
-    farthest, reach = math.atan2(b, a), math.acos(-middle / math.hypot(a, b))
-    # A conic that is centred on the axis sweeps one surface twice. Then take where it starts out.
-    is_centred = abs(middle) < 1e-6 * math.hypot(a, b)
-    starts_outward = a + b / 100 > 0
-    if starts_outward if is_centred else miss(1) <= miss(-1):
+    def side_of(own: Floats) -> float:
+        """1 or -1 if all that are off the axis lie on one side of it, or else 0."""
+        across = (own - origin) @ outward
+        return float(np.unique(np.sign(across[np.abs(across) > _ON_AXIS * width])).sum())
+
+    side = 0.0
+    if np.isfinite(span).all():
+        extent = np.diff(span)[0] % TURN or TURN
+        side = side_of(conic.evaluate(span[0] + extent * np.linspace(0, 1, 17)[1:-1]))
+    if not side and abs(middle) < _ON_AXIS * width:
+        # It sweeps one surface twice. A seam tells which is meant; or else where it starts out.
+        side = side_of(points[misses(points) < _ON_AXIS * width]) or a + b / 100
+    if not side:
+        level = origin + np.outer(height, axis)
+        beyond, before = (misses(level + np.outer(own * radius, outward)) for own in (1, -1))
+        side = before.sum() - beyond.sum()
+    farthest, reach = math.atan2(b, a), math.acos(-middle / width)
+    if side >= 0:
         return arc(conic, farthest - reach, farthest + reach)
     return arc(conic, farthest + reach, farthest + TURN - reach)

@@ -7,7 +7,7 @@ from math import pi, sqrt
 import numpy as np
 import pytest
 from occt_checks import area_vectors, kinds, length, open_sides, volume
-from step_texts import MM, RADIAN, Step, listed
+from step_texts import MM, RADIAN, Step, flag, listed
 
 import linework as lw
 from linework import brep
@@ -178,6 +178,22 @@ def test_a_torus_that_crosses_its_axis_is_taken_on_the_side_of_its_face(
     assert scene.bounds() == pytest.approx(np.array([[-2, -2, 0], [2, 2, 4]]), abs=1e-6)
 
 
+@pytest.mark.parametrize(("is_outer", "width"), [(True, 8), (False, 2)])
+def test_a_degenerate_torus_is_the_side_that_it_selects(tmp_path, is_outer, width):
+    step = Step()
+    torus = step.add(f"DEGENERATE_TOROIDAL_SURFACE('',{step.axes()},3.,5.,{flag(is_outer)})")
+    mesh = mesh_of(step.save(tmp_path, step.sheet([step.face(torus)])))
+    assert mesh.points[:, 0].max() == pytest.approx(width, rel=1e-3)
+    assert volume(mesh) > 0
+
+
+def test_an_edge_that_is_a_whole_loop_is_closed_though_it_has_two_vertices(tmp_path):
+    step = Step()
+    rim = step.edge(step.vertex((2, 0, 0)), step.vertex((2, 1e-6, 0)), step.circle(2))
+    mesh = mesh_of(step.save(tmp_path, step.sheet([step.face(step.plane(), [(rim, True)])])))
+    assert area(mesh) == pytest.approx(4 * pi, rel=2e-3)
+
+
 def test_a_faceted_solid_is_closed_though_each_polygon_has_its_own_points(tmp_path):
     step, corners = Step(), np.vstack([np.zeros(3), 6 * np.eye(3)])
     faces = []
@@ -252,6 +268,19 @@ CURVES = {
     ),
     "quasi-uniform": (lambda s: spline(s, "QUASI_UNIFORM", 2, (0, 0), (0, 1), (1, 2)), PARABOLA),
     "uniform": (lambda s: spline(s, "UNIFORM", 2, (0, -1), (0, 1), (2, 3)), PARABOLA),
+    "a turn and a little": (lambda s: trimmed(s, s.circle(2), 0.0, 6.2832), 4 * pi),
+    "arc on a surface": (
+        lambda s: s.add(
+            f"SURFACE_CURVE('',{trimmed(s, s.circle(2), 0.0, pi / 2)},({s.plane()}),.CURVE_3D.)"
+        ),
+        pi,
+    ),
+    "spline that ends on itself": (
+        lambda s: trimmed(
+            s, spline(s, "BEZIER", 1, (0, 0), (2, 0), (2, 2), (1, 2), (1, -2)), 0.0, 3.5
+        ),
+        7,
+    ),
     "composite": (lambda s: composite(s, s.circle(1), composite(s, s.circle(2))), 6 * pi),
 }
 
@@ -316,3 +345,14 @@ def test_a_face_on_a_derived_surface_has_its_area_and_faces_out(tmp_path, make, 
     assert mesh.points[:, 2].min() == pytest.approx(0, abs=1e-9)
     middles = mesh.points[mesh.triangles].mean(axis=1)
     assert (np.einsum("td,td->t", area_vectors(mesh), middles) > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "same_sense"), [(0.0, pi / 2, True), (pi / 2, pi, False)]
+)
+def test_a_revolved_ellipse_is_the_half_that_it_is_trimmed_to(tmp_path, first, last, same_sense):
+    step = Step()
+    dome = revolution(step, trimmed(step, meridian(step, "ELLIPSE", "5.", "3."), first, last))
+    face = step.face(dome, [(step.rim(4, 1.8), True)], same_sense=same_sense)
+    heights = mesh_of(step.save(tmp_path, step.sheet([face]))).points[:, 2]
+    assert (heights.min(), heights.max()) == pytest.approx((1.8, 3))

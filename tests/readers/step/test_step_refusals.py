@@ -100,6 +100,14 @@ def test_a_solid_that_does_not_close_is_never_silent(tmp_path):
         load(step.save(tmp_path, step.solid([lid])))
 
 
+def test_a_solid_without_a_volume_is_never_silent(tmp_path):
+    step = Step()
+    rim = step.rim(2)
+    faces = [step.face(step.plane(), [(rim, way)], same_sense=way) for way in (True, False)]
+    with pytest.warns(lw.LineworkWarning, match="a solid whose faces do not close"):
+        load(step.save(tmp_path, step.solid(faces)))
+
+
 def test_one_face_that_cannot_be_meshed_costs_only_itself(tmp_path):
     step = Step()
     rim, wall = step.rim(2), step.add(f"CYLINDRICAL_SURFACE('',{step.axes()},2.)")

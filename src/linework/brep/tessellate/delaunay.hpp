@@ -62,7 +62,6 @@ public:
         is_inside.push(true);
     }
 
-    int vertex_count() const { return nodes.size(); }
 
     // The vertex at this place, which may be an old one. NONE if it is not strictly inside.
     int insert(Vec2 place, int near = NONE) {

@@ -11,6 +11,8 @@ from linework.brep.tessellate.measures import measure_faces
 from linework.brep.tessellation import Tessellation
 from linework.brep.topology.tables import Tables
 
+_FLAT = 1e-12  # of the volume that an area could hold: mere rounding
+
 
 def with_loops_aligned(tables: Tables) -> Tables:
     """Where two loops run the same way along an edge, the fewer on either side are turned."""
@@ -46,7 +48,7 @@ def with_halves_joined(tables: Tables, is_open: Bools) -> Tables:
 def facing_out(tables: Tables, mesh: Tessellation) -> tuple[Tables, Bools]:
     """With each solid's largest shell as its outer one, facing out, and its voids facing in.
 
-    Also returns which shells are closed. The tables are the same object if all was so.
+    Also returns which shells close around a volume. The tables are the same object if all was so.
     """
     topology, count = tables.topology, len(tables.topology.shell_solid)
     shell, solid = topology.face_shell + 1, topology.shell_solid  # loose faces are in shell 0
@@ -54,7 +56,8 @@ def facing_out(tables: Tables, mesh: Tessellation) -> tuple[Tables, Bools]:
     apex[shell[topology.face]] = tables.points[topology.vertex]
     measures, rim = measure_faces(mesh, apex[shell]), np.zeros(count + 1, np.uint64)
     np.add.at(rim, shell, measures["rim"])
-    is_closed, volume = rim[1:] == 0, np.bincount(shell, measures["volume"], count + 1)[1:]
+    area, volume = (np.bincount(shell, measures[own], count + 1)[1:] for own in ("area", "volume"))
+    is_closed = (rim[1:] == 0) & (np.abs(volume) > _FLAT * area**1.5)
 
     order = np.flatnonzero(solid != NONE)
     order = order[np.argsort(np.abs(volume[order]), kind="stable")]

@@ -109,6 +109,11 @@ def _step(path: Path, text: bytes, options: ReadOptions, kind: Format) -> Bundle
     # Programs may count on OpenCascade's numbers. But they cannot on faces that it gets wrong.
     bundle = by_opencascade()
     if model.is_sounder_than(bundle):
+        if bundle.facts["is_sound"]:
+            model.assembly.warnings.append(
+                "OpenCascade finds faces of another size in it. linework's are drawn; "
+                "compare them with --reader opencascade"
+            )
         return model.bundle()
     bundle.facts["unit"] = model.unit
     return bundle

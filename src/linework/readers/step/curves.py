@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from linework.readers.step import geometry
 from linework.readers.step.findings import Findings, Readers, read_by_kind
 from linework.readers.step.part21 import File, open_kernels
 
-_ON_SURFACES = ("SURFACE_CURVE", "SEAM_CURVE", "INTERSECTION_CURVE", "BOUNDED_SURFACE_CURVE")
-WRAPPERS = {**dict.fromkeys(_ON_SURFACES, (0,)), "TRIMMED_CURVE": (0, 3)}
+_ON_SURFACES = dict.fromkeys(
+    ("SURFACE_CURVE", "SEAM_CURVE", "INTERSECTION_CURVE", "BOUNDED_SURFACE_CURVE"), (0,)
+)
+WRAPPERS = {**_ON_SURFACES, "TRIMMED_CURVE": (0, 3)}
 SPLINES = (
     "B_SPLINE_CURVE",
     "B_SPLINE_CURVE_WITH_KNOTS",
@@ -24,6 +27,36 @@ SPLINES = (
     "BEZIER_CURVE",
 )
 ENDLESS_CONICS = "HYPERBOLA", "PARABOLA"
+
+
+class Trims(NamedTuple):
+    """Where curves are cut off, in the direction of their bases. NaN is what the file omits."""
+
+    bases: Rows
+    is_opposed: Bools  # the curve runs against its basis
+    is_trimmed: Bools
+    spans: Floats  # (n, 2)
+    ends: Floats  # (n, 2, 3) in the file's units
+
+
+def read_trims(file: File, curves: Rows, units: Floats) -> Trims:
+    curves, _ = geometry.unwrapped(file, curves, _ON_SURFACES)
+    bases, is_opposed = geometry.unwrapped(file, curves, WRAPPERS)
+    is_trimmed = file.are(curves, "TRIMMED_CURVE")
+    lists = np.column_stack([file.field(np.where(is_trimmed, curves, NONE), n) for n in (2, 3)])
+    lists[is_opposed] = lists[is_opposed, ::-1]
+    start, values = file.items(lists.ravel())
+    numbers, entities, owner = file.numbers(values), file.needed(values), owners(start)
+    parameters, points = np.full(lists.size, np.nan), np.full((lists.size, 3), np.nan)
+    parameters[owner[~np.isnan(numbers)]] = numbers[~np.isnan(numbers)]
+    points[owner[entities != NONE]] = geometry.points(file, entities[entities != NONE])
+    scale = np.select(
+        [file.are(bases, "CIRCLE", "ELLIPSE"), file.are(bases, "LINE")],
+        [units[:, 1], file.numbers(file.field(file.follow(bases, 2), 2))],
+        1.0,
+    )
+    spans = parameters.reshape(-1, 2) * scale[:, None]
+    return Trims(bases, is_opposed, is_trimmed, spans, points.reshape(-1, 2, 3))
 
 
 def read_curves(

@@ -18,9 +18,15 @@ from linework.arrays import (
     starts,
 )
 from linework.geometry import Circle, Ellipse, NurbsCurve
-from linework.geometry.vectors import length
+from linework.geometry.vectors import TURN, length
 from linework.readers.step import geometry
-from linework.readers.step.curves import ENDLESS_CONICS, WRAPPERS, read_curves, samples_of
+from linework.readers.step.curves import (
+    ENDLESS_CONICS,
+    WRAPPERS,
+    read_curves,
+    read_trims,
+    samples_of,
+)
 from linework.readers.step.findings import Findings
 from linework.readers.step.part21 import File
 
@@ -36,6 +42,7 @@ class Uses(NamedTuple):
     curve: Rows  # an unwrapped entity, or NONE where it is straight
     vertex_keys: Ints  # (n, 2) in the curve's direction
     ends: Floats  # (n, 2, 3) in the file's units
+    spans: Floats  # (n, 2) of the curve's parameter; NaN where they follow from the ends
 
     def joined(self, other: Uses) -> Uses:
         return Uses._make(map(np.concatenate, zip(self, other, strict=True)))
@@ -54,13 +61,17 @@ def loop_uses(file: File, loops: Rows, findings: Findings) -> Uses:
     distinct, number = np.unique(edges, return_inverse=True)
     findings.note_unread(file, distinct[~file.are(distinct, "EDGE_CURVE")])
     curves, is_opposed = geometry.unwrapped(file, file.need(distinct, 3), WRAPPERS)
+    findings.differs("an edge on a curve that is trimmed backward", is_opposed)
     is_opposed ^= ~file.are_true(file.field(distinct, 4))
     vertices = np.column_stack([file.need(distinct, 1), file.need(distinct, 2)])
     vertices[is_opposed] = vertices[is_opposed, ::-1]
     is_forward = is_backward == is_opposed[number]
-    kept = _mend(
+    vertices, is_forward, kept = _mended(
         owner, number, is_forward, vertices, file.are(curves, "CIRCLE", "ELLIPSE"), findings
     )
+    # An edge that is a whole loop is closed, even if the file gives it two vertices.
+    alone = number[(np.bincount(owner)[owner] == 1) & ~file.are(curves, "LINE")[number]]
+    vertices[alone, 1] = vertices[alone, 0]
     ends = geometry.points(file, file.need(vertices.ravel(), 1)).reshape(-1, 2, 3)
     if (is_lost := np.isnan(ends).any(axis=(1, 2))).any():
         file.refuse(distinct[is_lost][0], "an edge's end is not a point", "export the file again")
@@ -71,6 +82,7 @@ def loop_uses(file: File, loops: Rows, findings: Findings) -> Uses:
         curves[number],
         vertices[number],
         ends[number],
+        np.full((len(edges), 2), np.nan),
     )
     uses = uses if kept.all() else uses.take(np.flatnonzero(kept))
     if is_polygon.any():
@@ -79,18 +91,19 @@ def loop_uses(file: File, loops: Rows, findings: Findings) -> Uses:
     return uses
 
 
-def _mend(
+def _mended(
     loop: Rows, edge: Rows, is_forward: Bools, vertices: Ints, is_arc: Bools, findings: Findings
-) -> Bools:
-    """Mends, in place, the edges that fit between their neighbours only the other way round.
+) -> tuple[Ints, Bools, Bools]:
+    """Mends the edges that fit between their neighbours only the other way round.
 
     Where such an edge is used, the file has the way along its curve right, and its vertices
-    swapped. So on a circle it is the other arc. Returns which uses are not mere repeats.
+    swapped. So on a circle it is the other arc. Returns `vertices`, `is_forward`, and which uses
+    are not mere repeats.
     """
     after = next_in_ring(starts(np.bincount(loop)))
     tail, head = vertices[edge, 1 - is_forward], vertices[edge, 1 * is_forward]
     if not (is_open := head != tail[after]).any():
-        return np.ones(len(edge), bool)
+        return vertices, is_forward, np.ones(len(edge), bool)
     findings.differs("a loop whose edges do not meet")
     before = np.argsort(after)
 
@@ -103,13 +116,12 @@ def _mend(
     rank = is_arc[edge] * len(edge) + np.arange(len(edge))
     is_turned |= is_open & (after == before) & (edge != edge[after]) & (rank > rank[after])
     is_swapped = np.bincount(edge, is_turned, len(vertices)) > 0
-    vertices[is_swapped] = vertices[is_swapped, ::-1]
     is_repeat = is_open & (edge == edge[after]) & (after > np.arange(len(edge)))
     is_repeat[before] |= (
         is_open[before] & (edge == edge[before]) & (before > np.arange(len(edge)) + 1)
     )
-    is_forward ^= is_swapped[edge] & ~is_turned
-    return np.asarray(~is_repeat)
+    vertices = np.where(is_swapped[:, None], vertices[:, ::-1], vertices)
+    return vertices, is_forward ^ (is_swapped[edge] & ~is_turned), ~is_repeat
 
 
 def _polygon_uses(file: File, loops: Rows) -> Uses:
@@ -125,7 +137,13 @@ def _polygon_uses(file: File, loops: Rows) -> Uses:
     rows[~is_forward] = rows[~is_forward, ::-1]
     _, edge = np.unique(corners[rows] @ [1 << 32, 1], return_inverse=True)
     uses = Uses(
-        owners(start), -1 - edge, is_forward, np.full(len(rows), NONE), corners[rows], points[rows]
+        owners(start),
+        -1 - edge,
+        is_forward,
+        np.full(len(rows), NONE),
+        corners[rows],
+        points[rows],
+        np.full(rows.shape, np.nan),
     )
     return uses.take(np.flatnonzero(np.ptp(corners[rows], axis=1)))
 
@@ -149,34 +167,32 @@ def free_uses(file: File, wires: Rows, units: Floats, findings: Findings) -> Use
     order = np.argsort(owner, kind="stable")
     owner, wires = owner[order], wires[order]
 
-    bases, is_opposed = geometry.unwrapped(file, wires, WRAPPERS)
-    is_trimmed = file.are(wires, "TRIMMED_CURVE")
-    parameters, ends = _trims(file, np.where(is_trimmed, wires, NONE))
-    ends[~is_trimmed], is_endless = np.nan, file.are(bases, *ENDLESS_CONICS)
-    angles = np.where(file.are(bases, "CIRCLE", "ELLIPSE"), units[owner, 1], 1.0)
-    speeds = np.where(
-        file.are(bases, "LINE"), file.numbers(file.field(file.follow(bases, 2), 2)), 1
-    )
-    parameters *= (angles * speeds)[:, None]
-
+    bases, is_opposed, is_trimmed, spans, ends = read_trims(file, wires, units[owner])
+    findings.differs("a curve that is trimmed backward", is_opposed)
     curves = read_curves(
-        file, np.where(is_endless, NONE, bases), np.ones((len(bases), 2)), ends, Findings()
+        file,
+        np.where(file.are(bases, *ENDLESS_CONICS), NONE, bases),
+        np.ones((len(bases), 2)),
+        ends,
+        Findings(),
     )
-    parameters[~is_trimmed & curves.are(Circle, Ellipse)] = 0
-    if len(whole := np.flatnonzero(~is_trimmed & curves.are(NurbsCurve))):
+    is_conic, is_spline = curves.are(Circle, Ellipse), curves.are(NurbsCurve)
+    spans[~is_trimmed & is_conic] = 0
+    if len(whole := np.flatnonzero(~is_trimmed & is_spline)):
         count, degree = curves.numbers(1, 2)[whole].astype(int).T
         first_knot = curves.start[curves.row[whole]] + 3
-        parameters[whole] = curves.data[np.column_stack([first_knot + degree, first_knot + count])]
-    nowhere = np.full_like(ends, np.nan)
-    placed = samples_of(curves, parameters, np.arange(len(bases)), nowhere, 2)
+        spans[whole] = curves.data[np.column_stack([first_knot + degree, first_knot + count])]
+    # A spline may cross itself, so that its ends do not tell its span.
+    is_by_span = is_spline & np.isnan(ends).all(axis=(1, 2)) & (spans[:, 0] < spans[:, 1])
+    placed = samples_of(curves, spans, np.arange(len(bases)), np.full_like(ends, np.nan), 2)
     ends = np.where(np.isnan(ends), placed, ends)
-    ends[is_opposed] = ends[is_opposed, ::-1]
 
     is_placed = np.isfinite(ends).all(axis=(1, 2))
     findings.note_unread(file, bases[~is_placed & (is_trimmed | ~file.are(bases, "LINE"))])
     findings.differs("a curve without ends", ~is_placed)
     findings.differs("a free polyline", file.are(bases, "POLYLINE"))
     is_closed = length(ends[:, 1] - ends[:, 0]) <= 1e-9 * np.abs(ends).max(axis=(1, 2))
+    is_closed |= is_conic & (spans[:, 1] - spans[:, 0] >= TURN)
     ends[is_closed, 1] = ends[is_closed, 0]
     keys = -(1 << 31) + 2 * np.arange(len(bases))
     uses = Uses(
@@ -186,16 +202,6 @@ def free_uses(file: File, wires: Rows, units: Floats, findings: Findings) -> Use
         bases,
         np.column_stack([keys, keys + ~is_closed]),
         ends,
+        np.where(is_by_span[:, None], spans, np.nan),
     )
     return uses.take(np.flatnonzero(is_placed))
-
-
-def _trims(file: File, curves: Rows) -> tuple[Floats, Floats]:
-    """The (n, 2) parameters and the (n, 2, 3) points that end trimmed curves; NaN if not given."""
-    lists = np.column_stack([file.field(curves, 2), file.field(curves, 3)]).ravel()
-    start, values = file.items(lists)
-    numbers, entities, owner = file.numbers(values), file.needed(values), owners(start)
-    parameters, points = np.full(len(lists), np.nan), np.full((len(lists), 3), np.nan)
-    parameters[owner[~np.isnan(numbers)]] = numbers[~np.isnan(numbers)]
-    points[owner[entities != NONE]] = geometry.points(file, entities[entities != NONE])
-    return parameters.reshape(-1, 2), points.reshape(-1, 2, 3)

@@ -17,7 +17,7 @@ from linework.readers.step.part21 import File
 class Findings:
     """Of a file and those that it refers to."""
 
-    unread: dict[str, None] = field(default_factory=dict)  # kinds of entity that we do not know
+    unread: dict[str, None] = field(default_factory=dict)  # entities and uses that we do not know
     malformed: list[str] = field(default_factory=list)  # the kind of each entity that is
     # Why OpenCascade may find other bodies, or number their elements otherwise.
     differences: dict[str, None] = field(default_factory=dict)
@@ -26,6 +26,10 @@ class Findings:
         self.unread |= {
             file.kind_of(entity) or "nothing": None for entity in entities[:100].tolist()
         }
+
+    def lacks(self, what: str, where: ArrayLike = True) -> None:
+        if np.any(where):
+            self.unread[what] = None
 
     def differs(self, reason: str, where: ArrayLike = True) -> None:
         if np.any(where):

@@ -62,12 +62,14 @@ public:
 
 private:
     static constexpr int DEEPEST = 64;  // brackets: real entities have four
+    static constexpr int MOST_READINGS = 8;
 
     struct Value {
         int kind, size;
         double number;
     };
     const u8 *begin, *at, *end;
+    i64 reread = 0;  // bytes
     Values values;
     Span<Entity> entities;
     Span<Word> words;
@@ -82,6 +84,11 @@ private:
         for (; start < at && *word; start++, word++)
             if ((*start & ~32) != *word) return false;
         return start == at && !*word;
+    }
+
+    // Quotes and comments that are left open could each have the rest of the file read again.
+    void go_back(const u8* place) {
+        if ((reread += at - place) <= MOST_READINGS * (end - begin)) at = place;
     }
 
     void skip_space() {
@@ -100,7 +107,7 @@ private:
             const u8* after = at;
             skip_space();
             const bool is_closed = peek() == ',' || peek() == ')';
-            at = after;
+            go_back(after);
             if (is_closed) return true;
         }
         return false;
@@ -123,7 +130,7 @@ private:
         const i64 flaw = is_sound ? 0 : at - begin;
         if (!is_sound) {
             // A quote may be what is missing, so it goes on after the next semicolon of any kind.
-            counts.values = before, at = start;
+            counts.values = before, go_back(start);
             while (at < end && *at++ != ';') {
             }
         }
@@ -181,7 +188,7 @@ private:
         if (take('$') || take('*') || c == ',' || c == ')') return true;
         if (c == '\'') {
             const u8* first = at + 1;
-            if (!skip_string()) return at = first, false;
+            if (!skip_string()) return go_back(first), false;
             value = {STRING, int(at - 1 - first), double(first - begin)};
             return true;
         }

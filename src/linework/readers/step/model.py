@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from linework.arrays import NONE, Floats, floats
-from linework.brep import Shape as Solid
+from linework.brep import Shape
 from linework.brep.topology.batch import Batch
 from linework.errors import LineworkError
 from linework.limits import Limits
@@ -25,7 +25,7 @@ from linework.readers.step import geometry, tessellated
 from linework.readers.step.findings import Findings
 from linework.readers.step.healing import needs_no_healing
 from linework.readers.step.part21 import File
-from linework.readers.step.structure import Child, Shape, Structure, composed
+from linework.readers.step.structure import Child, Component, Structure, composed
 from linework.readers.step.styles import Styles, hex_of, most_common
 from linework.readers.step.topology import faces_of, read_batch, shells_of
 
@@ -45,7 +45,7 @@ class StepModel:
     def __init__(self, path: Path, text: bytes, options: ReadOptions) -> None:
         self.options, self.assembly, self.findings = options, Assembly(), Findings()
         self.siblings = Siblings(options, self.assembly.warnings)
-        self.parts_made: list[tuple[_Source, tuple[Shape, ...]]] = []
+        self.parts_made: list[tuple[_Source, tuple[Component, ...]]] = []
         self._path = path
         self._sources: dict[Path, _Source] = {}
         source = _Source(self, path, text, 0, (path.resolve(),))
@@ -91,7 +91,7 @@ class StepModel:
 
     def _read_parts(self, sources: list[_Source]) -> Parts:
         batches = []
-        plain: dict[int, Solid] = {}
+        plain: dict[int, Shape] = {}
         numbers: dict[_Source, list[int]] = {source: [] for source in sources}
         for number, (source, _) in enumerate(self.parts_made):
             numbers[source].append(number)
@@ -121,12 +121,12 @@ class _Source:
         self._styles = Styles(file)
         model.findings.differs("a style of one instance", bool(self._styles.in_context))
         self._is_hidden = self._styles.is_hidden & (not model.options.invisible)
-        self._items: dict[Shape, Item] = {}
-        self._parts: dict[tuple[Shape, ...], int] = {}
+        self._items: dict[Component, Item] = {}
+        self._parts: dict[tuple[Component, ...], int] = {}
         self._describe_bodies()
         self.roots = [self._instance(root) for root in self.structure.roots]
 
-    def read_parts(self, parts: list[tuple[Shape, ...]]) -> tuple[Batch, dict[int, Solid]]:
+    def read_parts(self, parts: list[tuple[Component, ...]]) -> tuple[Batch, dict[int, Shape]]:
         file, model = self.file, self._model
         pieces = np.array([piece.entity for own in parts for piece in own], np.intp)
         part = np.repeat(np.arange(len(parts)), [len(own) for own in parts])
@@ -192,7 +192,7 @@ class _Source:
         item.is_invisible |= is_hidden and not self._model.options.invisible
         return item
 
-    def _item(self, shape: Shape) -> Item:
+    def _item(self, shape: Component) -> Item:
         """For a shape in its own coordinates, not yet added."""
         if shape not in self._items:
             assembly = self._model.assembly
@@ -211,7 +211,7 @@ class _Source:
             self._items[shape] = item
         return self._items[shape]
 
-    def _from_another_file(self, shape: Shape) -> Item | None:
+    def _from_another_file(self, shape: Component) -> Item | None:
         sources = [self._model.sibling(self, reference) for reference in shape.references]
         if (
             shape.children
@@ -223,7 +223,7 @@ class _Source:
             return replace(source.roots[0])
         return Item(children=[self._model.assembly.add(root) for root in source.roots])
 
-    def _is_assembly(self, shape: Shape) -> bool:
+    def _is_assembly(self, shape: Component) -> bool:
         """Products that are unnamed and hold no others count as mere pieces of the one around."""
         if not any(child.shape.is_product for child in shape.children):
             return False
@@ -262,10 +262,9 @@ class _Source:
             for child, _, _ in pieces
             if child.shape.units == first.shape.units and np.all(child.matrix == first.matrix)
         )
-        if len(shapes) < len(pieces):
-            self._model.findings.unread["curves or faces that are placed apart from their body"] = (
-                None
-            )
+        self._model.findings.lacks(
+            "curves or faces that are placed apart from their body", len(shapes) < len(pieces)
+        )
         if shapes not in self._parts:
             self._parts[shapes] = len(self._model.parts_made)
             self._model.parts_made.append((self, shapes))

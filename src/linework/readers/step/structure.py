@@ -53,7 +53,7 @@ _UNREAD = "_SOLID", "_SURFACE", "_MODEL", "_REPLICA", "_CURVE_3D", "_WITH_KNOTS"
 
 
 @dataclass(eq=False)
-class Shape:
+class Component:
     """One piece, or else a compound of shapes."""
 
     entity: int
@@ -69,7 +69,7 @@ class Shape:
 
 
 class Child(NamedTuple):
-    shape: Shape
+    shape: Component
     matrix: Floats | None = None
     name: str = ""
     contexts: tuple[int, ...] = ()  # the entities by which a style may name this instance
@@ -82,11 +82,13 @@ class Structure:
         self._file, self._limits, self._findings = file, limits, findings
         self._made: dict[int, Child | None] = {}
         self._open: list[int] = []
-        self.bodies: list[Shape] = []
+        self.bodies: list[Component] = []
         self._index_representations()
         self._index_products()
         self._index_instances()
         self.roots = [shape for product in self._tops if (shape := self._product(product, True))]
+        shared = len({root.shape for root in self.roots}) < len(self.roots)
+        findings.differs("two products that have one shape", shared)
         for product in self._names:
             self._product(product)  # those that no top reaches may be in a cycle
         if not self._tops:
@@ -121,7 +123,7 @@ class Structure:
         self._roles = np.full(len(file) + 1, len(_ROLES), np.uint8)
         for number, kinds in enumerate(_ROLES.values()):
             self._roles[file.all(*kinds)] = number
-        self._roles[file.all(*(kind for end in _UNREAD for kind in file.kinds_ending(end)))] |= 128
+        self._unread = {kind for end in _UNREAD for kind in file.kinds_ending(end)}
 
         links = file.all("SHAPE_REPRESENTATION_RELATIONSHIP")
         links = links[file.are_simple(links)]
@@ -190,13 +192,14 @@ class Structure:
             name = real_name(next((word for word in words if word.strip()), ""))
             contexts = use, int(relations[row]), *self._shapes.get(use, ())
             self._instances[parent].append(
-                (child, Child(Shape(NONE), _or_none(matrix), name, contexts))
+                (child, Child(Component(NONE), _or_none(matrix), name, contexts))
             )
 
     def _moves(self, moves: Rows, shapes: list[Rows], ends: list[Rows]) -> Floats:
         """From the coordinates of each link's first representation to those of its second."""
         file = self._file
         is_by_axes = file.are(moves, "ITEM_DEFINED_TRANSFORMATION")
+        self._findings.differs("an instance without a transformation", moves == NONE)
         self._findings.note_unread(file, moves[~is_by_axes & (moves != NONE)])
         # Some systems give the two axes in the other order.
         held = {
@@ -271,7 +274,7 @@ class Structure:
         made = (
             children[0]
             if len(children) == 1 and not count
-            else Child(Shape(NONE, children=children))
+            else Child(Component(NONE, children=children))
         )
         made.shape.is_product, made.shape.name = True, real_name(self._names.get(product, ""))
         made.shape.references = self._references.get(product, [])
@@ -301,10 +304,12 @@ class Structure:
         self._enter(representation)
         entities = self._entities(representation)
         # A curve is drawn only as a member of a set.
-        is_curve = self._roles[entities] & 127 == list(_ROLES).index("wire")
+        is_curve = self._roles[entities] == list(_ROLES).index("wire")
         children = list(self._children(np.compress(~is_curve, entities).tolist(), representation))
         made = (
-            children[0] if len(children) == 1 else Child(Shape(representation, children=children))
+            children[0]
+            if len(children) == 1
+            else Child(Component(representation, children=children))
         )
         if is_top and children:
             made = made._replace(
@@ -323,7 +328,7 @@ class Structure:
     def _children(self, entities: list[int], representation: int) -> Iterator[Child]:
         roles: list[_Role] = [*_ROLES, "none"]
         for entity in dict.fromkeys(entities):
-            role = roles[self._roles[entity] & 127]
+            role = roles[self._roles[entity]]
             if entity not in self._made:
                 self._enter(entity)
                 self._leave(self._item(entity, role, representation))
@@ -332,7 +337,7 @@ class Structure:
 
     def _item(self, entity: int, role: _Role, representation: int) -> Child | None:
         if role in ("body", "face", "wire"):
-            shape = Shape(entity, role, self._units[representation])
+            shape = Component(entity, role, self._units[representation])
             self.bodies += [shape] * (role == "body")
             return Child(shape)
         file, row = self._file, np.array([entity])
@@ -341,7 +346,7 @@ class Structure:
             if len(children) == 1 and children[0].shape.role == "body":
                 children[0].shape.holder = entity
                 return children[0]
-            return Child(Shape(entity, children=children)) if children else None
+            return Child(Component(entity, children=children)) if children else None
         if role == "mapped":
             source, target = file.need(row, 1), file.need(row, 2)
             origin, (mapped,) = file.need(source, 0), file.need(source, 1).tolist()
@@ -353,7 +358,7 @@ class Structure:
                 if inner.shape.holder == NONE:
                     inner.shape.holder = entity
                 return Child(inner.shape, matrix, contexts=(entity,))
-        elif self._roles[entity] & 128:
+        elif file.are(row, *self._unread)[0]:
             self._findings.note_unread(file, row)
         return None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from linework.geometry.packed import FORMS, Packed
 from linework.geometry.swept import extruded, offset, revolved
 from linework.geometry.vectors import TURN, cross, dot, length
 from linework.readers.step import geometry
-from linework.readers.step.curves import ENDLESS_CONICS, read_curves
-from linework.readers.step.curves import WRAPPERS as CURVE_WRAPPERS
+from linework.readers.step.curves import ENDLESS_CONICS, read_curves, read_trims, spans_of
 from linework.readers.step.findings import Findings, Readers, read_by_kind
 from linework.readers.step.part21 import File
 
@@ -53,7 +52,9 @@ def read_surfaces(
         (_SPLINES, _splines),
     ]
     surfaces, is_other = read_by_kind(file, entities, units, readers, findings)
-    surfaces, is_turned = _on_their_faces(surfaces, outlines)
+    degenerate = np.where(file.are(entities, "DEGENERATE_TOROIDAL_SURFACE"), entities, NONE)
+    is_lemon = (degenerate != NONE) & ~file.are_true(file.field(degenerate, 4))
+    surfaces, is_turned = _on_their_faces(surfaces, outlines, is_lemon)
     is_opposed ^= is_turned
 
     is_swept, is_offset = file.are(entities, *_SWEPT), file.are(entities, "OFFSET_SURFACE")
@@ -74,8 +75,9 @@ def read_surfaces(
             depth + 1,
         )
         distances = file.numbers(file.field(rows, 2)) * units[faces, 0] * np.where(is_turned, -1, 1)
+        shared = cache(offset)
         makers = (
-            base and partial(offset, base, own) for base, own in zip(bases, distances, strict=True)
+            base and partial(shared, base, own) for base, own in zip(bases, distances, strict=True)
         )
         moved = _made(file, rows, makers, findings)
         surfaces, is_opposed[faces] = surfaces.replaced(faces, moved), is_opposed[faces] ^ is_turned
@@ -124,8 +126,11 @@ def _splines(file: File, splines: Rows, units: Floats) -> tuple[Packed, Bools]:
     return packed, is_sound & u.is_sound & v.is_sound & ~is_ragged
 
 
-def _on_their_faces(surfaces: Packed, outlines: Outlines) -> tuple[Packed, Bools]:
-    """STEP's cones and tori go on beyond their axes, where ours end. Takes each face's own side."""
+def _on_their_faces(surfaces: Packed, outlines: Outlines, is_lemon: Bools) -> tuple[Packed, Bools]:
+    """STEP's cones and tori go on beyond their axes, where ours end. Takes each face's own side.
+
+    A torus's far side is a lemon. Its normal points inward, unless the file says that it is one.
+    """
     is_opposed = np.zeros(len(surfaces), bool)
     if not len(faces := np.flatnonzero(surfaces.are(Cone, Torus))):
         return surfaces, is_opposed
@@ -142,11 +147,15 @@ def _on_their_faces(surfaces: Packed, outlines: Outlines) -> tuple[Packed, Bools
         gap = np.where(is_cone[owner], on_cone, np.hypot(r - side * own, z) - other)
         return np.bincount(owner, np.abs(gap), len(faces)).astype(float)
 
-    is_beyond = (misses(-1) < misses(1) / 2) | (~is_cone & (radius <= -second))
+    is_beyond = (
+        (misses(-1) < misses(1) / 2)
+        | (~is_cone & (radius <= -second))
+        | (is_lemon[faces] & (radius > 0))
+    )
     is_beyond &= is_cone | (radius < second)
     radius[is_beyond] *= -1
     second[is_beyond & is_cone] *= -1
-    is_opposed[faces] = is_beyond & ~is_cone
+    is_opposed[faces] = is_beyond & ~is_cone & ~is_lemon[faces]
     form[is_cone & (second == 0)] = FORMS.index(Cylinder)
     widths = 12 - (form == FORMS.index(Cylinder))
     start = np.append(0, np.cumsum(widths)).astype(np.int32)
@@ -159,10 +168,12 @@ def _on_their_faces(surfaces: Packed, outlines: Outlines) -> tuple[Packed, Bools
 def _swept(
     file: File, rows: Rows, units: Floats, outlines: tuple[Rows, Floats], findings: Findings
 ) -> tuple[Packed, Bools]:
-    bases, is_opposed = geometry.unwrapped(file, file.need(rows, 1), CURVE_WRAPPERS)
-    findings.note_unread(file, rows[is_endless := file.are(bases, *ENDLESS_CONICS)])
+    bases, is_opposed, _, spans, ends = read_trims(file, file.need(rows, 1), units)
+    findings.lacks("swept parabolas or hyperbolas", is_endless := file.are(bases, *ENDLESS_CONICS))
     bases[is_endless] = NONE
     curves = read_curves(file, bases, units, np.zeros((len(rows), 2, 3)), findings)
+    by_ends = np.flatnonzero(np.isfinite(ends).all(axis=(1, 2)))
+    spans[by_ends] = spans_of(curves.take(by_ends), ends[by_ends] * units[by_ends, :1, None])
     is_revolved, sweeps = file.are(rows, "SURFACE_OF_REVOLUTION"), file.need(rows, 2)
     origins, *axes = geometry.frames(file, np.where(is_revolved, sweeps, NONE))
     origins, axis = origins * units[:, :1], cross(*axes)
@@ -172,7 +183,7 @@ def _swept(
 
     def maker(n: int) -> Callable[[], Surface]:
         if is_revolved[n]:
-            return partial(revolved, curves[n], origins[n], axis[n], clouds[n])
+            return partial(revolved, curves[n], origins[n], axis[n], clouds[n], spans[n])
         return partial(extruded, curves[n], direction[n], clouds[n])
 
     makers = (curve and maker(n) for n, curve in enumerate(curves))

@@ -166,7 +166,7 @@ class _Builder:
         first, vertex = _numbered(edges.owner.repeat(2), edges.vertex_keys.ravel())
         self._edge, self._forward, self._ends = edge[:count], uses.is_forward[:count], ends
         self._curves = read_curves(file, edges.curve, units[edges.owner], ends, findings)
-        self._spans = spans_of(self._curves, ends)
+        self._spans = np.where(np.isnan(edges.spans), spans_of(self._curves, ends), edges.spans)
         first, vertex = self._joined(first, vertex.reshape(-1, 2))
 
         loops = self._ordered_loops(loop_face, file.are(bounds, "FACE_OUTER_BOUND"))

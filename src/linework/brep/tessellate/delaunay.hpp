@@ -62,7 +62,6 @@ public:
         is_inside.push(true);
     }
 
-
     // The vertex at this place, which may be an old one. NONE if it is not strictly inside.
     int insert(Vec2 place, int near = NONE) {
         const Node node = {snapped(place.x - origin.x), snapped(place.y - origin.y), NONE};

@@ -191,7 +191,7 @@ private:
     // Each point is looked for near the one before it. Returns the last that was not found there.
     int follow(int from, Foot foot) {
         int jump = 0;
-        uv[from] = foot.uv, miss = foot.miss;
+        List<Foot> feet(1, foot);
         for (int k = 1; k < count; k++) {
             const int i = around(from + k);
             if (!surface.is_patch()) {
@@ -201,13 +201,26 @@ private:
                 foot = surface.descend(points[i], foot.uv, surface.full_precision());
                 if (foot.miss > expected || (k % RECHECK == 0 && foot.miss > touch)) {
                     const Foot other = surface.invert(points[i], foot.miss / 2);
-                    if (other.miss < foot.miss / 2) foot = other, jump = i;
+                    if (other.miss < foot.miss / 2)
+                        foot = other, jump = i, retrace(from, feet, foot);
                 }
             }
-            uv[i] = foot.uv, miss = max(foot.miss, miss);
+            feet.push(foot);
         }
+        miss = 0;
+        for (int k = 0; k < count; k++)
+            uv[around(from + k)] = feet[k].uv, miss = max(feet[k].miss, miss);
         return jump;
     }
+
+    // The points before a jump have left the right layer too. Brings them back from `foot`.
+    void retrace(int from, List<Foot>& feet, Foot foot) const {
+        for (int k = feet.size() - 1; k >= 0; feet[k--] = foot) {
+            foot = surface.descend(points[around(from + k)], foot.uv, surface.full_precision());
+            if (!(foot.miss < feet[k].miss - surface.full_precision())) return;
+        }
+    }
+
     // A loop that leaves its layer slowly is looked for afresh after so many points.
     static constexpr int RECHECK = 16;
 

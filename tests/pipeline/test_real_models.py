@@ -153,6 +153,14 @@ def test_survey_finds_no_fault(corpus, tmp_path, name):
     assert result["warnings"] == []
 
 
+@pytest.mark.filterwarnings("error:.*on the page:linework.LineworkWarning")
+def test_slivers_of_flush_teeth_are_no_flaw(corpus):
+    """is_sliver, also where a rung was dropped; and the rung that drop_false_borders spares."""
+    renderer = lw.Renderer(lw.load(corpus / "wild" / "mini_filament_spur.step.gz"))
+    for direction in (0.41, 1.04, -0.13), (-0.92, -0.46, 0.22):
+        assert len(renderer.render(lw.Camera(direction)).edge_segments)
+
+
 def test_no_benchmark_model_is_left_out(corpus):
     names = {f"{model}.step" for model in STEP_FILES} | {
         "featuretype.stl",

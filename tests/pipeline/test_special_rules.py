@@ -332,7 +332,7 @@ def test_the_chord_of_a_hidden_curve_does_not_lie_under_a_visible_step(easel):
 
 
 def test_a_hidden_line_does_not_reach_for_an_endpoint_along_visible_ink(easel):
-    """share_endpoints, by has_step_to."""
+    """share_endpoints, by heads_along."""
     solids = [
         box("HUGE", (1000000, 1000000, 1000), (-301006.329, 78206.858, -500), (0, 0, 62.929)),
         ring("SMALL", 4.005, 1.095, (2.116, -0.745, 2.613), (-153.837, 51.395, -167.247)),

@@ -51,16 +51,6 @@ KERNEL(1024) void find_loops(int start, const InkGraph& layer) {
     }
 }
 
-// Whether ink leads from a stop straight to a place. A hidden line would double that ink.
-INLINE bool has_step_to(const Graph& graph, int stop, Vec2 place) {
-    bool has_step = false;
-    graph.each_arm(graph.steps[stop].vertex, [&](int arm) {
-        has_step |= graph.has_ink(arm / 2) &&
-                    length(graph.at(stop_of(arm ^ 1)) - place) <= graph.grids[0].pitch;
-    });
-    return has_step;
-}
-
 // Whether ink from a stop heads for the far end of a hidden step at this vertex. If both ends of
 // that step were moved, it would lie under the ink.
 INLINE bool heads_along(const Graph& visible, int stop, const Graph& hidden, int vertex) {
@@ -104,8 +94,7 @@ KERNEL(512) void share_endpoints(int vertex, const InkGraph& layer, const InkGra
             if (distance >= best || !(goes_on || distance <= 2 * graph.merge(vertex)) ||
                 !visible.is_endpoint(stop))
                 continue;
-            if (distance > graph.merge(vertex) && (has_step_to(visible.graph, stop, at) ||
-                                                   heads_along(visible.graph, stop, graph, vertex)))
+            if (distance > graph.merge(vertex) && heads_along(visible.graph, stop, graph, vertex))
                 continue;
             best = distance, layer.junctions[vertex].shared = visible.endpoint_row(stop);
         }

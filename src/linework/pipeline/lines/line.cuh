@@ -112,20 +112,15 @@ INLINE double apex_of(const Curve& seen, double merge) {
 }
 
 // Near the eye errors grow. A piece has one error, so its distance may change only by half, or by
-// a quarter more to spare a last sliver. Nor is the picture of a parabola one, by its sag times the
-// change of scale, and that must keep within the mesh's error. Halving ends, since both fall with
-// the length, and no weight is under that of the near plane.
+// a quarter more to spare a last sliver. Halving ends, since no weight is under the near plane's.
 INLINE double next_halving(const View& view, const Line& line, double from) {
     if (!view.closeness || !line.traits.mesh_error) return 1;
     const auto weight = [&](double s) {
         return max(view.weight(line.curve.at(s)), view.near_weight);
     };
-    const double here = weight(from), sag = length(widen(line.curve.bulge));
+    const double here = weight(from);
     for (double to = 1;; to = (from + to) / 2) {
-        const double there = weight(to);
-        const double skew = sag * (to - from) * (to - from) * abs(1 / here - 1 / there);
-        if (!(max(here, there) > 2.5 * min(here, there) || skew > line.traits.mesh_error))
-            return to;
+        if (!(max(here, weight(to)) > 2.5 * min(here, weight(to)))) return to;
     }
 }
 

@@ -100,7 +100,6 @@ struct ChainStep {
     float band;        // the width of the strip beside the step that its doubt can account for
     int loose_round;   // of the chain: the last in which it came to dangle
     bool is_loose[2];  // at each end: it has been found to dangle there
-    bool is_buried;    // it is surely hidden, though its chain may not be
     int is_needed;     // it was dropped, but a sure line would dangle without it
 };
 
@@ -153,9 +152,7 @@ struct Cells {
     INLINE bool is_in_doubt(int step) const {
         return evidence(step) & IS_IN_QUESTION && !steps[steps[step].chain].verdict;
     }
-    INLINE bool is_hidden(int step) const {
-        return steps[step].is_buried || i64(steps[steps[step].chain].verdict) < 0;
-    }
+    INLINE bool is_hidden(int step) const { return i64(steps[steps[step].chain].verdict) < 0; }
     // A sliver that is drawn as one stroke may end in the open, as a knife edge does.
     INLINE bool is_sliver(int step) const {
         return evidence(step) & IS_SPIKE || steps[step].is_needed;

@@ -102,12 +102,9 @@ INLINE void question(const ProjectedModel& scene, const Cells& job, int step) {
     if (verdict && evidence & HAS_ROOM && !(evidence & HAS_UNSEEN))
         return;  // nothing can change its sign
     job.note(step, IS_IN_QUESTION);
-    const i64 pixels = 1 + i64(stature(scene.view, job.graph, step) * job.graph.grids[0].per_pitch);
+    const i64 pixels = 1 + i64(job.graph.step_length(step) * job.graph.grids[0].per_pitch);
     // The side that is left of a sliver has a reason to dangle.
     const bool may_be_whisker = evidence & MAY_BE_WHISKER && !(evidence & IS_SPIKE);
-    const int found = judge(scene, job, step, may_be_whisker);
-    if (found) atomic_add(verdict, u64(found * pixels));
-    // A silhouette can pass from sight in a swallowtail that is too small to make a junction. One
-    // that dangles closes no region, so what is surely hidden of it goes whatever the rest is.
-    job.steps[step].is_buried = found < 0 && evidence & IS_DANGLING;
+    if (const int found = judge(scene, job, step, may_be_whisker))
+        atomic_add(verdict, u64(found * pixels));
 }

@@ -166,11 +166,10 @@ KERNEL(1024) void drop_false_borders(int step, const ProjectedModel& scene, cons
         return;
     // A speck in sight does not speak for a much longer step.
     const ChainStep& chain = job.steps[job.steps[step].chain];
-    const int witness = int(u32(chain.witness));
-    const double in_sight = double(i64(chain.verdict)) * job.graph.grids[0].pitch;
-    if (2 * in_sight > stature(scene.view, job.graph, witness)) return;
+    const double longest = job.graph.step_length(int(u32(chain.witness)));
+    if (2 * double(i64(chain.verdict)) * job.graph.grids[0].pitch > longest) return;
     // A step as short as a rung only carries a line across a sliver.
-    if (job.graph.step_length(witness) <= 2 * job.graph.traits(witness).allowance) return;
+    if (longest <= 2 * job.witness_of_chain(step).traits.allowance) return;
     const Side left = job.label(2 * step), right = job.label(2 * step + 1);
     if (left.body == NONE || !is_one_region(scene, left.body, left.face, right)) return;
     prune(job.graph, step, true, [&](int other) {

@@ -539,5 +539,5 @@ def test_the_border_of_a_sheet_may_end_where_it_sinks_into_a_face():
 @allows_repairs
 def test_the_line_where_the_lips_of_a_crack_overlap_may_end_in_the_open():
     """may_end_in_the_open. The triangles of a rod are just too far apart to be welded."""
-    corners = shaken(triangles(brep.cylinder(5, 10, tolerance=0.2)), seed=6, by=3e-4)
+    corners = shaken(triangles(brep.cylinder(5, 10, tolerance=0.2)), seed=23, by=3e-4)
     lw.Renderer(lw.load(mesh_of(corners))).render(lw.Camera((3, -5, 2)))  # with no warning

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../compute/containers.hpp"
-#include "../pipeline/vector.cuh"
+#include "vector.cuh"
 
 constexpr double TURN = 6.283185307179586;
 constexpr double EPSILON = 0x1p-52;

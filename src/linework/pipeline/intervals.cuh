@@ -1,6 +1,6 @@
 // What is left of a stretch after parts of it have been taken away.
 #pragma once
-#include "vector.cuh"
+#include "../geometry/vector.cuh"
 
 // A set holds only the first few intervals, so that it lives in a thread's own memory. When there
 // are more, the caller takes those, calls `resume`, and takes everything away again.

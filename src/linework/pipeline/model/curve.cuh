@@ -1,6 +1,6 @@
 // One short stretch of a curve: its chord, and how the curve stands off that.
 #pragma once
-#include "../vector.cuh"
+#include "../../geometry/vector.cuh"
 
 // With no roundness this is a parabola. An arc of a circle or an ellipse is fuller than that, by a
 // thousandth of the bulge at most; with its roundness it is right to a millionth.

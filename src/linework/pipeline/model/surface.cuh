@@ -1,6 +1,6 @@
 // The exact surface of a face, where the B-rep knows it: a line or a circle turned about an axis.
 #pragma once
-#include "../vector.cuh"
+#include "../../geometry/vector.cuh"
 
 // The first three mirror brep/tessellation.py.
 enum Profile { UNKNOWN_PROFILE, LINE_PROFILE, CIRCLE_PROFILE, FLAT_PROFILE };

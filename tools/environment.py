@@ -32,7 +32,8 @@ def set_up(extras, packages=()):
         return
     print(f"Installing linework into {VENV}, which takes a minute or two.", flush=True)
     install = [program("python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*install, "--editable", f".[{','.join(extras)}]", *packages], cwd=ROOT):
+    project = f".[{','.join(extras)}]" if extras else "."
+    if subprocess.call([*install, "--editable", project, *packages], cwd=ROOT):
         sys.exit("the installation failed; docs/install.md lists what it needs")
     subprocess.call([program("python"), "-m", "compileall", "-q", ROOT / "src"])
     stamp.write_text(wanted, "utf-8")

@@ -5,6 +5,7 @@ import pytest
 from backends_under_test import SAMPLES
 
 from linework.compute import Program, open_device
+from linework.compute.host_only import host_program
 from linework.errors import LineworkError
 
 
@@ -57,6 +58,13 @@ def test_library_is_rebuilt_when_a_kernel_changes(tmp_path):
         out = device.empty(1, "int")
         device.launch("fill", 1, out)
         assert device.download(out).tolist() == [value]
+
+
+def test_a_unit_that_is_being_compiled_is_no_part_of_the_program(tmp_path):
+    (building := tmp_path / "_native" / "tmp").mkdir(parents=True)
+    (building / "kernels.cpp").write_text("KERNEL(1) void old(int) {}")
+    (tmp_path / "own.cpp").write_text("KERNEL(1) void own(int) {}")
+    assert list(host_program(tmp_path).kernels) == ["own"]
 
 
 def test_misread_struct_fails_the_build(tmp_path):

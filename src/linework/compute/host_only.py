@@ -19,7 +19,9 @@ VARIANT = "baseline"  # they branch and chase indices, which wider vectors do no
 
 @cache
 def host_program(folder: Path) -> Program:
-    return Program(folder, sorted(folder.rglob("*.cpp")))
+    # Another process may be compiling its unit there, or may have been killed while it did.
+    building = folder / native.FOLDER_NAME
+    return Program(folder, sorted(f for f in folder.rglob("*.cpp") if building not in f.parents))
 
 
 class HostKernels:

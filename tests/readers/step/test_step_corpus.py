@@ -86,7 +86,10 @@ def test_a_real_file_is_read_as_opencascade_reads_it(corpus, number, monkeypatch
     ours, notes = load(path, "builtin")
     assert len(notes) == (name in WARNINGS) and all(WARNINGS[name] in note for note in notes)
     if name in BROKEN_BY_OPENCASCADE:
-        meshes = [body.shape.tessellation() for body in load(path, "auto")[0].bodies]
+        chosen, notes = load(path, "auto")
+        assert all("OpenCascade finds faces of another size" in note for note in notes)
+        assert notes or name != "caxif_head_back"  # its mesh is closed, so only the areas tell
+        meshes = [body.shape.tessellation() for body in chosen.bodies]
         assert sum(map(volume, meshes)) == pytest.approx(BROKEN_BY_OPENCASCADE[name](), rel=5e-3)
         assert not any(map(open_sides, meshes))
         return

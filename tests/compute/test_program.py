@@ -62,8 +62,8 @@ def test_library_is_rebuilt_when_a_kernel_changes(tmp_path):
 
 def test_a_unit_that_is_being_compiled_is_no_part_of_the_program(tmp_path):
     (building := tmp_path / "_native" / "tmp").mkdir(parents=True)
-    (building / "kernels.cpp").write_text("KERNEL(1) void old(int) {}")
-    (tmp_path / "own.cpp").write_text("KERNEL(1) void own(int) {}")
+    (building / "kernels.cpp").write_text("KERNEL(1) void old(int i, Span<int> out) {}")
+    (tmp_path / "own.cpp").write_text("KERNEL(1) void own(int i, Span<int> out) {}")
     assert list(host_program(tmp_path).kernels) == ["own"]
 
 

@@ -224,6 +224,11 @@ def test_the_side_of_a_sliver_is_dropped_if_it_lies_under_another_body(easel):
 
 
 @no_warning()
+def test_a_cell_is_labelled_beyond_where_two_faces_part_at_a_tangent(easel):
+    easel.curved(*seeded(hard.TANGENT, 8111, make_posed))
+
+
+@no_warning()
 def test_a_way_back_starts_across_the_end_of_a_piece(easel):
     easel.curved(*seeded(hard.OFF_AXIS, 6222))
 

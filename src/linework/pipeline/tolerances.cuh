@@ -19,6 +19,9 @@ constexpr double TIP_COSINE = 0.8776;
 // that this leaves out is about the turn of one step, 0.25 rad, times the parabola's height.
 constexpr double PARABOLA_ERROR = 0.25;
 
+// In mesh errors: a step of a curve that is as large as its model, and has the default tolerance.
+constexpr double LONGEST_STEP = 200;
+
 // Hiding
 
 // A line that lies on a curved face dips under its triangles by the two errors together. Measured

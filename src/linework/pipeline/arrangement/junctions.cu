@@ -1,9 +1,6 @@
 // Finds where segments end, and counts what there is to write.
 #include "segment_walk.cuh"
 
-// In mesh errors: a step of a curve that is as large as its model, and has the default tolerance.
-constexpr double LONGEST_STEP = 200;
-
 // Whether one line just goes on, from the step that arrives to the one that leaves.
 INLINE bool goes_through(const Graph& graph, int arm, int other_arm) {
     if (arm % 2 == other_arm % 2) return false;

@@ -38,11 +38,12 @@ INLINE Offshoot offshoot_of(const Graph& graph, int half) {
             max(2 * band_of(traits, graph.merge(step)), CRACK / 1.5 * traits.merge)};
 }
 
-// A point of the cell beside a half-step: out of all bands, or half way to the far side.
-INLINE Side point_beside(const Graph& graph, int half) {
+// A point of the cell beside a half-step: out of all bands and at least this far in, or half way to
+// the far side.
+CALLED Side point_beside(const Graph& graph, int half, double least) {
     const int step = half / 2;
     const Offshoot way = offshoot_of(graph, half);
-    double distance = way.distance;
+    double distance = max(way.distance, least);
     for (int attempt = 0;; attempt++) {
         const Vec2 at = way.at(distance), beyond = way.at(2 * distance);
         double room = INFINITE, band = 0;
@@ -76,15 +77,43 @@ INLINE int own_face(const Graph& graph, int half) {
     return piece.is_rung || !piece.traits.is_seen ? NONE : piece.traits.beside[half % 2];
 }
 
+INLINE bool is_one_region(const ProjectedModel& scene, int body, int face, const Side& side) {
+    return body == side.body &&
+           (body == NONE || scene.face(body, face).region == scene.face(body, side.face).region);
+}
+
+INLINE Side seen_at(const ProjectedModel& scene, Side side) {
+    const Sight sight = look(scene, side.at);
+    side.body = sight.body, side.face = sight.face;
+    return side;
+}
+
+// Two faces may part from a line at a tangent: those of an intersection line, or an edge's own and
+// the one that is seen instead. It then takes a step of their meshes to tell which is in front.
+INLINE Side past_tangent_faces(const ProjectedModel& scene, const Graph& graph, int half,
+                               const Side& side) {
+    const Traits& traits = graph.traits(half / 2);
+    const int own = own_face(graph, half);
+    const bool has_rival = own == NONE ? traits.line.type == INTERSECTION_LINE
+                                       : !is_one_region(scene, traits.line.body, own, side);
+    if (!has_rival || side.body == NONE) return side;
+    const float error = max(traits.mesh_error, scene.face(side.body, side.face).error);
+    if (!error) return side;
+    Side farther = point_beside(graph, half, LONGEST_STEP * error);
+    if (!farther.is_clear)  // the cell may be narrower, and its middle clear
+        farther = point_beside(graph, half, length(farther.at - offshoot_of(graph, half).foot));
+    return farther.is_clear ? seen_at(scene, farther) : side;
+}
+
 // In a cell too thin for a ray, the line itself knows best which of its faces is beside it.
 INLINE void testify(const ProjectedModel& scene, const Cells& job, int half, bool may_label) {
     const Graph& graph = job.graph;
-    Side side = point_beside(graph, half);
+    Side side = point_beside(graph, half, 0);
     const int own = own_face(graph, half);
     const double depth_in = length(side.at - offshoot_of(graph, half).foot);
     if (side.is_clear || own == NONE || depth_in > graph.traits(half / 2).mesh_error) {
-        const Sight sight = look(scene, side.at);
-        side.body = sight.body, side.face = sight.face;
+        side = seen_at(scene, side);
+        if (side.is_clear) side = past_tangent_faces(scene, graph, half, side);
     } else {
         side.body = graph.traits(half / 2).line.body, side.face = own;
     }
@@ -99,11 +128,6 @@ KERNEL(512) void look_into_cells(int half, const ProjectedModel& scene, const Ce
     job.sides[half].is_clear = job.sides[half].disagrees = false;
     if (job.graph.is_live(half / 2) && job.witness_of_cell(half) == half)
         testify(scene, job, half, true);
-}
-
-INLINE bool is_one_region(const ProjectedModel& scene, int body, int face, const Side& side) {
-    return body == side.body &&
-           (body == NONE || scene.face(body, face).region == scene.face(body, side.face).region);
 }
 
 // Every chain speaks for its two cells through its witness, and so does each edge that names a face

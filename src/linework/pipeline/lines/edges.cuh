@@ -50,6 +50,37 @@ INLINE bool is_behind_own_faces(const View& view, const Pose& pose, const Link& 
     return looks_away(0) + looks_away(1) + link.is_concave >= 2;
 }
 
+// Whether a face is swept along the line of sight, so exactly that merging would not notice: a plane
+// that is edge-on, or a cylinder that is end-on. The view is a parallel one.
+INLINE bool is_wall(const ProjectedModel& scene, int body, int number) {
+    const Surface& surface = scene.surface(body, number);
+    const Vec3 eye = scene.poses[body].eye;
+    const double depth = 2 * scene.model.bodies[body].radius, near = TOUCH / 4 * scene.merge(body);
+    if (surface.profile == FLAT_PROFILE) {
+        const double roughness = 2 * scene.face(body, number).error_inside;
+        return abs(dot(surface.axis, eye)) * depth + roughness <= near;
+    }
+    return surface.profile == LINE_PROFILE && !surface.b &&
+           squared(cross(surface.axis, eye)) * depth * depth <= near * near;
+}
+
+// Whether a wall rises from a link of an edge toward the eye. Every line of sight to the link then
+// runs along that wall, and meets a nearer line that draws the same, or enters the solid.
+INLINE bool is_at_foot_of_wall(const ProjectedModel& scene, const Link& link, int body) {
+    const Vec3 eye = scene.poses[body].eye;
+    for (int hand = 0; hand < 2; hand++) {
+        const Vec3 normal = widen(link.normal[2 * hand]);
+        if (abs(dot(normal, eye)) > EDGE_ON) continue;
+        // A curve's tangent differs from its chord by 4 bulges at most.
+        const Vec3 along = cross(eye, normal) * (hand ? -1 : 1);
+        const double run = dot(link.curve.end[1] - link.curve.end[0], along);
+        if (run > 4 * (abs(dot(widen(link.curve.bulge), along)) + link.error) + scene.merge(body) &&
+            is_wall(scene, body, link.face[hand]))
+            return true;
+    }
+    return false;
+}
+
 // Whether a face that looks away at both ends of a link may look at the eye in between. Silhouettes
 // take no such turn along an edge, since they go by the same two signs. Along an intersection they
 // may.
@@ -157,6 +188,9 @@ template <class Sink> INLINE void trace_link(const ProjectedModel& scene, Sink& 
                          (is_edge || !may_turn_twice(scene.view, pose, link, hand));
     }
     if (!Sink::KEEPS_HIDDEN && is_behind_own_faces(scene.view, pose, link, is_solid)) return;
+    if (!Sink::KEEPS_HIDDEN && is_edge && pose.is_solid && !scene.view.closeness &&
+        is_at_foot_of_wall(scene, link, frame))
+        return;
     const Curve whole = link.curve.moved(pose.to_camera);
     // In a view along an axis, a third of the straight edges are seen end-on.
     const double least = END_ON * scene.merge(name.body);

@@ -9,6 +9,7 @@
 constexpr int PACK_WIDTH = 1;
 using Pack = float;
 INLINE Pack pack_of(float x) { return x; }
+template <class Value> INLINE Pack pack_from(Value at, int first) { return at(first); }
 INLINE float lane_of(Pack pack, int) { return pack; }
 INLINE u32 mask_of(bool comparison) { return comparison; }
 INLINE Pack pack_abs(Pack pack) { return abs(pack); }
@@ -26,9 +27,15 @@ typedef int PackBits __attribute__((vector_size(4 * PACK_WIDTH)));
 #ifdef __AVX__
 constexpr PackBits LANE_BITS = {1, 2, 4, 8, 16, 32, 64, 128};
 INLINE Pack pack_of(float x) { return Pack{x, x, x, x, x, x, x, x}; }
+template <class Value> INLINE Pack pack_from(Value at, int) {
+    return Pack{at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)};
+}
 #else
 constexpr PackBits LANE_BITS = {1, 2, 4, 8};
 INLINE Pack pack_of(float x) { return Pack{x, x, x, x}; }
+template <class Value> INLINE Pack pack_from(Value at, int first) {
+    return Pack{at(first), at(first + 1), at(first + 2), at(first + 3)};
+}
 #endif
 
 INLINE float lane_of(const Pack& pack, int lane) { return pack[lane]; }
@@ -53,6 +60,12 @@ struct Lanes {
     INLINE static Lanes all(float x) {
         Lanes out;
         EACH_PACK out.packs[i] = pack_of(x);
+        return out;
+    }
+    // From value(lane). Setting lanes in memory one by one would stall the load that follows.
+    template <class Value> INLINE static Lanes of(Value value) {
+        Lanes out;
+        EACH_PACK out.packs[i] = pack_from(value, i * PACK_WIDTH);
         return out;
     }
     INLINE float operator[](int lane) const {

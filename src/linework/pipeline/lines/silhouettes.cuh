@@ -44,10 +44,11 @@ template <class Sink> struct Contour {
     // silhouette along its far side would lie exactly behind its near side, which would hide that.
     INLINE bool is_front(int index) const {
         const Triangle& triangle = scene.model.triangles[index];
-        const Vec3 a = corner(triangle, 0), to_eye = pose.toward_eye(scene.view, a);
+        const Vec3 to_eye =
+            scene.view.closeness ? pose.toward_eye(scene.view, corner(triangle, 0)) : pose.eye;
         const double cosine = dot(widen(scene.model.patches[index].normal[0]), to_eye);
         if (abs(cosine) > EDGE_ON) return cosine > 0;
-        const Vec3 u = corner(triangle, 1) - a, v = corner(triangle, 2) - a;
+        const Vec3 a = corner(triangle, 0), u = corner(triangle, 1) - a, v = corner(triangle, 2) - a;
         const double girth = length(cross(u, to_eye)) + length(cross(v, to_eye));
         return dot(cross(u, v), to_eye) > 2 * ON_LINE * scene.merge(row) * girth;
     }

@@ -18,17 +18,20 @@ void pose_bodies(int row, const ProjectedModel& scene, Span<const Transform> tra
                   body.is_solid && is_whole};
 }
 
+// The z of a spot on the eye's side of the near plane is FAR_OFF.
 KERNEL(256)
-void project_points(int row, const ProjectedModel& scene, Span<const Run> runs,
-                    Span<SeenPoint> points) {
+void project_points(int row, const ProjectedModel& scene, Span<const Run> runs, Span<Vec3> points,
+                    Span<Float3> spots) {
     const Run run = runs[row];
-    const Body& body = scene.model.bodies[run.body];
+    // Copies, since the stores might be to the originals for all that the compiler knows.
+    const Body body = scene.model.bodies[run.body];
     const Transform to_camera = scene.poses[run.body].to_camera;
     const View& view = scene.view;
     for (int i = run.first; i < run.first + run.count; i++) {
         const Vec3 at = to_camera.apply(scene.model.points[body.point + i]);
         const bool is_seen = view.weight(at) >= view.near_weight;
-        points[body.seen_point + i] = {at, is_seen ? narrow(view.spot(at)) : Float3{0, 0, FAR_OFF}};
+        points[body.seen_point + i] = at;
+        spots[body.seen_point + i] = is_seen ? narrow(view.spot(at)) : Float3{0, 0, FAR_OFF};
     }
 }
 
@@ -85,7 +88,7 @@ INLINE Bounds<float> bounds_of(const SeenLeaf& leaf) {
 
 KERNEL(128)
 void refit_leaves(int row, const ProjectedModel& scene, Span<const LeafPlace> places,
-                  Span<SeenLeaf> leaves, Span<Node> nodes) {
+                  Span<const Float3> spots, Span<SeenLeaf> leaves, Span<Node> nodes) {
     const LeafPlace place = places[row];
     const Body& body = scene.model.bodies[place.body];
     const int count = scene.model.leaves[place.leaf].count;
@@ -95,16 +98,21 @@ void refit_leaves(int row, const ProjectedModel& scene, Span<const LeafPlace> pl
     leaf.flat = scene.model.leaves[place.leaf].flat;
     leaf.touch = float(TOUCH * scene.merge(place.body));
     leaf.first = body.triangle + scene.model.leaves[place.leaf].first;
-    int plane = leaf.flat & 1 ? scene.model.triangles[leaf.first].face : NONE;
-    for (int lane = 0; lane < FAN; lane++) {
-        const Triangle triangle = scene.model.triangles[leaf.first + min(lane, count - 1)];
-        if (triangle.face != plane) plane = NONE;
-        for (int i = 0; i < 3; i++) {
-            const Float3 spot = scene.points[body.seen_point + triangle.point[i]].spot;
-            leaf.x[i].set(lane, spot.x), leaf.y[i].set(lane, spot.y), leaf.z[i].set(lane, spot.z);
-        }
+    const auto triangle = [&](int lane) -> const Triangle& {
+        return scene.model.triangles[leaf.first + min(lane, count - 1)];
+    };
+    leaf.plane = leaf.flat & 1 ? triangle(0).face : NONE;
+    for (int lane = 1; lane < count && leaf.plane != NONE; lane++) {
+        if (triangle(lane).face != leaf.plane) leaf.plane = NONE;
     }
-    leaf.plane = plane;
+    for (int i = 0; i < 3; i++) {
+        Float3 at[FAN];
+        for (int lane = 0; lane < FAN; lane++)
+            at[lane] = spots[body.seen_point + triangle(lane).point[i]];
+        leaf.x[i] = Lanes::of([&](int lane) { return at[lane].x; });
+        leaf.y[i] = Lanes::of([&](int lane) { return at[lane].y; });
+        leaf.z[i] = Lanes::of([&](int lane) { return at[lane].z; });
+    }
     const u32 used = (1 << count) - 1, cut = most(leaf.z) >= FAR_OFF;
     leaf.unbound = used & cut & (least(leaf.z) < FAR_OFF);
     leaf.tested = occluders(scene, leaf, used & ~cut);

@@ -84,7 +84,8 @@ def project(model: FlatModel, plane: PicturePlane) -> ProjectedModel:
     device = model.device
     view = plane.view(device)
     poses = device.scratch("poses", len(model.parts), "Pose")
-    points = device.scratch("seen points", model.point_count, "SeenPoint")
+    points = device.scratch("seen points", model.point_count, "Vec3")
+    spots = device.scratch("seen spots", model.point_count, "Float3")
     leaves = device.scratch("seen leaves", len(model.leaf_places), "SeenLeaf")
     scene = device.struct(
         "ProjectedModel",
@@ -96,8 +97,8 @@ def project(model: FlatModel, plane: PicturePlane) -> ProjectedModel:
         nodes=model.nodes,
     )
     device.launch("pose_bodies", len(poses), scene, model.transforms, poses)
-    device.launch("project_points", len(model.point_runs), scene, model.point_runs, points)
-    device.launch("refit_leaves", len(leaves), scene, model.leaf_places, leaves, model.nodes)
+    device.launch("project_points", len(model.point_runs), scene, model.point_runs, points, spots)
+    device.launch("refit_leaves", len(leaves), scene, model.leaf_places, spots, leaves, model.nodes)
     for first, count in model.levels:
         device.launch("refit_nodes", count, first, model.node_slots, model.nodes)
     return ProjectedModel(device, model, plane, view, scene)

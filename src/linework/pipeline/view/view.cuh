@@ -88,12 +88,6 @@ struct Pose {
     INLINE Vec3 toward_eye(const View& view, Vec3 p) const { return eye - p * view.closeness; }
 };
 
-// The z of a spot on the eye's side of the near plane is FAR_OFF.
-struct SeenPoint {
-    Vec3 at;
-    Float3 spot;
-};
-
 struct LeafPlace {
     int body;
     int leaf;
@@ -145,7 +139,7 @@ struct ProjectedModel {
     FlatModel model;
     View view;
     Span<const Pose> poses;
-    Span<const SeenPoint> points;
+    Span<const Vec3> points;  // in camera space
     Span<const SeenLeaf> leaves;
     Span<const Node> nodes;
 
@@ -158,6 +152,6 @@ struct ProjectedModel {
     INLINE double merge(int body) const { return min(view.merge, model.bodies[body].merge); }
     INLINE void corners(int body, const Triangle& triangle, Vec3* at) const {
         const int first = model.bodies[body].seen_point;
-        for (int i = 0; i < 3; i++) at[i] = points[first + triangle.point[i]].at;
+        for (int i = 0; i < 3; i++) at[i] = points[first + triangle.point[i]];
     }
 };

@@ -23,15 +23,15 @@ KERNEL(256)
 void project_points(int row, const ProjectedModel& scene, Span<const Run> runs, Span<Vec3> points,
                     Span<Float3> spots) {
     const Run run = runs[row];
-    // Copies, since the stores might be to the originals for all that the compiler knows.
-    const Body body = scene.model.bodies[run.body];
+    const Body& body = scene.model.bodies[run.body];
     const Transform to_camera = scene.poses[run.body].to_camera;
     const View& view = scene.view;
     for (int i = run.first; i < run.first + run.count; i++) {
         const Vec3 at = to_camera.apply(scene.model.points[body.point + i]);
         const bool is_seen = view.weight(at) >= view.near_weight;
-        points[body.seen_point + i] = at;
         spots[body.seen_point + i] = is_seen ? narrow(view.spot(at)) : Float3{0, 0, FAR_OFF};
+        // By its numbers: GCC copies the whole through the stack, which doubles the kernel's time.
+        points[body.seen_point + i] = {at.x, at.y, at.z};
     }
 }
 

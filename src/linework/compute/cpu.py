@@ -36,6 +36,9 @@ class CpuDevice(Device):
     def clear(self, buffer: Buffer, byte: int = 0) -> None:
         _memory(buffer).fill(byte)
 
+    def peek(self, buffer: Buffer, row: int) -> int:
+        return int(_memory(buffer).view(np.int32)[row])
+
     def timer(self) -> Timer:
         return Timer(time.perf_counter, lambda start, end: end - start)
 

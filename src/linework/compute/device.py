@@ -152,6 +152,11 @@ class Device(ABC):
         self.counters.downloaded_bytes += len(data)
         return np.frombuffer(data, buffer.dtype)
 
+    def peek(self, buffer: Buffer, row: int) -> int | None:
+        """One int, if it can be read without a wait. It serves to skip launches that would do
+        nothing, so no result may depend on it."""
+        return None
+
     def sort(self, keys: Buffer) -> None:
         """Puts u64 keys in ascending order."""
         if keys.dtype != _KEY:

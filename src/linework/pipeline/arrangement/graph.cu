@@ -26,12 +26,15 @@ void enter_paths(int piece, const Paths& job, Span<const int> is_crowded, const 
 }
 
 // Hidden lines may cross, so each piece is one step.
-KERNEL(1024) void enter_pieces(int piece, const Graph& graph, Span<int> ends, Span<int> buckets) {
+KERNEL(1024)
+void enter_pieces(int piece, const Graph& graph, Span<Stroke> strokes, Span<int> ends,
+                  Span<int> buckets) {
     const Piece& whole = graph.tree.pieces[piece];
+    strokes[piece] = stroke_of(whole, false);
     ends[piece] = 2 * piece + 2;
     for (int end = 0; end < 2; end++) {
         const Stop stop = {whole.end(end), graph.grids[0].pixel_of(whole.end(end)),
-                           end * graph.tree.strokes[piece].length, whole.traits.merge, ON_CURVE};
+                           end * strokes[piece].length, whole.traits.merge, ON_CURVE};
         enter(graph, buckets, 2 * piece + end, piece, stop);
     }
 }

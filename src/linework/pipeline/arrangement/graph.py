@@ -46,10 +46,9 @@ def join_hidden(workspace: Workspace, lines: Lines, visible: Graph) -> Graph:
         device.scratch("hidden strokes", count, "Stroke"),
         device.scratch("hidden ends", count, "int"),
     )
-    device.launch("measure_pieces", count, pieces, False, strokes)
     tree = device.struct("PieceTree", pieces=pieces, strokes=strokes)
     graph, buckets = _empty_graph(device, "hidden", tree, grid, ends, 2 * count)
-    device.launch("enter_pieces", count, graph.struct, ends, buckets)
+    device.launch("enter_pieces", count, graph.struct, strokes, ends, buckets)
     return _joined(device, graph, buckets)
 
 

@@ -1,12 +1,6 @@
 // Builds a tree over pieces, by their order along Hilbert's curve.
 #include "piece_tree.cuh"
 
-KERNEL(1024)
-void measure_pieces(int row, Span<const Piece> pieces, bool for_paths, Span<Stroke> strokes) {
-    strokes[row] = stroke_of(pieces[row], for_paths);
-    if (!for_paths) strokes[row].nearest = Shape{pieces[row], strokes[row]}.depth_bound(1);
-}
-
 // A cell of 1/4096 of the picture is about the default tolerance, and so no longer than a piece.
 constexpr int CURVE_BITS = 12;
 constexpr double LONG_PIECE = 1.0 / 32;  // of the picture's extent
@@ -26,12 +20,15 @@ INLINE u32 hilbert(u32 x, u32 y) {
 
 // A key holds a place, then the row. Long pieces sort apart from short ones, whose nodes they
 // would swell.
-KERNEL(1024) void key_pieces(int row, Span<const Stroke> strokes, double extent, Span<u64> keys) {
+KERNEL(1024)
+void key_pieces(int row, Span<const Piece> pieces, bool for_paths, double extent,
+                Span<Stroke> strokes, Span<u64> keys) {
+    Stroke& stroke = strokes[row] = stroke_of(pieces[row], for_paths);
+    if (!for_paths) stroke.nearest = Shape{pieces[row], stroke}.depth_bound(1);
     const auto cell = [&](double x) {
         const double squeezed = x / (abs(x) + extent);  // a perspective has no useful bounds
         return min(u32((squeezed + 1) * (1 << (CURVE_BITS - 1))), (1u << CURVE_BITS) - 1);
     };
-    const Stroke& stroke = strokes[row];
     const Vec2 middle = stroke.start + stroke.heading * (stroke.length / 2);
     const u32 size_class =
         (stroke.length > extent * LONG_PIECE) + (stroke.length > extent * LONG_PIECE * 6);

@@ -19,8 +19,7 @@ def piece_tree(scene: ProjectedModel, name: str, pieces: Buffer, *, for_paths: b
     nodes = device.scratch(f"{name} nodes", sum(levels), "Node")
     headings = device.scratch(f"{name} headings", len(nodes), "Headings")
     keys = device.scratch("piece keys", count, "u64")
-    device.launch("measure_pieces", count, pieces, for_paths, strokes)
-    device.launch("key_pieces", count, strokes, scene.plane.extent, keys)
+    device.launch("key_pieces", count, pieces, for_paths, scene.plane.extent, strokes, keys)
     device.sort(keys)
     device.launch("bound_pieces", levels[0], keys, strokes, nodes, headings)
     first = 0

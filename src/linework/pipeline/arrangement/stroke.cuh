@@ -55,8 +55,8 @@ INLINE Stroke stroke_of(const Piece& piece, bool for_paths) {
     const Traits& traits = piece.traits;
     Stroke stroke = stroke_between(piece.end(0), piece.end(1), 0);
     const Vec2 bulge = stroke.turned(xy(widen(piece.curve.bulge)));
-    stroke.lead = float(clamp(bulge.x, -stroke.length / 4, stroke.length / 4));
-    stroke.rise = float(bulge.y), stroke.roundness = piece.curve.roundness;
+    stroke.lead = float(bulge.x), stroke.rise = float(bulge.y),
+    stroke.roundness = piece.curve.roundness;
     const float reach = traits.allowance + traits.error + traits.merge;
     const float band = 2 * max(traits.error, traits.mesh_error) + traits.merge;
     stroke.pad = abs(stroke.rise) + (for_paths ? max(reach, band) + 2 * traits.merge : reach);

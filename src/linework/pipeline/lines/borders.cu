@@ -1,6 +1,6 @@
 // The borders of a picture that have no ink: the window, and where the near plane cuts the model.
 // Facets need them to close. Nothing is nearer than they are, so nothing hides them.
-#include "line.cuh"
+#include "near_cut.cuh"
 
 KERNEL(1) void outline_window(int, const View& view, const Outbox& outbox, int source) {
     Sender sender = {outbox, source, 0};
@@ -20,27 +20,14 @@ void outline_near_plane(int row, const ProjectedModel& scene, const Outbox& outb
     const View& view = scene.view;
     const SeenLeaf& leaf = scene.leaves[row];
     Sender sender = {outbox, first_source + row, 0};
-    for (u32 mask = leaf.unbound; mask; mask &= mask - 1) {
-        const Triangle& triangle = scene.model.triangles[leaf.first + lowest_bit(mask)];
-        Vec3 corner[3], from = {}, to = {};
-        scene.corners(leaf.body, triangle, corner);
-        for (int i = 0; i < 3; i++) {
-            Vec3 a = corner[i], b = corner[after(i)];
-            const bool leaves = view.weight(a) >= view.near_weight;
-            if (leaves == (view.weight(b) >= view.near_weight)) continue;
-            if (!leaves) swap(a, b);
-            double start, end;
-            view.beyond_near_plane(a, b, start, end);
-            (leaves ? from : to) = view.spot(lerp(a, b, end));
-        }
-        Piece piece = border({leaf.body, SILHOUETTE_LINE, triangle.face, NONE, NONE}, from, to,
+    each_near_cut(scene, leaf, [&](int face, Vec3 from, Vec3 to) {
+        Piece piece = border({leaf.body, SILHOUETTE_LINE, face, NONE, NONE}, from, to,
                              scene.merge(leaf.body));
         // Triangles start to hide just here. But where a true silhouette leaves this border, theirs
         // may still follow it, as far off as their error is on the page.
-        piece.traits.mesh_error =
-            float(scene.face(leaf.body, triangle.face).error / view.near_weight);
-        if (view.has_window && !keep_in_window(view, piece)) continue;
+        piece.traits.mesh_error = float(scene.face(leaf.body, face).error / view.near_weight);
+        if (view.has_window && !keep_in_window(view, piece)) return;
         if (!(piece.end(0) == piece.end(1))) sender.send(piece);
-    }
+    });
     sender.finish();
 }

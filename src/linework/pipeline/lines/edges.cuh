@@ -50,8 +50,8 @@ INLINE bool is_behind_own_faces(const View& view, const Pose& pose, const Link& 
     return looks_away(0) + looks_away(1) + link.is_concave >= 2;
 }
 
-// Whether a face is swept along the line of sight, so exactly that merging would not notice: a plane
-// that is edge-on, or a cylinder that is end-on. The view is a parallel one.
+// Whether a face is swept along the line of sight, so exactly that merging would not notice: a
+// plane that is edge-on, or a cylinder that is end-on. The view is a parallel one.
 INLINE bool is_wall(const ProjectedModel& scene, int body, int number) {
     const Surface& surface = scene.surface(body, number);
     const Vec3 eye = scene.poses[body].eye;
@@ -146,14 +146,8 @@ CALLED int lines_of_link(const ProjectedModel& scene, const Link& link, const Cu
             continue;
         }
 
-        line.curve = whole.part(from, to), line.lift = {0, 0, 0}, line.normal = {0, 0, 0};
-        if (view.closeness) {
-            const Vec3 a = pose.to_camera.turn(widen(link.normal[0]));
-            const Vec3 b = pose.to_camera.turn(widen(link.normal[2]));
-            line.normal = narrow(abs(a.z) < abs(b.z) ? a : b);
-        }
+        line.curve = whole.part(from, to), line.lift = {0, 0, 0};
         for (int i = 0; i < 2; i++) {
-            line.on_mesh[i] = lerp(whole.end[0], whole.end[1], stop[i]);
             line.t[i] = lerp(link.t[0], link.t[1], stop[i]);
             line.cause[i] = no_cause();
             if (stop[i] != i) {

@@ -21,13 +21,11 @@ struct OwnFace {
 
 struct Line {
     Curve curve;
-    Vec3 on_mesh[2];  // its track: the points of the triangles that its ends were raised from
-    Vec3 lift;        // moves its chord clear of the triangles of its own face
+    Vec3 lift;  // moves its chord clear of the triangles of its own face
     double t[2];
     Traits traits;
     Cause cause[2];
     OwnFace own[2];
-    Float3 normal;  // of its face; of two, of the one that is steeper to the page
 };
 
 // Positive where the surface at p faces the eye; exactly zero where it is edge-on.

@@ -18,8 +18,7 @@ template <class Sink> struct Contour {
         return scene.model.points[body.point + triangle.point[i]];
     }
 
-    INLINE Line line_between(int face, Vec3 from, Vec3 to) const {
-        const Vec3 a = pose.to_camera.apply(from), b = pose.to_camera.apply(to);
+    INLINE Line line_along(int face, const Curve& curve) const {
         const Traits traits = {{row, SILHOUETTE_LINE, face, NONE, NONE},
                                SILHOUETTE,
                                {face, NONE},
@@ -31,12 +30,7 @@ template <class Sink> struct Contour {
                                false,
                                true,
                                true};
-        return {{{a, b}},
-                {a, b},
-                {0, 0, 0},
-                {0, 0},
-                traits,
-                {no_cause(), no_cause()},
+        return {curve.moved(pose.to_camera), {0, 0, 0}, {0, 0}, traits, {no_cause(), no_cause()},
                 {{NONE, NONE}, {NONE, NONE}}};
     }
 
@@ -48,7 +42,8 @@ template <class Sink> struct Contour {
             scene.view.closeness ? pose.toward_eye(scene.view, corner(triangle, 0)) : pose.eye;
         const double cosine = dot(widen(scene.model.patches[index].normal[0]), to_eye);
         if (abs(cosine) > EDGE_ON) return cosine > 0;
-        const Vec3 a = corner(triangle, 0), u = corner(triangle, 1) - a, v = corner(triangle, 2) - a;
+        const Vec3 a = corner(triangle, 0), u = corner(triangle, 1) - a,
+                   v = corner(triangle, 2) - a;
         const double girth = length(cross(u, to_eye)) + length(cross(v, to_eye));
         return dot(cross(u, v), to_eye) > 2 * ON_LINE * scene.merge(row) * girth;
     }
@@ -67,10 +62,10 @@ template <class Sink> struct Contour {
                 dot(cross(widen(patch.normal[0]), other), b - a) < -EDGE_ON * length(b - a) &&
                 facing(scene.view, pose, a, other) < 0;
             if (is_concave && pose.is_solid && !Sink::KEEPS_HIDDEN) continue;
-            Line line = line_between(triangle.face, a, b);
+            Line line = line_along(triangle.face, {{a, b}});
             // A scan's silhouettes come in stacks, so one that is given way to often does so too.
             line.traits.allowance = scene.face(row, triangle.face).allowance / 2;
-            if (!sink.skips(line.on_mesh[0], line.on_mesh[1], 0, 0)) sink.take(line);
+            if (!sink.skips(line.curve.end[0], line.curve.end[1], 0, 0)) sink.take(line);
         }
     }
 
@@ -246,15 +241,11 @@ template <class Sink> struct Contour {
         Point cusp = ends[1];
         bool has_cusp = is_exact && !is_ruled && cuts_corner(surface, ends, is_edge_on, cusp.at);
         for (int i = 0; i < 2; i++) bend[i] = is_edge_on[i] ? surface.sense : bend[i];
-        if (has_cusp) {
-            cusp.on_mesh = cusp.at;
-        } else if ((has_cusp = bend[0] * bend[1] < 0)) {
+        if (!has_cusp && (has_cusp = bend[0] * bend[1] < 0)) {
             const double s = bend[0] / (bend[0] - bend[1]);
-            cusp.on_mesh = lerp(ends[0].on_mesh, ends[1].on_mesh, s);
             cusp.at = settled(surface, lerp(ends[0].at, ends[1].at, s), length(span) / 4);
-        } else {
-            cusp = ends[1];
         }
+        if (!has_cusp) cusp = ends[1];
         for (int half = 0; half <= has_cusp; half++) {
             const Point &from = half ? cusp : ends[0], &to = half ? ends[1] : cusp;
             const bool is_hollow = (has_cusp ? bend[half] : bend[0] + bend[1]) < 0;
@@ -268,15 +259,13 @@ template <class Sink> struct Contour {
             } else if (!is_ruled) {
                 curve = exact_curve(surface, from.at, to.at, own_error);
             }
-            Line& line = lines[count++] = line_between(number, from.on_mesh, to.on_mesh);
-            line.curve = curve.moved(pose.to_camera);
+            Line& line = lines[count++] = line_along(number, curve);
             // A sheet has no outside, and shows its silhouette on whichever side is convex.
             const Vec3 outward = normal * (is_hollow && !pose.is_solid ? -1 : 1);
             const double overhang =
                 is_hollow && !pose.is_solid ? face.error_outside : face.error_inside;
             line.lift = pose.to_camera.turn(outward) *
                         (overhang + max(dot(widen(curve.bulge), outward), 0.0) + own_error);
-            line.normal = narrow(pose.to_camera.turn(normal));
             Traits& traits = line.traits;
             traits.error = float(own_error), traits.mesh_error = face.error;
             traits.allowance = face.allowance;

@@ -31,7 +31,8 @@ struct Curve {
 };
 
 // The fraction at which a parabola is x along its chord, if its bulge has the component `lead`
-// along that. The lead is at most a quarter of the chord's length, so that it never turns back.
+// along that. With a lead of over a quarter of the chord it turns back, and this takes the way
+// forward.
 INLINE double parabola_fraction(double x, double length, double lead) {
     const double speed = length + 4 * lead;
     const double sum = speed + sqrt(max(speed * speed - 16 * lead * x, 0.0));

@@ -47,7 +47,7 @@ INLINE double band_around(const Cells& job, int step, Vec2 at, bool is_generous,
                               : !mine.is_seen ? theirs.mesh_error
                               : was_lifted    ? mine.mesh_error + theirs.mesh_error
                                               : max(mine.mesh_error, theirs.mesh_error);
-        const double band = errors + mine.error + theirs.error + graph.merge(step) +
+        const double band = max(errors, graph.merge(step)) + mine.error + theirs.error +
                             (mine.is_seen && (own.gives_way || own.is_rung) ? mine.allowance : 0.0);
         const double reach = band + (graph.tree.pieces[piece].gives_way ? theirs.allowance : 0.0f);
         if (band <= widest && !is_clear) return;

@@ -1,5 +1,6 @@
 // The sink that keeps what of each line may be visible.
 #pragma once
+#include "../lines/near_cut.cuh"
 #include "../lines/silhouettes.cuh"
 #include "cover.cuh"
 #include "overshoot.cuh"
@@ -79,30 +80,20 @@ public:
     }
 
 private:
-    // The near plane cuts a true line beside the border of its cut through the triangles, and a
-    // step without ink joins the two. It leads to where the line's track crosses the plane. Failing
-    // that, two go both ways along a normal. The one that meets nothing dangles, and is dropped.
+    // A step without ink joins a line's end on the near plane to the border of each of its bodies.
     CALLED void join_near_cut(const Line& line, int end) {
         const View& view = scene.view;
-        double keep[2];
-        const bool has_track =
-            line.traits.kind != INTERSECTION &&
-            view.beyond_near_plane(line.on_mesh[0], line.on_mesh[1], keep[0], keep[1]) &&
-            keep[end] != end;
-        const Vec3 from = line.curve.end[end];
-        // The flatter a face lies to the plane, the farther off is that border. But one that is
-        // within a step's turn of it has no sure border at all.
-        const Vec3 across = Vec3{line.normal.x, line.normal.y, 0} *
-                            (GRAZING * line.traits.mesh_error /
-                             max(squared(xy(widen(line.normal))), 1 - TIP_COSINE));
-        for (int way = 1; way >= (has_track ? 1 : -1); way -= 2) {
-            const Vec3 to =
-                has_track ? lerp(line.on_mesh[0], line.on_mesh[1], keep[end]) : from + across * way;
-            Piece piece =
-                border(line.traits.line, view.spot(from), view.spot(to), line.traits.merge);
+        const Name& name = line.traits.line;
+        const Vec3 from = view.spot(line.curve.end[end]);
+        // The flatter a face lies to the plane, the farther off is that border: up to a whole step.
+        const double reach = LONGEST_STEP * line.traits.mesh_error / view.near_weight;
+        const int bodies[] = {name.body, name.other_body == name.body ? NONE : name.other_body};
+        for (int body : bodies) {
+            if (body == NONE || !reach) continue;
+            Piece piece = border(name, from, nearest_on_near_cut(scene, body, from, reach),
+                                 line.traits.merge);
             const double least = END_ON * line.traits.merge;
-            if (squared(piece.end(1) - piece.end(0)) <= least * least) return;
-            piece.traits.is_seen = has_track;
+            if (squared(piece.end(1) - piece.end(0)) <= least * least) continue;
             if (!view.has_window || keep_in_window(view, piece)) sender.send(piece);
         }
     }

@@ -78,6 +78,8 @@ CALLED int judge(const ProjectedModel& scene, const Cells& job, int step, bool m
         const Vec3 spot =
             piece.curve.at(lerp(graph.fraction(step), graph.fraction(step + 1), share));
         if (traits.is_seen) {
+            // Nothing but the slack need keep such a speck in sight.
+            if (trim && may_be_whisker) continue;
             const bool dangles = job.evidence(step) & MAY_BE_WHISKER;
             if (!dangles || !skims_another_body(scene, traits, spot, may_be_whisker)) return 1;
             continue;

@@ -28,15 +28,13 @@ KERNEL(1024) void find_thin_cells(int step, const Cells& job) {
 INLINE u64 weakness(const Cells& job, int chain, int round) {
     const Piece& piece = job.witness_of_chain(chain);
     const int evidence = job.evidence(chain);
-    // The first counts most, and distance least. Triangles often hide a silhouette that is in
-    // sight, but rarely an intersection line.
+    // The first counts most, and distance least.
     const bool flaws[] = {piece.traits.has_ink && !(evidence & HAS_SEEN),
                           piece.traits.has_ink && !piece.traits.is_seen,
                           bool(evidence & HAS_YIELDING),
                           bool(evidence & HAS_UNSEEN),
                           bool(evidence & HAS_RUNG),
-                          bool(lightness(piece)),
-                          !piece.traits.is_seen && piece.traits.kind == INTERSECTION};
+                          bool(lightness(piece))};
     u64 kind = 0;
     for (bool flaw : flaws) kind = 2 * kind + flaw;
     const u32 bits = bits_of(float(-job.graph.middle(chain).z));

@@ -1,15 +1,18 @@
 // Leads a sure line that has come to dangle back to the graph, along dropped steps.
 #include "cells.cuh"
 
-// The dropped arm by which a line may go on from a vertex. It prefers a rung in sight, which is the
-// shortest way back, then any step in sight, and then a dissolved one.
+// How well a dropped arm may carry a line on: best a rung in sight, which is the shortest way back,
+// then any step in sight, and then a dissolved one.
+INLINE int merit_of(const Cells& job, int arm) {
+    const Piece& piece = job.graph.piece_of(arm / 2);
+    return piece.traits.is_seen ? 2 + piece.is_rung : bool(job.evidence(arm / 2) & IS_DISSOLVED);
+}
+
 INLINE int way_on(const Cells& job, int vertex, int arrival) {
     int best = NONE, most = 0;
     each_dropped_arm(job.graph, vertex, [&](int arm) {
-        const Piece& piece = job.graph.piece_of(arm / 2);
-        const int merit =
-            piece.traits.is_seen ? 2 + piece.is_rung : bool(job.evidence(arm / 2) & IS_DISSOLVED);
-        if (arm / 2 != arrival / 2 && merit > most) most = merit, best = arm;
+        if (arm / 2 != arrival / 2 && merit_of(job, arm) > most)
+            most = merit_of(job, arm), best = arm;
     });
     return best;
 }
@@ -39,6 +42,29 @@ INLINE bool follow_way_back(const Cells& job, int arm, bool is_spike, Visit visi
     return false;
 }
 
+// The dropped arm that starts it, from the loose end of a live one; or NONE.
+INLINE int shortest_way_back(const Cells& job, int loose) {
+    const Graph& graph = job.graph;
+    const int evidence = job.evidence(loose / 2);
+    int best = NONE;
+    double shortest = INFINITE;
+    each_dropped_arm(graph, graph.vertex_of(loose), [&](int arm) {
+        const Piece& piece = graph.piece_of(arm / 2);
+        const bool is_own_line = arm % 2 != loose % 2 && !piece.is_rung &&
+                                 !compare(piece.traits.line, graph.traits(loose / 2).line);
+        if (!merit_of(job, arm) && !is_own_line) return;
+        // Back from a cusp, the way would only draw the line twice.
+        if (!(evidence & MAY_BE_WHISKER) &&
+            dot(graph.heading(arm), graph.heading(loose)) > TIP_COSINE)
+            return;
+        double length = 0;
+        const auto measure = [&](int step) { length += graph.step_length(step); };
+        if (follow_way_back(job, arm, evidence & IS_SPIKE, measure) && length < shortest)
+            shortest = length, best = arm;
+    });
+    return best;
+}
+
 // Dissolving must leave no sure line dangling. Where it has, this marks the way back to the graph.
 KERNEL(1024) void find_ways_back(int step, const Cells& job) {
     const Graph& graph = job.graph;
@@ -47,26 +73,9 @@ KERNEL(1024) void find_ways_back(int step, const Cells& job) {
         if (graph.arms[graph.vertex_of(arm)].count() > 1 ||
             graph.cause(stop_of(arm)).event == CORNER)
             continue;
-        // The likeliest way, or else the line's own.
-        int own = NONE;
-        each_dropped_arm(graph, graph.vertex_of(arm), [&](int other) {
-            const Piece& piece = graph.piece_of(other / 2);
-            if (other % 2 != arm % 2 && !piece.is_rung &&
-                !compare(piece.traits.line, graph.traits(step).line))
-                own = other;
-        });
-        const int ways[] = {way_on(job, graph.vertex_of(arm), arm), own};
-        const bool is_spike = job.evidence(step) & IS_SPIKE;
-        for (int way : ways) {
-            if (!follow_way_back(job, way, is_spike, [](int) {})) continue;
-            // Back from a cusp, the way would only draw the line twice.
-            if (!(job.evidence(step) & MAY_BE_WHISKER) &&
-                dot(graph.heading(way), graph.heading(arm)) > TIP_COSINE)
-                continue;
-            follow_way_back(job, way, is_spike,
+        if (const int way = shortest_way_back(job, arm); way != NONE)
+            follow_way_back(job, way, job.evidence(step) & IS_SPIKE,
                             [&](int other) { atomic_or(job.steps[other].is_needed, 1); });
-            break;
-        }
     }
 }
 

@@ -241,3 +241,29 @@ def test_the_rims_of_three_stacked_cylinders_are_no_pile(easel):
 @no_warning()
 def test_no_way_back_leads_from_a_cusp_along_its_own_line(easel):
     easel.curved(*seeded(hard.CLOSE_UP, 7437))
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", [21813, 21468, 110047])
+def test_a_line_is_joined_to_the_nearest_point_of_the_near_cut(easel, seed):
+    easel.curved(*seeded(hard.CLOSE_UP, seed))
+
+
+@no_warning()
+def test_a_loose_end_takes_the_shortest_way_back(easel):
+    easel.curved(*seeded(hard.OFF_AXIS, 20290))
+
+
+@no_warning()
+def test_a_stub_that_only_the_slack_keeps_in_sight_is_dropped(easel):
+    easel.curved(*seeded(hard.SIZES, 10028))
+
+
+@no_warning()
+def test_a_large_merge_distance_does_not_widen_a_band(easel):
+    easel.curved(*seeded(hard.SIZES, 20266))
+
+
+@no_warning()
+def test_a_piece_that_turns_back_a_little_is_trimmed_without_a_gap(easel):
+    easel.curved(*seeded(hard.OFF_AXIS, 20082))

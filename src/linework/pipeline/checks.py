@@ -13,11 +13,15 @@ from linework.scene.body import Body
 ENDS_IN_THE_OPEN = PROGRAM.constants["ENDS_IN_THE_OPEN"]
 
 
+def has_flaws(linework: Linework) -> bool:
+    return bool(linework.borders["flaws"].any())
+
+
 def doubts(linework: Linework, bodies: Sequence[Body]) -> list[str]:
     """One message for each kind of flaw, with the bodies and the place of the first."""
-    flaws = linework.borders["flaws"]
-    if not flaws.any():
+    if not has_flaws(linework):
         return []
+    flaws = linework.borders["flaws"]
     kinds = {
         "a line of {} ends in the open": flaws & ENDS_IN_THE_OPEN,
         "a line may be missing: the sides of a region beside {} show different faces": flaws

@@ -13,19 +13,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linework.arrays import Floats
-from linework.compute import Device, open_device
+from linework.compute import Buffer, Device, open_device
 from linework.drawing.arrays import FacetArrays, Kind
 from linework.drawing.drawing import Drawing
 from linework.errors import LineworkError, LineworkWarning
-from linework.pipeline.arrangement.graph import compute_crossings, join_hidden
+from linework.pipeline.arrangement.graph import Graph, compute_crossings, join_hidden
 from linework.pipeline.arrangement.segments import Linework, apply_splits, download
-from linework.pipeline.checks import doubts
+from linework.pipeline.checks import doubts, has_flaws
 from linework.pipeline.kernels import PROGRAM, numbers
 from linework.pipeline.lines.lines import lines_of
 from linework.pipeline.model.conics import edge_conics, silhouette_conics
 from linework.pipeline.model.stage import Stage, Stager, compute_intersections
 from linework.pipeline.view.project import PicturePlane, ProjectedModel, project
 from linework.pipeline.view.rays import look
+from linework.pipeline.visibility.bridges import with_bridges
 from linework.pipeline.visibility.cells import filter_occluded_endpoints
 from linework.pipeline.visibility.cull import compute_edges
 from linework.pipeline.workspace import Workspace
@@ -151,20 +152,27 @@ class Renderer:
         pieces = compute_edges(workspace, lines)
         check("compute_edges", pieces)
         lap("compute_edges")
-        arrangement = compute_crossings(workspace, scene, pieces)
-        check("compute_crossings", arrangement)
-        lap("compute_crossings")
-        cells = filter_occluded_endpoints(scene, arrangement)
-        check("filter_occluded_endpoints", cells)
-        lap("filter_occluded_endpoints")
-        rest = join_hidden(workspace, lines, cells.graph) if hidden else None
-        check("join_hidden", rest)
-        lap("compute_crossings")  # the same work, for the hidden lines
-        splits = apply_splits(workspace, lines, cells, rest)
-        lap("apply_splits")
-        found = download(self.device, splits)
-        check("download", found)
-        lap("download")
+
+        def finish(pieces: Buffer) -> tuple[Linework, Graph]:
+            arrangement = compute_crossings(workspace, scene, pieces)
+            check("compute_crossings", arrangement)
+            lap("compute_crossings")
+            cells = filter_occluded_endpoints(scene, arrangement)
+            check("filter_occluded_endpoints", cells)
+            lap("filter_occluded_endpoints")
+            rest = join_hidden(workspace, lines, cells.graph) if hidden else None
+            check("join_hidden", rest)
+            lap("compute_crossings")  # the same work, for the hidden lines
+            splits = apply_splits(workspace, lines, cells, rest)
+            lap("apply_splits")
+            found = download(self.device, splits)
+            check("download", found)
+            lap("download")
+            return found, cells.graph
+
+        found, graph = finish(pieces)
+        if has_flaws(found) and (bridged := with_bridges(workspace, scene, pieces, graph)):
+            found, _ = finish(bridged)
         return found
 
     def pick(self, xy: ArrayLike) -> tuple[int, int, Floats] | None:

@@ -46,6 +46,10 @@ constexpr float STEEPEST_LABEL = 4;
 // which lines merge. So whatever either of those moves is still merged afterwards.
 constexpr double TOUCH = 0.5;
 
+// In merge distances, the default tolerance. What shows in a narrower gap, such as a crack in a
+// mesh, is too small to be a region of its own, and a shorter stub is no line.
+constexpr double CRACK = 100;
+
 // Below this share of the merge distance, a line's picture is a point: it is seen end-on. It takes
 // a thousand such links in a row to leave a gap.
 constexpr double END_ON = 1e-3;

@@ -82,10 +82,8 @@ INLINE Piece rung(const View& view, const Shape& own, double x, const Shape& hos
     const Vec3 spot = own.spot(x);
     const Vec2 foot = host.point(host.stroke.local(xy(spot)).x);
     const double t = own.piece.t_at(view, own.fraction(x));
-    Piece rung = {{{spot, spot}}, {t, t}, own.piece.traits, {no_cause(), no_cause()}};
-    rung.curve.end[!is_return] = {foot.x, foot.y, spot.z};
-    rung.traits.error = 0, rung.traits.is_straight = false, rung.is_rung = true;
-    return rung;
+    const Vec3 on_host = {foot.x, foot.y, spot.z};
+    return rung_of(own.piece, is_return ? on_host : spot, is_return ? spot : on_host, t);
 }
 
 // Sends the rungs of a piece, and returns whether it runs along sure ink at all.

@@ -167,12 +167,12 @@ INLINE bool passage(const PlacedTriangle& own, const PlacedTriangle& other, doub
     return true;
 }
 
-// Whether a plain mesh goes through the plane of another triangle just along one of its own sides.
+// Whether a mesh goes through the plane of another triangle just along one of its own sides.
 // Then that plane leaves the triangle there, but cuts the mesh all the same.
 INLINE bool passes_along(const PlacedTriangle& own, int side, const PlacedTriangle& other,
                          double touch) {
     const auto level = [&](Vec3 p) { return sign(other.height_of(p), touch); };
-    return own.is_faceted() && own.patch().twin[side] != NONE && !level(own.corner[side]) &&
+    return own.patch().twin[side] != NONE && !level(own.corner[side]) &&
            !level(own.corner[after(side)]) &&
            level(own.corner[before(side)]) * level(own.corner_across(side)) < 0;
 }

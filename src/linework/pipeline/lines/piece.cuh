@@ -57,6 +57,13 @@ struct Piece {
     }
 };
 
+// From one spot to another, of which one is on the piece's line at `t`.
+INLINE Piece rung_of(const Piece& piece, Vec3 from, Vec3 to, double t) {
+    Piece rung = {{{from, to}}, {t, t}, piece.traits, {no_cause(), no_cause()}};
+    rung.traits.error = 0, rung.traits.is_straight = false, rung.is_rung = true;
+    return rung;
+}
+
 // Where threads leave their pieces, in any order. What does not fit is still counted.
 struct Outbox {
     Span<Piece> pieces;

@@ -71,7 +71,8 @@ enum Evidence {
     HAS_COME_LOOSE = 1 << 7,  // it dangles now that others have been dropped
     IS_SPIKE = 1 << 8,        // it is the side that is left of a dissolved sliver
     IS_IN_QUESTION = 1 << 9,  // its steps are tested
-    IS_DISSOLVED = 1 << 10    // a thin cell has joined its neighbour across it
+    IS_DISSOLVED = 1 << 10,   // a thin cell has joined its neighbour across it
+    IS_STUB = 1 << 11         // it ends in the open for no reason, and is too short to be a line
 };
 
 // The bits of a length that is not negative rise with it.

@@ -4,7 +4,7 @@
 #include "burial.cuh"
 
 // Whether only the slack keeps a point in sight: it lies just under the exact surface of another
-// body or, if that `counts_contact`, on it.
+// body or, if that `counts_contact`, too little above it to leave an intersection line.
 INLINE bool skims_another_body(const ProjectedModel& scene, const Traits& traits, Vec3 spot,
                                bool counts_contact) {
     const Vec3 at = spot * scene.view.weight_at(spot.z);
@@ -22,8 +22,9 @@ INLINE bool skims_another_body(const ProjectedModel& scene, const Traits& traits
                  if (surface.is_revolved()) {
                      const double height =
                          surface.moved(scene.poses[hit.body].to_camera).foot(at).height;
-                     skims = above <= slack + GRAZING_OWN * error &&
-                             height * sign(facing, 0) <= (counts_contact ? slack : -slack);
+                     const double most = counts_contact ? slack + GRAZING * error : -slack;
+                     skims =
+                         above <= slack + GRAZING_OWN * error && height * sign(facing, 0) <= most;
                  } else {
                      skims = counts_contact && above <= slack + error;
                  }
@@ -78,8 +79,6 @@ CALLED int judge(const ProjectedModel& scene, const Cells& job, int step, bool m
         const Vec3 spot =
             piece.curve.at(lerp(graph.fraction(step), graph.fraction(step + 1), share));
         if (traits.is_seen) {
-            // Nothing but the slack need keep such a speck in sight.
-            if (trim && may_be_whisker) continue;
             const bool dangles = job.evidence(step) & MAY_BE_WHISKER;
             if (!dangles || !skims_another_body(scene, traits, spot, may_be_whisker)) return 1;
             continue;

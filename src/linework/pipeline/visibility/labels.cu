@@ -12,10 +12,6 @@ KERNEL(1024) void choose_witnesses(int step, const View& view, const Cells& job)
     }
 }
 
-// In merge distances, the default tolerance. What shows in a narrower gap, such as a crack in a
-// mesh, is too small to be a region of its own.
-constexpr double CRACK = 100;
-
 // Beyond this distance from a line, triangles and true faces agree on what is seen.
 INLINE double band_of(const Traits& traits, double merge) {
     return RAY_SPREAD * traits.mesh_error + traits.error + max(double(traits.merge), merge / 2);

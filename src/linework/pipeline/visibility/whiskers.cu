@@ -3,6 +3,16 @@
 // end.
 #include "judge.cuh"
 
+// Whether the ink from a loose end comes to a junction, or ends, within the default tolerance.
+INLINE bool is_short(const Graph& graph, int arm) {
+    for (double room = CRACK * graph.merge(arm / 2); (room -= graph.step_length(arm / 2)) > 0;) {
+        const Arms arms = graph.arms[graph.vertex_of(arm ^ 1)];
+        if (arms.count() != 2) return true;
+        arm = int(u32(arms.sum()) - u32(arm ^ 1));
+    }
+    return false;
+}
+
 // A short chain between two junctions is left dangling if all else at one of them is dropped.
 INLINE void find_loose_ends(const ProjectedModel& scene, const Cells& job, int step, int round) {
     const Graph& graph = job.graph;
@@ -18,6 +28,9 @@ INLINE void find_loose_ends(const ProjectedModel& scene, const Cells& job, int s
             if (gone.traits.is_seen && (gone.is_rung || job.evidence(other / 2) & IS_DISSOLVED))
                 evidence |= IS_SPIKE;
         });
+        if (!(evidence & IS_SPIKE) && !may_end_in_the_open(scene, graph, stop_of(arm)) &&
+            is_short(graph, arm))
+            evidence |= IS_STUB;
         // The line may run on through what was a junction. Its verdicts there were reached beside
         // lines that are gone, so they are cleared.
         for (int on = arm;;) {
@@ -43,7 +56,7 @@ INLINE void drop_if_loose(const Cells& job, int step) {
     if (!job.graph.is_live(step)) return;
     prune(job.graph, step, job.is_hidden(step), [&](int other) {
         if (job.steps[other].is_needed) return false;
-        return !job.graph.traits(other).is_seen ||
+        return !job.graph.traits(other).is_seen || job.evidence(other) & IS_STUB ||
                (job.is_in_doubt(other) &&
                 job.evidence(other) & (HAS_COME_LOOSE | HAS_YIELDING | HAS_RUNG));
     });

@@ -1,0 +1,63 @@
+// Bridges from the loose ends of a graph to the lines in whose bands they lie.
+//
+// Bodies that overlap by less than their errors only touch, and so have no intersection line. An
+// edge stands in for that, but lies a little aside, and lines that should meet it pass by: the
+// outline of a pin that is pressed into a hole misses the rim. No one triangle shows that.
+#include "cells.cuh"
+
+KERNEL(1024) void resend_pieces(int row, Span<const Piece> pieces, const Outbox& outbox) {
+    Sender sender = {outbox, row, 0};
+    sender.send(pieces[row]);
+    sender.finish();
+}
+
+// The nearest point of another line's steps that are in this state. It is the stop's own place if
+// none is within the two lines' bands.
+INLINE Vec2 nearest_in_band(const Graph& graph, int stop, int state) {
+    const Traits& own = graph.traits(stop);
+    const Vec2 at = graph.at(stop);
+    const auto band = [](const Traits& it) {
+        return GRAZING * it.mesh_error + it.error + it.merge;
+    };
+    Vec2 nearest = at;
+    double least = INFINITE;
+    graph.tree.each_near(stroke_between(at, at, band(own)), [&](int piece) {
+        const Shape other = graph.tree.shape(piece);
+        if (!compare(other.piece.traits.line, own.line)) return true;
+        const double reach = band(own) + band(other.piece.traits), x = other.stroke.local(at).x;
+        const Range rows = graph.stops_along(piece, x - reach, x + reach);
+        for (int step = rows.first; step < rows.end() - 1; step++) {
+            const Vec2 a = graph.at(step), b = graph.at(step + 1);
+            const Vec2 foot = lerp(a, b, closest(a, b, at));
+            const double gap = length(foot - at);
+            if (graph.steps[step].state != state || gap > reach || gap >= least) continue;
+            least = gap, nearest = other.point(other.stroke.local(foot).x);
+        }
+        return true;
+    });
+    return nearest;
+}
+
+// The line that it should meet may itself have been dropped for dangling. A bridge is in doubt, and
+// so stays only where a region needs it.
+KERNEL(1024)
+void bridge_loose_ends(int step, const View& view, const Graph& graph, const Outbox& outbox,
+                       int first_source) {
+    Sender sender = {outbox, first_source + step, 0};
+    for (int end = 0; end < 2 && graph.has_ink(step); end++) {
+        const int stop = step + end;
+        if (graph.arms[graph.steps[stop].vertex].count() != 1) continue;
+        const Piece& piece = graph.piece_of(step);
+        const Vec3 from = graph.spot(stop);
+        for (int state = LIVE; state <= DROPPED; state++) {
+            const Vec2 foot = nearest_in_band(graph, stop, state);
+            if (length(foot - graph.at(stop)) <= TOUCH * graph.merge(stop)) continue;
+            const Vec3 to = {foot.x, foot.y, from.z};
+            Piece bridge = rung_of(piece, end ? from : to, end ? to : from,
+                                   piece.t_at(view, graph.fraction(stop)));
+            bridge.traits.is_seen = false;
+            sender.send(bridge);
+        }
+    }
+    sender.finish();
+}

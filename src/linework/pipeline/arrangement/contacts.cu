@@ -99,14 +99,9 @@ INLINE void each_crossing(const Shape& a, const Shape& b, double merge, Visit vi
             touches ? turn
                     : root_between(s[i], gaps[i], s[i + 1], gaps[i + 1], ON_LINE * merge, gap);
         const double x = gap.local(at).x;
-        // An end that is on the other curve meets it there. The crossing is exact, so it counts
-        // too, but not if they cross at a slant under 1 in 4, and would share a long step.
-        const int nearer = i + (abs(gaps[i + 1]) < abs(gaps[i]));
-        if (!touches && abs(gaps[nearer]) <= merge &&
-            squared(gap.local(at) - gap.local(s[nearer])) > 16 * merge * merge)
-            continue;
-        if (x <= 0 || x >= base.length || (!touches && abs(gaps[nearer]) < ON_LINE * merge))
-            continue;
+        // An end that is just on the other curve meets it there.
+        const double nearer = min(abs(gaps[i]), abs(gaps[i + 1]));
+        if (x <= 0 || x >= base.length || (!touches && nearer < ON_LINE * merge)) continue;
         const Traits &of_a = a.piece.traits, &of_b = b.piece.traits;
         const bool is_on_a =
             of_a.error != of_b.error ? of_a.error < of_b.error : !base.rise && b.stroke.rise;

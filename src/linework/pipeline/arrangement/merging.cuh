@@ -16,7 +16,6 @@ struct SureInk {
     Stretch drawn;     // nor does it give way there. Of a hidden piece, the two are the same
     int rival;         // the last piece that would trim it, or NONE
     float mesh_error;  // of all that it stands for
-    bool has_copy;     // a line in sight lies exactly on it, and may have been trimmed for it
     bool is_near;      // it may have a rival that is not exactly on it
 };
 

@@ -20,16 +20,13 @@ INLINE Stretch longest(const Remainder& left) {
 KERNEL(128) void find_sure_ink(int row, const Merging& job) {
     Remainder kept, drawn;
     start_whole(job.own.shape(row), kept), start_whole(job.own.shape(row), drawn);
-    SureInk sure = {{}, {}, NONE, job.own.pieces[row].traits.mesh_error, false, false};
+    SureInk sure = {{}, {}, NONE, job.own.pieces[row].traits.mesh_error, false};
     const auto try_rival = [&](int other) {
         Overlap overlap;
         if (!runs_along(job, row, other, overlap)) return true;
         if (overlap.is_exact)
             sure.mesh_error = max(sure.mesh_error, job.own.pieces[other].traits.mesh_error);
-        if (!yields(job, row, other, overlap)) {
-            sure.has_copy |= overlap.is_exact && job.own.pieces[other].traits.is_seen;
-            return true;
-        }
+        if (!yields(job, row, other, overlap)) return true;
         if (!job.is_hidden) trim(drawn, overlap.from, overlap.to, overlap);
         if (job.is_hidden || overlap.is_exact)
             trim(kept, overlap.from, overlap.to, overlap), sure.rival = other;
@@ -104,9 +101,8 @@ INLINE bool send_rungs(const Merging& job, int row, const Piece& piece, Sender& 
             // One rung to a step is enough, and a curve's steps are short.
             if (!piece.curve.is_straight() && abs(x[i] - (i ? last : first)) > piece.traits.merge)
                 continue;
-            // Across less than this the two are joined anyway, and a rung would only make a spike.
             const Piece joint = rung(job.view, own, x[i], job.own.shape(other), i);
-            if (length(joint.end(1) - joint.end(0)) > piece.traits.merge / EXACTLY)
+            if (length(joint.end(1) - joint.end(0)) > END_ON * piece.traits.merge)
                 sender.send(joint);
         }
         return true;
@@ -129,7 +125,6 @@ constexpr int PILE = 6;
 // carries on a line that is no spare.
 INLINE bool is_deep_in_a_pile(const Merging& job, int row) {
     const Piece& own = job.own.pieces[row];
-    if (job.sure[row].has_copy) return false;
     for (int end = 0; end < 2; end++) {
         const int next = clamp(row + 2 * end - 1, 0, job.own.pieces.size - 1);
         if (!is_spare(job, next) && job.own.pieces[next].end(1 - end) == own.end(end)) return false;

@@ -23,7 +23,6 @@ struct Surface {
     int sense;  // 1 where the outside is away from the axis or the circle's centre, else -1
 
     INLINE bool is_revolved() const { return profile == LINE_PROFILE || profile == CIRCLE_PROFILE; }
-    INLINE bool is_quadric() const { return profile == LINE_PROFILE || (is_revolved() && !a); }
 
     INLINE Surface moved(const Transform& by) const {
         return {by.apply(origin), by.turn(axis), a, b, profile, sense};

@@ -11,8 +11,8 @@ KERNEL(1024) void resend_pieces(int row, Span<const Piece> pieces, const Outbox&
     sender.finish();
 }
 
-// The nearest point of another line's steps that are in this state. It is the stop's own place if
-// none is within the two lines' bands.
+// The nearest point of the steps that are in this state, or the stop's own place if none is within
+// the two lines' bands. Of its own line, only another loose end counts.
 INLINE Vec2 nearest_in_band(const Graph& graph, int stop, int state) {
     const Traits& own = graph.traits(stop);
     const Vec2 at = graph.at(stop);
@@ -23,12 +23,16 @@ INLINE Vec2 nearest_in_band(const Graph& graph, int stop, int state) {
     double least = INFINITE;
     graph.tree.each_near(stroke_between(at, at, band(own)), [&](int piece) {
         const Shape other = graph.tree.shape(piece);
-        if (!compare(other.piece.traits.line, own.line)) return true;
+        const bool is_own = !compare(other.piece.traits.line, own.line);
         const double reach = band(own) + band(other.piece.traits), x = other.stroke.local(at).x;
         const Range rows = graph.stops_along(piece, x - reach, x + reach);
         for (int step = rows.first; step < rows.end() - 1; step++) {
             const Vec2 a = graph.at(step), b = graph.at(step + 1);
-            const Vec2 foot = lerp(a, b, closest(a, b, at));
+            const double share = closest(a, b, at);
+            const int vertex = graph.steps[step + (share == 1)].vertex;
+            if (is_own && (vertex == graph.steps[stop].vertex || graph.arms[vertex].count() != 1))
+                continue;
+            const Vec2 foot = lerp(a, b, share);
             const double gap = length(foot - at);
             if (graph.steps[step].state != state || gap > reach || gap >= least) continue;
             least = gap, nearest = other.point(other.stroke.local(foot).x);

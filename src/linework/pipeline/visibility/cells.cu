@@ -12,12 +12,6 @@ KERNEL(1024) void prune_overshoots(int step, const Cells& job) {
         prune(graph, step, false, [&](int other) { return !graph.traits(other).is_seen; });
 }
 
-// Where a silhouette turns back, one branch is hidden, though no other line meets it.
-INLINE bool is_cusp(const Graph& graph, int arm, int other) {
-    return dot(graph.direction(arm), graph.direction(other)) > 0 &&
-           graph.traits(arm / 2).kind == SILHOUETTE && graph.traits(other / 2).kind == SILHOUETTE;
-}
-
 // A half-step goes on by the first arm clockwise from its twin, which keeps its cell on the left.
 INLINE void trace(const Cells& job, int step) {
     const Graph& graph = job.graph;
@@ -27,7 +21,7 @@ INLINE void trace(const Cells& job, int step) {
         int next = twin;
         if (arms.count() == 2) {
             next = int(u32(arms.sum()) - u32(twin));
-            if (next < twin && !is_cusp(graph, twin, next)) job.chains.join(step, next / 2);
+            if (next < twin) job.chains.join(step, next / 2);
         } else {
             graph.each_arm(graph.vertex_of(twin), [&](int arm) {
                 if (arm != twin && (next == twin ||
@@ -56,8 +50,8 @@ KERNEL(512) void measure_cells(int step, const ProjectedModel& scene, const Cell
     ChainStep& own = job.steps[step];
     own.chain = job.chains.find(step);
     const Piece& piece = graph.piece_of(step);
-    int evidence = (piece.traits.is_seen ? HAS_SEEN : HAS_UNSEEN) |
-                   (piece.gives_way ? HAS_YIELDING : 0) | (piece.is_rung ? HAS_RUNG : 0);
+    int evidence = (piece.traits.is_seen ? 0 : HAS_UNSEEN) | (piece.gives_way ? HAS_YIELDING : 0) |
+                   (piece.is_rung ? HAS_RUNG : 0);
     const u64 area = u64(cross(graph.stops[step].pixel, graph.stops[step + 1].pixel));
     double band = play_of(graph, step);
     if (!piece.traits.is_seen) {
@@ -74,5 +68,5 @@ KERNEL(512) void measure_cells(int step, const ProjectedModel& scene, const Cell
             evidence |= dangling(scene, piece.traits);
     }
     job.note(step, evidence);
-    offer_witness(job.steps[own.chain].witness, stature(scene.view, graph, step), step);
+    offer_witness(job.steps[own.chain].witness, graph.step_length(step), step);
 }

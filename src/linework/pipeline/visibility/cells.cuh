@@ -61,18 +61,17 @@ template <class MayGo> INLINE void prune(const Graph& graph, int step, bool must
 
 // What has been learnt of a chain.
 enum Evidence {
-    HAS_SEEN = 1 << 0,        // a step that no triangle hides
-    HAS_UNSEEN = 1 << 1,      // a step that one does
-    HAS_YIELDING = 1 << 2,    // a step that gives way to a better line
-    HAS_RUNG = 1 << 3,        // a step that joins such a one to that line
-    HAS_ROOM = 1 << 4,        // a point in sight that no other line is within the tolerance of
-    IS_DANGLING = 1 << 5,     // it ends in the open...
-    MAY_BE_WHISKER = 1 << 6,  // ...and is of a kind that rarely does
-    HAS_COME_LOOSE = 1 << 7,  // it dangles now that others have been dropped
-    IS_SPIKE = 1 << 8,        // it is the side that is left of a dissolved sliver
-    IS_IN_QUESTION = 1 << 9,  // its steps are tested
-    IS_DISSOLVED = 1 << 10,   // a thin cell has joined its neighbour across it
-    IS_STUB = 1 << 11         // it ends in the open for no reason, and is too short to be a line
+    HAS_UNSEEN = 1 << 0,      // a step that a triangle hides
+    HAS_YIELDING = 1 << 1,    // a step that gives way to a better line
+    HAS_RUNG = 1 << 2,        // a step that joins such a one to that line
+    HAS_ROOM = 1 << 3,        // a point in sight that no other line is within the tolerance of
+    IS_DANGLING = 1 << 4,     // it ends in the open...
+    MAY_BE_WHISKER = 1 << 5,  // ...and is of a kind that rarely does
+    HAS_COME_LOOSE = 1 << 6,  // it dangles now that others have been dropped
+    IS_SPIKE = 1 << 7,        // it is the side that is left of a dissolved sliver
+    IS_IN_QUESTION = 1 << 8,  // its steps are tested
+    IS_DISSOLVED = 1 << 9,    // a thin cell has joined its neighbour across it
+    IS_STUB = 1 << 10         // it ends in the open for no reason, and is too short to be a line
 };
 
 // The bits of a length that is not negative rise with it.
@@ -80,19 +79,14 @@ INLINE u64 by_length(double length, int row) {
     return u64(bits_of(float(length)) >> 2) << 32 | u64(row);
 }
 
-// The length of a step's picture, less what nearness to the eye adds to it, and to its band.
-INLINE double stature(const View& view, const Graph& graph, int step) {
-    return graph.step_length(step) / view.enlargement(graph.piece_of(step).curve.end[0]);
-}
-
-// A chain's witness is its step of the greatest stature, and a cell's is such a half-step.
+// A chain's witness is its longest step, and a cell's its longest half-step.
 INLINE void offer_witness(u64& witness, double length, int row) {
     if (by_length(length, row) > witness) atomic_max(witness, by_length(length, row));
 }
 
 // These are kept for each step, and some are filled in only at the one that its chain goes by.
 struct ChainStep {
-    u64 witness;   // of the chain: by_length of its live step of the greatest stature
+    u64 witness;   // of the chain: by_length of its longest live step
     u64 verdict;   // of the chain: pixels that are surely seen, less those surely hidden
     int evidence;  // of the chain
     int chain;
@@ -110,7 +104,7 @@ struct Ring {
     u64 possible;  // as much of it as the bands of all its steps could account for
     u64 doubtful;  // the same, for the steps that are in doubt
     u64 weakest;   // of the cell: the chain to dissolve
-    u64 witness;   // of the cell: by_length of its half-step of the greatest stature
+    u64 witness;   // of the cell: by_length of its longest half-step
     u64 label;     // of the cell: the half-step whose view is the surest
 };
 

@@ -85,6 +85,6 @@ def _lead_loose_ends_back(device: Device, cells: Struct, steps: int) -> None:
 
 
 def _label(scene: ProjectedModel, cells: Struct, steps: int) -> None:
-    scene.device.launch("choose_witnesses", steps, scene.view, cells)
+    scene.device.launch("choose_witnesses", steps, cells)
     for kernel in "look_into_cells", "look_beside", "compare_sides":
         scene.device.launch(kernel, 2 * steps, scene.struct, cells)

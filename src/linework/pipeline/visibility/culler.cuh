@@ -104,18 +104,6 @@ private:
         return !view.closeness || min(view.weight(a), view.weight(b)) >= view.near_weight;
     }
 
-    // A line meets a cylinder, a cone or a sphere twice at most: once in front, and once behind. So
-    // none hides its own silhouette, and its front does not hide an edge of its front.
-    INLINE int harmless_region(const Traits& traits) const {
-        const int body = traits.line.body;
-        if (traits.line.type == EDGE_LINE && !scene.poses[body].is_solid) return NONE;
-        for (int face : traits.beside) {
-            if (face != NONE && scene.surface(body, face).is_quadric())
-                return scene.face(body, face).region;
-        }
-        return NONE;
-    }
-
     INLINE Probe probe_of(const Line& line, const Piece& piece) const {
         return {{piece.curve.end[0], piece.curve.end[1]},
                 shift_of(piece, line.lift),
@@ -123,8 +111,7 @@ private:
                 line.curve.bulge,
                 line.traits.error,
                 float(TOUCH * line.traits.merge),
-                {line.own[0], line.own[1]},
-                harmless_region(line.traits)};
+                {line.own[0], line.own[1]}};
     }
 
     // How a small step in camera space moves a piece sideways on the page, at its nearer end.

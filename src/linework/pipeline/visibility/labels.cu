@@ -2,9 +2,9 @@
 #include "../view/rays.cuh"
 #include "cells.cuh"
 
-KERNEL(1024) void choose_witnesses(int step, const View& view, const Cells& job) {
+KERNEL(1024) void choose_witnesses(int step, const Cells& job) {
     if (!job.graph.is_live(step)) return;
-    const double length = stature(view, job.graph, step);
+    const double length = job.graph.step_length(step);
     for (int half = 2 * step; half < 2 * step + 2; half++) {
         const int cell = job.cell_of(half);
         if (job.tally[HAS_RESTORED]) job.steps[step].ring[half % 2] = cell;
@@ -84,15 +84,14 @@ INLINE Side seen_at(const ProjectedModel& scene, Side side) {
     return side;
 }
 
-// Two faces may part from a line at a tangent: those of an intersection line, or an edge's own and
-// the one that is seen instead. It then takes a step of their meshes to tell which is in front.
+// If another face is seen beside an edge than its own, the two may part there at a tangent. It then
+// takes a step of their meshes to tell which is in front.
 INLINE Side past_tangent_faces(const ProjectedModel& scene, const Graph& graph, int half,
                                const Side& side) {
     const Traits& traits = graph.traits(half / 2);
     const int own = own_face(graph, half);
-    const bool has_rival = own == NONE ? traits.line.type == INTERSECTION_LINE
-                                       : !is_one_region(scene, traits.line.body, own, side);
-    if (!has_rival || side.body == NONE) return side;
+    if (own == NONE || side.body == NONE || is_one_region(scene, traits.line.body, own, side))
+        return side;
     const float error = max(traits.mesh_error, scene.face(side.body, side.face).error);
     if (!error) return side;
     Side farther = point_beside(graph, half, LONGEST_STEP * error);
@@ -101,23 +100,15 @@ INLINE Side past_tangent_faces(const ProjectedModel& scene, const Graph& graph, 
     return farther.is_clear ? seen_at(scene, farther) : side;
 }
 
-// In a cell too thin for a ray, the line itself knows best which of its faces is beside it.
 INLINE void testify(const ProjectedModel& scene, const Cells& job, int half, bool may_label) {
     const Graph& graph = job.graph;
-    Side side = point_beside(graph, half, 0);
-    const int own = own_face(graph, half);
-    const double depth_in = length(side.at - offshoot_of(graph, half).foot);
-    if (side.is_clear || own == NONE || depth_in > graph.traits(half / 2).mesh_error) {
-        side = seen_at(scene, side);
-        if (side.is_clear) side = past_tangent_faces(scene, graph, half, side);
-    } else {
-        side.body = graph.traits(half / 2).line.body, side.face = own;
-    }
+    Side side = seen_at(scene, point_beside(graph, half, 0));
+    if (side.is_clear) side = past_tangent_faces(scene, graph, half, side);
     job.sides[half] = side;
-    const u64 sureness = side.is_clear ? 3 : own != NONE ? 2 : 1;
+    const u64 sureness = 1 + side.is_clear;
     if (may_label)
         atomic_max(job.rings[job.cell_of(half)].label,
-                   sureness << 62 | by_length(stature(scene.view, graph, half / 2), half));
+                   sureness << 62 | by_length(graph.step_length(half / 2), half));
 }
 
 KERNEL(512) void look_into_cells(int half, const ProjectedModel& scene, const Cells& job) {
@@ -181,15 +172,9 @@ KERNEL(1024) void compare_sides(int half, const ProjectedModel& scene, const Cel
 // A doubtful chain that triangles hide was kept in case it is a border. With one region on both
 // sides, it is none.
 KERNEL(1024) void drop_false_borders(int step, const ProjectedModel& scene, const Cells& job) {
-    if (!job.graph.is_live(step) || !(job.evidence(step) & IS_IN_QUESTION) ||
+    if (!job.graph.is_live(step) || !job.is_in_doubt(step) ||
         job.witness_of_chain(step).traits.is_seen || job.steps[step].is_needed)
         return;
-    // A speck in sight does not speak for a much longer step.
-    const ChainStep& chain = job.steps[job.steps[step].chain];
-    const double longest = job.graph.step_length(int(u32(chain.witness)));
-    if (2 * double(i64(chain.verdict)) * job.graph.grids[0].pitch > longest) return;
-    // A step as short as a rung only carries a line across a sliver.
-    if (longest <= 2 * job.witness_of_chain(step).traits.allowance) return;
     const Side left = job.label(2 * step), right = job.label(2 * step + 1);
     if (left.body == NONE || !is_one_region(scene, left.body, left.face, right)) return;
     prune(job.graph, step, true, [&](int other) {

@@ -88,7 +88,6 @@ struct Probe {
     float error;   // in mm
     float touch;
     OwnFace own[2];
-    int harmless;  // the region of `body` that cannot hide it, or NONE
 
     // With a `side`, it must not lie where the face looks the other way, around a fold.
     INLINE bool lies_on(int its_body, int face, int side = 0) const {
@@ -217,18 +216,6 @@ private:
         return own;
     }
 
-    // Whether the piece lies on the true surface of another face, as the rim of a stacked cylinder
-    // does.
-    CALLED bool is_on_surface(int body, int face, double touch) const {
-        if (!scene.surface(body, face).is_revolved()) return false;
-        const Surface surface = scene.surface(body, face).moved(scene.poses[body].to_camera);
-        const auto is_on = [&](Vec3 spot) {
-            return abs(surface.foot(spot * scene.view.weight_at(spot.z)).height) <=
-                   touch + probe.error;
-        };
-        return is_on(probe.end[0]) && is_on(probe.end[1]);
-    }
-
     // Whether anything is left.
     CALLED bool hide_behind(const SeenLeaf& leaf) {
         if (leaf.plane != NONE && probe.lies_on(leaf.body, leaf.plane)) return true;
@@ -239,12 +226,8 @@ private:
         bool has_changed = false;
         for (; mask; mask &= mask - 1) {
             const Triangle& triangle = scene.model.triangles[leaf.first + lowest_bit(mask)];
-            const bool is_harmless =
-                leaf.flat >> lowest_bit(mask) & 1
-                    ? probe.lies_on(leaf.body, triangle.face)
-                    : leaf.body == probe.body &&
-                          scene.face(leaf.body, triangle.face).region == probe.harmless;
-            if (is_harmless) continue;
+            if (leaf.flat >> lowest_bit(mask) & 1 && probe.lies_on(leaf.body, triangle.face))
+                continue;
             has_changed |= hide_behind(line, leaf, triangle);
             if (!visible.count) return false;
         }
@@ -282,20 +265,16 @@ private:
         const Face& face = scene.face(leaf.body, triangle.face);
         // The true curve is in front of its chord by this, in the middle.
         const double dip = max(dot(widen(probe.bulge), normal) * (facing > 0 ? 1 : -1), 0.0);
-        const auto is_behind = [&](bool as_own) {
-            const auto behind = [&](double u, double its_gap) {
-                return its_gap * view.weight_at(line.depth(u)) * abs(facing) -
-                       4 * u * (1 - u) * dip * (as_own ? GRAZING_OWN : 1);
-            };
-            return max(behind(low, gap_low), behind(high, gap_high)) >
-                   depth_slack(face, facing, probe.error, touch, as_own ? GRAZING_OWN : GRAZING);
-        };
         const bool is_own = probe.lies_on(leaf.body, triangle.face);
+        const auto behind = [&](double u, double its_gap) {
+            return its_gap * view.weight_at(line.depth(u)) * abs(facing) -
+                   4 * u * (1 - u) * dip * (is_own ? GRAZING_OWN : 1);
+        };
         // Around a fold of its own face, the line cannot be on this triangle, and needs no slack.
         if (is_own && !probe.lies_on(leaf.body, triangle.face, sign(facing, 0))) {
             if (gap * abs(facing) <= touch) return false;
-        } else if (!is_behind(true) && (is_own || !is_behind(false) ||
-                                        (dip && is_on_surface(leaf.body, triangle.face, touch)))) {
+        } else if (max(behind(low, gap_low), behind(high, gap_high)) <=
+                   depth_slack(face, facing, probe.error, touch, is_own ? GRAZING_OWN : GRAZING)) {
             return false;
         }
         if (min(gap_low, gap_high) < 0) {

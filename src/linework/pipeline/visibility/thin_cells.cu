@@ -29,11 +29,8 @@ INLINE u64 weakness(const Cells& job, int chain, int round) {
     const Piece& piece = job.witness_of_chain(chain);
     const int evidence = job.evidence(chain);
     // The first counts most, and distance least.
-    const bool flaws[] = {piece.traits.has_ink && !(evidence & HAS_SEEN),
-                          piece.traits.has_ink && !piece.traits.is_seen,
-                          bool(evidence & HAS_YIELDING),
-                          bool(evidence & HAS_UNSEEN),
-                          bool(evidence & HAS_RUNG),
+    const bool flaws[] = {piece.traits.has_ink && !piece.traits.is_seen,
+                          bool(evidence & HAS_YIELDING), bool(evidence & HAS_RUNG),
                           bool(lightness(piece))};
     u64 kind = 0;
     for (bool flaw : flaws) kind = 2 * kind + flaw;

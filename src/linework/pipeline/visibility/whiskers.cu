@@ -31,17 +31,10 @@ INLINE void find_loose_ends(const ProjectedModel& scene, const Cells& job, int s
         if (!(evidence & IS_SPIKE) && !may_end_in_the_open(scene, graph, stop_of(arm)) &&
             is_short(graph, arm))
             evidence |= IS_STUB;
-        // The line may run on through what was a junction. Its verdicts there were reached beside
-        // lines that are gone, so they are cleared.
-        for (int on = arm;;) {
-            atomic_min(job.steps[job.steps[on / 2].chain].verdict, u64(0));
-            atomic_exchange(job.steps[job.steps[on / 2].chain].loose_round, round);
-            job.note(on / 2, evidence);
-            const Arms arms = graph.arms[graph.vertex_of(on ^ 1)];
-            if (arms.count() != 2) break;
-            on = int(u32(arms.sum()) - u32(on ^ 1));
-            if (compare(graph.traits(on / 2).line, graph.traits(step).line)) break;
-        }
+        // Its verdict was reached beside lines that are gone, so that is cleared.
+        ChainStep& chain = job.steps[job.steps[step].chain];
+        atomic_min(chain.verdict, u64(0)), atomic_exchange(chain.loose_round, round);
+        job.note(step, evidence);
     }
 }
 

@@ -103,7 +103,7 @@ def test_meshes_of_32_bits_keep_their_outlines(easel, seed):
     easel.mesh(*hard.rounded_mesh(generator("mesh", seed), seed))
 
 
-# Seeds that need one rule each.
+# Seeds that once failed, by what must hold in them.
 
 
 def seeded(family, seed, build=make):
@@ -130,16 +130,6 @@ def test_in_a_cut_body_an_intersection_line_meets_the_silhouette_where_it_turns(
 @no_warning()
 def test_a_thin_cell_loses_the_line_that_gives_way_before_its_rung(easel):
     easel.curved(*seeded(hard.CLOSE_UP, 503))
-
-
-@no_warning()
-def test_a_thin_cell_loses_an_unseen_intersection_line_before_a_silhouette(easel):
-    easel.curved(*seeded(hard.CLOSE_UP, 1213))
-
-
-@no_warning()
-def test_a_step_that_is_long_only_for_being_by_the_eye_is_no_witness(easel):
-    easel.curved(*seeded(hard.CLOSE_UP, 1041))
 
 
 @no_warning()
@@ -267,3 +257,29 @@ def test_a_large_merge_distance_does_not_widen_a_band(easel):
 @no_warning()
 def test_a_piece_that_turns_back_a_little_is_trimmed_without_a_gap(easel):
     easel.curved(*seeded(hard.OFF_AXIS, 20082))
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", [1041, 1213, 22025, 110151])
+def test_lines_that_crowd_beside_the_eye_close_their_regions(easel, seed):
+    easel.curved(*seeded(hard.CLOSE_UP, seed))
+
+
+@no_warning()
+def test_a_bridge_leads_to_the_line_that_a_silhouette_has_missed(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 23901))
+
+
+@no_warning()
+def test_a_bridge_joins_two_loose_ends_of_one_line(easel):
+    easel.curved(*seeded(hard.OFF_AXIS, 30107))
+
+
+@no_warning()
+def test_a_rim_that_is_surely_under_another_pipe_is_hidden(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 10043, make_posed))
+
+
+@no_warning()
+def test_pipes_that_all_but_coincide_are_no_sign_of_a_missing_line(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 30198, make_posed))

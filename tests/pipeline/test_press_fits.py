@@ -3,7 +3,7 @@
 import ink
 import pytest
 from random_scenes import generator
-from solids import ball, pipe, rod
+from solids import ball, pipe, ring, rod
 
 pytestmark = pytest.mark.filterwarnings("error::linework.LineworkWarning")
 
@@ -54,3 +54,18 @@ def test_a_rim_that_stands_a_hair_out_of_a_pipe_leaves_no_whisker(easel):
         ),
     ]
     easel.curved(solids, {"from": (-0.512664, -0.158165, 0.843895)})
+
+
+def test_a_bridge_may_lead_to_a_line_that_was_itself_dropped_for_dangling(easel):
+    """The ring sits on the rod, and is 0.001 off its axis."""
+    solids = [
+        ring("A", 8.8516989, 1.8105671, (0, 0, 0), (40.622384, 73.70884, 22.482621)),
+        rod(
+            "B",
+            7.0411318,
+            20,
+            (1.5196822, -0.5329893, 0.3503905),
+            (62.348381, 62.691416, 45.732685),
+        ),
+    ]
+    easel.curved(solids, {"view": "right"})

@@ -155,10 +155,26 @@ def test_survey_finds_no_fault(corpus, tmp_path, name):
 
 @pytest.mark.filterwarnings("error:.*on the page:linework.LineworkWarning")
 def test_slivers_of_flush_teeth_are_no_flaw(corpus):
-    """is_sliver, also where a rung was dropped; and the rung that drop_false_borders spares."""
+    """is_sliver, also where a rung was dropped."""
     renderer = lw.Renderer(lw.load(corpus / "wild" / "mini_filament_spur.step.gz"))
     for direction in (0.41, 1.04, -0.13), (-0.92, -0.46, 0.22):
         assert len(renderer.render(lw.Camera(direction)).edge_segments)
+
+
+@pytest.mark.filterwarnings("error:.*on the page:linework.LineworkWarning")
+@pytest.mark.parametrize(
+    ("name", "direction"),
+    [
+        ("koch_gripper_handle.stl", (0.54, 0.21, 0.36)),  # a speck through a chink
+        ("voronhw_daylight_xxl.step", (0.1, -0.54, 0.36)),  # a stub
+        ("makair_pressure_valve_v6.step", (0.41, 1.04, -0.13)),  # a press fit
+        ("fclib_beam_coupling_5mm_8mm.step", (0, 0, -1)),  # a pile that carries on a sure line
+    ],
+)
+def test_view_that_once_had_a_flaw_has_none(corpus, name, direction):
+    options = {"reader": "builtin"} if name.endswith(".step") else {}
+    scene = lw.load(corpus / "wild" / f"{name}.gz", **options)
+    assert len(lw.Renderer(scene).render(lw.Camera(direction)).edge_segments)
 
 
 def test_no_benchmark_model_is_left_out(corpus):

@@ -15,7 +15,7 @@ import pytest
 from graph_rules import graph_faults
 from random_scenes import generator
 from sabotage import after
-from solids import ball, box, cone, pipe, ring, rod
+from solids import ball, box, cone, frame, pipe, ring, rod
 from stl_parts import triangles
 
 import linework as lw
@@ -177,6 +177,15 @@ def test_an_intersection_line_shows_where_its_face_turns_to_the_eye_within_one_l
     easel.curved(solids, {"from": (-10, 0, 0)})
 
 
+def test_a_pin_that_cuts_a_little_into_a_wall_has_a_line_there(easel):
+    """cut_of, by IS_IN_THE_OPEN."""
+    solids = [
+        frame("PLATE", 9.46534, 5.97361, 5.95356, (0, 0, 0), (-106.50395, 75.87007, 19.43241)),
+        rod("PIN", 5.97361, 9.5257, (-2.72122, 3.86761, -0.36089), (-97.51768, 57.9897, 29.07813)),
+    ]
+    easel.curved(solids, {"view": "right"})
+
+
 def test_a_mesh_bore_keeps_its_outline_where_its_wall_is_edge_on():
     """is_front. The wall faces the eye by a rounding error, and then leans back by 1e-4."""
     points = bush_points(24, [[5 - 1e-10, 6], [5 + 6e-4, 0]])
@@ -190,6 +199,15 @@ def test_silhouettes_of_a_plain_mesh_within_its_tolerance_are_one_stroke():
     drawing = drawn([mesh_of(np.concatenate([near, near * 1.0003 + (0, 20, 0)]))], (0, -1, 0))
     assert ink.length(ink.all_segments(drawing)) == pytest.approx(14 * np.pi, rel=0.01)
     assert len(drawing["facets"]) == 1
+
+
+@pytest.mark.parametrize("azimuth", [40, 58, 130])
+def test_a_rim_on_the_inner_equator_of_a_torus_is_not_hidden_by_it(easel, azimuth):
+    """hide_behind, by is_on_surface."""
+    around, rise = np.radians([azimuth, -3.5])
+    direction = np.cos(around), np.sin(around), np.tan(rise)
+    drawing = easel.draw([cone("A", 5, 0, 8), ring("B", 4, 1, (0, 0, -4))], {"from": direction})
+    assert ink.length(s for s in ink.visible(drawing) if s["kind"] == "sharp") > 9.9
 
 
 def test_a_thin_ellipse_is_drawn_to_its_tips():
@@ -231,6 +249,12 @@ def test_lines_end_on_the_cut_that_the_near_plane_makes_in_a_curved_face(easel):
     easel.curved(solids, {"eye": (-9, -2, 4), "target": (-4, -7, 10)})
 
 
+def test_an_arc_that_dips_behind_the_eye_between_its_points_stays_in_place(easel):
+    """keep_beyond_near_plane draws it as its chord."""
+    solid = rod("A", 10, 4, (0, 0, -2), (0, 0, 2))
+    easel.curved([solid], {"eye": (9.998, 0, 0.002), "target": (0, 0, 0.002), "near": 0.001})
+
+
 def test_a_curved_intersection_line_closes_its_facet_at_the_near_plane(easel):
     """join_near_cut."""
     solids = [
@@ -249,6 +273,12 @@ def test_the_rims_of_a_low_letter_stay_two_lines_whatever_their_errors():
     shape, rims = letter(outline, height=0.3, tolerance=0.1)
     drawing = drawn([shape], (1, 2, 2))
     assert farthest(rims, drawing, ink.all_segments(drawing)) < 2 * 0.1
+
+
+def test_curves_that_touch_at_an_end_get_no_second_junction_beside_it(easel):
+    """each_crossing, where they touch within the merge distance of an end."""
+    solids = hard.ball_ends_a_rod(generator("ball_ends_a_rod", 39))
+    assert len(ink.visible(easel.curved(*hard.posed(generator("pose", 39), solids)))) == 8
 
 
 def test_a_circle_that_only_touches_another_does_not_give_way_to_it(easel):
@@ -450,6 +480,17 @@ def test_a_thin_cell_loses_the_border_that_is_mostly_hidden(easel):
     easel.curved(*seeded(hard.through_another, 63))
 
 
+@allows_thin_walls
+def test_a_thin_cell_loses_its_rung_before_a_true_line(easel):
+    """weakness, by HAS_RUNG. Else the rims of the pipe come in more pieces."""
+    assert len(ink.visible(easel.curved(*seeded(hard.thin_pipe, 78)))) == 6
+
+
+def test_a_thin_cell_loses_the_near_cut_before_ink(easel):
+    """weakness, by lightness. Else a line that runs along the cut is broken."""
+    assert len(ink.visible(easel.curved(*seeded(hard.eye_inside, 108)))) == 3
+
+
 def test_a_flange_thinner_than_the_tolerance_keeps_a_stroke(easel):
     """drop_chains does not prune the side that is left of a dissolved spike."""
     solids = [rod("SHAFT", 3, 10), rod("FLANGE", 10, 0.001)]
@@ -489,12 +530,6 @@ def test_a_hidden_line_with_one_face_on_both_sides_is_dropped(easel):
     easel.curved(solids, {"eye": (-9, -2, 4), "target": (-4, -7, 10)})
 
 
-def test_a_speck_in_sight_does_not_keep_a_long_false_border(easel):
-    """drop_false_borders weighs the verdict against the chain's longest step."""
-    solid = ring("ALPHA", 7, 3, (4, 1, 3), (293, 220, 259))
-    easel.curved([solid], {"eye": (5, -7, -4), "target": (10, 0, -2), "near": 3})
-
-
 def test_a_cell_is_not_labelled_by_what_shows_in_a_crack_along_its_border(easel):
     """offshoot_of, by CRACK."""
     solids = [box("PLATE", (36, 24, 2), (0, 0, -1)), rod("BESIDE", 3, 12, (8, 0, 3), (90, 117, 0))]
@@ -506,6 +541,14 @@ def test_the_strip_beside_a_line_that_gave_way_does_not_speak_for_its_cell(easel
     """point_beside."""
     solids = [pipe("SHELL", 7, 7, 28, 0.005), rod("BAFFLE", 7, 1, (0, 0, 11))]
     easel.curved(solids, {"from": (10, -10, 10)})
+
+
+def test_of_two_faces_whose_triangles_interleave_the_outer_is_seen(easel):
+    """look, by true_depth."""
+    easel.draw([rod("A", 5, 10), rod("B", 5.001, 6, (0, 0, 0), (0, 0, 2))], view="front")
+    renderer = lw.Renderer(easel.scene)
+    renderer.render(lw.Camera.named("front"))
+    assert {renderer.pick((x, 0))[0] for x in np.linspace(-4, 4, 30)} == {1}
 
 
 def test_faces_that_coincide_are_no_sign_of_a_missing_line(easel):

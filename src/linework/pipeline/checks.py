@@ -13,13 +13,13 @@ from linework.scene.body import Body
 ENDS_IN_THE_OPEN = PROGRAM.constants["ENDS_IN_THE_OPEN"]
 
 
-def has_flaws(linework: Linework) -> bool:
-    return bool(linework.borders["flaws"].any())
+def flaw_count(linework: Linework) -> int:
+    return int(np.count_nonzero(linework.borders["flaws"]))
 
 
 def doubts(linework: Linework, bodies: Sequence[Body]) -> list[str]:
     """One message for each kind of flaw, with the bodies and the place of the first."""
-    if not has_flaws(linework):
+    if not flaw_count(linework):
         return []
     flaws = linework.borders["flaws"]
     kinds = {

@@ -19,7 +19,7 @@ from linework.drawing.drawing import Drawing
 from linework.errors import LineworkError, LineworkWarning
 from linework.pipeline.arrangement.graph import Graph, compute_crossings, join_hidden
 from linework.pipeline.arrangement.segments import Linework, apply_splits, download
-from linework.pipeline.checks import doubts, has_flaws
+from linework.pipeline.checks import doubts, flaw_count
 from linework.pipeline.kernels import PROGRAM, numbers
 from linework.pipeline.lines.lines import lines_of
 from linework.pipeline.model.conics import edge_conics, silhouette_conics
@@ -171,8 +171,8 @@ class Renderer:
             return found, cells.graph
 
         found, graph = finish(pieces)
-        if has_flaws(found) and (bridged := with_bridges(workspace, scene, pieces, graph)):
-            found, _ = finish(bridged)
+        if flaw_count(found) and (bridged := with_bridges(workspace, scene, pieces, graph)):
+            return min(found, finish(bridged)[0], key=flaw_count)
         return found
 
     def pick(self, xy: ArrayLike) -> tuple[int, int, Floats] | None:

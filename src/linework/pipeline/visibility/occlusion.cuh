@@ -216,6 +216,18 @@ private:
         return own;
     }
 
+    // Whether the piece lies on the true surface of another face, as the rim of a stacked cylinder
+    // does.
+    CALLED bool is_on_surface(int body, int face, double touch) const {
+        if (!scene.surface(body, face).is_revolved()) return false;
+        const Surface surface = scene.surface(body, face).moved(scene.poses[body].to_camera);
+        const auto is_on = [&](Vec3 spot) {
+            return abs(surface.foot(spot * scene.view.weight_at(spot.z)).height) <=
+                   touch + probe.error;
+        };
+        return is_on(probe.end[0]) && is_on(probe.end[1]);
+    }
+
     // Whether anything is left.
     CALLED bool hide_behind(const SeenLeaf& leaf) {
         if (leaf.plane != NONE && probe.lies_on(leaf.body, leaf.plane)) return true;
@@ -265,16 +277,20 @@ private:
         const Face& face = scene.face(leaf.body, triangle.face);
         // The true curve is in front of its chord by this, in the middle.
         const double dip = max(dot(widen(probe.bulge), normal) * (facing > 0 ? 1 : -1), 0.0);
-        const bool is_own = probe.lies_on(leaf.body, triangle.face);
-        const auto behind = [&](double u, double its_gap) {
-            return its_gap * view.weight_at(line.depth(u)) * abs(facing) -
-                   4 * u * (1 - u) * dip * (is_own ? GRAZING_OWN : 1);
+        const auto is_behind = [&](bool as_own) {
+            const auto behind = [&](double u, double its_gap) {
+                return its_gap * view.weight_at(line.depth(u)) * abs(facing) -
+                       4 * u * (1 - u) * dip * (as_own ? GRAZING_OWN : 1);
+            };
+            return max(behind(low, gap_low), behind(high, gap_high)) >
+                   depth_slack(face, facing, probe.error, touch, as_own ? GRAZING_OWN : GRAZING);
         };
+        const bool is_own = probe.lies_on(leaf.body, triangle.face);
         // Around a fold of its own face, the line cannot be on this triangle, and needs no slack.
         if (is_own && !probe.lies_on(leaf.body, triangle.face, sign(facing, 0))) {
             if (gap * abs(facing) <= touch) return false;
-        } else if (max(behind(low, gap_low), behind(high, gap_high)) <=
-                   depth_slack(face, facing, probe.error, touch, is_own ? GRAZING_OWN : GRAZING)) {
+        } else if (!is_behind(true) && (is_own || !is_behind(false) ||
+                                        (dip && is_on_surface(leaf.body, triangle.face, touch)))) {
             return false;
         }
         if (min(gap_low, gap_high) < 0) {

@@ -42,7 +42,7 @@ INLINE bool follow_way_back(const Cells& job, int arm, bool is_spike, Visit visi
     return false;
 }
 
-// The dropped arm that starts it, from the loose end of a live one; or NONE.
+// Of the dropped arms at the loose end of a live one, that whose way is shortest; or NONE.
 INLINE int shortest_way_back(const Cells& job, int loose) {
     const Graph& graph = job.graph;
     const int evidence = job.evidence(loose / 2);

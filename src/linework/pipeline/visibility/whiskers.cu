@@ -1,9 +1,9 @@
 // Chains that dangle once others are dropped. Each is questioned again, and dropped unless it is
-// surely in sight. That may leave others dangling, so it goes in rounds, until none finds a new
-// end.
+// surely in sight and more than a stub. That may leave others dangling, so it goes in rounds, until
+// none finds a new end.
 #include "judge.cuh"
 
-// Whether the ink from a loose end comes to a junction, or ends, within the default tolerance.
+// Whether the steps from a loose end come to a junction, or end, within the default tolerance.
 INLINE bool is_short(const Graph& graph, int arm) {
     for (double room = CRACK * graph.merge(arm / 2); (room -= graph.step_length(arm / 2)) > 0;) {
         const Arms arms = graph.arms[graph.vertex_of(arm ^ 1)];
@@ -43,8 +43,8 @@ INLINE void question_again(const ProjectedModel& scene, const Cells& job, int st
         question(scene, job, step);
 }
 
-// Drops what is hidden, and what dangles and is still in doubt. A chain in sight that has not been
-// questioned again is spared, since its doubt may have gone with its neighbour.
+// Drops what is hidden, and what dangles and is a stub or still in doubt. A chain in sight that has
+// not been questioned again is spared, since its doubt may have gone with its neighbour.
 INLINE void drop_if_loose(const Cells& job, int step) {
     if (!job.graph.is_live(step)) return;
     prune(job.graph, step, job.is_hidden(step), [&](int other) {

@@ -202,7 +202,7 @@ def test_silhouettes_of_a_plain_mesh_within_its_tolerance_are_one_stroke():
 
 
 @pytest.mark.parametrize("azimuth", [40, 58, 130])
-def test_a_rim_on_the_inner_equator_of_a_torus_is_not_hidden_by_it(easel, azimuth):
+def test_a_rim_on_the_equator_of_a_torus_is_not_hidden_by_it(easel, azimuth):
     """hide_behind, by is_on_surface."""
     around, rise = np.radians([azimuth, -3.5])
     direction = np.cos(around), np.sin(around), np.tan(rise)

@@ -283,3 +283,8 @@ def test_a_rim_that_is_surely_under_another_pipe_is_hidden(easel):
 @no_warning()
 def test_pipes_that_all_but_coincide_are_no_sign_of_a_missing_line(easel):
     easel.curved(*seeded(hard.EQUAL_PIPES, 30198, make_posed))
+
+
+@no_warning()
+def test_a_hidden_chord_keeps_clear_of_ink_by_the_drawings_own_merge_distance(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 21829))

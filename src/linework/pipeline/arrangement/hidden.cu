@@ -63,7 +63,9 @@ struct Remnants {
         Clearance clear(piece);
         const Stroke& chord = clear.chord;
         visible.tree.each_along(chord, [&](int other) {
-            const double merge = min(piece.traits.merge, visible.tree.strokes[other].merge);
+            // In a drawing that is smaller than the page, the merge distance holds there too.
+            const double merge =
+                min(piece.traits.merge, visible.tree.strokes[other].merge) / min(view.scale, 1.0);
             visible.each_step_near(other, chord.start, chord.end(), merge, [&](int step) {
                 const Stroke ink = stroke_between(visible.at(step), visible.at(step + 1), 0);
                 Overlap overlap;

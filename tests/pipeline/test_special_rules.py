@@ -387,6 +387,11 @@ def test_rungs_lead_only_to_ink_that_does_not_give_way_itself(stops_of_pile):
     assert stops_of_pile(10 + np.arange(8) * 3 % 8 * 3e-4) < 42_000  # else 56,000
 
 
+def test_no_rung_joins_circles_that_merging_joins_anyway(stops_of_pile):
+    """send_rungs."""
+    assert stops_of_pile([10, 10.00006]) < 1500  # else 2,500
+
+
 def test_copies_of_a_circle_that_gives_way_are_still_merged(stops_of_pile):
     """find_sure_ink: what gives way is not `drawn`, but is `kept`, and so trims its copies."""
     assert stops_of_pile([10] + [10.002] * 11) == stops_of_pile([10, 10.002])

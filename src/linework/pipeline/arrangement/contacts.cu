@@ -166,9 +166,10 @@ KERNEL(256) void weld_stops(int piece, const Paths& job, Span<Stop> welded) {
     if (path.count == 2 && stroke.length <= 2 * job.merge(stroke.merge, stroke.merge))
         weld_to(piece);
     job.each_rival(piece, weld_to);
-    // A piece that only shares an end is no rival, but its stop there may be the best of all.
+    // Unless one is bent, a piece that only shares an end is no rival. But its stop there may be
+    // the best of all.
     const auto has_moved = [&](int row) { return !(welded[row].at == job.stops[row].at); };
-    if (has_moved(path.first) || has_moved(path.end() - 1))
+    if (path.count == 2 && (has_moved(path.first) || has_moved(path.end() - 1)))
         job.neighbours.each(piece, JOINED, weld_to);
 }
 

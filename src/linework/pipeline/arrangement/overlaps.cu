@@ -101,8 +101,9 @@ INLINE bool send_rungs(const Merging& job, int row, const Piece& piece, Sender& 
             // One rung to a step is enough, and a curve's steps are short.
             if (!piece.curve.is_straight() && abs(x[i] - (i ? last : first)) > piece.traits.merge)
                 continue;
+            // Across less than this the two are joined anyway, and a rung would only make a spike.
             const Piece joint = rung(job.view, own, x[i], job.own.shape(other), i);
-            if (length(joint.end(1) - joint.end(0)) > END_ON * piece.traits.merge)
+            if (length(joint.end(1) - joint.end(0)) > piece.traits.merge / EXACTLY)
                 sender.send(joint);
         }
         return true;

@@ -29,7 +29,7 @@ def watched(program):
     return gpu, CudaDevice(program, gpu)
 
 
-@pytest.mark.parametrize("model", ["curved", "touching", "moving"])
+@pytest.mark.parametrize("model", ["curved", "touching", "pressed", "moving"])
 def test_threads_meet_only_where_that_is_harmless(model, monkeypatch):
     gpu, device = watched(PROGRAM)
     names, scratch = {}, device.scratch

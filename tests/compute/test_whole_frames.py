@@ -38,6 +38,12 @@ MODELS = {
     "flat": lambda: lw.load(SCENES / "cubes.toml"),
     "open": lambda: lw.load(CASES / "sheet_over_cube.toml"),
     "touching": lambda: lw.load(CASES / "pin_in_bore.toml"),
+    "pressed": lambda: lw.load(
+        lw.brep.revolve([[5, -3], [9, -3], [9, 3], [5, 3]]), lw.brep.cylinder(5.002, 16)
+    ),
+    "fin": lambda: lw.load(
+        lw.brep.revolve([[0, 0], [4, 0], [4, 4], [12, 4], [4, 4.02], [4, 10], [0, 10]])
+    ),
     "curved": lambda: lw.load(CASES / "rod_through_ball.toml"),
     "moving": Case("moving", 12).scene,
     "bars": Case("bars", 9).scene,
@@ -100,6 +106,7 @@ def test_these_frames_launch_every_kernel(monkeypatch):
         launch(device, name, count, *arguments)
 
     monkeypatch.setattr(CpuDevice, "launch", noting)
+    monkeypatch.setattr(CpuDevice, "peek", CudaDevice.peek)  # so that it skips none, as on a GPU
     for model in MODELS:
         results(model, CpuDevice(PROGRAM))
     assert set(PROGRAM.kernels) - launched == {"cull_slices"}  # the next test covers it

@@ -389,7 +389,14 @@ def test_rungs_lead_only_to_ink_that_does_not_give_way_itself(stops_of_pile):
 
 def test_no_rung_joins_circles_that_merging_joins_anyway(stops_of_pile):
     """send_rungs."""
-    assert stops_of_pile([10, 10.00006]) < 1500  # else 2,500
+    assert stops_of_pile([10, 10.00005]) < 2000  # else 3,100
+
+
+def test_circles_just_beyond_the_merge_distance_are_one_stroke(easel):
+    """send_rungs. With no rung, the ring between them would not count as a thin cell."""
+    discs = [rod("A", 10, 0.5), rod("B", 10.00006, 0.5, (0, 0, -1), (0, 0, 7))]
+    drawing = easel.sound(discs, view="top")
+    assert ink.length(ink.visible(drawing)) == pytest.approx(20 * np.pi, rel=1e-3)
 
 
 def test_copies_of_a_circle_that_gives_way_are_still_merged(stops_of_pile):

@@ -103,8 +103,7 @@ INLINE bool send_rungs(const Merging& job, int row, const Piece& piece, Sender& 
                 continue;
             // Across less than this the two are joined anyway, and a rung would only make a spike.
             const Piece joint = rung(job.view, own, x[i], job.own.shape(other), i);
-            if (length(joint.end(1) - joint.end(0)) > piece.traits.merge / EXACTLY)
-                sender.send(joint);
+            if (length(joint.end(1) - joint.end(0)) > piece.traits.merge) sender.send(joint);
         }
         return true;
     });

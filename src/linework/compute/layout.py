@@ -102,7 +102,8 @@ class Record:
             expected = ", ".join(self.fields)
             raise TypeError(f"{self.name} takes ({expected}), but got {len(values)} values")
         try:
-            return self._join(*map(call, self._packers, values))
+            # By way of a list: a tuple of unknown length is resized, and Python then hoards it.
+            return self._join(*[*map(call, self._packers, values)])
         except MISMATCHES:
             for key, value in zip(self.fields, values, strict=True):
                 self.pack_field(key, value)

@@ -14,7 +14,8 @@ INLINE float lane_of(Pack pack, int) { return pack; }
 INLINE u32 mask_of(bool comparison) { return comparison; }
 INLINE Pack pack_abs(Pack pack) { return abs(pack); }
 INLINE Pack pack_select(u32 mask, Pack a, Pack b) { return mask & 1 ? a : b; }
-#define EACH_PACK _Pragma("unroll") for (int i = 0; i < 8; i++)
+#define EACH_PACK _Pragma("unroll") for (int i = 0; i < N; i++)
+#define PACKS_ALIGNED alignas(N < 8 ? 4 * N : 4)
 #else
 #ifdef __AVX__
 constexpr int PACK_WIDTH = 8;
@@ -51,20 +52,21 @@ INLINE u32 mask_of(PackBits comparison) {
 }
 INLINE Pack pack_abs(Pack pack) { return Pack(PackBits(pack) & 0x7fffffff); }
 INLINE Pack pack_select(u32 mask, Pack a, Pack b) { return (LANE_BITS & int(mask)) != 0 ? a : b; }
-#define EACH_PACK for (int i = 0; i < 8 / PACK_WIDTH; i++)
+#define EACH_PACK for (int i = 0; i < N / PACK_WIDTH; i++)
+#define PACKS_ALIGNED
 #endif
 
-struct Lanes {
-    Pack packs[8 / PACK_WIDTH];
+template <int N> struct PACKS_ALIGNED Floats {
+    Pack packs[N / PACK_WIDTH];
 
-    INLINE static Lanes all(float x) {
-        Lanes out;
+    INLINE static Floats all(float x) {
+        Floats out;
         EACH_PACK out.packs[i] = pack_of(x);
         return out;
     }
     // From value(lane). Setting lanes in memory one by one would stall the load that follows.
-    template <class Value> INLINE static Lanes of(Value value) {
-        Lanes out;
+    template <class Value> INLINE static Floats of(Value value) {
+        Floats out;
         EACH_PACK out.packs[i] = pack_from(value, i * PACK_WIDTH);
         return out;
     }
@@ -79,28 +81,33 @@ struct Lanes {
 #endif
     }
 };
+using Lanes = Floats<8>;
 
-#define WITH_FLOAT(Result, name)                                                    \
-    INLINE Result name(const Lanes& a, float b) { return name(a, Lanes::all(b)); } \
-    INLINE Result name(float a, const Lanes& b) { return name(Lanes::all(a), b); }
+#define WITH_FLOAT(Result, name)                                       \
+    template <int N> INLINE Result name(const Floats<N>& a, float b) { \
+        return name(a, Floats<N>::all(b));                             \
+    }                                                                  \
+    template <int N> INLINE Result name(float a, const Floats<N>& b) { \
+        return name(Floats<N>::all(a), b);                             \
+    }
 
-#define ARITHMETIC(name, expression)                    \
-    INLINE Lanes name(const Lanes& a, const Lanes& b) { \
-        Lanes out;                                      \
-        EACH_PACK {                                     \
-            const Pack x = a.packs[i], y = b.packs[i];  \
-            out.packs[i] = expression;                  \
-        }                                               \
-        return out;                                     \
-    }                                                   \
-    WITH_FLOAT(Lanes, name)
+#define ARITHMETIC(name, expression)                                                 \
+    template <int N> INLINE Floats<N> name(const Floats<N>& a, const Floats<N>& b) { \
+        Floats<N> out;                                                               \
+        EACH_PACK {                                                                  \
+            const Pack x = a.packs[i], y = b.packs[i];                               \
+            out.packs[i] = expression;                                               \
+        }                                                                            \
+        return out;                                                                  \
+    }                                                                                \
+    WITH_FLOAT(Floats<N>, name)
 
-#define COMPARISON(sign)                                                           \
-    INLINE u32 operator sign(const Lanes& a, const Lanes& b) {                     \
-        u32 mask = 0;                                                              \
-        EACH_PACK mask |= mask_of(a.packs[i] sign b.packs[i]) << (i * PACK_WIDTH); \
-        return mask;                                                               \
-    }                                                                              \
+#define COMPARISON(sign)                                                                \
+    template <int N> INLINE u32 operator sign(const Floats<N>& a, const Floats<N>& b) { \
+        u32 mask = 0;                                                                   \
+        EACH_PACK mask |= mask_of(a.packs[i] sign b.packs[i]) << (i * PACK_WIDTH);      \
+        return mask;                                                                    \
+    }                                                                                   \
     WITH_FLOAT(u32, operator sign)
 
 ARITHMETIC(operator+, x + y)
@@ -113,28 +120,27 @@ COMPARISON(<=)
 COMPARISON(>)
 COMPARISON(>=)
 
-INLINE Lanes operator-(const Lanes& a) {
-    Lanes out;
+template <int N> INLINE Floats<N> operator-(const Floats<N>& a) {
+    Floats<N> out;
     EACH_PACK out.packs[i] = -a.packs[i];
     return out;
 }
 
-INLINE Lanes abs(const Lanes& a) {
-    Lanes out;
+template <int N> INLINE Floats<N> abs(const Floats<N>& a) {
+    Floats<N> out;
     EACH_PACK out.packs[i] = pack_abs(a.packs[i]);
     return out;
 }
 
 // The lanes of a where the mask is set, and of b elsewhere.
-INLINE Lanes select(u32 mask, const Lanes& a, const Lanes& b) {
-    Lanes out;
+template <int N> INLINE Floats<N> select(u32 mask, const Floats<N>& a, const Floats<N>& b) {
+    Floats<N> out;
     EACH_PACK out.packs[i] = pack_select(mask >> (i * PACK_WIDTH), a.packs[i], b.packs[i]);
     return out;
 }
 
 // Folds by halves. The order is the same everywhere, since it decides between 0 and -0.
-template <class Choose>
-INLINE float fold(const Lanes& a, Choose choose) {
+template <class Choose> INLINE float fold(const Lanes& a, Choose choose) {
 #ifdef __CUDACC_RTC__
     return choose(choose(choose(a[0], a[4]), choose(a[2], a[6])),
                   choose(choose(a[1], a[5]), choose(a[3], a[7])));
@@ -145,33 +151,41 @@ INLINE float fold(const Lanes& a, Choose choose) {
     return choose(two[0], two[1]);
 #endif
 }
-INLINE float smallest(const Lanes& a) { return fold(a, [](auto x, auto y) { return min(x, y); }); }
-INLINE float largest(const Lanes& a) { return fold(a, [](auto x, auto y) { return max(x, y); }); }
-INLINE float total(const Lanes& a) { return fold(a, [](auto x, auto y) { return x + y; }); }
+INLINE float smallest(const Lanes& a) {
+    return fold(a, [](auto x, auto y) { return min(x, y); });
+}
+INLINE float largest(const Lanes& a) {
+    return fold(a, [](auto x, auto y) { return max(x, y); });
+}
+INLINE float total(const Lanes& a) {
+    return fold(a, [](auto x, auto y) { return x + y; });
+}
 
 // A long formula over eight lanes takes a CPU no more registers than over one, but a GPU thread
 // eight times as many. So it is written in Wide, and done in turns of WIDE_LANES.
 #ifdef __CUDACC_RTC__
-using Wide = float;
-constexpr int WIDE_LANES = 1;
-INLINE Wide wide(float x) { return x; }
-INLINE Wide wide_at(const Lanes& a, int first) { return a[first]; }
-INLINE Wide select(u32 mask, Wide a, Wide b) { return pack_select(mask, a, b); }
+constexpr int WIDE_LANES = 2;
+#else
+constexpr int WIDE_LANES = 8;
+#endif
+using Wide = Floats<WIDE_LANES>;
+
+INLINE Wide wide(float x) { return Wide::all(x); }
+// A GPU loads them at once, so the Lanes must lie at a multiple of 16 bytes.
+INLINE const Wide& wide_at(const Lanes& a, int first) {
+    return reinterpret_cast<const Wide&>(a.packs[first / PACK_WIDTH]);
+}
 // Joins the masks that test(first lane) gives in each turn. It may pack several of eight bits each.
 template <class Test> INLINE auto in_turns(Test test) {
     decltype(test(0)) masks = 0;
+#ifdef __CUDACC_RTC__
 #pragma unroll 1
-    for (int first = 0; first < 8; first++) masks |= test(first) << first;
+#endif
+    for (int first = 0; first < 8; first += WIDE_LANES) masks |= test(first) << first;
     return masks;
 }
-#else
-using Wide = Lanes;
-constexpr int WIDE_LANES = 8;
-INLINE Wide wide(float x) { return Lanes::all(x); }
-INLINE const Wide& wide_at(const Lanes& a, int) { return a; }
-template <class Test> INLINE auto in_turns(Test test) { return test(0); }
-#endif
 
+#undef PACKS_ALIGNED
 #undef EACH_PACK
 #undef WITH_FLOAT
 #undef ARITHMETIC

@@ -12,7 +12,10 @@ struct Headings {
         x.set(lane, float(heading.x)), y.set(lane, float(heading.y)), slant.set(lane, its_slant);
     }
     INLINE u32 admit(float dx, float dy, float its_slant) const {
-        return abs(x * dy - y * dx) <= slant + its_slant;
+        return in_turns([&](int first) {
+            return abs(wide_at(x, first) * dy - wide_at(y, first) * dx) <=
+                   wide_at(slant, first) + its_slant;
+        });
     }
 };
 

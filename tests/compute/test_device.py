@@ -72,7 +72,9 @@ def test_arithmetic_is_correctly_rounded_and_keeps_tiny_floats(device, random):
 def test_min_and_max_give_the_second_on_a_tie(device):
     out = device.empty(16, "double")
     device.launch("against_zero", 2, device.upload(np.array([-0.0, np.nan])), out)
-    assert_same_bits(device.download(out), np.array([0.0, -0.0] * 4 + [0.0, np.nan] * 4))
+    found = device.download(out)
+    found = np.where(np.isnan(found), np.nan, found)  # a GPU has its own bits for a NaN
+    assert_same_bits(found, np.array([0.0, -0.0] * 4 + [0.0, np.nan] * 4))
 
 
 def test_lanes_agree_on_ties_and_the_sign_of_zero(device, random):

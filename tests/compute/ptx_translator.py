@@ -17,7 +17,7 @@ _TYPE = re.compile(r"[busf](8|16|32|64)|pred")
 _BLOCK_END = re.compile(r"^(?:@\S+ )?(?:bra|brx|ret)\b|:$")
 _SPECIAL = {"%ctaid.x": "block_index", "%tid.x": "thread_index", "%ntid.x": "block_size"}
 _SPACES = {"global", "local", "param", "const"}
-_HINTS = {"nc", "uni", "relaxed", "gpu", "volatile"}  # mean nothing to one thread at a time
+_HINTS = {"nc", "uni", "relaxed", "gpu"}  # mean nothing to one thread at a time
 _ORDERS = {"eq": "==", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _ORDERS |= {"lo": "<", "ls": "<=", "hi": ">", "hs": ">="}
 _OPPOSITES = {"neu": "==", "ltu": ">=", "leu": ">", "gtu": "<=", "geu": "<"}
@@ -234,10 +234,11 @@ class _Body:
         return f"{{ u64 all = {self.read(source, kind)}; {' '.join(writes)} }}"
 
     def op_ld(self, kinds, modifiers, targets, address):
-        _allow(modifiers, *_SPACES, "v2", "v4", "v8")
+        _allow(modifiers, *_SPACES, "v2", "v4", "v8", "volatile")
         (kind,), targets = kinds, _vector(targets)
         writes = (self.write(target, kind, f"at[{i}]") for i, target in enumerate(targets))
-        place = self.place("READ", address, kind, modifiers, len(targets))
+        access = "ATOMIC" if "volatile" in modifiers else "READ"  # as PTX's memory model has it
+        place = self.place(access, address, kind, modifiers, len(targets))
         return f"{{ {kind}* at = {place}; {' '.join(writes)} }}"
 
     def op_st(self, kinds, modifiers, address, sources):

@@ -60,7 +60,7 @@ class StrictCupy:
         self._table = np.zeros((MOST_ALLOCATIONS, 4), np.uint64)
         self._allocated = 0
         self._stream = SimpleNamespace(ptr=0, synchronize=lambda: self.calls.update(["sync"]))
-        properties = {"name": b"Stand-in", "totalGlobalMem": memory_limit}
+        properties = {"name": b"Stand-in", "totalGlobalMem": memory_limit, "multiProcessorCount": 4}
         properties["major"], properties["minor"] = divmod(capability, 10)
         real = cupy.cuda.runtime
         self.cuda = SimpleNamespace(

@@ -98,6 +98,22 @@ def test_real_assembly_has_the_same_bits_on_cuda(corpus, backend):
         assert digest(cuda.render(camera, hidden=True)) == digest(cpu.render(camera, hidden=True))
 
 
+def finely_split():
+    """The CPU, with the work shared out as for a GPU."""
+    device = CpuDevice(PROGRAM)
+    device.has_threads_to_spare = True
+    return device
+
+
+@pytest.mark.parametrize("name", ["screw_m6.step", "klicky_probe.step", "bunny.obj"])
+def test_splitting_the_work_finely_changes_no_bit_of_a_real_model(corpus, name):
+    scene = lw.load(corpus / "bench" / name)
+    coarse, fine = (lw.Renderer(scene, backend=d) for d in (CpuDevice(PROGRAM), finely_split()))
+    coarse.debug = fine.debug = False
+    for camera, options in shots(scene):
+        assert digest(fine.render(camera, **options)) == digest(coarse.render(camera, **options))
+
+
 def test_these_frames_launch_every_kernel(monkeypatch):
     launched, launch = set(), CpuDevice.launch
 
@@ -106,10 +122,9 @@ def test_these_frames_launch_every_kernel(monkeypatch):
         launch(device, name, count, *arguments)
 
     monkeypatch.setattr(CpuDevice, "launch", noting)
-    monkeypatch.setattr(CpuDevice, "peek", CudaDevice.peek)  # so that it skips none, as on a GPU
     for model in MODELS:
-        results(model, CpuDevice(PROGRAM))
-    assert set(PROGRAM.kernels) - launched == {"cull_slices"}  # the next test covers it
+        assert results(model, finely_split()) == results_on_one_thread(model)
+    assert set(PROGRAM.kernels) - launched == set()
 
 
 @needs_nvrtc
@@ -146,17 +161,43 @@ def work_of(renderer, camera, **options):
 
 
 @pytest.mark.parametrize("backend", [PTX, GPU])
-def test_steady_frame_uploads_nothing_and_waits_a_fixed_number_of_times(backend):
+def test_steady_frame_uploads_nothing_and_waits_for_counts_and_the_output(backend, monkeypatch):
     """The camera travels in the launches' arguments."""
     cameras = [lw.Camera((3, -5, 2)), lw.Camera((-2, 1, 4))]
+    read, download = [], CudaDevice.download
+
+    def noting(device, buffer):
+        read.append(buffer.nbytes)
+        return download(device, buffer)
+
+    monkeypatch.setattr(CudaDevice, "download", noting)
     for model in ("flat", "bars", "assembly"):
         renderer = lw.Renderer(MODELS[model](), backend=open_backend(PROGRAM, backend))
         for camera in cameras:
             renderer.render(camera)
         for camera in cameras:
+            read.clear()
             work = work_of(renderer, camera)
             assert (work["uploaded_bytes"], work["allocations"]) == (0, 0)
-            assert work["syncs"] <= 5
+            assert work["syncs"] == len(read) and max(read[:-1]) <= 16
+            if model != "assembly":  # which has whiskers, at one more for each round
+                assert work["syncs"] == 9
+
+
+@needs_nvrtc
+@needs_compiler
+@pytest.mark.parametrize("name", ["nist_ctc_02.step", "robot_arm.step"])
+def test_no_thread_holds_up_a_real_frame_on_ptx(corpus, name):
+    """A launch lasts as long as its slowest thread. The first model has many rounds of whiskers."""
+    from strict_cupy import StrictCupy
+
+    gpu = StrictCupy()
+    scene = lw.load(corpus / "bench" / name, reader="builtin")
+    renderer = lw.Renderer(scene, backend=CudaDevice(PROGRAM, gpu))
+    work_of(renderer, lw.Camera.named("iso"))  # in which buffers grow, and work is redone
+    gpu.longest_threads.clear()
+    work_of(renderer, lw.Camera.named("iso"))
+    assert 0 < gpu.longest_threads.total() < 900_000, gpu.longest_threads.most_common(5)
 
 
 @needs_nvrtc

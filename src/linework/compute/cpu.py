@@ -23,6 +23,7 @@ _MOST_THREADS = 1024
 
 class CpuDevice(Device):
     name = "cpu"
+    has_threads_to_spare = False
 
     def __init__(
         self, program: Program, *, variant: str | None = None, threads: int | None = None
@@ -36,7 +37,7 @@ class CpuDevice(Device):
     def clear(self, buffer: Buffer, byte: int = 0) -> None:
         _memory(buffer).fill(byte)
 
-    def peek(self, buffer: Buffer, row: int) -> int:
+    def read_int(self, buffer: Buffer, row: int) -> int:
         return int(_memory(buffer).view(np.int32)[row])
 
     def timer(self) -> Timer:

@@ -5,8 +5,6 @@ from __future__ import annotations
 import ctypes
 import importlib
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -22,31 +20,52 @@ from linework.errors import GpuFailed, LineworkError, TooLargeForGpu
 
 _OUT_OF_MEMORY = 2  # the status in both the driver's and the runtime's interface
 _DRIVER_TOO_OLD = 35
+_BLOCKS_A_PROCESSOR = 32  # the most that any multiprocessor holds at once
 
 
 class CudaMissing(LineworkError):
     """This machine has no GPU or no CuPy, which is no fault."""
 
 
+class _Explained:
+    """Turns CuPy's errors into linework's. A generator would add a tenth to each launch."""
+
+    def __init__(self, cuda: Any) -> None:
+        self._failures = cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: Any, traceback: object) -> None:
+        has_failed = isinstance(error, self._failures)
+        if isinstance(error, MemoryError) or (has_failed and error.status == _OUT_OF_MEMORY):
+            raise TooLargeForGpu(f"the GPU is out of memory ({error})") from error
+        if has_failed:
+            raise GpuFailed(f"CUDA failed ({error})") from error
+
+
 class CudaDevice(Device):
     name = "cuda"
+    has_threads_to_spare = True
 
     def __init__(self, program: Program, cupy: Any = None) -> None:
         super().__init__(program)
         self._cupy = cupy = cupy or import_cupy()
         self._runtime = runtime = cupy.cuda.runtime
-        with self._explained():
+        self._explained = _Explained(cupy.cuda)
+        with self._explained:
             number = runtime.getDevice()
             properties = runtime.getDeviceProperties(number)
             capability = 10 * properties["major"] + properties["minor"]
             target = nvrtc.choose_target(cupy.cuda.nvrtc, capability)
             self._entries = _load(cupy, program, target, number)
+        self._blocks_at_once = _BLOCKS_A_PROCESSOR * properties["multiProcessorCount"]
         gigabytes = properties["totalGlobalMem"] / 2**30
         self.description = f"{properties['name'].decode()}, {gigabytes:.0f} GB, {target}"
 
     def clear(self, buffer: Buffer, byte: int = 0) -> None:
         if buffer.size:
-            with self._explained():
+            with self._explained:
                 self._runtime.memsetAsync(buffer.address, byte, buffer.nbytes, self._stream().ptr)
 
     def timer(self) -> Timer:
@@ -60,12 +79,14 @@ class CudaDevice(Device):
         # CuPy passes a numpy array of one element by value. It asks for a description of the dtype
         # each time, which is slow for one with fields.
         arguments = np.frombuffer(packed, f"V{len(packed)}")
-        blocks = (int(count) - 1) // CUDA_BLOCK + 1
-        with self._explained():
-            self._entries[name]((blocks,), (CUDA_BLOCK,), (arguments, np.int32(count)))
+        # Threads of one warp take turns where their paths part, so few threads are spread thinly.
+        block = min((int(count) - 1) // self._blocks_at_once + 1, CUDA_BLOCK)
+        blocks = (int(count) - 1) // block + 1
+        with self._explained:
+            self._entries[name]((blocks,), (block,), (arguments, np.int32(count)))
 
     def _allocate(self, size: int, dtype: DType) -> Buffer:
-        with self._explained():
+        with self._explained:
             memory = self._cupy.cuda.alloc(size * dtype.itemsize)
         return Buffer(memory, 0, memory.ptr, size, dtype)
 
@@ -78,24 +99,24 @@ class CudaDevice(Device):
         # From pageable memory, the call returns only once it has no more need of `data`.
         if len(data):
             way, stream = self._runtime.memcpyHostToDevice, self._stream().ptr
-            with self._explained():
+            with self._explained:
                 self._runtime.memcpyAsync(buffer.address, data.ctypes.data, len(data), way, stream)
 
     def _read(self, buffer: Buffer) -> Bytes:
         # The copy is not queued, or Ctrl-C could free `data` before it was written.
         data, way = np.empty(buffer.nbytes, np.uint8), self._runtime.memcpyDeviceToHost
-        with self._explained():
+        with self._explained:
             self._stream().synchronize()
             if len(data):
                 self._runtime.memcpy(data.ctypes.data, buffer.address, len(data), way)
         return data
 
     def _sort(self, keys: Buffer) -> None:
-        with self._explained():
+        with self._explained:
             self._array(keys).sort()
 
     def _scan(self, values: Buffer) -> None:
-        with self._explained():
+        with self._explained:
             array = self._array(values)
             self._cupy.cumsum(array, dtype=values.dtype, out=array)
 
@@ -106,26 +127,15 @@ class CudaDevice(Device):
         return self._cupy.cuda.get_current_stream()
 
     def _record_event(self) -> Any:
-        with self._explained():
+        with self._explained:
             event = self._cupy.cuda.Event()
             event.record()
         return event
 
     def _seconds_between(self, start: Any, end: Any) -> float:
-        with self._explained():
+        with self._explained:
             end.synchronize()
             return float(self._cupy.cuda.get_elapsed_time(start, end)) / 1000
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        """Turn CuPy's errors into linework's."""
-        cuda = self._cupy.cuda
-        try:
-            yield
-        except (MemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
-            if isinstance(error, MemoryError) or error.status == _OUT_OF_MEMORY:
-                raise TooLargeForGpu(f"the GPU is out of memory ({error})") from error
-            raise GpuFailed(f"CUDA failed ({error})") from error
 
 
 def driver_version() -> int | None:

@@ -57,6 +57,7 @@ class Device(ABC):
 
     name: str  # "cpu" or "cuda"
     description: str
+    has_threads_to_spare: bool  # so work is best split finely, even if that repeats some of it
 
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -152,10 +153,8 @@ class Device(ABC):
         self.counters.downloaded_bytes += len(data)
         return np.frombuffer(data, buffer.dtype)
 
-    def peek(self, buffer: Buffer, row: int) -> int | None:
-        """One int, if it can be read without a wait. It serves to skip launches that would do
-        nothing, so no result may depend on it."""
-        return None
+    def read_int(self, buffer: Buffer, row: int) -> int:
+        return int(self.download(buffer[row : row + 1])[0])
 
     def sort(self, keys: Buffer) -> None:
         """Puts u64 keys in ascending order."""

@@ -52,7 +52,7 @@ struct Span {
     template <class U> INLINE operator Span<const U>() const { return {data, size}; }
 };
 
-// A tie, or a NaN on either side, gives b.
+// A tie, or a NaN on either side, gives b. A NaN stays one, but a GPU does not keep its bits.
 template <class T> INLINE T min(T a, T b) { return a < b ? a : b; }
 template <class T> INLINE T max(T a, T b) { return a > b ? a : b; }
 
@@ -86,6 +86,7 @@ INLINE int count_bits(u32 mask) { return ::__popc(mask); }
 INLINE u32 bits_of(float x) { return ::__float_as_uint(x); }
 INLINE u64 bits_of(double x) { return ::__double_as_longlong(x); }
 
+INLINE int atomic_load(const int& target) { return *static_cast<const volatile int*>(&target); }
 INLINE int atomic_add(int& target, int value) { return ::atomicAdd(&target, value); }
 INLINE u64 atomic_add(u64& target, u64 value) { return ::atomicAdd(&target, value); }
 INLINE int atomic_exchange(int& target, int value) { return ::atomicExch(&target, value); }
@@ -118,6 +119,7 @@ INLINE u32 bits_of(float x) { return reinterpret<u32>(x); }
 INLINE u64 bits_of(double x) { return reinterpret<u64>(x); }
 
 // Atomics return the old value. They order nothing else: the end of the launch does that.
+INLINE int atomic_load(const int& target) { return __atomic_load_n(&target, __ATOMIC_RELAXED); }
 INLINE int atomic_add(int& target, int value) {
     return __atomic_fetch_add(&target, value, __ATOMIC_RELAXED);
 }

@@ -29,12 +29,12 @@ EXPORT void launch_{name}(const void* packed, int count, int threads) {{
 _CUDA_ENTRY = """
 extern "C" __global__ void __launch_bounds__({block}, 1)
 launch_{name}(const __grid_constant__ kernels::{name}_arguments arguments, int count) {{
-    const unsigned index = blockIdx.x * {block} + threadIdx.x;
+    const unsigned index = blockIdx.x * blockDim.x + threadIdx.x;
     if (index < unsigned(count)) {call};
 }}
 """
 
-# Two warps. A block lives as long as its slowest thread, and lines differ widely in cost.
+# At most two warps. A block lives as long as its slowest thread, and lines differ widely in cost.
 CUDA_BLOCK = 64
 
 

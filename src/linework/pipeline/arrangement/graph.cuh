@@ -32,6 +32,7 @@ struct Arms {
     INLINE static u64 of(int arm) { return u64(arm) << COUNT_BITS | 1; }
     INLINE int count() const { return int(packed & ((1 << COUNT_BITS) - 1)); }
     INLINE int sum() const { return int(u32(packed >> COUNT_BITS)); }
+    INLINE int other_than(int arm) const { return int(u32(sum()) - u32(arm)); }  // of two
 };
 
 INLINE int stop_of(int arm) { return arm / 2 + arm % 2; }

@@ -54,22 +54,12 @@ def join_hidden(workspace: Workspace, lines: Lines, visible: Graph) -> Graph:
 
 def _uncovered(workspace: Workspace, lines: Lines, visible: Graph) -> Buffer:
     device = workspace.device
-    launches = {
-        "collect_edges": lines.edge_runs,
-        "collect_silhouettes": lines.silhouette_runs,
-        "collect_intersections": lines.cut_runs,
-    }
     while True:
-        outbox = Outbox(
-            workspace, "uncovered", sum(launches.values()), lines.scene.model.link_count
-        )
+        outbox = Outbox(workspace, "uncovered", lines.run_count, lines.scene.model.link_count)
         job = device.struct(
             "Hiding", lines=lines.struct, visible=visible.struct, outbox=outbox.struct
         )
-        first = 0
-        for kernel, count in launches.items():
-            device.launch(kernel, count, job, first)
-            first += count
+        device.launch("collect_lines", lines.run_count, job)
         if (pieces := outbox.gather()) is not None:
             return pieces
 

@@ -1,5 +1,5 @@
 // The hidden lines of a view: all its lines, less what lies under visible ink.
-#include "../lines/silhouettes.cuh"
+#include "../lines/runs.cuh"
 #include "graph.cuh"
 #include "overlap.cuh"
 
@@ -84,20 +84,9 @@ struct Hiding {
     Outbox outbox;
 };
 
-KERNEL(8) void collect_edges(int run, const Hiding& job, int first_source) {
-    Remnants remnants = {job.lines.scene.view, job.visible, {job.outbox, first_source + run, 0}};
-    trace_edges(job.lines, run, remnants);
-    remnants.sender.finish();
-}
-
-KERNEL(8) void collect_silhouettes(int run, const Hiding& job, int first_source) {
-    Remnants remnants = {job.lines.scene.view, job.visible, {job.outbox, first_source + run, 0}};
-    trace_silhouettes(job.lines, run, remnants);
-    remnants.sender.finish();
-}
-
-KERNEL(1) void collect_intersections(int run, const Hiding& job, int first_source) {
-    Remnants remnants = {job.lines.scene.view, job.visible, {job.outbox, first_source + run, 0}};
-    trace_intersections(job.lines, run, remnants);
+KERNEL(2) void collect_lines(int thread, const Hiding& job) {
+    const int run = run_of(job.lines, thread);
+    Remnants remnants = {job.lines.scene.view, job.visible, {job.outbox, run, 0}};
+    trace_run(job.lines, run, remnants);
     remnants.sender.finish();
 }

@@ -72,21 +72,25 @@ void bound_level(int slot, int first, int count, Span<Node> nodes, Span<Headings
     headings[row].set(lane, mean, largest(turn + below.slant));
 }
 
-// The children of a node that may come within a margin of a box.
-INLINE u32 lanes_near(const Node& node, const Bounds<float>& box, float margin) {
-    return node.sift([&](const Bounds<Wide>& it) {
-        return max(box_gap(it, box), slab_gap(it, box)) <= 2 * margin;
-    });
+template <class T> INLINE u32 is_near(const Bounds<T>& it, const Bounds<float>& box, float margin) {
+    return max(box_gap(it, box), slab_gap(it, box)) <= 2 * margin;
 }
 
-// The eight pieces of a node go down the tree together, which spares each a walk of its own.
+// The children of a node that may come within a margin of a box.
+INLINE u32 lanes_near(const Node& node, const Bounds<float>& box, float margin) {
+    return node.sift([&](const Bounds<Wide>& it) { return is_near(it, box, margin); });
+}
+
+// The eight pieces of a node go down the tree together, which spares each a walk of its own. Where
+// there are threads to spare, each goes `alone`, and finds the same.
 KERNEL(32)
-void find_vicinities(int row, const PieceTree& tree, int lowest_count, Span<Vicinity> vicinities) {
-    const Node& own = tree.nodes[row];
-    const Bounds<float> bounds = box_around(own.children());
-    u32 open = own.nearest > -FAR_OFF;  // the lanes whose lists have room
-    for (u32 mask = open; mask; mask &= mask - 1)
-        vicinities[~own.child[lowest_bit(mask)]].count = 0;
+void find_vicinities(int thread, bool alone, const PieceTree& tree, int lowest_count,
+                     Span<Vicinity> vicinities) {
+    const Node& own = tree.nodes[alone ? thread / FAN : thread];
+    const Bounds<float> bounds = box_around(own.children()), only = own.child_at(thread % FAN);
+    const u32 used = (own.nearest > -FAR_OFF) & (alone ? 1 << thread % FAN : ~0u);
+    u32 open = used;  // the lanes whose lists have room
+    int counts[FAN] = {};
     int stack[STACK_SIZE];
     int top = 0;
     if (tree.nodes.size > lowest_count) stack[top++] = tree.nodes.size - 1;
@@ -94,17 +98,20 @@ void find_vicinities(int row, const PieceTree& tree, int lowest_count, Span<Vici
         const Node& node = tree.nodes[stack[--top]];
         for (u32 lanes = lanes_near(node, bounds, tree.margin); lanes; lanes &= lanes - 1) {
             const int lane = lowest_bit(lanes), child = node.child[lane];
-            u32 mask = open & lanes_near(own, node.child_at(lane), tree.margin);
+            const Bounds<float> box = node.child_at(lane);
+            u32 mask = open & (alone ? is_near(only, box, tree.margin) << thread % FAN
+                                     : lanes_near(own, box, tree.margin));
             if (child >= lowest_count) {
                 if (mask) stack[top++] = child;
                 continue;
             }
             for (; mask; mask &= mask - 1) {
-                Vicinity& vicinity = vicinities[~own.child[lowest_bit(mask)]];
-                if (vicinity.count < VICINITY_SIZE) vicinity.nodes[vicinity.count] = child;
-                else open &= ~(1 << lowest_bit(mask));
-                vicinity.count++;
+                const int piece = lowest_bit(mask), place = counts[piece]++;
+                if (place < VICINITY_SIZE) vicinities[~own.child[piece]].nodes[place] = child;
+                else open &= ~(1 << piece);
             }
         }
     }
+    for (u32 mask = used; mask; mask &= mask - 1)
+        vicinities[~own.child[lowest_bit(mask)]].count = counts[lowest_bit(mask)];
 }

@@ -36,5 +36,7 @@ def piece_tree(scene: ProjectedModel, name: str, pieces: Buffer, *, for_paths: b
         vicinities=vicinities,
         margin=scene.view.values["margin"],
     )
-    device.launch("find_vicinities", levels[0], tree, levels[0], vicinities)
+    alone = device.has_threads_to_spare
+    threads = levels[0] * (FAN if alone else 1)
+    device.launch("find_vicinities", threads, alone, tree, levels[0], vicinities)
     return tree

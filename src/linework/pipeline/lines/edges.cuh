@@ -97,7 +97,6 @@ INLINE bool may_turn_twice(const View& view, const Pose& pose, const Link& link,
 CALLED int lines_of_link(const ProjectedModel& scene, const Link& link, const Curve& whole,
                          const Name& name, int frame, const bool* is_solid, u32 inked_kinds,
                          bool keeps_hidden, Line* lines) {
-    const View& view = scene.view;
     const Pose& pose = scene.poses[frame];
     const bool is_edge = name.type == EDGE_LINE;
     const int body[2] = {name.body, is_edge ? name.body : name.other_body};
@@ -208,7 +207,9 @@ struct Lines {
     Span<const Run> link_runs;  // of bundles
     Span<const LeafPlace> leaves;
     Span<const CutLink> cuts;
-    int run_length;   // cuts, or lanes of leaves, to a thread: one, or a multiple of FAN
+    int run_length;     // cuts, or lanes of leaves, to a thread: one, or a multiple of FAN
+    int first_cut_run;  // the runs of edges come first, then those of silhouettes
+    int run_count;
     u32 inked_kinds;  // a bit for each Kind that is drawn
 };
 

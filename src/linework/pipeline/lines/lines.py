@@ -16,13 +16,17 @@ class Lines:
     scene: ProjectedModel
     cuts: Buffer  # the links of the intersection lines
     struct: Struct  # as in edges.cuh
-    edge_runs: int  # threads
-    silhouette_runs: int
-    cut_runs: int
+    first_cut_run: int
+    run_count: int  # one for each thread
 
 
 def lines_of(scene: ProjectedModel, cuts: Buffer, omit: Collection[Kind]) -> Lines:
     model = scene.model
+    silhouette_runs, cut_runs = (
+        -(-count // model.run_length) for count in (FAN * len(model.leaf_places), len(cuts))
+    )
+    first_cut_run = len(model.link_runs) + silhouette_runs
+    run_count = first_cut_run + cut_runs
     struct = scene.device.struct(
         "Lines",
         scene=scene.struct,
@@ -30,7 +34,8 @@ def lines_of(scene: ProjectedModel, cuts: Buffer, omit: Collection[Kind]) -> Lin
         leaves=model.leaf_places,
         cuts=cuts,
         run_length=model.run_length,
+        first_cut_run=first_cut_run,
+        run_count=run_count,
         inked_kinds=sum(1 << kind for kind in Kind if kind not in omit),
     )
-    runs = (-(-count // model.run_length) for count in (FAN * len(model.leaf_places), len(cuts)))
-    return Lines(scene, cuts, struct, len(model.link_runs), *runs)
+    return Lines(scene, cuts, struct, first_cut_run, run_count)

@@ -37,8 +37,8 @@ class FlatModel:
         self.leaf_counts = self._counts(tables.leaves)
         self.edge_counts, self.face_counts = self._counts(tables.edges), self._counts(tables.faces)
 
-        # A CPU thread gains by what it learnt from the last link; a GPU has threads to spare.
-        self.run_length = CPU_RUN if device.name == "cpu" else 1
+        # A CPU thread gains by what it learnt from the last link.
+        self.run_length = 1 if device.has_threads_to_spare else CPU_RUN
         most = min(self.run_length, BUNDLE)  # links to a bundle, and bundles to a run
         bundles = bundles_of(tables.links, most)
 

@@ -71,6 +71,9 @@ struct View {
         return false;
     }
 
+    INLINE bool nears_eye(Vec3 a, Vec3 b) const {
+        return closeness && min(weight(a), weight(b)) < near_weight;
+    }
     // Cuts off the eye's side of the near plane, as fractions. False if nothing is left.
     INLINE bool beyond_near_plane(Vec3 a, Vec3 b, double& from, double& to) const {
         const double at_a = weight(a) - near_weight, at_b = weight(b) - near_weight;

@@ -13,14 +13,14 @@ KERNEL(1024) void prune_overshoots(int step, const Cells& job) {
 }
 
 // A half-step goes on by the first arm clockwise from its twin, which keeps its cell on the left.
-INLINE void trace(const Cells& job, int step) {
+KERNEL(512) void trace_cells(int step, const Cells& job) {
     const Graph& graph = job.graph;
     if (!graph.is_live(step)) return;
     for (int twin = 2 * step; twin < 2 * step + 2; twin++) {
         const Arms arms = graph.arms[graph.vertex_of(twin)];
         int next = twin;
         if (arms.count() == 2) {
-            next = int(u32(arms.sum()) - u32(twin));
+            next = arms.other_than(twin);
             if (next < twin) job.chains.join(step, next / 2);
         } else {
             graph.each_arm(graph.vertex_of(twin), [&](int arm) {
@@ -34,15 +34,8 @@ INLINE void trace(const Cells& job, int step) {
     }
 }
 
-KERNEL(512) void trace_cells(int step, const Cells& job) { trace(job, step); }
-
 // Restored steps part cells that have been joined. That is rare, and all are then traced anew.
-KERNEL(4096) void forget_cells(int step, const Cells& job) {
-    if (job.tally[HAS_RESTORED]) job.forget_cells(step);
-}
-KERNEL(4096) void retrace_cells(int step, const Cells& job) {
-    if (job.tally[HAS_RESTORED]) trace(job, step);
-}
+KERNEL(4096) void forget_cells(int step, const Cells& job) { job.forget_cells(step); }
 
 KERNEL(512) void measure_cells(int step, const ProjectedModel& scene, const Cells& job) {
     const Graph& graph = job.graph;

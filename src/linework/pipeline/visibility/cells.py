@@ -33,55 +33,57 @@ def filter_occluded_endpoints(scene: ProjectedModel, graph: Graph) -> Cells:
         doubts=device.scratch("doubts", steps, "int"),
         tally=device.scratch("tally", PROGRAM.constants["TALLY_SIZE"], "int"),
     )
+    if not steps:
+        return Cells(graph, cells)
     device.launch("prune_overshoots", steps, cells)
     device.launch("trace_cells", steps, cells)
     device.launch("measure_cells", steps, scene.struct, cells)
     device.launch("question_steps", steps, scene.struct, cells)
     _dissolve_thin_cells(device, cells, steps)
-    _drop_whiskers(scene, cells, steps, range(1, 4))
-    _lead_loose_ends_back(device, cells, steps)
+    if rounds := _drop_whiskers(scene, cells, steps, 0):
+        _lead_loose_ends_back(device, cells, steps)
     _label(scene, cells, steps)
     device.launch("drop_false_borders", steps, scene.struct, cells)
-    _drop_whiskers(scene, cells, steps, range(4, 6))  # those that hung on a false border
+    _drop_whiskers(scene, cells, steps, rounds)  # those that hung on a false border
     return Cells(graph, cells)
 
 
-def _tally(device: Device, cells: Struct, name: str) -> int | None:
-    """None if it is not known yet."""
-    return device.peek(cells.values["tally"], PROGRAM.constants[name])
+def _tally(device: Device, cells: Struct, name: str) -> int:
+    """On a GPU this waits, which costs about as much as one of the launches that it may spare."""
+    return device.read_int(cells.values["tally"], PROGRAM.constants[name])
 
 
 def _dissolve_thin_cells(device: Device, cells: Struct, steps: int) -> None:
     device.launch("weigh_doubts", steps, cells)
     device.launch("find_thin_cells", steps, cells)
-    if _tally(device, cells, "DOUBT_COUNT") != 0:
-        for number in range(1, ROUNDS + 1):
-            for kernel in "offer_chains", "dissolve_chains":
-                device.launch(kernel, steps, cells, number)
+    doubts = _tally(device, cells, "DOUBT_COUNT")
+    for number in range(1, ROUNDS + 1):
+        for kernel in "offer_chains", "dissolve_chains":
+            device.launch(kernel, doubts, cells, number)
     device.launch("drop_chains", steps, cells)
 
 
-def _drop_whiskers(scene: ProjectedModel, cells: Struct, steps: int, rounds: range) -> None:
-    """To a fixed point. `rounds` only says how much of that is done side by side."""
+def _drop_whiskers(scene: ProjectedModel, cells: Struct, steps: int, done: int) -> int:
+    """To a fixed point. Takes and returns the number of rounds so far.
+
+    Each round needs an end that no earlier one had, and so there are fewer rounds than arms.
+    """
     device = scene.device
-    for number in rounds:
-        device.launch("find_whiskers", steps, scene.struct, cells, number)
-        if _tally(device, cells, "LOOSE_ROUND") not in (None, number):
-            return
-        if number == rounds[-1]:
-            device.launch("finish_whiskers", min(steps, 1), scene.struct, cells, number)
-        else:
-            device.launch("question_whiskers", steps, scene.struct, cells, number)
-            device.launch("drop_whiskers", steps, cells, number)
+    while True:
+        device.launch("find_whiskers", steps, scene.struct, cells, done + 1)
+        if _tally(device, cells, "LOOSE_ROUND") == done:
+            return done
+        done += 1
+        device.launch("question_whiskers", steps, scene.struct, cells, done)
+        device.launch("drop_whiskers", steps, cells)
 
 
 def _lead_loose_ends_back(device: Device, cells: Struct, steps: int) -> None:
-    if _tally(device, cells, "LOOSE_ROUND") != 0:
-        device.launch("find_ways_back", steps, cells)
-        device.launch("restore_steps", steps, cells)
-    if _tally(device, cells, "HAS_RESTORED") != 0:
+    device.launch("find_ways_back", steps, cells)
+    device.launch("restore_steps", steps, cells)
+    if _tally(device, cells, "HAS_RESTORED"):
         device.launch("forget_cells", steps, cells)
-        device.launch("retrace_cells", steps, cells)
+        device.launch("trace_cells", steps, cells)
 
 
 def _label(scene: ProjectedModel, cells: Struct, steps: int) -> None:

@@ -59,7 +59,7 @@ public:
 
     // Whether a sheet through this leaf covers the line. If so, `leaf` becomes the one over the
     // line's end, where the next line is likely to start.
-    INLINE bool spreads_from(int& leaf) const {
+    CALLED bool spreads_from(int& leaf) const {
         const Body& body = scene.model.bodies[scene.leaves[leaf].body];
         const Room room = room_under(body, scene.leaves[leaf].touch);
         Overlay sheet[MOST_LEAVES];
@@ -99,7 +99,7 @@ private:
         return {radius, least + slack, least + float(GRAZING_OWN) * slack};
     }
 
-    INLINE Overlay overlay(int row, const Room& room) const {
+    CALLED Overlay overlay(int row, const Room& room) const {
         const u64 masks =
             sift(scene.leaves[row], [&](const Spots& spots) { return masks_of(spots, room); });
         const auto mask = [&](int i) { return u32(masks >> FAN * i) & ((1 << FAN) - 1); };

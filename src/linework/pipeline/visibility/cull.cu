@@ -1,20 +1,11 @@
 // Phase 2: removes what is surely hidden from the lines of one view.
 #include "culler.cuh"
 
-KERNEL(4) void cull_edges(int run, const Culling& job) {
-    Culler culler(job, run);
-    trace_edges(job.lines, run, culler);
-    culler.finish();
-}
-
-KERNEL(4) void cull_silhouettes(int run, const Culling& job, int first_source) {
-    Culler culler(job, first_source + run);
-    trace_silhouettes(job.lines, run, culler);
-    culler.finish();
-}
-
-KERNEL(1) void cull_intersections(int run, const Culling& job, int first_source) {
-    Culler culler(job, first_source + run);
-    trace_intersections(job.lines, run, culler);
+// Of all the runs, unless screen.cu has listed some.
+KERNEL(2) void cull_lines(int thread, const Culling& job, Span<const int> screened) {
+    const int run = screened.size ? screened[thread] : run_of(job.lines, thread);
+    Culler culler(job, job.long_lines.source_of(run));
+    culler.expects_cover = !screened.size;
+    trace_run(job.lines, run, culler);
     culler.finish();
 }

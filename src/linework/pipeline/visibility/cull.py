@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from linework.compute import Buffer, Struct
+from linework.compute import Buffer, Device, Struct
 from linework.pipeline.kernels import PROGRAM
 from linework.pipeline.lines.lines import Lines
 from linework.pipeline.lines.outbox import Outbox
@@ -22,23 +22,18 @@ def compute_edges(workspace: Workspace, lines: Lines) -> Buffer:
     """Pieces that are in sight or in doubt, and the picture's borders, in the model's order."""
     device, scene = workspace.device, lines.scene
     leaves = len(scene.model.leaf_places)
-    first_long = lines.edge_runs + lines.silhouette_runs
     cut_leaves = leaves if scene.plane.is_cut else 0
     while True:
         long_room = workspace.room("long pieces", 256 if leaves > FEW_LEAVES else 0)
-        # Intersection lines come last, as they do in a drawing's JSON.
-        first_cut = first_long + long_room
-        first_border = first_cut + lines.cut_runs
+        first_border = lines.run_count + long_room
         outbox = Outbox(workspace, "culled", first_border + cut_leaves + 1, leaves // 2)
         queue = device.struct(
             "LongLines",
             candidates=device.scratch("long pieces", long_room, "Candidate"),
-            counts=device.scratch(
-                "long counts", (first_long + lines.cut_runs) * bool(long_room), "int"
-            ),
+            counts=device.scratch("long counts", lines.run_count * bool(long_room), "int"),
             total=outbox.rider,
             threshold=LONG * scene.plane.diagonal if leaves > FEW_LEAVES else math.inf,
-            first_source=first_long,
+            first_source=lines.first_cut_run,  # intersection lines come last in a drawing's JSON
         )
         job = device.struct(
             "Culling",
@@ -47,9 +42,7 @@ def compute_edges(workspace: Workspace, lines: Lines) -> Buffer:
             long_lines=queue,
             cache_cells=scene.model.cache_cells,
         )
-        device.launch("cull_edges", lines.edge_runs, job)
-        device.launch("cull_silhouettes", lines.silhouette_runs, job, lines.edge_runs)
-        device.launch("cull_intersections", lines.cut_runs, job, first_cut)
+        _cull_lines(device, job, lines.run_count)
         _cull_long_pieces(workspace, job, queue)
         device.launch("outline_near_plane", cut_leaves, scene.struct, outbox.struct, first_border)
         device.launch("outline_window", 1, scene.view, outbox.struct, first_border + cut_leaves)
@@ -57,9 +50,19 @@ def compute_edges(workspace: Workspace, lines: Lines) -> Buffer:
             return pieces
 
 
+def _cull_lines(device: Device, job: Struct, count: int) -> None:
+    screened = device.scratch("screened runs", count if device.has_threads_to_spare else 0, "int")
+    if len(screened):
+        total = device.scratch("screened count", 1, "int")
+        device.clear(total)
+        device.launch("screen_lines", count, job, screened, total)
+        count = device.read_int(total, 0)
+    device.launch("cull_lines", count, job, screened)
+
+
 def _cull_long_pieces(workspace: Workspace, job: Struct, queue: Struct) -> None:
     device, room = workspace.device, len(queue.values["candidates"])
-    per_line = 0 if device.name == "cpu" else SLICES
+    per_line = SLICES if device.has_threads_to_spare else 0
     most = min(room, LINES_A_BATCH) * per_line
     turns = device.scratch("turns", most * PROGRAM.constants["TURNS_A_SLICE"], "Turn")
     counts = device.scratch("turn counts", most, "int")

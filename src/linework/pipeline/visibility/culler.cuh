@@ -1,7 +1,7 @@
 // The sink that keeps what of each line may be visible.
 #pragma once
 #include "../lines/near_cut.cuh"
-#include "../lines/silhouettes.cuh"
+#include "../lines/runs.cuh"
 #include "cover.cuh"
 #include "overshoot.cuh"
 
@@ -13,6 +13,7 @@ struct LongLines {
     double threshold;  // of length on the page
     int first_source;  // of its own lines, which come between the silhouettes and the intersections
 
+    INLINE int source_of(int run) const { return run < first_source ? run : run + candidates.size; }
     INLINE int slot_of(int source) const {
         if (!counts.size) return NONE;
         if (source < first_source) return source;
@@ -31,13 +32,13 @@ class Culler {
     const Culling& job;
     const ProjectedModel& scene;
     int put_off_count = 0;
-    bool expects_cover = true;  // a line mostly fares as the one before it did
 
 public:
     static constexpr bool KEEPS_HIDDEN = false;
 
     Sender sender;
     OccluderCache cache;
+    bool expects_cover = true;  // a line mostly fares as the one before it did
 
     INLINE Culler(const Culling& job_, int source)
         : job(job_),
@@ -53,7 +54,7 @@ public:
 
     // It asks only the cache. A search would cost as much as the exact test that it may spare.
     CALLED bool skips(Vec3 a, Vec3 b, double pad, double error) {
-        if (!may_be_covered(a, b)) return false;
+        if (!expects_cover || scene.view.nears_eye(a, b)) return false;
         const Cover cover(scene, scene.view.spot(a), scene.view.spot(b), pad, error);
         return cache.has(cover.middle(), [&](int& leaf) { return cover.spreads_from(leaf); });
     }
@@ -96,12 +97,6 @@ private:
             if (squared(piece.end(1) - piece.end(0)) <= least * least) continue;
             if (!view.has_window || keep_in_window(view, piece)) sender.send(piece);
         }
-    }
-
-    INLINE bool may_be_covered(Vec3 a, Vec3 b) const {
-        const View& view = scene.view;
-        if (!expects_cover) return false;
-        return !view.closeness || min(view.weight(a), view.weight(b)) >= view.near_weight;
     }
 
     INLINE Probe probe_of(const Line& line, const Piece& piece) const {

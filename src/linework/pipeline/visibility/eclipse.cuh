@@ -51,7 +51,7 @@ struct Eclipse {
     }
 
     // Whether it is by a link of this leaf, which is then left in `found`.
-    INLINE bool is_by(const SeenLeaf& leaf, SeenLink& found) const {
+    CALLED bool is_by(const SeenLeaf& leaf, SeenLink& found) const {
         for (u32 sides = sides_along(leaf); sides; sides &= sides - 1) {
             const int side = lowest_bit(sides);
             const int row = scene.model.patches[leaf.first + side % FAN].link[side / FAN];

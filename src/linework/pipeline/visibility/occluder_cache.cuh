@@ -18,7 +18,7 @@ struct OccluderCache {
     // Whether proves(leaf) for a likely leaf. It may change its argument to a better one to keep.
     template <class Test> INLINE bool has(Vec3 spot, Test proves) {
         for (int turn = 0; turn < 2; turn++) {
-            int row = turn ? atomic_max(cell(spot), 0) : leaf;  // no row is below 0, so that reads
+            int row = turn ? atomic_load(cell(spot)) : leaf;
             if (row >= scene.leaves.size || (turn && row == leaf) || !proves(row)) continue;
             leaf = row;
             return true;

@@ -41,7 +41,6 @@ INLINE u64 weakness(const Cells& job, int chain, int round) {
 
 // One round of Boruvka's algorithm: each thin cell picks its weakest doubtful border...
 KERNEL(4096) void offer_chains(int row, const Cells& job, int round) {
-    if (row >= job.tally[DOUBT_COUNT]) return;
     const int chain = job.doubts[row];
     for (int end = 0; end < 2; end++) {
         const int half = 2 * chain + end, cell = job.cell_of(half);
@@ -54,7 +53,6 @@ KERNEL(4096) void offer_chains(int row, const Cells& job, int round) {
 // ...and joins the cell across that. The picks form trees, each with one cell at most that is not
 // thin.
 KERNEL(4096) void dissolve_chains(int row, const Cells& job, int round) {
-    if (row >= job.tally[DOUBT_COUNT]) return;
     const int chain = job.doubts[row];
     for (int cell : job.steps[chain].cell) {
         if (cell == NONE || job.rings[cell].weakest != weakness(job, chain, round)) continue;

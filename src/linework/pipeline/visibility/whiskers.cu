@@ -8,13 +8,14 @@ INLINE bool is_short(const Graph& graph, int arm) {
     for (double room = CRACK * graph.merge(arm / 2); (room -= graph.step_length(arm / 2)) > 0;) {
         const Arms arms = graph.arms[graph.vertex_of(arm ^ 1)];
         if (arms.count() != 2) return true;
-        arm = int(u32(arms.sum()) - u32(arm ^ 1));
+        arm = arms.other_than(arm ^ 1);
     }
     return false;
 }
 
 // A short chain between two junctions is left dangling if all else at one of them is dropped.
-INLINE void find_loose_ends(const ProjectedModel& scene, const Cells& job, int step, int round) {
+KERNEL(1024)
+void find_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
     const Graph& graph = job.graph;
     if (!graph.is_live(step)) return;
     for (int arm = 2 * step; arm < 2 * step + 2; arm++) {
@@ -38,14 +39,15 @@ INLINE void find_loose_ends(const ProjectedModel& scene, const Cells& job, int s
     }
 }
 
-INLINE void question_again(const ProjectedModel& scene, const Cells& job, int step, int round) {
+KERNEL(256)
+void question_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
     if (job.graph.is_live(step) && job.steps[job.steps[step].chain].loose_round == round)
         question(scene, job, step);
 }
 
 // Drops what is hidden, and what dangles and is a stub or still in doubt. A chain in sight that has
 // not been questioned again is spared, since its doubt may have gone with its neighbour.
-INLINE void drop_if_loose(const Cells& job, int step) {
+KERNEL(1024) void drop_whiskers(int step, const Cells& job) {
     if (!job.graph.is_live(step)) return;
     prune(job.graph, step, job.is_hidden(step), [&](int other) {
         if (job.steps[other].is_needed) return false;
@@ -53,26 +55,4 @@ INLINE void drop_if_loose(const Cells& job, int step) {
                (job.is_in_doubt(other) &&
                 job.evidence(other) & (HAS_COME_LOOSE | HAS_YIELDING | HAS_RUNG));
     });
-}
-
-KERNEL(1024)
-void find_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
-    find_loose_ends(scene, job, step, round);
-}
-KERNEL(256)
-void question_whiskers(int step, const ProjectedModel& scene, const Cells& job, int round) {
-    if (job.tally[LOOSE_ROUND] == round) question_again(scene, job, step, round);
-}
-KERNEL(1024) void drop_whiskers(int step, const Cells& job, int round) {
-    if (job.tally[LOOSE_ROUND] == round) drop_if_loose(job, step);
-}
-
-// Further rounds are rare, and the host does not wait to learn of them. So one thread does them.
-// Each needs an end that no earlier one had, and so there are fewer rounds than arms.
-KERNEL(1) void finish_whiskers(int, const ProjectedModel& scene, const Cells& job, int round) {
-    for (int later = -1; job.tally[LOOSE_ROUND] == round; round = later--) {
-        for (int step = 0; step < job.steps.size; step++) question_again(scene, job, step, round);
-        for (int step = 0; step < job.steps.size; step++) drop_if_loose(job, step);
-        for (int step = 0; step < job.steps.size; step++) find_loose_ends(scene, job, step, later);
-    }
 }

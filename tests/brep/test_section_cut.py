@@ -16,7 +16,7 @@ from occt_checks import (
 )
 
 from linework import brep
-from linework.brep.section.conics import fit_conic
+from linework.brep.section.conics import conics_through
 from linework.brep.section.cut import cut
 from linework.brep.tessellation import EdgeKind
 
@@ -200,8 +200,9 @@ def test_size_and_distance_from_the_origin_do_not_matter(scale, at):
 def test_a_short_arc_of_a_parabola_fits_but_a_long_one_does_not():
     x = np.linspace(-1, 1, 20)
     short, long = (np.c_[reach * x, (reach * x) ** 2 / 2, 0 * x] for reach in (0.1, 30))
-    assert fit_conic(short, 1e-4)[0] == pytest.approx([0, 1, 0], abs=0.01)
-    assert fit_conic(long, 1e-4) is None
+    of_long, of_short = conics_through(np.vstack([long, short]), np.array([0, 20, 40]), 1e-4)
+    assert of_short[0] == pytest.approx([0, 1, 0], abs=0.01)
+    assert np.isnan(of_long).all()
 
 
 @pytest.mark.parametrize("height", [0.0, 0.75], ids=["beside the hole", "through it"])

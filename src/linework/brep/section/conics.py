@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from linework.arrays import Bools, Floats
+from linework.arrays import Bools, Floats, Ints
 from linework.brep.section.plane import CutPlane
 from linework.brep.tessellate.kernels import Kernels
 from linework.brep.tessellation import SURFACE, Profile, Surfaces
@@ -52,11 +52,11 @@ def conics_of(surfaces: Surfaces, steps: Floats, plane: CutPlane) -> tuple[Bools
     return is_line, np.where(minor[:, None] > reach, conics, np.nan)
 
 
-def fit_conic(points: Floats, tolerance: float) -> Floats | None:
-    """The circle, or else the ellipse, that passes within the tolerance of all the (n, 3) points.
+def conics_through(points: Floats, start: Ints, tolerance: float) -> Floats:
+    """For each points[start[n]:start[n + 1]], the circle or else the ellipse within the tolerance.
 
-    Returns its centre and its major and minor semi-axis vectors, as rows.
+    Each is its centre and its major and minor semi-axis vectors, as rows; NaN if none fits.
     """
-    conic = np.full((3, 3), np.nan)
-    Kernels().launch("fit_one_conic", 1, points, tolerance, conic)
-    return None if np.isnan(conic).any() else conic
+    conics = np.full((len(start) - 1, 3, 3), np.nan)
+    Kernels().launch("fit_conics", len(conics), points, start, tolerance, conics)
+    return conics

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linework.arrays import Floats, Rows, runs
+from linework.arrays import Floats, Rows, gather, runs
 from linework.brep.section.clip import Clipper, side_keys
-from linework.brep.section.conics import conics_of, fit_conic
+from linework.brep.section.conics import conics_of, conics_through
 from linework.brep.section.plane import CutPlane
 from linework.brep.tessellate.true_sides import FLAT
 from linework.brep.tessellation import EdgeKind, Profile
@@ -167,9 +167,10 @@ def _shapes(
     bends = np.ptp(old.normals[rim.triangle[sides]], axis=1).max(axis=1) > FLAT
     is_known = surfaces["profile"] != Profile.UNKNOWN
     is_curved = np.where(is_known, ~is_ruling, np.logical_or.reduceat(bends, bounds[:-1]))
-    for edge in np.flatnonzero(is_curved & ~is_known):
-        ends = rim.ends[sides[bounds[edge] : bounds[edge + 1]]]
-        points = clipper.points[np.append(ends[:, 0], ends[-1, 1])]
-        if (conic := fit_conic(points, _CONIC_FIT * old.tolerance)) is not None:
-            conics[edge] = conic
+    if len(fitted := np.flatnonzero(is_curved & ~is_known)):
+        start, rows = gather(bounds, fitted)
+        ends = rim.ends[sides[rows]]
+        points = clipper.points[np.insert(ends[:, 0], start[1:], ends[start[1:] - 1, 1])]
+        start += np.arange(len(start))  # each edge has a point more than it has sides
+        conics[fitted] = conics_through(points, start, _CONIC_FIT * old.tolerance)
     return is_curved, is_ruling, conics

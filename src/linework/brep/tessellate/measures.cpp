@@ -55,8 +55,10 @@ void project_points(int face, Packed surfaces, Groups rows, double near_enough, 
     }
 }
 
-KERNEL(1) void fit_one_conic(int, Span<const Vec3> given, double tolerance, Span<Conic> conic) {
+KERNEL(16)
+void fit_conics(int row, Span<const Vec3> given, Span<const int> start, double tolerance,
+                Span<Conic> conics) {
     List<Vec3> points;
-    for (int i = 0; i < given.size; i++) points.push(given[i]);
-    fit_conic(points, tolerance, conic[0]);
+    for (int i = start[row]; i < start[row + 1]; i++) points.push(given[i]);
+    fit_conic(points, tolerance, conics[row]);
 }

@@ -22,12 +22,11 @@ class Workspace:
         self._rooms[name] = max(self._rooms.get(name, 0), expected)
         return self._rooms[name]
 
-    def held(self, name: str, needed: int) -> bool:
+    def held(self, name: str, needed: int, *, stops_when_full: bool = False) -> bool:
         """If false, there is more room now, and the work must be redone."""
         if needed <= self._rooms[name]:
             return True
         self.limits.check("segments", needed // ROWS_A_SEGMENT, "the drawing")
-        self._rooms[name] = max(
-            needed + needed // 2, 3 * self._rooms[name]
-        )  # a count may stop when full
+        least = 3 * self._rooms[name] if stops_when_full else 0  # its count tells too little
+        self._rooms[name] = max(needed + needed // 2, least)
         return False

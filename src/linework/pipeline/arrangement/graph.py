@@ -53,9 +53,10 @@ def join_hidden(workspace: Workspace, lines: Lines, visible: Graph) -> Graph:
 
 
 def _uncovered(workspace: Workspace, lines: Lines, visible: Graph) -> Buffer:
-    device = workspace.device
+    device, model = workspace.device, lines.scene.model
+    expected = model.link_count + len(lines.cuts) + len(model.leaf_places)  # a silhouette to a leaf
     while True:
-        outbox = Outbox(workspace, "uncovered", lines.run_count, lines.scene.model.link_count)
+        outbox = Outbox(workspace, "uncovered", lines.run_count, expected)
         job = device.struct(
             "Hiding", lines=lines.struct, visible=visible.struct, outbox=outbox.struct
         )
@@ -128,9 +129,8 @@ def _planar_paths(workspace: Workspace, tree: Struct, grid: Buffer) -> _Paths | 
     device.scan(ends)
     device.launch("total_stops", 1, job, ends)
     stops_used, neighbours_used, stop_count = device.download(usage).tolist()
-    if not all(
-        [workspace.held("neighbours", neighbours_used), workspace.held("stops", stops_used)]
-    ):
+    holds_stops = workspace.held("stops", stops_used, stops_when_full=True)
+    if not (workspace.held("neighbours", neighbours_used) and holds_stops):
         return None
     return _Paths(job.set(paths=routed), neighbours, rounding[1], ends, stop_count)
 

@@ -19,7 +19,7 @@ using i64 = long long;
 #endif
 
 // For a long function that is used in several places. Inlined, it would double the time to
-// compile, and make a CUDA kernel spill registers.
+// compile, and make a CUDA kernel spill registers and outgrow the instruction cache.
 #ifdef __CUDACC_RTC__
 #define CALLED __device__ __noinline__
 #else

@@ -65,6 +65,16 @@ struct PlacedTriangle {
         return to_frame->apply(model->points[body->point + across.point[before(twin % 3)]]);
     }
 
+    INLINE PlacedTriangle across(int side) const {
+        PlacedTriangle next = {model, body, to_frame, body->triangle + patch().twin[side] / 3};
+        for (int i = 0; i < 3; i++) {
+            next.corner[i] =
+                to_frame->apply(model->points[body->point + model->triangles[next.row].point[i]]);
+        }
+        next.normal = unit(cross(next.corner[1] - next.corner[0], next.corner[2] - next.corner[0]));
+        return next;
+    }
+
     // Calls visit(a, b) for the steps of edges on this triangle and on its neighbours.
     template <class Visit> INLINE void each_edge_near(Visit visit) const {
         for (int near = -1; near < 3; near++) {
@@ -218,6 +228,23 @@ INLINE int reaches(const PlacedTriangle& own, const PlacedTriangle& other, doubl
     return into | out_of << 1;
 }
 
+// The four bits of PASSES_THROUGH. A plane can run beside a whole row of a mesh's sides, so that
+// all the triangles that it cuts are shallow. Their neighbours then show how far the face goes on.
+CALLED int reaches_of_pair(const PlacedTriangle& a, const PlacedTriangle& b, double touch) {
+    int found = reaches(a, b, touch) | reaches(b, a, touch) << 2;
+    for (int hand = 0; hand < 2; hand++) {
+        const PlacedTriangle &own = hand ? b : a, &plane = hand ? a : b;
+        if (!plane.face().is_flat || !own.face().error) continue;
+        for (int side = 0; side < 3 && found != PASSES_THROUGH; side++) {
+            if (own.patch().twin[side] == NONE || own.has_edge(side)) continue;
+            const PlacedTriangle next = own.across(side);
+            found |= reaches(next, plane, touch) << 2 * hand;
+            found |= reaches(plane, next, touch) << 2 * (1 - hand);
+        }
+    }
+    return found;
+}
+
 // A straight cut beside a side of the mesh leaves too little of its triangles to reach anywhere.
 // But faces that cross steeply, for a long way and clear of their edges, go on past each other.
 INLINE bool is_long_and_steep(const PlacedTriangle& a, const PlacedTriangle& b, const Cut& cut) {
@@ -254,7 +281,7 @@ INLINE Vec3 piercing(const Curve& edge, const PlacedTriangle& other, Vec3 p) {
 // `own` that it lies on, if any. Where the faces graze, the surfaces may meet only beyond one of
 // them. Then the point stays where it is, within the errors of both.
 INLINE Vec3 true_end(const PlacedTriangle& own, const PlacedTriangle& other, Vec3 p,
-                     const Link* edge) {
+                     const Link* edge, double touch) {
     const double errors = own.sag() + other.sag();
     if (!errors && !(edge && edge->is_curved)) return p;
     const Meeting meeting = {{own.surface(), other.surface()}};
@@ -263,8 +290,13 @@ INLINE Vec3 true_end(const PlacedTriangle& own, const PlacedTriangle& other, Vec
     if (edge) {
         const Curve curve = edge->curve.moved(*own.to_frame);
         const Vec3 nearest = curve.at(is_tangent ? fraction_beside(curve, found) : 0.0);
-        found =
-            is_tangent && length(nearest - found) <= errors ? nearest : piercing(curve, other, p);
+        const bool is_near = is_tangent && length(nearest - found) <= errors;
+        const Vec3 on_edge = is_near ? nearest : piercing(curve, other, p);
+        // An edge that passes through a point of tangency only touches there. A few steps away, its
+        // chords may still pierce the other's triangles.
+        if (is_near || !is_tangent || abs(other.foot(on_edge).height) <= touch ||
+            own.is_left_between(p, found))
+            found = on_edge;
         unmoved = curve.at(closest(curve.end[0], curve.end[1], p));
     } else {
         if (!is_tangent)
@@ -296,7 +328,7 @@ CALLED bool cut_of(const PlacedTriangle& a, const PlacedTriangle& b, double touc
     double sine = 0;
     for (int end = 0; end < 2; end++) {
         cut.end[end] = true_end(owner[end] ? b : a, owner[end] ? a : b, cut.on_mesh[end],
-                                through[owner[end]].edge[end]);
+                                through[owner[end]].edge[end], touch);
         const Vec3 p = a.foot(cut.end[end]).normal, q = b.foot(cut.end[end]).normal;
         cut.normal[end] = narrow(p), cut.normal[2 + end] = narrow(q);
         sine = max(sine, length(cross(p, q)));
@@ -304,7 +336,7 @@ CALLED bool cut_of(const PlacedTriangle& a, const PlacedTriangle& b, double touc
     cut.sag[0] = float(a.sag()), cut.sag[1] = float(b.sag());
     cut.face[0] = a.face_number(), cut.face[1] = b.face_number();
     cut.triangle[0] = a.row, cut.triangle[1] = b.row;
-    cut.reaches = reaches(a, b, touch) | reaches(b, a, touch) << 2;
+    cut.reaches = reaches_of_pair(a, b, touch);
     const Vec3 middle = lerp(cut.on_mesh[0], cut.on_mesh[1], 0.5);
     const double room = min(a.distance_to_edges(middle), b.distance_to_edges(middle));
     const double errors = a.face().error + b.face().error + touch;

@@ -9,12 +9,15 @@ constexpr int NEWTON_STEPS = 5;
 // along the normal would move a point by a triangle's width, 32 errors, along them.
 constexpr double SHALLOW = 1.0 / (32 * 32);
 
-// The shortest step from a point onto the tangent planes at its two feet.
+// The shortest step from a point onto the tangent planes at its two feet. Its parts along the sum
+// and the difference of the normals are independent. Where the surfaces graze, only the part that
+// slides along them is damped, so that the point still comes down onto both.
 INLINE Vec3 onto_both(const Foot& a, const Foot& b) {
-    const double cosine = dot(a.normal, b.normal);
-    const Vec3 step =
-        a.normal * (cosine * b.height - a.height) + b.normal * (cosine * a.height - b.height);
-    return step * (1 / max(1 - cosine * cosine, SHALLOW));
+    const auto along = [](Vec3 way, double height) {
+        return way * (-height / max(squared(way), SHALLOW));
+    };
+    return along(a.normal + b.normal, a.height + b.height) +
+           along(a.normal - b.normal, a.height - b.height);
 }
 
 // The parameter of a step of a curve beside a point that is near it, up to half a step beyond its

@@ -11,10 +11,27 @@ INLINE int rank_of(const Piece& piece, int end) {
                                               : ON_STRAIGHT_LINE;
 }
 
+// Whether the line of a piece goes on from this end of it, and passes nearer to a point.
+INLINE bool comes_nearer(const Paths& job, int row, int end, Vec2 at) {
+    const Piece& piece = job.tree.pieces[row];
+    bool is_nearer = false;
+    job.neighbours.each(row, JOINED, [&](int other) {
+        const Shape next = job.tree.shape(other);
+        if (compare(next.piece.traits.line, piece.traits.line) ||
+            !(next.piece.end(1 - end) == piece.end(end)) || next.piece.end(end) == at)
+            return;
+        const Vec2 foot = next.point(clamp(next.stroke.local(at).x, 0.0, next.stroke.length));
+        is_nearer |= squared(foot - at) < squared(piece.end(end) - at);
+    });
+    return is_nearer;
+}
+
 // Calls visit(point, merge, rank) for the ends of b that lie on a. An end with a cause may be
-// meant to, and miss by the two curves' errors. Then the less exact one moves.
+// meant to, and miss by the two curves' errors. Then the less exact one moves. It meets a line only
+// where that is nearest, or its path would go back and forth between two places.
 template <class Visit>
-INLINE void each_end_on(const Shape& a, const Shape& b, double merge, Visit visit) {
+INLINE void each_end_on(const Paths& job, int row, const Shape& b, double merge, Visit visit) {
+    const Shape a = job.tree.shape(row);
     for (int end = 0; end < 2; end++) {
         const Vec2 at = b.piece.end(end), local = a.stroke.local(at);
         const double error = b.piece.traits.error;
@@ -25,7 +42,8 @@ INLINE void each_end_on(const Shape& a, const Shape& b, double merge, Visit visi
             continue;
         const double x = clamp(local.x, 0.0, a.stroke.length);
         const double gap = length(local - Vec2{x, a.stroke.height(x)});
-        if (gap > reach) continue;
+        if (gap > reach || (gap > merge && x != local.x && comes_nearer(job, row, x > 0, at)))
+            continue;
         const bool stays = gap <= merge || a.piece.traits.error >= error;
         visit(stays ? at : a.point(x), b.piece.traits.merge, rank_of(b.piece, end));
     }
@@ -126,15 +144,16 @@ KERNEL(256) void add_contacts(int piece, const Paths& job) {
         job.neighbours.each(piece, MAY_MEET, [&](int other) {
             const double lead = job.tree.strokes[piece].length - job.tree.strokes[other].length;
             const bool is_longer = lead ? lead > 0 : piece < other;
-            const Shape a = job.tree.shape(is_longer ? piece : other);
-            const Shape b = job.tree.shape(is_longer ? other : piece);
+            const int rows[2] = {is_longer ? piece : other, is_longer ? other : piece};
+            const Shape a = job.tree.shape(rows[0]), b = job.tree.shape(rows[1]);
             if (only_follow_on(a, b)) return;
             const double merge = job.merge(a.piece.traits.merge, b.piece.traits.merge);
             const auto visit = [&](Vec2 at, float its_merge, int rank) {
                 if (!(at == own.end(0)) && !(at == own.end(1)))
                     offer(job.stop_at(piece, at, its_merge, rank));
             };
-            for (int way = 0; way < 2; way++) each_end_on(way ? b : a, way ? a : b, merge, visit);
+            for (int way = 0; way < 2; way++)
+                each_end_on(job, rows[way], way ? a : b, merge, visit);
             each_crossing(a, b, merge, [&](Vec2 at) {
                 visit(at, min(a.piece.traits.merge, b.piece.traits.merge), AT_CONTACT);
             });

@@ -167,7 +167,9 @@ INLINE Piece part_of(const View& view, const Shape& whole, const Remainder::Inte
 // A part of a curve has a new chord, which might lie on some other line's. A part of the chord
 // cannot.
 INLINE Piece part_of_chord(const View& view, Piece piece, double from, double to) {
-    piece.traits.error += float(length(xy(widen(piece.curve.bulge))));
+    // A bulge along the chord only paces the curve, and does not lead it aside.
+    piece.traits.error +=
+        float(abs(cross(unit(piece.end(1) - piece.end(0)), xy(widen(piece.curve.bulge)))));
     piece.curve.bulge = {0, 0, 0};
     return piece.part(view, from, to);
 }

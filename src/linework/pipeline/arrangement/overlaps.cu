@@ -24,8 +24,11 @@ KERNEL(128) void find_sure_ink(int row, const Merging& job) {
     const auto try_rival = [&](int other) {
         Overlap overlap;
         if (!runs_along(job, row, other, overlap)) return true;
-        if (overlap.is_exact)
-            sure.mesh_error = max(sure.mesh_error, job.own.pieces[other].traits.mesh_error);
+        // A piece that only touches hands on no band: what is left of it still has that.
+        const float band = job.own.pieces[other].traits.mesh_error;
+        const double shorter = min(job.own.strokes[row].length, job.own.strokes[other].length);
+        if (overlap.is_exact && overlap.to - overlap.from >= min(double(band), shorter / 2))
+            sure.mesh_error = max(sure.mesh_error, band);
         if (!yields(job, row, other, overlap)) return true;
         if (!job.is_hidden) trim(drawn, overlap.from, overlap.to, overlap);
         if (job.is_hidden || overlap.is_exact)
@@ -122,9 +125,10 @@ constexpr int PILE = 6;
 
 // Seen along its axis, a thread is a pile of turns that differ by their errors, and that would all
 // cross each other. A spare piece behind so many others closes nothing that those do not, unless it
-// carries on a line that is no spare.
+// carries on a line that is no spare, or is a bridge from a loose end.
 INLINE bool is_deep_in_a_pile(const Merging& job, int row) {
     const Piece& own = job.own.pieces[row];
+    if (own.is_rung) return false;
     for (int end = 0; end < 2; end++) {
         const int next = clamp(row + 2 * end - 1, 0, job.own.pieces.size - 1);
         if (!is_spare(job, next) && job.own.pieces[next].end(1 - end) == own.end(end)) return false;

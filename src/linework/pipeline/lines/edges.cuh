@@ -84,11 +84,22 @@ INLINE bool is_at_foot_of_wall(const ProjectedModel& scene, const Link& link, in
 // Whether a face that looks away at both ends of a link may look at the eye in between. Silhouettes
 // take no such turn along an edge, since they go by the same two signs. Along an intersection they
 // may.
-INLINE bool may_turn_twice(const View& view, const Pose& pose, const Link& link, int hand) {
+CALLED bool may_turn_twice(const ProjectedModel& scene, const Pose& pose, const Link& link,
+                           int hand, int body) {
+    const View& view = scene.view;
     const Vec3 from = widen(link.normal[2 * hand]), to = widen(link.normal[2 * hand + 1]);
-    const double most = max(dot(from, pose.toward_eye(view, link.curve.end[0])),
-                            dot(to, pose.toward_eye(view, link.curve.end[1])));
-    return most <= 0 && most > -squared(to - from) / 2;
+    const double start = facing(view, pose, link.curve.end[0], from);
+    const double end = facing(view, pose, link.curve.end[1], to);
+    if (max(start, end) > 0) return false;
+    if (max(start, end) > -squared(to - from) / 2) return true;
+    if (link.surface[hand] == NONE) return false;
+    // On a torus the normal can also sway aside and back. The facing is then nearly a parabola.
+    const Surface surface =
+        scene.surface(body, link.surface[hand]).moved(scene.poses[body].to_camera);
+    const Foot foot = surface.foot(pose.to_camera.apply(link.curve.at(0.5)));
+    const double bulge = dot(foot.normal, view.toward_eye(foot.at)) - (start + end) / 2;
+    const double clear = sqrt(-start) + sqrt(-end);
+    return 4 * (bulge - EDGE_ON) > clear * clear;
 }
 
 // A link is divided where one of its faces turns from the eye. A silhouette ends on it there, and
@@ -138,6 +149,8 @@ CALLED int lines_of_link(const ProjectedModel& scene, const Link& link, const Cu
             line.traits.kind = SILHOUETTE;
             line.traits.line = {name.body, SILHOUETTE_LINE, link.face[side[1] > 0], NONE, NONE};
         }
+        // The errors of a chamfer, measured square to what it rests on, stay within its rim's sag.
+        line.traits.draught = is_edge ? float(length(widen(link.curve.bulge))) : 0;
         line.traits.has_ink = inked_kinds >> line.traits.kind & 1, line.traits.is_seen = true;
         // A tangent edge without ink still divides facets, but is never a hidden line.
         if (line.traits.kind == TANGENT ? keeps_hidden : !line.traits.has_ink) {
@@ -177,8 +190,9 @@ template <class Sink> INLINE void trace_link(const ProjectedModel& scene, Sink& 
     const bool is_edge = name.type == EDGE_LINE;
     bool is_solid[2];
     for (int hand = 0; hand < 2; hand++) {
-        is_solid[hand] = scene.poses[hand && !is_edge ? name.other_body : name.body].is_solid &&
-                         (is_edge || !may_turn_twice(scene.view, pose, link, hand));
+        const int body = hand && !is_edge ? name.other_body : name.body;
+        is_solid[hand] = scene.poses[body].is_solid &&
+                         (is_edge || !may_turn_twice(scene, pose, link, hand, body));
     }
     if (!Sink::KEEPS_HIDDEN && is_behind_own_faces(scene.view, pose, link, is_solid)) return;
     if (!Sink::KEEPS_HIDDEN && is_edge && pose.is_solid && !scene.view.closeness &&

@@ -28,6 +28,7 @@ struct Traits {
     bool is_straight;  // the whole line is, so its segments need no inner points
     bool has_ink;      // without, it only closes facets
     bool is_seen;      // no triangle hides it. If one does, it is kept only for being in doubt
+    float draught;     // always in mm: how deep it may sink into a body that its faces only touch
 };
 
 struct Piece {

@@ -147,7 +147,11 @@ template <class Sink> struct Contour {
         Vec3 bulge = settled(surface, middle, size / 4) - middle;
         bulge = bulge - (to - from) * (dot(bulge, to - from) / (size * size));
         if (length(bulge) > size / 4) bulge = unit(bulge) * (size / 4);
-        curve.bulge = narrow(bulge), curve.roundness = float(4 * squared(bulge) / (size * size));
+        // On a torus, what turns by more than two steps is no arc but a corner. Roundness would
+        // make its picture hook back unnoticed, since pieces are divided as parabolas.
+        const bool is_arc = !surface.a || length(bulge) <= size / 16;
+        curve.bulge = narrow(bulge);
+        curve.roundness = is_arc ? float(4 * squared(bulge) / (size * size)) : 0;
         error += 2 * abs(surface.foot(curve.at(0.25)).height);
         return curve;
     }
@@ -269,6 +273,8 @@ template <class Sink> struct Contour {
             Traits& traits = line.traits;
             traits.error = float(own_error), traits.mesh_error = face.error;
             traits.allowance = face.allowance;
+            // The triangles stop short of the true face, and must then go deeper than their error.
+            traits.draught = float(face.error_outside + GRAZING * face.error_inside);
             traits.is_curved = !is_ruled && !is_edge_on[half], traits.is_straight = is_ruled;
             traits.is_seen = !(is_hollow && pose.is_solid);
             if (is_hollow && !pose.is_solid) swap(traits.beside[0], traits.beside[1]);

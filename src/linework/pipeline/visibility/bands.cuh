@@ -29,9 +29,16 @@ INLINE bool is_far_branch(const Piece& other, const Piece& own) {
            dot(own.end(1) - own.end(0), other.end(1) - other.end(0)) < 0;
 }
 
-// The widest band of another chain that holds a point of this step, or 0. Where the step would only
-// leave a whisker, the bands are taken as wide as a grazing ray can make them.
-INLINE double band_around(const Cells& job, int step, Vec2 at, bool is_generous, bool& is_clear) {
+enum Breadth {
+    // For the tail of a cusp, clear of other bodies. An intersection line has a face on each side
+    // and so hides nothing. Its band is wide only for the lines that go through those faces.
+    NARROW,
+    USUAL,
+    GENEROUS  // for a step that would only leave a whisker: as wide as a grazing ray can make it
+};
+
+// The widest band of another chain that holds a point of this step, or 0.
+INLINE double band_around(const Cells& job, int step, Vec2 at, Breadth breadth, bool& is_clear) {
     const Graph& graph = job.graph;
     const Piece& own = graph.piece_of(step);
     double widest = 0;
@@ -43,10 +50,12 @@ INLINE double band_around(const Cells& job, int step, Vec2 at, bool is_generous,
         const bool is_far = is_own_line && is_far_branch(graph.tree.pieces[piece], own);
         // A silhouette was lifted by its own error before it was tested against its own body.
         const bool was_lifted = mine.kind == SILHOUETTE && mine.line.body == theirs.line.body;
-        const double errors = is_generous     ? GRAZING * (mine.mesh_error + theirs.mesh_error)
-                              : !mine.is_seen ? theirs.mesh_error
-                              : was_lifted    ? mine.mesh_error + theirs.mesh_error
-                                              : max(mine.mesh_error, theirs.mesh_error);
+        const bool is_harmless = breadth == NARROW && theirs.kind == INTERSECTION;
+        const double errors = breadth == GENEROUS ? GRAZING * (mine.mesh_error + theirs.mesh_error)
+                              : is_harmless       ? mine.mesh_error
+                              : !mine.is_seen     ? theirs.mesh_error
+                              : was_lifted        ? mine.mesh_error + theirs.mesh_error
+                                                  : max(mine.mesh_error, theirs.mesh_error);
         const double band = max(errors, graph.merge(step)) + mine.error + theirs.error +
                             (mine.is_seen && (own.gives_way || own.is_rung) ? mine.allowance : 0.0);
         const double reach = band + (graph.tree.pieces[piece].gives_way ? theirs.allowance : 0.0f);

@@ -25,6 +25,8 @@ struct Burial {
     const ProjectedModel& scene;
     double error;
     double touch;
+    int body;
+    double draught;  // as its Traits'
     int& hint;
 
     // How far the spot is behind the triangle's plane, beyond the slack for a line with this error.
@@ -32,9 +34,13 @@ struct Burial {
                          double grazing) const {
         if (hit.depth <= spot.z) return -1;
         const double facing = dot(hit.normal(), scene.view.toward_eye(hit.corner[0]));
-        return (hit.depth - spot.z) * scene.view.weight_at(spot.z) * abs(facing) -
-               depth_slack(scene.face(hit.body, hit.face), facing, its_error,
-                           min(touch, double(leaf.touch)), grazing);
+        const double own_touch = min(touch, double(leaf.touch));
+        const double slack =
+            depth_slack(scene.face(hit.body, hit.face), facing, its_error, own_touch, grazing);
+        // Bodies that overlap by less than their errors have no intersection line. A line that has
+        // sunk no deeper must then stand in for that.
+        const double sunk = hit.body != body && facing > 0 ? own_touch + draught : 0.0;
+        return (hit.depth - spot.z) * scene.view.weight_at(spot.z) * abs(facing) - max(slack, sunk);
     }
 
     // Whether rays all round the spot are hidden too. Moved aside, they go under the faces that the

@@ -44,6 +44,7 @@ class Cover {
 
 public:
     // The line has this error, and is within `pad` of the segment between two spots, both in mm.
+    // Its draught is no more than the pad.
     INLINE Cover(const ProjectedModel& scene_, Vec3 a, Vec3 b, double pad_, double error_)
         : scene(scene_),
           centre(narrow((a + b) * 0.5)),

@@ -57,9 +57,10 @@ public:
         Piece piece = whole.part(view, from.u, to.u);
         if (is_exact(from)) piece.cause[0] = {OCCLUSION, from.mark.body, from.mark.face};
         if (is_exact(to)) piece.cause[1] = {OCCLUSION, to.mark.body, to.mark.face};
-        // What shows through a chink, for less than it may be drawn out of place, is in doubt.
+        // What shows through a chink is in doubt, if that is narrower than the line or the chink's
+        // sides may be out of place.
         if (from.mark.is_cut() && to.mark.is_cut() &&
-            (to.u - from.u) * size < piece.traits.allowance)
+            (to.u - from.u) * size < max(piece.traits.allowance, from.mark.error + to.mark.error))
             piece.traits.is_seen = false;
         sender.send(piece);
         shown = to;
@@ -117,7 +118,8 @@ private:
         ends_buried = true;
         const double way = limit > start.u ? 1 / size : -1 / size;
         if (is_settled(start) || is_sheltered(start, way)) return start.u;
-        const Burial burial = {scene, error, touch, cache.leaf};
+        const Burial burial = {
+            scene, error, touch, whole.traits.line.body, whole.traits.draught, cache.leaf};
         const auto first_try = [&](double doubt) {
             return 2 * (RAY_SPREAD * doubt + off_chord + touch);
         };
@@ -145,7 +147,8 @@ private:
         return cache.finds(inner, [&](int& leaf) {
             if (eclipse.is_by(scene.leaves[leaf], cache.link)) return true;
             if (tries-- <= 0) return false;
-            return ends_buried = Cover(scene, spot, spot, 0, error).spreads_from(leaf);
+            return ends_buried =
+                       Cover(scene, spot, spot, whole.traits.draught, error).spreads_from(leaf);
         });
     }
 };

@@ -95,6 +95,7 @@ struct ChainStep {
     float band;        // the width of the strip beside the step that its doubt can account for
     int loose_round;   // of the chain: the last in which it came to dangle
     bool is_loose[2];  // at each end: it has been found to dangle there
+    bool was_thin[2];  // the cell of each half-step, before any was dissolved
     int is_needed;     // it was dropped, but a sure line would dangle without it
 };
 

@@ -100,9 +100,30 @@ INLINE Side past_tangent_faces(const ProjectedModel& scene, const Graph& graph, 
     return farther.is_clear ? seen_at(scene, farther) : side;
 }
 
+// Whether the way from a half-step to a point beside it crosses no dropped step.
+INLINE bool stays_in_first_cell(const Graph& graph, int half, Vec2 at) {
+    const Vec2 foot = offshoot_of(graph, half).foot;
+    bool stays = true;
+    graph.tree.each_near(stroke_between(foot, at, 0), [&](int piece) {
+        const Range rows =
+            stops_near(graph.stops, graph.path(piece), graph.tree.strokes[piece], foot, at, 0);
+        for (int step = rows.first; step < rows.end() - 1; step++) {
+            const Vec2 a = graph.at(step), b = graph.at(step + 1);
+            stays &= graph.steps[step].state != DROPPED ||
+                     cross(at - foot, a - foot) * cross(at - foot, b - foot) > 0 ||
+                     cross(b - a, foot - a) * cross(b - a, at - a) > 0;
+        }
+        return stays;
+    });
+    return stays;
+}
+
 INLINE void testify(const ProjectedModel& scene, const Cells& job, int half, bool may_label) {
     const Graph& graph = job.graph;
     Side side = seen_at(scene, point_beside(graph, half, 0));
+    // What shows in a thin cell does not speak for the neighbour that it has joined.
+    if (side.is_clear && job.steps[half / 2].was_thin[half % 2])
+        side.is_clear = !stays_in_first_cell(graph, half, side.at);
     if (side.is_clear) side = past_tangent_faces(scene, graph, half, side);
     job.sides[half] = side;
     const u64 sureness = 1 + side.is_clear;

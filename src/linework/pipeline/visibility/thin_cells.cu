@@ -12,11 +12,11 @@ KERNEL(1024) void weigh_doubts(int step, const Cells& job) {
 // border has room beside it.
 KERNEL(1024) void find_thin_cells(int step, const Cells& job) {
     if (!job.graph.is_live(step)) return;
-    const ChainStep& own = job.steps[step];
+    ChainStep& own = job.steps[step];
     for (int half = 2 * step; half < 2 * step + 2; half++) {
-        const Ring& ring = job.rings[half];
-        const bool is_wide =
-            own.ring[half % 2] == half && !(i64(ring.area) > 0 && ring.area <= ring.doubtful);
+        const Ring& ring = job.rings[own.ring[half % 2]];
+        own.was_thin[half % 2] = i64(ring.area) > 0 && ring.area <= ring.doubtful;
+        const bool is_wide = own.ring[half % 2] == half && !own.was_thin[half % 2];
         if (is_wide || (own.chain == step && own.evidence & HAS_ROOM))
             job.cells.join(job.member(half), half);
     }

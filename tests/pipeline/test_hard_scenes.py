@@ -288,3 +288,69 @@ def test_pipes_that_all_but_coincide_are_no_sign_of_a_missing_line(easel):
 @no_warning()
 def test_a_hidden_chord_keeps_clear_of_ink_by_the_drawings_own_merge_distance(easel):
     easel.curved(*seeded(hard.CLOSE_UP, 21829))
+
+
+@no_warning()
+def test_an_intersection_line_is_bent_onto_faces_that_graze(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 40209, make_posed))
+
+
+@no_warning()
+def test_an_end_meets_a_line_only_where_that_is_nearest(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 40305))
+
+
+@no_warning()
+def test_a_bulge_along_a_hidden_chord_does_not_let_its_end_move(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 23377))
+
+
+@no_warning()
+def test_an_intersection_line_shows_where_a_torus_sways_toward_the_eye(easel):
+    easel.curved(*seeded(hard.SIZES, 60310))
+
+
+@no_warning()
+def test_an_intersection_line_shows_between_a_hidden_end_and_an_edge_on_one(easel):
+    easel.curved(*seeded(hard.TORI, 60303))
+
+
+@no_warning()
+def test_the_corner_of_a_silhouette_is_not_rounded_as_an_arc(easel):
+    easel.curved(*seeded(hard.OFF_AXIS, 60345))
+
+
+@no_warning()
+def test_a_line_takes_over_no_band_from_one_that_only_touches_it(easel):
+    easel.curved(*seeded(hard.TORI, 40307))
+
+
+@no_warning()
+def test_the_tail_of_a_cusp_is_kept_in_the_band_of_an_intersection_line(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 24251))
+
+
+@no_warning()
+def test_an_intersection_line_ends_where_a_rim_touches_the_other_pipe(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 50106, make_posed))
+
+
+@no_warning()
+def test_a_cut_of_triangles_alone_does_not_keep_a_whisker(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 61709, make_posed))
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", [20059, 60246])
+def test_contact_does_not_prove_that_a_sunken_chain_is_in_sight(easel, seed):
+    easel.curved(*seeded(hard.EQUAL_PIPES, seed, make_posed))
+
+
+@no_warning()
+def test_an_intersection_line_is_surely_hidden_around_a_fold_of_its_own_face(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 60600))
+
+
+@no_warning()
+def test_an_intersection_line_is_in_doubt_just_around_a_fold_of_its_own_face(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 61073))

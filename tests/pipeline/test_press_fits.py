@@ -3,7 +3,7 @@
 import ink
 import pytest
 from random_scenes import generator
-from solids import ball, pipe, ring, rod
+from solids import ball, box, cone, pipe, ring, rod
 
 pytestmark = pytest.mark.filterwarnings("error::linework.LineworkWarning")
 
@@ -69,3 +69,46 @@ def test_a_bridge_may_lead_to_a_line_that_was_itself_dropped_for_dangling(easel)
         ),
     ]
     easel.curved(solids, {"view": "right"})
+
+
+# Sunk into a floor, by up to twice the tolerance of 3e-3 to 6e-3.
+
+FLOOR = box("FLOOR", (60, 60, 4), (0, 0, -2))
+
+
+@pytest.mark.parametrize("depth", [1e-3, 2.6e-3])
+def test_the_outline_of_a_ring_stands_in_for_the_line_where_it_sinks(easel, depth):
+    """Traits::draught, of a silhouette."""
+    easel.curved([FLOOR, ring("RING", 5.6, 0.45, (0, 0, 0.45 - depth))], {"from": (6, -1, 0.15)})
+
+
+@pytest.mark.parametrize("depth", [2e-4, 1e-3])
+def test_the_rim_of_a_tapered_washer_stands_in_for_the_line_where_it_sinks(easel, depth):
+    """Traits::draught, of an edge."""
+    washer = pipe("WASHER", 5.5, 2.5, 2.4, 1, (0, 0, 1.2 - depth))
+    easel.curved([FLOOR, washer], {"from": (9, -4, 3)})
+
+
+def test_the_outlines_of_a_lying_cone_go_on_to_its_sunken_tip(easel):
+    """Traits::draught, of a straight silhouette."""
+    lying = cone(
+        "CONE",
+        8.81345907,
+        0,
+        15.33248585,
+        (0.05453288, 0.05373008, 3.81993655),
+        (180, 60.10873833, 44.57514179),
+    )
+    easel.curved([FLOOR, lying], {"from": (-0.99144841, -0.10006011, 0.08377369)})
+
+
+def test_a_floor_that_lies_just_beyond_a_row_of_vertices_cuts_the_ring(easel):
+    """reaches_of_pair."""
+    sunk = ring("RING", 8.545256, 0.927955, (0, 0, 0.917534), (180, 0, 0))
+    assert easel.curved([FLOOR, sunk], {"from": (6.5, 7.6, 0.4)})["intersection_segments"]
+
+
+def test_a_floor_that_cuts_only_the_slivers_along_a_rim_cuts_the_disc(easel):
+    """reaches_of_pair."""
+    sunk = rod("ROD", 4.341532, 15.086629, (0, 0, 4.33049), (-58.446666, 90, 0))
+    assert easel.curved([FLOOR, sunk], {"from": (4, -2, 9)})["intersection_segments"]

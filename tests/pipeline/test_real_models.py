@@ -169,6 +169,11 @@ def test_slivers_of_flush_teeth_are_no_flaw(corpus):
         ("voronhw_daylight_xxl.step", (0.1, -0.54, 0.36)),  # a stub
         ("makair_pressure_valve_v6.step", (0.41, 1.04, -0.13)),  # a press fit
         ("fclib_beam_coupling_5mm_8mm.step", (0, 0, -1)),  # a pile that carries on a sure line
+        ("fclib_beam_coupling_5mm_8mm.step", (0.01, -0.06, -1.28)),  # a bridge in a pile
+        ("soarm_trigger_so101.step", (0.54, 0.21, 0.36)),  # a straight edge through a chink
+        ("makair_screw_m3_25_box_filter25032.step", (0.9, 0.09, -0.74)),  # a sunken washer
+        ("ploopy_scrollwheelholderholder.step", (-0.02, -0.26, 0.54)),  # a straight edge on a cone
+        ("klicky_klickswipe.step", (1.52, -0.04, 0.41)),  # a face that shows in a thin cell
     ],
 )
 def test_view_that_once_had_a_flaw_has_none(corpus, name, direction):

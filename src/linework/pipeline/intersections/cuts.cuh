@@ -98,7 +98,7 @@ struct PlacedTriangle {
         return least;
     }
     // Whether the way from p to q leaves the face by more than its error.
-    INLINE bool is_left_between(Vec3 p, Vec3 q) const {
+    CALLED bool is_left_between(Vec3 p, Vec3 q) const {
         const double slack = face().error;
         bool is_left = false;
         each_edge_near([&](Vec3 a, Vec3 b) {
@@ -189,7 +189,7 @@ INLINE bool passes_along(const PlacedTriangle& own, int side, const PlacedTriang
 
 // Two bits: whether `own` truly reaches into and out of the body of `other`. Only the part of it
 // that lies over the other triangle counts, since a curved face soon leaves that one's plane.
-INLINE int reaches(const PlacedTriangle& own, const PlacedTriangle& other, double touch) {
+CALLED int reaches(const PlacedTriangle& own, const PlacedTriangle& other, double touch) {
     Vec3 polygon[6];
     int count = 3;
     for (int i = 0; i < 3; i++) polygon[i] = own.corner[i];

@@ -6,7 +6,8 @@ from linework.compute.cpu import default_threads
 from linework.scene import Scene
 from linework.scene.settings import Settings
 
-# Triangles that one core draws in two seconds: an estimate of what CuPy and a driver take to start.
+# Triangles that one core draws in about a second. CuPy and the driver take 0.6 s to start, and a
+# GPU then saves only a part of the time.
 GPU_START = 3_000_000
 
 

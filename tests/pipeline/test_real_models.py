@@ -195,3 +195,15 @@ def test_rods_that_fill_their_bores_make_no_intersection_line(draw):
     drawing = json.loads(draw("as1.step", "--view iso").read_text())
     assert drawing["edge_segments"]
     assert drawing["intersection_segments"] == []
+
+
+def test_two_copies_of_a_nearly_flat_face_do_not_cut_each_other(corpus):
+    scene = lw.load(corpus / "wild" / "voronhw_revised_cable_cover_cw2.step.gz")
+    drawing = lw.Renderer(scene).render(lw.Camera(eye=(13.2, 312.9, 122.2)))
+    assert len(drawing.intersection_segments) == 0
+
+
+def test_a_blend_that_runs_out_on_a_plane_does_not_pass_through_it(corpus):
+    scene = lw.load(corpus / "wild" / "klicky_ender_5_plus_arm_v_2_body.step.gz", reader="builtin")
+    links = lw.Renderer(scene)._stager.stage(0.0, 0.0, None).intersections.links
+    assert (27, 44) not in links["name"][["number", "other_face"]].tolist()

@@ -45,6 +45,10 @@ struct PlacedTriangle {
     INLINE double sag() const {
         return is_faceted() ? 0.0f : max(face().error_outside, face().error_inside);
     }
+    // A face that is flat only within the tolerance has slivers, whose planes lie any way.
+    INLINE bool is_rough(double touch) const {
+        return face().is_flat && max(face().error_outside, face().error_inside) > touch;
+    }
     // Where the triangle is the truth, that is its own plane.
     INLINE Surface surface() const {
         if (is_faceted()) return {corner[0], normal, 0, 0, FLAT_PROFILE, 1};
@@ -230,8 +234,10 @@ CALLED int reaches(const PlacedTriangle& own, const PlacedTriangle& other, doubl
 
 // The four bits of PASSES_THROUGH. A plane can run beside a whole row of a mesh's sides, so that
 // all the triangles that it cuts are shallow. Their neighbours then show how far the face goes on.
+// Not so within one body, where a fillet that runs out on a plane pokes through it by its error.
 CALLED int reaches_of_pair(const PlacedTriangle& a, const PlacedTriangle& b, double touch) {
     int found = reaches(a, b, touch) | reaches(b, a, touch) << 2;
+    if (a.body == b.body || a.is_rough(touch) || b.is_rough(touch)) return found;
     for (int hand = 0; hand < 2; hand++) {
         const PlacedTriangle &own = hand ? b : a, &plane = hand ? a : b;
         if (!plane.face().is_flat || !own.face().error) continue;

@@ -171,7 +171,7 @@ constexpr int WIDE_LANES = 8;
 using Wide = Floats<WIDE_LANES>;
 
 INLINE Wide wide(float x) { return Wide::all(x); }
-// A GPU loads them at once, so the Lanes must lie at a multiple of 16 bytes.
+// A GPU loads them at once, so the Lanes must lie at a multiple of a Wide's size.
 INLINE const Wide& wide_at(const Lanes& a, int first) {
     return reinterpret_cast<const Wide&>(a.packs[first / PACK_WIDTH]);
 }

@@ -69,16 +69,6 @@ struct PlacedTriangle {
         return to_frame->apply(model->points[body->point + across.point[before(twin % 3)]]);
     }
 
-    INLINE PlacedTriangle across(int side) const {
-        PlacedTriangle next = {model, body, to_frame, body->triangle + patch().twin[side] / 3};
-        for (int i = 0; i < 3; i++) {
-            next.corner[i] =
-                to_frame->apply(model->points[body->point + model->triangles[next.row].point[i]]);
-        }
-        next.normal = unit(cross(next.corner[1] - next.corner[0], next.corner[2] - next.corner[0]));
-        return next;
-    }
-
     // Calls visit(a, b) for the steps of edges on this triangle and on its neighbours.
     template <class Visit> INLINE void each_edge_near(Visit visit) const {
         for (int near = -1; near < 3; near++) {
@@ -149,6 +139,21 @@ struct PlacedTriangle {
         return {p - outward * height, outward, height};
     }
 };
+
+INLINE PlacedTriangle place_triangle(const FlatModel& model, const Body& body,
+                                     const Transform& to_frame, int row) {
+    PlacedTriangle triangle = {&model, &body, &to_frame, row};
+    for (int i = 0; i < 3; i++) {
+        triangle.corner[i] =
+            to_frame.apply(model.points[body.point + model.triangles[row].point[i]]);
+    }
+    return triangle;
+}
+
+INLINE void find_normal(PlacedTriangle& triangle) {
+    triangle.normal = unit(
+        cross(triangle.corner[1] - triangle.corner[0], triangle.corner[2] - triangle.corner[0]));
+}
 
 // Where a triangle passes through the plane of another.
 struct Passage {
@@ -243,7 +248,9 @@ CALLED int reaches_of_pair(const PlacedTriangle& a, const PlacedTriangle& b, dou
         if (!plane.face().is_flat || !own.face().error) continue;
         for (int side = 0; side < 3 && found != PASSES_THROUGH; side++) {
             if (own.patch().twin[side] == NONE || own.has_edge(side)) continue;
-            const PlacedTriangle next = own.across(side);
+            PlacedTriangle next = place_triangle(*own.model, *own.body, *own.to_frame,
+                                                 own.body->triangle + own.patch().twin[side] / 3);
+            find_normal(next);
             found |= reaches(next, plane, touch) << 2 * hand;
             found |= reaches(plane, next, touch) << 2 * (1 - hand);
         }

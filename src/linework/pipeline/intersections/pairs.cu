@@ -38,21 +38,6 @@ INLINE Box box_around(const Vec3* points, int count) {
     return box;
 }
 
-INLINE PlacedTriangle place_triangle(const FlatModel& model, const Body& body,
-                                     const Transform& to_frame, int row) {
-    PlacedTriangle triangle = {&model, &body, &to_frame, row};
-    for (int i = 0; i < 3; i++) {
-        triangle.corner[i] =
-            to_frame.apply(model.points[body.point + model.triangles[row].point[i]]);
-    }
-    return triangle;
-}
-
-INLINE void find_normal(PlacedTriangle& triangle) {
-    triangle.normal = unit(
-        cross(triangle.corner[1] - triangle.corner[0], triangle.corner[2] - triangle.corner[0]));
-}
-
 // The lanes whose boxes reach to both sides of a triangle's plane.
 INLINE u32 straddle(const Branch& branch, const PlacedTriangle& triangle, double margin) {
     const float normal[3] = {float(triangle.normal.x), float(triangle.normal.y),

@@ -37,6 +37,6 @@ def _cut_triangles(workspace: Workspace, model: FlatModel, pairs: Records) -> Re
         cuts = device.scratch("cuts", workspace.room("cuts", USUAL_CUTS), "Cut")
         device.clear(total)
         device.launch("cut_triangles", threads, lanes, model.tables, table, cuts, total)
-        count = int(device.download(total)[0])
+        count = device.read_int(total, 0)
         if workspace.held("cuts", count):
             return device.download(cuts[:count])

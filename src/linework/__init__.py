@@ -23,9 +23,11 @@ __all__ = [
     "Renderer",
     "Scene",
     "Section",
+    "Sheet",
     "draw",
     "load",
     "load_drawing",
+    "near",
     "view",
 ]
 
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
     from linework.api.drawing import Drawing, load_drawing
     from linework.api.functions import draw, view
     from linework.api.renderer import Renderer
+    from linework.api.sheet import Sheet, near
     from linework.readers import load
     from linework.scene import Camera, Scene, Section
     from linework.version import __version__ as __version__
@@ -44,10 +47,12 @@ else:
         "Renderer": "api.renderer",
         "Scene": "scene",
         "Section": "scene",
+        "Sheet": "api.sheet",
         "__version__": "version",
         "draw": "api.functions",
         "load": "readers",
         "load_drawing": "api.drawing",
+        "near": "api.sheet",
         "view": "api.functions",
     }
 

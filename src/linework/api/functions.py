@@ -59,7 +59,7 @@ def draw(
         **{"hidden": hidden, "facets": facets, "tangent": tangent, "wires": wires},
         **{"time": time, "explode": explode, "backend": backend},
     }
-    return draw_once(*_set_up(_scene_of(models, load_options), given))
+    return draw_once(*_set_up(scene_of(models, load_options), given))
 
 
 def view(*models: object, output: str | os.PathLike[str] | None = None, **options: Any) -> None:
@@ -70,7 +70,7 @@ def view(*models: object, output: str | os.PathLike[str] | None = None, **option
     from linework import viewer
 
     given = {key: options.pop(key, None) for key in _keywords_of(draw)}
-    scene, camera, settings = _set_up(_scene_of(models, options), given)
+    scene, camera, settings = _set_up(scene_of(models, options), given)
     viewer.view(
         scene,
         camera=camera,
@@ -80,7 +80,7 @@ def view(*models: object, output: str | os.PathLike[str] | None = None, **option
     )
 
 
-def _scene_of(models: Sequence[object], load_options: Mapping[str, Any]) -> Scene:
+def scene_of(models: Sequence[object], load_options: Mapping[str, Any]) -> Scene:
     is_loaded = any(isinstance(model, Scene) for model in models)
     if is_loaded and len(models) > 1:
         raise LineworkError(

@@ -26,7 +26,7 @@ GC_THRESHOLD = 100_000  # allocations; three times what a drawing's imports make
 COMMANDS = {
     "draw": "one drawing, as SVG, JSON, DXF, PDF, PNG or HPGL",
     "view": "the interactive window",
-    "sheet": "several aligned views on a sheet of paper",
+    "sheet": "a shop drawing: views and dimensions on a sheet of paper",
     "animate": "a turntable or a moving scene, as frames, a GIF or an MP4",
     "batch": "many models and views, in parallel",
     "check": "what a model holds and what is wrong with it",

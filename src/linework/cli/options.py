@@ -33,13 +33,13 @@ _READER_OPTIONS = (
 )
 
 
-def add_output_argument(parser: ArgumentParser, what: str) -> None:
+def add_output_argument(parser: ArgumentParser, what: str, *, required: bool = True) -> None:
     parser.add_argument(
         "-o",
         "--output",
         action="append",
         type=os.path.expanduser,  # A path with {fields} is quoted, so the shell leaves its ~.
-        required=True,
+        required=required,
         metavar="OUT",
         help=f"{what}; may repeat",
     )
@@ -193,8 +193,9 @@ def _idle_on_pages(given: Settings, settings: Settings) -> Iterator[Idle]:
     if not isinstance(paths, list):  # the viewer, whose keys can switch these on later
         paths, given = [paths or "drawing.svg"], {**given, "facets": None}
         settings = {**settings, **dict.fromkeys(_VIEWER_SWITCHES, True)}
+    is_sheet = "title" in given
     suffixes = [os.path.splitext(path)[1].lower() for path in paths]
-    return idle_page_options(given, settings, suffixes, on_sheet="title" in given)
+    return idle_page_options(given, settings, suffixes, on_sheet=is_sheet)
 
 
 def camera_from(args: Namespace, scene: Scene) -> Camera:

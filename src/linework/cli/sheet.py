@@ -1,42 +1,38 @@
-"""Draw front, top, side and isometric views on a sheet, with dimensions and a title block.
+"""Make a shop drawing: views on a sheet of paper, with dimensions and a title block.
 
-The paper is A3 on its side unless you choose another. Edges that bound no face are left out of a
-model that has faces, unless you give --wires.
+With --auto, the views, the scale and the dimensions are chosen for the part. Otherwise the sheet
+has what a scene file's [sheet] tables put on it, or else the front, top, side and isometric views
+with the overall sizes. The paper is A3 on its side unless you choose another.
 
 Examples:
-  linework sheet bracket.step -o bracket.pdf
+  linework sheet bracket.step --auto --material 6082 --general 'ISO 2768-m' -o bracket.pdf
+  linework sheet bracket.step --init bracket-sheet.toml
   linework sheet bracket.step --hidden --angle third --paper ANSI-B -o bracket.dxf
   linework sheet gearbox.step --section y=0 --uncut 'shaft*' --title Gearbox -o gearbox.svg
 """
 
 from __future__ import annotations
 
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from linework.cli import options
 from linework.cli.page_options import add_page_arguments, page_options
 from linework.cli.progress import progress
-
-# What a scene's [camera] table says about these is meant for its one view, not for a sheet.
-NOT_FROM_SCENE = ("scale", "paper", "landscape", "fit", "margin", "section", "facets", "explode")
+from linework.cli.sheet_options import add_sheet_arguments, sheet_options
+from linework.errors import LineworkError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    options.add_output_argument(parser, "a .svg, .dxf, .pdf, .png or .hpgl file")
-    add = parser.add_argument_group("sheet").add_argument
-    add("--angle", choices=("first", "third"), help="the projection (default: first)")
-    add("--side", choices=("left", "right"), help="the side view to show (default: left)")
-    for name, what in (
-        ("iso", "the isometric view"),
-        ("dimensions", "the overall dimensions"),
-        ("centers", "centre marks and centre lines"),
-    ):
-        add(f"--no-{name}", dest=name, action="store_const", const=False, help=f"leave out {what}")
-    add("--title", metavar="TEXT", help="in the title block (default: the model's file name)")
-    add("--number", metavar="TEXT", help="the drawing's number")
-    add("--author", metavar="TEXT", help="who drew it")
-    add("--date", metavar="TEXT", help="its date (default: none, so that files can be compared)")
+    what = "a .pdf, .dxf, .svg, .png, .hpgl or .json file, with {page} for one file a page"
+    options.add_output_argument(parser, what, required=False)
+    add_sheet_arguments(parser).add_argument(
+        "--init",
+        type=os.path.expanduser,
+        metavar="FILE.toml",
+        help="write what --auto chooses as a draft to edit",
+    )
     options.add_model_arguments(parser)
     options.add_line_arguments(parser)
     add_page_arguments(parser, paper="A3, on its side")
@@ -45,30 +41,32 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from linework.files import protect_inputs, write_together
-    from linework.readers.formats import model_name
-    from linework.sheets.views import draw_sheet
-    from linework.writers import check_sheet, encode_sheet
+    from linework.sheets import making, scene_tables
+    from linework.writers import sheets as writer
 
-    for path in args.output:
-        check_sheet(path, **page_options(args))
-    scene = options.load_scene(args, ignoring=NOT_FROM_SCENE)
-    protect_inputs(args.output, scene.sources)
-    title = ", ".join(model_name(Path(model)) for model in args.models)
-    with progress("Drawing") as bar:
-        drawn = draw_sheet(
-            scene,
-            vars(args),
-            side=args.side or "left",
-            iso=args.iso is not False,
-            centers=args.centers is not False,
-            first_angle=args.angle != "third",
-            dimensions=args.dimensions is not False,
-            title=title if args.title is None else args.title,
-            number=args.number or "",
-            author=args.author or "",
-            date=args.date or "",
+    if not args.output and not args.init:
+        raise LineworkError(
+            "the following arguments are required: -o/--output; see `linework sheet --help`"
         )
+    args.output = args.output or []
+    for path in args.output:
+        writer.check(path, **page_options(args))
+    if args.init:
+        scene_tables.check_draft(Path(args.init))
+    given = (
+        vars(args)
+        | page_options(args)
+        | sheet_options(args)
+        | ({"auto": True} if args.init else {})
+    )
+    scene = options.load_scene(args, ignoring=making.NOT_FROM_SCENE)
+    protect_inputs(args.output, scene.sources)
+    with progress("Drawing") as bar:
+        document = making.make(scene, given)
         bar.describe("Writing")
-        page = page_options(args)
-        write_together({p: encode_sheet(drawn, check_sheet(p), **page) for p in args.output})
+        files = writer.files(document, args.output)
+        if args.init:
+            files[args.init] = scene_tables.draft(document, Path(args.init)).encode()
+        protect_inputs(files, scene.sources)
+        write_together(files)
     return 0

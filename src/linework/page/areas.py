@@ -50,7 +50,7 @@ def draw_section_hatch(page: Page, view: View) -> None:
         return
     rings, facet = _rings(view, facets.is_section)
     bodies, area = np.unique(facets.body[facet], return_inverse=True)
-    angle, pitch = _patterns(rings, area, len(bodies))
+    angle, pitch = _patterns(rings, area, bodies.tolist(), view.hatches)
     clear = _clearances(view, facets.is_section)
     # A plotter needs the strokes, and a reader's own hatch would leave no halo.
     if not view.medium.is_cad or view.options.plotter or clear.any():
@@ -110,8 +110,10 @@ def _sides(rings: Paths, area: Ints) -> tuple[Floats, Floats, Ints]:
     return rings.xy[rows], rings.xy[rows + 1], area[owners(rings.start)[rows]]
 
 
-def _patterns(rings: Paths, area: Ints, total: int) -> tuple[Floats, Floats]:
-    """An angle and a pitch for each area: finer for a thin one, and unlike its neighbours'."""
+def _patterns(
+    rings: Paths, area: Ints, bodies: list[int], chosen: dict[int, tuple[float, float]]
+) -> tuple[Floats, Floats]:
+    """An angle and a pitch for each body's area: finer if it is thin, and unlike its neighbours'."""
     a, b, owner = _sides(rings, area)
     size = np.abs(np.bincount(owner, a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])) / 2
     thickness = 2 * size / np.bincount(owner, length(b - a))
@@ -124,16 +126,15 @@ def _patterns(rings: Paths, area: Ints, total: int) -> tuple[Floats, Floats]:
         for row in rows:
             neighbours[row] |= rows
 
-    chosen: dict[int, tuple[float, float]] = {}
     for row in np.argsort(-size.round(6), kind="stable").tolist():
         wanted = max(thickness[row] / LINES_ACROSS, PITCHES[-1])
         pitches = sorted(PITCHES, key=lambda pitch: abs(math.log(pitch / wanted)))
-        taken = {chosen[other] for other in neighbours[row] if other in chosen}
+        taken = {chosen[bodies[other]] for other in neighbours[row] if bodies[other] in chosen}
         # Prefer the angle that the fewest neighbours have: it tells them apart best.
         angles = sorted((45.0, 135.0), key=[angle for angle, _ in taken].count)
         choices = ((an, p + extra) for extra in count(0, 3) for p in pitches for an in angles)
-        chosen[row] = next(choice for choice in choices if choice not in taken)
-    angle, pitch = np.array([chosen[row] for row in range(total)]).T
+        chosen.setdefault(bodies[row], next(choice for choice in choices if choice not in taken))
+    angle, pitch = np.array([chosen[body] for body in bodies]).T
     return np.radians(angle), pitch
 
 

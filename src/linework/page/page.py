@@ -15,6 +15,7 @@ from linework.page.layers import LAYERS
 from linework.page.paths import Paths
 
 NO_BODY = -1
+DimensionKind = Literal["linear", "diameter", "radius", "angle", "ordinate"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,29 @@ class Text:
     color: int = 0
 
 
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A dimension for a CAD format, whose reader can measure it anew.
+
+    Its `points` are, by kind:
+
+    linear     the two feet, and a point of the dimension line
+    diameter   the centre, and the arrow's tip on the circle
+    radius     the same
+    angle      the apex, a point of each leg, anticlockwise, and a point of the arc
+    ordinate   the origin, the foot, and the end of the line
+    """
+
+    kind: DimensionKind
+    points: Floats
+    angle: float  # degrees: the direction that a linear one or an ordinate measures in
+    number: str  # the part of the text that is the measurement
+    factor: float  # the number, for each mm on paper
+    text: Text
+    strokes: Strokes
+    arrowheads: Paths
+
+
 @dataclass(eq=False)
 class Page:
     size: tuple[float, float]
@@ -93,6 +117,8 @@ class Page:
     strokes: list[Strokes] = field(default_factory=list)
     fills: list[Fill] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
+    dimensions: list[Dimension] = field(default_factory=list)  # only for a CAD format
+    is_asme: bool = False  # whether their figures are upright, in a gap in the line
 
     def layers(self) -> dict[str, tuple[list[Fill], list[Strokes], list[Text]]]:
         """All that is on the page, by layer, in the order of painting or of plotting."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from linework.drawing.drawing import Drawing
 from linework.page.options import PageOptions
@@ -39,6 +39,8 @@ class View:
     options: PageOptions
     palette: Palette
     medium: Medium
+    # The angle and the pitch of each body's hatch, as they are chosen. Views of one sheet share it.
+    hatches: dict[int, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def with_edges(self) -> bool:

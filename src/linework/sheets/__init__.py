@@ -1,1 +1,1 @@
-"""Aligned views on a sheet of paper, with a border, a title block and overall dimensions."""
+"""Shop drawings: views, annotations and tables, laid out on pages with a title block."""

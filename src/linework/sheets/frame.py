@@ -13,7 +13,8 @@ from linework.page.lettering import one_line
 from linework.page.page import Page, Strokes, Text
 from linework.page.palette import Palette
 from linework.page.paths import Paths
-from linework.sheets.notes import LARGE_LETTER, LETTER, text_width
+from linework.sheets.labels import rectangle, text_width
+from linework.sheets.style import LARGE_LETTER, LETTER
 
 # mm on paper, after ISO 5457 and ISO 7200.
 BLOCK_WIDTH, ROW_HEIGHT = 170.0, 12.0
@@ -26,27 +27,40 @@ ROWS = (
     {"drawn by": 0.24, "date": 0.18, "scale": 0.18, "units": 0.09, "paper": 0.13},
 )
 SYMBOL_SHARE = 0.18
+FIXED = (*ROWS[0], *ROWS[1], "page")
+MOST_IN_A_ROW = 3
 
 
-def title_block(frame: Floats) -> Floats:
+def title_block(frame: Floats, fields: Mapping[str, str]) -> Floats:
     """Its box, in the lower right corner of the frame's."""
     (left, bottom), (right, _) = frame
-    top = bottom + len(ROWS) * ROW_HEIGHT
+    top = bottom + (len(_further_rows(fields)) + len(ROWS)) * ROW_HEIGHT
     return np.array([[max(right - BLOCK_WIDTH, left), bottom], [right, top]])
+
+
+def _further_rows(fields: Mapping[str, str]) -> list[dict[str, float]]:
+    """Above the fixed ones: the other fields that there are, in rows of about equal length."""
+    names = [name for name in fields if name not in FIXED]
+    count = -(-len(names) // MOST_IN_A_ROW)
+    rows = (names[n * len(names) // count : (n + 1) * len(names) // count] for n in range(count))
+    return [dict.fromkeys(row, 1 / len(row)) for row in rows]
 
 
 def draw_frame(
     page: Page, palette: Palette, frame: Floats, fields: Mapping[str, str], first_angle: bool
 ) -> None:
-    (left, bottom), (right, top) = block = title_block(frame)
-    heavy = [_rectangle(frame), [(left, bottom), (left, top), (right, top)]]
-    symbol_left = right - SYMBOL_SHARE * (right - left)
-    light = [[(symbol_left, bottom), (symbol_left, top)]]
+    (left, bottom), (right, top) = title_block(frame, fields)
+    heavy = [rectangle(frame), [(left, bottom), (left, top), (right, top)]]
+    symbol_left, symbol_top = right - SYMBOL_SHARE * (right - left), bottom + len(ROWS) * ROW_HEIGHT
+    light = [[(symbol_left, bottom), (symbol_left, symbol_top)]]
     texts = []
-    for number, row in enumerate(ROWS):
+    rows = [*_further_rows(fields), *ROWS]
+    if "page" in fields:
+        rows[-2] = {"title": 0.49, "number": 0.22, "page": 0.11}
+    for number, row in enumerate(rows):
         low, high = top - (number + 1) * ROW_HEIGHT, top - number * ROW_HEIGHT
         if number:
-            light.append([(left, high), (symbol_left, high)])
+            light.append([(left, high), (symbol_left if row is ROWS[-1] else right, high)])
         borders = left + np.cumsum([0, *row.values()]) * (right - left)
         light += [[(x, low), (x, high)] for x in borders[1:-1]]
         for name, (x0, x1) in zip(row, pairwise(borders.tolist()), strict=True):
@@ -55,7 +69,7 @@ def draw_frame(
             texts += _fitted(fields[name], (x0 + PADDING, low + 2), room, size)
 
     ticks, labels = _zones(frame)
-    symbol, axes = _symbol(np.array([[symbol_left, bottom], block[1]]), first_angle)
+    symbol, axes = _symbol(np.array([[symbol_left, bottom], [right, symbol_top]]), first_angle)
     color, thin = palette.color("frame"), palette.width("dimensions")
     page.strokes += [
         palette.strokes("frame", Paths.polylines(heavy)),
@@ -63,11 +77,6 @@ def draw_frame(
         Strokes.plain("frame", symbol, palette.width("visible"), color),
     ]
     page.texts += [replace(text, color=palette.color("text")) for text in texts + labels]
-
-
-def _rectangle(box: Floats) -> list[tuple[float, float]]:
-    (x0, y0), (x1, y1) = box
-    return [(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)]
 
 
 def _fitted(

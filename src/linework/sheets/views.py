@@ -1,69 +1,64 @@
-"""Draws the views that a sheet shows."""
+"""The views of a sheet, and how one is derived from another."""
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from linework.arrays import Floats
-from linework.errors import LineworkError, warn_of_idle
-from linework.pipeline.backend_choice import backend_for
-from linework.pipeline.renderer import Renderer
-from linework.scene import Camera, Scene, Section
-from linework.scene.settings import Settings, render_keywords
-from linework.sheets.cylinders import find_cylinders
-from linework.sheets.sheet import Sheet
+from linework.brep.features.elements import Circle, are_square
+from linework.geometry.vectors import cross
+from linework.page.clip import Region
+from linework.scene import Camera, Section
+
+# The sides of a view, by the direction on paper that each lies in.
+SIDES = {"right": (1, 0), "left": (-1, 0), "above": (0, 1), "below": (0, -1)}
 
 
-def draw_sheet(
-    scene: Scene,
-    settings: Settings,
-    *,
-    side: str = "left",
-    iso: bool = True,
-    centers: bool = True,
-    **fields: Any,
-) -> Sheet:
-    """`settings` choose the lines and the section. `fields` are the other fields of `Sheet`."""
-    # For a plane such as x=0, remove the half that faces the front, the top or the chosen side.
-    corner = Camera(direction=(-1 if side == "left" else 1, -1, 1))
-    keywords = render_keywords(scene, corner, settings)
-    section = keywords.pop("section")
-    # Beside solids, wires are construction lines, and no part of the size.
-    if settings.get("wires") is None:
-        keywords["wires"] = not any(len(b.shape.tessellation().triangles) for b in scene.bodies)
-    pictorial: dict[str, Any] = keywords | {"hidden": False}
-    if keywords["explode"] and fields.get("dimensions", True):  # they measure the assembly
-        keywords["explode"] = 0.0
-        if not iso:
-            warn_of_idle(
-                [("--explode", "views with dimensions stay assembled; add --no-dimensions")]
-            )
+class Cut(NamedTuple):
+    """What one part of a view shows. A half section has two, and an offset one a cut a plane."""
 
-    renderer = Renderer(
-        scene, backend=backend_for(scene, settings, 3 + iso + (section is not None))
-    )
-    views = {
-        name: renderer.render(Camera.named(view), **keywords)
-        for name, view in {"front": "front", "top": "top", "side": side}.items()
-    }
-    if iso:
-        views["iso"] = renderer.render(Camera.named("iso"), **pictorial)
-    if section is not None:
-        _check_plane(section, scene.bounds(keywords["time"], keywords["explode"]))
-        camera = Camera(direction=section.normal)
-        views["section"] = renderer.render(camera, section=section, **keywords | {"hidden": False})
-
-    matrices = scene.matrices(keywords["time"], keywords["explode"])
-    return Sheet(views, find_cylinders(scene, matrices) if centers else None, **fields)
+    section: Section | None
+    region: Region  # in the drawing's own xy
 
 
-def _check_plane(section: Section, bounds: Floats) -> None:
-    """The trace of a plane far from the model would crowd the views off the sheet."""
-    heights = (bounds - section.point) * section.normal
-    if heights.min(axis=0).sum() > 0 or heights.max(axis=0).sum() < 0:
-        spans = (
-            f"{axis} {low:g} to {high:g}" for axis, low, high in zip("xyz", *bounds, strict=True)
-        )
-        raise LineworkError(
-            f"the section's plane misses the model; give one that passes through {', '.join(spans)}"
-        )
+@dataclass(frozen=True, eq=False)
+class View:
+    name: str
+    kind: Literal["view", "auxiliary", "section", "detail"]
+    camera: Camera
+    axes: Floats  # (3, 3) rows: the paper's right and up, and the way to the eye
+    parent: View | None = None
+    scale: float | None = None  # its own, if it is not the sheet's
+    hidden: bool = False
+    explode: float = 0.0
+    is_pictorial: bool = False
+    place: tuple[float, ...] | None = None  # of its middle, on the paper
+    page: int = 1
+    cuts: tuple[Cut, ...] = field(default_factory=lambda: (Cut(None, Region()),))
+    # What its parent shows of it, in the world: a section's cutting line, whose first and last
+    # stretch are endless; the circle of a detail; the point that an auxiliary view looks at.
+    trace: Floats | None = None
+    circle: Circle | None = None
+
+    @property
+    def is_half(self) -> bool:
+        return len({cut.section is None for cut in self.cuts}) > 1
+
+
+def unfolded(axes: Floats, toward_eye: Floats) -> Floats:
+    """The axes of the view that is hinged on another, and is seen from a direction square to it."""
+    hinge = cross(axes[2], toward_eye)
+    turn = np.outer(axes[2], toward_eye) - np.outer(toward_eye, axes[2]) + np.outer(hinge, hinge)
+    return np.asarray(axes @ turn + 0.0)
+
+
+def heading(parent: Floats, child: Floats, first_angle: bool) -> Floats | None:
+    """From a view to one in projection from it, on paper, given their axes. None if it is not."""
+    if not are_square(parent[2], child[2]):
+        return None
+    if not np.allclose(unfolded(parent, child[2]), child, atol=1e-6):
+        return None
+    return np.asarray(parent[:2] @ child[2] * (-1 if first_angle else 1))

@@ -20,15 +20,16 @@ from ezdxf.document import Drawing as DxfDocument
 from ezdxf.entities.hatch import Hatch
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
-from ezdxf.layouts.layout import Modelspace
 from ezdxf.lldxf.const import BYLAYER, VALID_DXF_LINEWEIGHTS
 from ezdxf.units import MM
 
+from linework.arrays import Floats
 from linework.page.dashes import DASH_DOT, DASHED, SOLID, Pattern
 from linework.page.layers import LAYERS, THIN
 from linework.page.options import PageOptions
-from linework.page.page import Fill, Page, Ruling, Strokes, Text
+from linework.page.page import Dimension, Fill, Page, Ruling, Strokes, Text
 from linework.page.paths import MAJOR, MINOR, ROTATION, SWEEP, Paths
+from linework.writers.dxf_dimensions import add_dimension, define_style
 
 # Every file has these, so that a CAD template or a cutter's settings can count on them.
 STANDARD_LAYERS = ("visible", "hidden", "tangent", "center", "section", "hatch")
@@ -83,7 +84,7 @@ def _without_time_stamps() -> Iterator[None]:
 class _Writer:
     def __init__(self, document: DxfDocument, page: Page) -> None:
         self.document, self.page = document, page
-        self.space: Modelspace = document.modelspace()
+        self.space: Any = document.modelspace()  # or the block that is being filled
 
     def write(self) -> None:
         layers = self.page.layers()
@@ -100,6 +101,10 @@ class _Writer:
                 self._strokes(item, layer, width)
             for text in texts:
                 self._text(text, layer)
+        if self.page.dimensions:
+            define_style(self.document, self.page)
+        for dimension in self.page.dimensions:
+            self._dimension(dimension)
         for name in STANDARD_LAYERS:
             self._define_layer(name, LAYERS[name].width)
 
@@ -107,6 +112,27 @@ class _Writer:
         self.space.reset_extents((*low, 0), (*high, 0))
         self.space.reset_limits(low, high)
         zoom.window(self.space, low, high)
+
+    def _dimension(self, own: Dimension) -> None:
+        width, color = float(own.strokes.width[0]), int(own.strokes.color[0])
+        layer, model = self._define_layer("dimensions", width), self.space
+
+        def to_model(xy: Floats) -> Floats:
+            return np.asarray(((xy - self.page.origin) / self.page.scale).round(PLACES))
+
+        pictures = [
+            (add_dimension(self.document, self.page, own, to_model, _look(layer, color)), layer)
+        ]
+        if own.kind == "ordinate":  # LibreCAD draws neither the entity nor its block
+            pictures.append((model, self._define_layer("ordinates", width)))
+        for self.space, name in pictures:
+            self._strokes(own.strokes, name, width)
+            for first, end in pairwise(own.arrowheads.start.tolist()):
+                self.space.add_solid(
+                    to_model(own.arrowheads.xy[first : end - 1]).tolist(), _look(name, color)
+                )
+            self._text(own.text, name)
+        self.space = model
 
     def _to_model(self, xy: tuple[float, float]) -> tuple[float, float]:
         x, y = (np.subtract(xy, self.page.origin) / self.page.scale).round(PLACES).tolist()

@@ -23,8 +23,6 @@ from linework.page.view import Medium
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-    from linework.sheets.sheet import Sheet
-
 # Each is written by the module of its name, with `encode(page, options) -> bytes`.
 MEDIA = {
     ".svg": Medium(names_edges=True),
@@ -65,25 +63,7 @@ def encode(drawing: Drawing, suffix: str, **page_options: Any) -> bytes:
     options = parse_options(**page_options)
     if suffix == ".json":
         return _json(to_dict(drawing)).encode() + b"\n"
-    return _encode_page(compose(drawing, options, MEDIA[suffix]), suffix, options)
-
-
-def check_sheet(path: str | os.PathLike[str], **page_options: Any) -> str:
-    """As `check`, for a sheet."""
-    if (suffix := check(path, **page_options)) == ".json":
-        raise LineworkError(
-            f"{os.fspath(path)}: JSON holds one view, not a sheet; "
-            "write .svg, .dxf, .pdf, .png or .hpgl, or use `linework draw`"
-        )
-    return suffix
-
-
-def encode_sheet(sheet: Sheet, suffix: str, **page_options: Any) -> bytes:
-    """As `encode`, for a sheet."""
-    from linework.sheets import sheet as sheets
-
-    options = sheets.sheet_options(**page_options)
-    return _encode_page(sheets.compose(sheet, options, MEDIA[suffix]), suffix, options)
+    return encode_page(compose(drawing, options, MEDIA[suffix]), suffix, options)
 
 
 def to_image(drawing: Drawing, **page_options: Any) -> Image:
@@ -103,7 +83,7 @@ def _json(value: Any, depth: int = 2) -> str:
     return _DUMP(value)
 
 
-def _encode_page(page: Page, suffix: str, options: PageOptions) -> bytes:
+def encode_page(page: Page, suffix: str, options: PageOptions) -> bytes:
     writer = import_module(f"linework.writers{suffix}")
     data: bytes = writer.encode(finished(page, MEDIA[suffix], options), options)
     return data

@@ -48,6 +48,10 @@ def _reasons(
 ) -> dict[str, str]:
     """For each option that these formats would pass over, why."""
     media = [MEDIA[suffix] for suffix in formats if suffix in MEDIA]
+    if not media and on_sheet:
+        layout = ("scale", "paper", "landscape", "fit", "margin")
+        looks = (name for name in page_keywords(given) if name not in layout)
+        return dict.fromkeys(looks, "JSON holds a sheet's layout, and not its looks")
     if not media:
         return dict.fromkeys(page_keywords(given), "JSON holds the drawing, and no page")
     painted = [medium for medium in media if not (medium.needs_pen or settings.get("plotter"))]

@@ -1,11 +1,11 @@
-"""PDF: one page at true size, with a layer that can be switched off for each kind of line."""
+"""PDF: pages at true size, with a layer that can be switched off for each kind of line."""
 
 from __future__ import annotations
 
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from reportlab.pdfbase import pdfdoc
@@ -31,33 +31,48 @@ STEPS = ("# # m", " # # l", " # # # # # # c")
 
 
 def encode(page: Page, options: PageOptions) -> bytes:
-    if max(page.size) > LONGEST_SIDE:
+    return encode_all([page])
+
+
+def encode_all(pages: Sequence[Page]) -> bytes:
+    """The pages are all of one size."""
+    width, height = pages[0].size
+    if max(width, height) > LONGEST_SIDE:
         warnings.warn(
-            f"the page is {max(page.size):.0f} mm long, and some PDF readers show only "
+            f"the page is {max(width, height):.0f} mm long, and some PDF readers show only "
             f"{LONGEST_SIDE} mm; give a --paper or a --scale",
             LineworkWarning,
             stacklevel=2,
         )
-    return document(page, (page.size[0] * POINTS_PER_MM, page.size[1] * POINTS_PER_MM))
+    return document(pages, (width * POINTS_PER_MM, height * POINTS_PER_MM))
 
 
-def document(page: Page, size: tuple[float, float], *, compress: bool = True) -> bytes:
-    """The page, as large as fits in the middle of a sheet of this size in points."""
+def document(pages: Sequence[Page], size: tuple[float, float], *, compress: bool = True) -> bytes:
+    """Each page, as large as fits in the middle of a sheet of this size in points."""
     output = io.BytesIO()
     canvas = Canvas(output, pagesize=size, invariant=True, pageCompression=int(compress))
     canvas.setCreator("linework")
-    canvas.setTitle(page.title or "")
+    canvas.setTitle(pages[0].title or "")
     canvas.setAuthor("")
     canvas.setSubject("")
+    names = list(dict.fromkeys(name for page in pages for name in page.layers()))
+    for page in pages:
+        _paint(canvas, page, size, names)
+    _declare_layers(canvas, names)
+    canvas.save()
+    return output.getvalue()
+
+
+def _paint(canvas: Canvas, page: Page, size: tuple[float, float], layers: list[str]) -> None:
     if page.background is not None:
         canvas.addLiteral(f"{_rgb(page.background)} rg 0 0 {size[0]:f} {size[1]:f} re f")
     factor = min(size[0] / page.size[0], size[1] / page.size[1])
     x, y = ((outer - factor * inner) / 2 for outer, inner in zip(size, page.size, strict=True))
     canvas.addLiteral(f"{factor:.12f} 0 0 {factor:.12f} {short(x)} {short(y)} cm 1 J 1 j")
 
-    layers, places = page.layers(), decimals(page)
-    for number, (fills, strokes, texts) in enumerate(layers.values()):
-        canvas.addLiteral(f"/OC /L{number} BDC")
+    places = decimals(page)
+    for name, (fills, strokes, texts) in page.layers().items():
+        canvas.addLiteral(f"/OC /L{layers.index(name)} BDC")
         for fill in fills:
             canvas.addLiteral(
                 "\n".join([f"{_rgb(fill.color)} rg", *_paths(fill.rings, places), "f*"])
@@ -68,9 +83,6 @@ def document(page: Page, size: tuple[float, float], *, compress: bool = True) ->
             _text(canvas, text)
         canvas.addLiteral("EMC")
     canvas.showPage()
-    _declare_layers(canvas, list(layers))
-    canvas.save()
-    return output.getvalue()
 
 
 def _rgb(color: int) -> str:
@@ -147,7 +159,8 @@ def _declare_layers(canvas: Canvas, names: list[str]) -> None:
         Properties={f"L{number}": group for number, group in enumerate(groups)}
     )
     resources.basicFonts()
-    document.Pages.pages[-1].Resources = resources
+    for page in document.Pages.pages:
+        page.Resources = resources
     catalog = document.Catalog
     catalog.__NoDefault__ = [*catalog.__NoDefault__, "OCProperties"]
     catalog.OCProperties = table({"OCGs": array(groups), "D": table({"Order": array(groups)})})

@@ -30,7 +30,7 @@ def encode(page: Page, options: PageOptions) -> bytes:
 
 
 def image(page: Page, options: PageOptions) -> Image.Image:
-    data = pdf.document(page, _pixels(page, options), compress=False)
+    data = pdf.document([page], _pixels(page, options), compress=False)
     with _pdfium:
         document = pypdfium2.PdfDocument(data)
         try:

@@ -51,7 +51,7 @@ def save_scene(
     models = scene.origin.models
     is_copy = len(models) == 1 and format_suffix(models[0]) == SCENE_SUFFIX
     _check_target(path, scene, is_copy)
-    document = _copy_of(models[0], path) if is_copy else _referring_to(models, path)
+    document = _copy_of(models[0], path) if is_copy else referring_to(models, path)
 
     for key in ("hide", "move", "camera"):
         document.pop(key, None)
@@ -108,7 +108,7 @@ def _copy_of(source: Path, path: Path) -> TOMLDocument:
     return document
 
 
-def _referring_to(models: tuple[Path, ...], path: Path) -> TOMLDocument:
+def referring_to(models: tuple[Path, ...], path: Path) -> TOMLDocument:
     """Either way the bodies have the ids that `load` gives them."""
     import tomlkit
 

@@ -7,27 +7,25 @@ import math
 import numpy as np
 
 from linework.arrays import Bools, Floats, owners
+from linework.brep.features.forms import LEAN, OUT_OF_ROUND
 from linework.drawing.drawing import Drawing
 from linework.geometry.vectors import length
-from linework.sheets.cylinders import LEAN, OUT_OF_ROUND, Cylinders
+from linework.sheets.cylinders import Cylinders
 
 OVERSHOOT = 2.0  # mm on paper beyond the feature
 SMALLEST_RADIUS = 0.5  # mm on paper; a mark would blot out a smaller hole
 SHORTEST = 0.5  # mm on paper; a shorter remnant between other lines is dropped
 ONE_LINE = 0.05  # mm on paper between two lines that no pen could tell apart
-# A circle gets a mark when this much of it is drawn; a cylinder a line when this much of each side.
+# A circle gets a mark when this much of it is drawn; a cylinder a line when this much of a side.
 LEAST_SWEEP = math.pi / 2
 LEAST_SIDE = 0.2
 
 
-def center_lines(drawing: Drawing, cylinders: Cylinders, scale: float, also: Floats) -> Floats:
-    """(n, 2, 2) on paper, about the view's origin. None lies on another, or on the view's own ink.
-
-    `also` are further lines of the same kind.
-    """
+def center_lines(drawing: Drawing, cylinders: Cylinders, scale: float) -> Floats:
+    """(n, 2, 2) on paper, about the view's origin. They may overlap."""
     sides, circles = _straight_steps(drawing) * scale, _circles(drawing)
     circles[:, :3] *= scale
-    lines = list(also)
+    lines = []
     reach = 2 * drawing.tolerance * scale
     if (section := drawing.section) is not None:  # a cylinder that is cut away gets no line
         beyond = (cylinders.ends - section.point) @ section.normal / math.hypot(*section.normal)
@@ -47,9 +45,9 @@ def center_lines(drawing: Drawing, cylinders: Cylinders, scale: float, also: Flo
             continue
         along = (ends[1] - ends[0]) / shown
         drawn = (_spans(sides, ends[0], along, side, near) for side in (-radius, radius))
-        if all(np.ptp(spans.clip(0, shown), axis=1).sum() >= LEAST_SIDE * shown for spans in drawn):
+        if any(np.ptp(spans.clip(0, shown), axis=1).sum() >= LEAST_SIDE * shown for spans in drawn):
             lines.append(ends + np.outer([-OVERSHOOT, OVERSHOOT], along))
-    return _without_overlaps(np.array(lines).reshape(-1, 2, 2), sides)
+    return np.array(lines).reshape(-1, 2, 2)
 
 
 def _straight_steps(drawing: Drawing) -> Floats:
@@ -85,7 +83,7 @@ def _spans(lines: Floats, base: Floats, along: Floats, offset: float, near: floa
     return np.sort((lines[_is_on(lines, base, along, offset, near)] - base) @ along, axis=1)
 
 
-def _without_overlaps(lines: Floats, ink: Floats) -> Floats:
+def without_overlaps(lines: Floats, ink: Floats) -> Floats:
     """Merge collinear lines, and remove the stretches that lie on `ink`."""
     laid = []
     lines = lines[np.argsort(-length(lines[:, 1] - lines[:, 0]), kind="stable")]

@@ -1,0 +1,88 @@
+"""Bores and shafts: the patches that lie side by side on one cylinder."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from linework.arrays import Floats
+from linework.brep.features.elements import Form, Patch, across
+from linework.brep.features.forms import OUT_OF_ROUND
+from linework.brep.features.part import Part
+from linework.brep.tolerances import MAX_TURN
+from linework.geometry.vectors import cross, length, perpendicular
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    patches: tuple[Patch, ...]  # the largest first
+    ends: Floats  # (2, 3) on its axis
+
+    @property
+    def axis(self) -> Floats:
+        return self.patches[0].axis
+
+    @property
+    def radius(self) -> float:
+        return self.patches[0].radius
+
+    @property
+    def is_bore(self) -> bool:
+        return self.patches[0].is_concave
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has opposite sides, as a shaft with flats or a gear's tips, and no fillet."""
+        return bool(self._gaps.max() < math.pi - MAX_TURN / 2)
+
+    @property
+    def turn(self) -> float:
+        """The share of a full turn that its patches cover."""
+        return 1 - float(self._gaps[self._gaps > 2 * MAX_TURN].sum()) / math.tau
+
+    def span(self, direction: Floats) -> tuple[float, float]:
+        lows, highs = zip(*(patch.span(direction) for patch in self.patches), strict=True)
+        return min(lows), max(highs)
+
+    @cached_property
+    def _gaps(self) -> Floats:
+        """The angles between its points, around its axis."""
+        x = perpendicular(self.axis)
+        spokes = np.concatenate([patch.points for patch in self.patches]) - self.ends[0]
+        angles = np.sort(np.arctan2(spokes @ cross(self.axis, x), spokes @ x))
+        return np.diff(angles, append=angles[0] + math.tau)
+
+
+def find_rounds(part: Part) -> list[Round]:
+    """Every cylindrical patch is in one. The largest come first."""
+    patches = sorted((p for p in part.patches if p.form is Form.CYLINDER), key=lambda p: -p.area)
+    ends = np.reshape([_ends(patch) for patch in patches], (-1, 2, 3))
+    radius = np.array([-p.radius if p.is_concave else p.radius for p in patches])
+    is_free, rounds = np.ones(len(patches), bool), []
+    for row, patch in enumerate(patches):
+        if not is_free[row]:
+            continue
+        slack = part.slack if patch.is_exact else OUT_OF_ROUND * patch.radius
+        alike = np.flatnonzero(is_free & (np.abs(radius - radius[row]) <= slack))
+        offsets = ends[alike] - patch.center
+        is_coaxial = length(across(offsets, patch.axis)).max(axis=1) <= slack
+        alike, heights = alike[is_coaxial], np.sort(offsets[is_coaxial] @ patch.axis, axis=1)
+        is_own = alike == row
+        while True:
+            low, high = heights[is_own].min(), heights[is_own].max()
+            is_beside = (heights[:, 1] > low + slack) & (heights[:, 0] < high - slack)
+            if not (is_beside & ~is_own).any():
+                break
+            is_own |= is_beside
+        is_free[alike[is_own]] = False
+        own = tuple(patches[number] for number in alike[is_own])
+        rounds.append(Round(own, patch.center + np.outer([low, high], patch.axis)))
+    return rounds
+
+
+def _ends(patch: Patch) -> Floats:
+    heights = (patch.points - patch.center) @ patch.axis
+    return np.asarray(patch.center + np.outer([heights.min(), heights.max()], patch.axis))

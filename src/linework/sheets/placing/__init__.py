@@ -1,0 +1,1 @@
+"""Finding room for annotations around one view, at one scale."""

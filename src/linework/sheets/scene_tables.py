@@ -1,0 +1,193 @@
+"""A sheet in a scene file: reading `[sheet]` and its tables, and writing a draft of them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from linework.brep.features.elements import Corner, Edge, Patch
+from linework.errors import LineworkError
+from linework.readers.content import format_suffix
+from linework.readers.formats import SCENE_SUFFIX
+from linework.readers.options import ReadOptions
+from linework.readers.scene_file.camera_table import KEYS as CAMERA_KEYS
+from linework.readers.scene_file.document import SceneDocument, checked_table, flag, text
+from linework.readers.scene_file.saving import referring_to
+from linework.scene import Scene, values
+from linework.sheets.annotations import wanted
+from linework.sheets.document import Call, Document
+from linework.sheets.references import ANYTHING, Wanted, reference_to
+from linework.sheets.script import VERBS, VIEW_VERBS, run
+
+
+def _choice(*known: str) -> Callable[[Any, str], str]:
+    def check(value: Any, what: str) -> str:
+        if text(value, what).lower() not in known:
+            raise LineworkError(f"there is no {what} {value!r}; {values.suggestion(value, known)}")
+        return str(value).lower()
+
+    return check
+
+
+def _lettering(value: Any, what: str) -> str:
+    """A number or a date may be written without quotes."""
+    return text(value, what) if isinstance(value, bool | list | dict) else str(value)
+
+
+def _fields(value: Any, what: str) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        raise LineworkError(
+            f"{what} must be a table, such as {{ finish = 'anodised' }}, not {value!r}"
+        )
+    return {str(name): _lettering(own, str(name)) for name, own in value.items()}
+
+
+KEYS: dict[str, Callable[[Any, str], Any]] = {
+    **dict.fromkeys(
+        ("title", "number", "author", "date", "material", "general", "revision"), _lettering
+    ),
+    "fields": _fields,
+    "standard": _choice("iso", "asme"),
+    "projection": _choice("first", "third"),
+    **dict.fromkeys(("inches", "centers", "auto"), flag),
+    **{
+        key: CAMERA_KEYS[key]
+        for key in (
+            "hidden",
+            "tangent",
+            "wires",
+            "time",
+            "paper",
+            "scale",
+            "fit",
+            "margin",
+            "landscape",
+        )
+    },
+}
+
+
+class SheetTables:
+    """Those of the scene file that a scene was loaded from, if it was."""
+
+    def __init__(self, scene: Scene) -> None:
+        models = scene.origin.models
+        is_scene_file = len(models) == 1 and format_suffix(models[0]) == SCENE_SUFFIX
+        self._file = SceneDocument(models[0], ReadOptions()) if is_scene_file else None
+        self._tables: Mapping[str, Any] = {}
+        self.settings: dict[str, Any] = {}
+        if self._file is not None:
+            with self._file.at("sheet"):
+                self._tables = checked_table(
+                    self._file.tables.get("sheet", {}), "[sheet]", (*KEYS, *VERBS)
+                )
+            for key in self._tables.keys() & KEYS:
+                with self._file.at("sheet", key):
+                    self.settings[key] = KEYS[key](self._tables[key], key)
+
+    def apply(self, document: Document) -> None:
+        """Views come before annotations, and a parent before the views that are derived from it."""
+        if self._file is None:
+            return
+        calls = []
+        for verb in VERBS:
+            tables = self._tables.get(verb, [])
+            with self._file.at("sheet", verb):
+                if not isinstance(tables, list) or not all(isinstance(own, dict) for own in tables):
+                    raise LineworkError(
+                        f"begin each {verb} with [[sheet.{verb}]], in double brackets"
+                    )
+            calls += [(index, Call(verb, table)) for index, table in enumerate(tables)]
+
+        def is_waiting(row: int) -> bool:
+            parent = calls[row][1].keywords.get("parent")
+            return isinstance(parent, str) and parent not in document.views
+
+        while calls:
+            views = (row for row, (_, call) in enumerate(calls) if call.verb in VIEW_VERBS)
+            index, call = calls.pop(min(views, key=is_waiting, default=0))
+            with self._file.at(f"sheet.{call.verb}", index=index):
+                run(document, call)
+
+
+def check_draft(path: Path) -> None:
+    if path.suffix.lower() != SCENE_SUFFIX:
+        raise LineworkError(f"{path}: a scene file's name ends in {SCENE_SUFFIX}; rename it")
+    if os.path.lexists(path):
+        raise LineworkError(
+            f"{path} exists, and may have your edits; remove it, or give another name"
+        )
+
+
+def draft(document: Document, path: Path) -> str:
+    """A scene file that refers to the model, and makes this sheet."""
+    import tomlkit
+
+    scene = document.studio.scene
+    file = referring_to(scene.origin.models, Path(os.path.abspath(path)))
+    if scene.omitted:
+        file["hide"] = tomlkit.item(scene.omitted).multiline(True)
+    if camera := {
+        **scene.origin.options,
+        **({"only": [b.id for b in scene.bodies]} if scene.bodies[0].is_invisible else {}),
+    }:
+        file["camera"] = camera
+    head = {
+        key: document.settings[key] for key in KEYS if key in document.settings and key != "auto"
+    }
+    lines = [tomlkit.dumps(file), "[sheet]", *_assignments(head)]
+    for verb, keywords in sorted(document.calls, key=lambda call: VERBS.index(call.verb)):
+        usable = _usable(document, verb)
+        lines += ["", f"[[sheet.{verb}]]"]
+        lines += _assignments({key: _plain(document, own, usable) for key, own in keywords.items()})
+    return "\n".join([*lines, ""])
+
+
+def _assignments(table: Mapping[str, Any]) -> list[str]:
+    """Each on one line, but for a long list."""
+    import tomlkit
+
+    def written(value: Any) -> str:
+        if isinstance(value, Mapping):
+            return f"{{ {', '.join(f'{tomlkit.key(k).as_string()} = {written(own)}' for k, own in value.items())} }}"
+        return (
+            f"[{', '.join(map(written, value))}]"
+            if isinstance(value, list | tuple)
+            else tomlkit.item(value).as_string()
+        )
+
+    lines = []
+    for key, value in table.items():
+        line = f"{key} = {written(value)}"
+        if len(line) > 100 and isinstance(value, list):
+            line = "\n".join([f"{key} = [", *(f"    {written(own)}," for own in value), "]"])
+        lines.append(line)
+    return lines
+
+
+def _usable(document: Document, verb: str) -> Wanted:
+    studio = document.studio
+    if verb in ("diameter", "radius"):
+        return wanted.circles(studio, tubes=verb == "radius")
+    own = {
+        "hole": wanted.holes,
+        "hole_table": wanted.holes,
+        "pocket": wanted.pockets,
+        "chamfer": wanted.chamfers,
+    }
+    return ANYTHING if verb == "note" else own.get(verb, wanted.measurable)(studio)
+
+
+def _plain(document: Document, value: Any, usable: Wanted) -> Any:
+    if isinstance(value, Patch | Edge | Corner):
+        return reference_to(document.studio, value, usable)
+    if isinstance(value, Mapping):
+        inner = wanted.pockets(document.studio) if "pocket" in value else usable
+        return {key: _plain(document, own, inner) for key, own in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(document, own, usable) for own in value]
+    return value.item() + 0.0 if isinstance(value, np.floating) else value

@@ -102,7 +102,10 @@ def lettered(text: str, height: float = LETTER) -> Label:
         width = max(s[:, 0].max() for s in strokes) if strokes else text_width(run, height)
         box = np.array([(0, -DESCENT * height), (width, (1 + ASCENT) * height)])
         if run or not text:
-            texts = (Text(run, (width / 2, 0), height, "middle"),) if run and not strokes else ()
+            own = (
+                Text(run, (0, 0), height) if parts else Text(run, (width / 2, 0), height, "middle")
+            )
+            texts = (own,) if run and not strokes else ()
             parts.append(Label(run, box, texts, strokes))
     return replace(row(parts, SPACE * height), text=text)
 

@@ -56,7 +56,7 @@ def _view(board: Board, origin: Floats) -> dict[str, Any]:
         "up": view.axes[1],
         "target": board.picture.studio.target,
         "origin": origin,
-        "box": (box_of(board.outline) + origin).ravel(),
+        "box": (box_of(board.picture.points) * board.scale + origin).ravel(),
         "hidden": view.hidden,
         "sections": [str(cut.section) for cut in view.cuts if cut.section],
         "labels": [

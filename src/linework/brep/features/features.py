@@ -44,23 +44,22 @@ class Features(Part):
 
     @cached_property
     def pocket_of(self) -> dict[Patch, Pocket]:
-        return {patch: pocket for pocket in self.pockets for patch in pocket.patches}
+        floors = {patch: pocket for pocket in self.pockets for patch in pocket.patches}
+        return floors | {wall: pocket for pocket in self.pockets for wall in pocket.walls}
 
     @cached_property
     def lettering(self) -> set[Patch]:
-        return find_lettering(self)
+        return find_lettering(self, self.rounds)
 
     @cached_property
     def turned(self) -> Round | None:
         """The bar that the part could be turned from, if one of its shafts is that."""
-        for found in self.rounds:
-            if found.is_whole and not found.is_bore:
-                widest = length(across(self.points - found.ends[0], found.axis)).max()
-                lathed = (
-                    p.area for p in self.patches if self.is_on_axis(p, found.ends[0], found.axis)
-                )
-                if widest <= found.radius + self.slack or 2 * sum(lathed) > self.area:
-                    return found
+        shafts = (found for found in self.rounds if not found.is_bore and found.is_whole)
+        for found in sorted(shafts, key=lambda found: -round(found.radius, 6))[:_CANDIDATES]:
+            widest = length(across(self.points - found.ends[0], found.axis)).max()
+            lathed = (p.area for p in self.patches if self.is_on_axis(p, found.ends[0], found.axis))
+            if widest <= found.radius + self.slack or 2 * sum(lathed) > self.area:
+                return found
         return None
 
     @cached_property

@@ -65,7 +65,7 @@ def forms_of(
 
     is_ruled, is_round = (surfaces["profile"] == kind for kind in (Profile.LINE, Profile.CIRCLE))
     is_known, a, b = is_ruled | is_round, surfaces["a"], surfaces["b"]
-    center, along, fitted, miss = _cylinders(corners, normals, start)
+    center, along, fitted, miss, variance = _cylinders(corners, normals, start)
     is_rough = ~is_known & ~is_plane & (miss < OUT_OF_ROUND * np.abs(fitted)) & is_smooth
     is_cone = is_ruled & (np.abs(b) > COPLANAR_ANGLE)
     form = np.select(
@@ -82,7 +82,8 @@ def forms_of(
         slope=b * is_cone,
         tube=b * is_round,
         is_concave=np.where(is_rough, fitted < 0, dot(nearest(surfaces, sample)[1], normal) < 0),
-        is_exact=~is_rough | (miss <= slack),
+        # A narrow strip fits many radii, so it has to fit the closer.
+        is_exact=~is_rough | (miss <= slack * variance / 10),
         area=area,
         centroid=centroid,
         sample=sample,
@@ -91,7 +92,8 @@ def forms_of(
 
 
 def _cylinders(corners: Floats, normals: Floats, start: Ints) -> tuple[Floats, ...]:
-    """A point of each one's axis, that axis, its radius (negative in a bore), and its misfit."""
+    """For each: a point of its axis, that axis, its radius (negative in a bore), its misfit, and
+    the variance of its normals."""
     point, normal, start = corners.reshape(-1, 3), normals.reshape(-1, 3), 3 * start
     face, first = owners(start), start[:-1]
 
@@ -108,4 +110,4 @@ def _cylinders(corners: Floats, normals: Floats, start: Ints) -> tuple[Floats, .
     center = mean(flat) - radius[:, None] * mean(normal)
     miss = np.maximum.reduceat(length(offset - radius[face, None] * turn), first)
     is_bent = (spread[:, 0] < LEAN**2) & (variance > LEAN)
-    return center, axis, radius, np.where(is_bent, miss, np.inf)
+    return center, axis, radius, np.where(is_bent, miss, np.inf), variance

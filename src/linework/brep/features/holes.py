@@ -56,6 +56,13 @@ class Hole:
         return min(self.steps, key=lambda step: round(step.diameter, 6))
 
     @property
+    def has_flat_mouth(self) -> bool:
+        """Whether it begins in a face that is square to it, from which depths can be measured."""
+        beside = (other for patch in self.patches for other in patch.neighbours)
+        lids = (p for p in beside if p.form is Form.PLANE and are_parallel(p.axis, self.axis))
+        return any(abs((lid.origin - self.mouth) @ self.axis) < self.length / 1000 for lid in lids)
+
+    @property
     def is_plain(self) -> bool:
         """Whether it only widens toward its open ends, so that it has no groove."""
         sizes, waist = [step.diameter for step in self.steps], self.steps.index(self.narrowest)

@@ -11,7 +11,7 @@ from linework.arrays import NONE, Floats, Ints, components, groups, link_keys, s
 from linework.brep.features.elements import Circle, Corner, Edge, Form, Patch, across, are_parallel
 from linework.brep.features.forms import forms_of
 from linework.brep.model import Model
-from linework.brep.tessellate.face_surfaces import transformed
+from linework.brep.tessellate.face_surfaces import revolved_surfaces, transformed
 from linework.brep.tessellate.mesher import normals_of
 from linework.brep.tessellation import EdgeKind, Tessellation
 from linework.geometry.vectors import cross, cross_2d, diagonal, dot, length, perpendicular, unit
@@ -103,9 +103,12 @@ class Part:
             return []
         order = np.argsort(self.triangle_patch, kind="stable")
         start = starts(np.bincount(self.triangle_patch))
-        surfaces = transformed(mesh.face_surface, self.matrix)[
-            mesh.triangle_face[order[start[:-1]]]
-        ]
+        # The mesh forgets a surface that its edges stray from, but that is still the one meant.
+        is_curved = mesh.normals is not None and not self.model.is_mesh
+        own = (
+            revolved_surfaces(self.model.tables.packed_surfaces) if is_curved else mesh.face_surface
+        )
+        surfaces = transformed(own, self.matrix)[mesh.triangle_face[order[start[:-1]]]]
         forms = forms_of(
             self.points[mesh.triangles[order]],
             self._normals[order],

@@ -36,15 +36,19 @@ class Pocket:
 
 def find_pockets(part: Part) -> list[Pocket]:
     done: set[Edge] = set()
-    pockets = []
+    pockets: list[Pocket] = []
+    taken: set[Patch] = set()  # a wall that runs on into a second pocket stays with the first
     for edge in part.edges:
         if edge not in done and edge.direction is not None and _joins_walls(edge, edge.direction):
             walls, joints = _ring(edge, edge.direction)
             done.update(joints)
-            if len(walls) == len(joints) and (
-                pocket := _pocket(part, walls, joints, edge.direction)
+            if (
+                len(walls) == len(joints)
+                and taken.isdisjoint(walls)
+                and (pocket := _pocket(part, walls, joints, edge.direction))
             ):
                 pockets.append(pocket)
+                taken.update(walls)
     return pockets
 
 

@@ -22,14 +22,21 @@ ON_SURFACE = 0.1
 def with_surfaces(mesh: Tessellation, surfaces: Sequence[Surface | None]) -> Tessellation:
     """The mesh with those of its faces' surfaces on which their points really lie."""
     packed = Packed.of(surfaces)
-    table, misses = np.zeros(len(packed), SURFACE), np.zeros(len(packed))
-    if (is_revolved := packed.are(Cylinder, Cone, Sphere, Torus)).any():
-        kernels = Kernels()
+    table = revolved_surfaces(packed)
+    if table["profile"].any():
+        kernels, misses = Kernels(), np.zeros(len(packed))
         given = kernels.packed(packed), kernels.mesh(mesh)
         kernels.launch("measure_misses", len(packed), *given, misses)
-        is_kept = is_revolved & (misses <= ON_SURFACE * mesh.tolerance)
-        table[is_kept] = _rows(packed, is_kept)
+        table[~(misses <= ON_SURFACE * mesh.tolerance)] = np.zeros((), SURFACE)
     return replace(mesh, face_surface=table)
+
+
+def revolved_surfaces(packed: Packed) -> Surfaces:
+    """A row for each surface: UNKNOWN unless it is a cylinder, a cone, a sphere or a torus."""
+    table = np.zeros(len(packed), SURFACE)
+    if (is_revolved := packed.are(Cylinder, Cone, Sphere, Torus)).any():
+        table[is_revolved] = _rows(packed, is_revolved)
+    return table
 
 
 def transformed(surfaces: Surfaces, matrix: Floats) -> Surfaces:

@@ -82,7 +82,8 @@ def locus_of(studio: Studio, element: Element) -> Locus:
     part = studio.part(element.body)
     own = part.hole_of[element].patches if element in part.hole_of else (element,)
     walls = tuple(patch for patch in own if patch.has_axis)
-    station = Station(element.center, walls, ids, ends, element.radius_at(element.center))
+    is_plain = part.turned is not None and element in part.turned.patches
+    station = Station(element.center, walls, ids, ends, element.radius_at(element.center), is_plain)
     return Locus(station, element.axis)
 
 

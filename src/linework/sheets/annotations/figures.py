@@ -32,6 +32,7 @@ class Station:
     ids: tuple[str, ...]
     axis: Floats | None = None  # (2, 3) the ends of the centre line that it is, if it is one
     radius: float = 0.0  # of the circle about that
+    is_plain: bool = False  # it is the axis of a turned part, which needs no lines to be found
 
     def feet(self, picture: Picture, direction: Floats) -> tuple[Floats, float]:
         """The points that an extension line may start from, and their fitness."""
@@ -43,9 +44,9 @@ class Station:
         if self.axis is not None:
             way = unit(self.axis[1] - self.axis[0])
             if picture.looks_along(way) or not way.any():
-                xy, fitness = point[None], BEST if len(ink) else HIDDEN
+                xy, fitness = point[None], BEST if len(ink) or self.is_plain else HIDDEN
             else:
-                is_seen = len(running_along(ink, picture.axes[:2] @ way))
+                is_seen = self.is_plain or len(running_along(ink, picture.axes[:2] @ way))
                 xy, fitness = picture.project(self.axis), FAIR if is_seen else HIDDEN
         elif isinstance(self.elements[0], Patch) and len(ink):
             xy, fitness = ink.reshape(-1, 2), BEST

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import fields
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from linework.brep.features.elements import Patch, are_square
+from linework.brep.features.elements import Patch
 from linework.brep.features.features import Features
 from linework.brep.features.holes import Hole
 from linework.errors import LineworkWarning
 from linework.page.paper import scale_name, standard_scales
+from linework.scene import VIEWS
 from linework.sheets.annotations.figures import HIDDEN, Girth
 from linework.sheets.auto.choosing import Chooser
 from linework.sheets.auto.needs import VITAL, Needs, Size
@@ -27,8 +29,9 @@ from linework.sheets.script import run
 from linework.sheets.views import View
 
 MOST_FACES = 5000  # a part with more is a scan or a lattice, and gets only its overall sizes
-MOST_EXTRAS = 14  # in one view: leaders and angles that are not vital
-SMALLEST_VIEW = 75.0  # mm on paper: if the main view is shorter, larger paper is tried
+MOST_EXTRAS = 18  # in one view: leaders and angles that are not vital
+# Larger paper is tried if the main view is shorter, in mm, or if its ordinates need more sides.
+SMALLEST_VIEW, MOST_CROWDING = 60.0, 1.3
 MOST_NAMED = 8  # faces in the warning
 SEE_MODEL = "UNDIMENSIONED GEOMETRY IS AS IN THE 3D MODEL"
 
@@ -42,11 +45,15 @@ class Attempt(NamedTuple):
 
 def add_automatically(document: Document, *, with_iso: bool) -> None:
     part, why_not = _the_part(document)
+    given = list(document.views.values())
     needs, chooser, trials = _plan(document, part)
     chooser.add(trials)
     bar = part.turned if part else None
     view_of = _views_of(document, needs.sizes)
     axes = [Axis(document, needs, axis, view_of, bar) for axis in range(3)]
+    used = {*given, *view_of.values(), *(view for axis in axes for view in axis.used())}
+    if part and _drop_views(document, used):
+        axes = [Axis(document, needs, axis, view_of, bar) for axis in range(3)]
     best = _best_attempt(document, part, needs, view_of, axes)
     if with_iso and not any(view.is_pictorial for view in document.views.values()):
         best = best._replace(document=_with_iso(best.document, needs, best.scale))
@@ -101,6 +108,19 @@ def _plan(document: Document, part: Features | None):  # type: ignore[no-untyped
         called_out |= unseen
 
 
+def _drop_views(document: Document, used: set[View]) -> bool:
+    """Those that came to have nothing on them. Whether there were any."""
+    idle = []
+    for view in reversed(document.views.values()):
+        if view in used and view.parent:
+            used.add(view.parent)
+        idle += [view.name] * (view not in used and view is not next(iter(document.views.values())))
+    for name in idle:
+        del document.views[name]
+    document.calls = [call for call in document.calls if call.keywords.get("name") not in idle]
+    return bool(idle)
+
+
 def _views_of(document: Document, sizes: Sequence[Size]) -> dict[Size, View]:
     """Like things stay together: in the view that shows the most of them best."""
     views = [view for view in document.views.values() if not view.explode]
@@ -115,10 +135,16 @@ def _views_of(document: Document, sizes: Sequence[Size]) -> dict[Size, View]:
         is_seen = fitness.max(axis=1) > HIDDEN
         if verb in ("radius", "chamfer"):  # one leader speaks for them all
             if is_seen.any():
-                best = max(
-                    range(len(views)), key=lambda n: (fitness[:, n].max(), fitness[:, n].sum())
+                load = Counter(view for _, view in {(s.likeness or s, v) for s, v in found.items()})
+                merits = zip(
+                    fitness.max(axis=0),
+                    fitness.sum(axis=0).round(6),
+                    (-load[v] for v in views),
+                    strict=True,
                 )
-                found |= dict.fromkeys(group, views[best])
+                found |= dict.fromkeys(
+                    group, max(zip(merits, views, strict=True), key=itemgetter(0))[1]
+                )
             continue
         has_hidden = np.array([view.hidden for view in views])
         merit = np.where(is_seen[:, None], fitness, fitness * (1 + 10 * has_hidden))
@@ -208,28 +234,21 @@ def _attempt(
         document,
         scale,
         left,
-        longest >= SMALLEST_VIEW and not any(axis.lost(scale) for axis in axes),
+        longest >= SMALLEST_VIEW and all(axis.crowding(scale) <= MOST_CROWDING for axis in axes),
     )
 
 
 def _with_iso(document: Document, needs: Needs, scale: float) -> Document:
     """From the corner that the other views look from, if there is room for it at some scale."""
-    main, *others = [
-        view for view in document.views.values() if view.kind == "view"
-    ] or document.views.values()
-    corner = main.axes[2].copy()
-    for axis, usual in zip(main.axes[:2], (1, 1), strict=True):
-        sides = [
-            float(view.axes[2] @ axis) for view in others if not are_square(view.axes[2], axis)
-        ]
-        corner += axis * (usual if not sides or max(sides) > 0 else -usual)
-    keywords = {
-        "direction": (corner.round(12) + 0.0).tolist(),
-        "up": way_of(main.axes[1]),
-        "name": "iso",
-    }
-    if "iso" in document.views:
-        del keywords["name"]
+    ways = np.array([view.axes[2] for view in document.views.values() if view.kind == "view"])
+    usual = np.array(VIEWS["iso"])
+    sides = ways.reshape(-1, 3) @ needs.frame.T * usual
+    corner = np.where((sides < -0.5).any(axis=0) & ~(sides > 0.5).any(axis=0), -usual, usual)
+    keywords: dict[str, object] = {"direction": (corner @ needs.frame).tolist(), "name": "iso"}
+    if not np.array_equal(needs.frame, np.eye(3)):
+        keywords["up"] = way_of(needs.frame[2])
+    elif np.array_equal(corner, usual):
+        keywords = {"direction": "iso"}
     for own in islice(standard_scales(scale), 3):
         trial = document.copy()
         run(trial, Call("view", keywords | ({} if own == scale else {"scale": scale_name(own)})))

@@ -13,7 +13,7 @@ from linework.brep.features.elements import Element, Patch, are_parallel, are_sq
 from linework.brep.features.rounds import Round
 from linework.scene import VIEWS, Section
 from linework.sheets import derived
-from linework.sheets.annotations.figures import BEST, FAIR, HIDDEN
+from linework.sheets.annotations.figures import BEST, FAIR, HIDDEN, OBLIQUE
 from linework.sheets.auto.needs import USUAL, VITAL, Level, Needs
 from linework.sheets.auto.places import clusters, fitness_of
 from linework.sheets.auto.survey import way_of
@@ -28,7 +28,9 @@ WORTH_A_VIEW, WORTH_A_SECTION = 0.9, 1.3
 MOST_SECTIONS, SECTIONS_TRIED = 3, 7
 TALL = 1.25  # a main view that is this many times as tall as wide is laid on its side
 MOST_HIDDEN = 70  # segments: more would make a view harder to read, not easier
+EDGE_OF_A_PLATE = 0.06  # a view this narrow for its length has no room for them
 _OVERALL = 100 * VITAL
+_MERITS = (HIDDEN, OBLIQUE, FAIR, BEST), (0.0, 0.3, 0.85, 1.0)  # of each fitness
 
 
 @dataclass(eq=False)
@@ -175,12 +177,13 @@ class Chooser:
         found = np.array(fitness, float)
         if self.bar is not None and view.kind != "detail":  # its diameter is its size across
             found[-3:][[are_square(axis, self.bar.axis) for axis in self.needs.frame]] = BEST
-        return Trial(view, self._weights * np.where(found > HIDDEN, found, 0), is_given, through)
+        return Trial(view, self._weights * np.interp(found, *_MERITS), is_given, through)
 
     def _surplus(self, trial: Trial, chosen: Sequence[Trial]) -> float:
         best = np.max([0 * trial.merits, *(own.merits for own in chosen)], axis=0)
         worth = WORTH_A_SECTION if trial.view.kind == "section" else WORTH_A_VIEW
-        return float((trial.merits - best).clip(0).sum()) - worth
+        # Each further view takes room from all the others.
+        return float((trial.merits - best).clip(0).sum()) - worth * max(len(chosen) - 1, 1) ** 1.5
 
     def _sections(self, outside: Sequence[Trial], given: Sequence[Trial]) -> list[Trial]:
         """Through what no view from outside shows well."""
@@ -254,7 +257,9 @@ class Chooser:
         """Hidden lines are drawn where they are few, unless a section shows the inside."""
         if self.document.settings.get("hidden") is not None and not own.is_needed_hidden:
             return {}
-        if not own.is_needed_hidden and any(other.view.kind == "section" for other in chosen):
+        sizes = np.ptp(self.document.picture(own.view).points, axis=0)
+        is_cut = any(other.view.kind == "section" for other in chosen)
+        if not own.is_needed_hidden and (is_cut or sizes.min() < EDGE_OF_A_PLATE * sizes.max()):
             return {}
         drawing = self.document.studio.drawing(replace(own.view, hidden=True), None, None)
         return (

@@ -32,7 +32,7 @@ from linework.sheets.studio import Studio
 from linework.sheets.style import Style
 
 # Of the part's diagonal: a longer bevel is a sloping face, and a centre farther out is not drawn.
-LONGEST_CHAMFER, FARTHEST_CENTER = 0.08, 0.15
+LONGEST_CHAMFER, FARTHEST_CENTER = 0.05, 0.15
 SLIGHT_AREA = 4e-4  # of the part's: a smaller face is a detail
 MOST_ANGLES = 5  # a part with more slopes has their corners placed instead
 NARROW_BORE = 1 / 3  # of a turned part's diameter: such a plain bore is a hole like any other
@@ -138,7 +138,7 @@ class Survey:
     def _holes(self, called_out: Set[Hole]) -> None:
         alike: dict[Hashable, list[Hole]] = defaultdict(list)
         for hole in self.part.holes:
-            if self._done.isdisjoint(hole.patches):
+            if self._done.isdisjoint(p for step in hole.steps for p in step.bore.patches):
                 way = hole.axis * (np.sign(hole.axis @ _OFF_ALL_AXES) if hole.is_two_sided else 1)
                 is_square = self._axis_along(way) is not None
                 alike[callouts.hole_wording(hole, self.style), (*way.round(4),) * is_square].append(
@@ -166,7 +166,18 @@ class Survey:
             return False
         if bar is not None and self.part.is_turned_on(hole.narrowest.bore.patches[0]):
             return len(hole.steps) > 1 or widest > 2 * NARROW_BORE * bar.radius
-        return not hole.is_plain or len(hole.steps) > 2
+        # A depth in a callout is read from the face that the view shows.
+        ahead = (other.mouth - hole.mouth for other in self.part.holes if other is not hole)
+        is_behind = any(
+            own @ hole.axis < 0 and length(across(own, hole.axis)) <= self.part.slack
+            for own in ahead
+        )
+        has_depth = len(hole.steps) > 1 or not hole.is_through
+        return (
+            not hole.is_plain
+            or len(hole.steps) > 2
+            or (has_depth and (is_behind or not hole.has_flat_mouth))
+        )
 
     def _in_section(self, hole: Hole) -> None:
         """Its bores, shoulders and chamfers are dimensioned as a shaft's are."""
@@ -239,7 +250,7 @@ class Survey:
 
     def _pockets(self) -> None:
         for pocket in self.part.pockets:
-            if self._done.isdisjoint(pocket.patches):
+            if self._done.isdisjoint(pocket.walls):
                 axis, wall = self._axis_along(pocket.axis), pocket.walls[0]
                 likeness = callouts.pocket_wording(pocket, self.style), axis
                 size = self._size(

@@ -113,7 +113,10 @@ def _center_lines(board: Board, contents: Contents, traces: Floats) -> None:
         for circle in (own for annotation in contents.annotations for own in annotation.circles):
             _bolt_circle(board, circle)
         lines += [_mirror_line(board, *np.reshape(plane, (2, 3))) for plane in contents.symmetries]
-        lines += [_axes_of(board, annotation) for annotation in contents.annotations]
+        axes = [_axes_of(board, annotation) for annotation in contents.annotations]
+        # An arc's centre may lie outside the part, and the rows of dimensions begin beyond it.
+        board.outline = np.concatenate([board.outline, *(own.mean(axis=1) for own in axes)])
+        lines += axes
         if view.is_half and (region := view.cuts[0].region).normal is not None:
             border = next(end for end in region.strip if math.isfinite(end))
             point = picture.studio.target + border * region.normal @ picture.axes[:2]

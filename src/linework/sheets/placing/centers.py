@@ -29,24 +29,27 @@ def center_lines(drawing: Drawing, cylinders: Cylinders, scale: float) -> Floats
     reach = 2 * drawing.tolerance * scale
     if (section := drawing.section) is not None:  # a cylinder that is cut away gets no line
         beyond = (cylinders.ends - section.point) @ section.normal / math.hypot(*section.normal)
-        is_left = beyond.min(axis=1) < cylinders.radius
-        cylinders = Cylinders(cylinders.ends[is_left], cylinders.radius[is_left])
-    seen = drawing.viewpoint.project(cylinders.ends) * scale
+        cylinders = cylinders.take(beyond.min(axis=1) < cylinders.radius)
+    seen, whole = (
+        drawing.viewpoint.project(xyz) * scale for xyz in (cylinders.ends, cylinders.line)
+    )
     depth = length(cylinders.ends[:, 1] - cylinders.ends[:, 0]) * scale
-    for ends, radius, full in zip(seen, cylinders.radius * scale, depth, strict=True):
+    for ends, line, radius, full, is_bar in zip(
+        seen, whole, cylinders.radius * scale, depth, cylinders.is_bar, strict=True
+    ):
         if radius < SMALLEST_RADIUS:
             continue
         shown, near = math.dist(*ends), min(max(reach, OUT_OF_ROUND * radius), radius / 4)
         if shown <= LEAN * full:
             is_same = np.abs(circles[:, :3] - (*ends[0], radius)).max(axis=1) <= near
-            if circles[is_same, 3].sum() >= LEAST_SWEEP:
+            if circles[is_same, 3].sum() >= (0 if is_bar and is_same.any() else LEAST_SWEEP):
                 arms = np.eye(2) * (radius + min(OVERSHOOT, radius))
                 lines += [np.array([ends[0] - arm, ends[0] + arm]) for arm in arms]
             continue
         along = (ends[1] - ends[0]) / shown
         drawn = (_spans(sides, ends[0], along, side, near) for side in (-radius, radius))
         if any(np.ptp(spans.clip(0, shown), axis=1).sum() >= LEAST_SIDE * shown for spans in drawn):
-            lines.append(ends + np.outer([-OVERSHOOT, OVERSHOOT], along))
+            lines.append(line + np.outer([-OVERSHOOT, OVERSHOOT], along))
     return np.array(lines).reshape(-1, 2, 2)
 
 

@@ -85,7 +85,9 @@ def leader(
     for rows in np.split(order, np.arange(AT_ONCE, len(order), AT_ONCE)):
         if cost[rows[0]] >= least:
             break
-        total = cost[rows] + board.label_costs(boxes[rows])
+        total = cost[rows] + board.label_costs(
+            boxes[rows] - [(0, TEXT_GAP), (0, 0)] * np.array(end == "arrow")
+        )
         rows, total = rows[total < least], total[total < least]
         if not len(rows):
             continue

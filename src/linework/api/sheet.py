@@ -15,7 +15,7 @@ from linework.scene import merge_options
 from linework.scene.settings import chosen_bodies
 from linework.scene.values import suggestion
 from linework.sheets import making
-from linework.sheets.auto.auto import add_automatically
+from linework.sheets.auto.auto import dimensioned
 from linework.sheets.document import Document
 from linework.sheets.references import near as near
 from linework.sheets.scene_tables import KEYS
@@ -62,7 +62,7 @@ class Sheet(Script):
 
         Returns the ids of the faces that it left undimensioned, and warns if there are any.
         """
-        add_automatically(self._document, with_iso=iso)
+        self._document = dimensioned(self._document, with_iso=iso)
         return list(self._document.undimensioned or ())
 
     def to_dict(self, **page_options: Any) -> dict[str, Any]:
@@ -81,10 +81,8 @@ class Sheet(Script):
         write_together(files)
 
     def _repr_svg_(self) -> str:
-        """What a notebook shows: the first page."""
-        return next(
-            iter(writer.files(self._whole(), ["{page}.svg"], background="white").values())
-        ).decode()
+        """What a notebook shows."""
+        return writer.files(self._whole(), ["sheet.svg"], background="white")["sheet.svg"].decode()
 
     def _whole(self) -> Document:
         if self._document.views:

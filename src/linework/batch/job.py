@@ -14,7 +14,7 @@ from linework import writers
 from linework.errors import LineworkError, LineworkWarning, warn_of_idle
 from linework.files import temporary_folder
 from linework.page.options import page_keywords
-from linework.scene import Camera, merge_options
+from linework.scene import Camera, Scene, merge_options
 from linework.scene.settings import (
     Settings,
     chosen_bodies,
@@ -75,6 +75,9 @@ def _draw(model: Path, job: Job, result: Result) -> None:
     from linework.readers import load
 
     whole = load(model, **job.reading)
+    if job.settings.get("sheet"):
+        _make_sheet(whole, job, result)
+        return
     renderer, views = None, dict.fromkeys(output.view for output in job.outputs)
     for view in views:
         with _reported(result):
@@ -91,6 +94,19 @@ def _draw(model: Path, job: Job, result: Result) -> None:
                 with _reported(result):
                     suffix = writers.check(path)
                     result.files[path] = writers.encode(drawing, suffix, **page_keywords(settings))
+
+
+def _make_sheet(whole: Scene, job: Job, result: Result) -> None:
+    from linework.sheets.making import make
+    from linework.writers import sheets
+
+    settings = merge_options(whole.camera, job.settings)
+    scene = chosen_bodies(whole, settings)
+    warn_of_idle(idle_settings(scene, job.settings, settings))
+    document = make(scene, job.settings)
+    for output in job.outputs:
+        with _reported(result):
+            result.files |= sheets.files(document, [output.path])
 
 
 @contextmanager

@@ -100,12 +100,14 @@ def distinct_names(models: Sequence[Path]) -> list[str]:
 
 def _idle_for_all(models: Sequence[Path], given: Settings, suffixes: Sequence[str]) -> list[Idle]:
     """The page options that change no model's drawing, whatever its [camera] table adds."""
-    idle = list(idle_page_options(given, given, suffixes))
+    on_sheet = bool(given.get("sheet"))
+    idle = list(idle_page_options(given, given, suffixes, on_sheet=on_sheet))
     for model in models:
         if idle and format_suffix(model) == SCENE_SUFFIX:
             with suppress(LineworkError):  # its own job will report it
                 settings = merge_options(read_camera(SceneDocument(model, ReadOptions())), given)
-                idle = [one for one in idle_page_options(given, settings, suffixes) if one in idle]
+                own = idle_page_options(given, settings, suffixes, on_sheet=on_sheet)
+                idle = [one for one in own if one in idle]
     return idle
 
 
@@ -120,6 +122,14 @@ def _views(
 ) -> dict[str, str | None]:
     """For each view, the text that replaces {view} in a path, and its `Output.view`."""
     aims = [f"--{key}" for key in ("view", "from", "eye") if settings.get(key) is not None]
+    if settings.get("sheet"):
+        framing = ("up", "target", "perspective", "near", "window")
+        aims += ["--views"] * bool(views) + [
+            f"--{k}" for k in framing if settings.get(k) is not None
+        ]
+        if aims:
+            raise LineworkError(f"a sheet has its own views; leave out {aims[0]}")
+        return {"sheet": None}
     if views is None:
         Camera.from_options(dict(settings) | ({} if aims else {"near": None, "up": None}))
         if aims or not any("{view}" in template for template in outputs):

@@ -6,6 +6,7 @@ exit status is then 1.
 Examples:
   linework batch parts/*.step --views iso,front -o 'out/{name}-{view}.svg'
   linework batch parts/*.step --hidden --paper A4 --jobs 4 -o 'pdf/{name}.pdf'
+  linework batch parts/*.step --sheet --auto -o 'sheets/{name}.pdf'
   linework batch parts/*.step --scheduler tcp://HOST:8786 -o 'out/{name}.png'
 """
 
@@ -18,8 +19,9 @@ from linework.cli import options
 from linework.cli.console import report, say
 from linework.cli.page_options import page_options
 from linework.cli.progress import progress
+from linework.cli.sheet_options import NAMES, add_sheet_arguments, flag_of, sheet_options
 from linework.cli.values import count
-from linework.errors import LineworkError
+from linework.errors import LineworkError, warn_of_idle
 
 _BATCH_OPTIONS = ("models", "output", "views", "jobs", "scheduler", "force", "run")
 
@@ -32,6 +34,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     where.add_argument("--jobs", type=count, metavar="N", help="local processes (one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="of a running Dask cluster")
     group.add_argument("--force", action="store_true", help="also draw what is up to date")
+    add_sheet_arguments(parser).add_argument(
+        "--sheet", action="store_const", const=True, help="make sheets, as `linework sheet` does"
+    )
     options.add_drawing_arguments(parser)
 
 
@@ -43,6 +48,13 @@ def run(args: Namespace) -> int:
 
     views = None if args.views is None else args.views.split(",")
     settings = {key: value for key, value in vars(args).items() if key not in _BATCH_OPTIONS}
+    if args.sheet or args.auto:
+        settings |= sheet_options(args) | {"sheet": True}
+    else:
+        warn_of_idle(
+            (flag_of(key), "there is no --sheet") for key in NAMES if settings.pop(key) is not None
+        )
+        del settings["sheet"]
     reading = options.reader_options(args)
     jobs = jobs_of(args.models, args.output, views, reading, settings | page_options(args))
     tally = draw_all(

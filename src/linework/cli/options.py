@@ -193,9 +193,8 @@ def _idle_on_pages(given: Settings, settings: Settings) -> Iterator[Idle]:
     if not isinstance(paths, list):  # the viewer, whose keys can switch these on later
         paths, given = [paths or "drawing.svg"], {**given, "facets": None}
         settings = {**settings, **dict.fromkeys(_VIEWER_SWITCHES, True)}
-    is_sheet = "title" in given
     suffixes = [os.path.splitext(path)[1].lower() for path in paths]
-    return idle_page_options(given, settings, suffixes, on_sheet=is_sheet)
+    return idle_page_options(given, settings, suffixes, on_sheet="title" in given)
 
 
 def camera_from(args: Namespace, scene: Scene) -> Camera:

@@ -40,6 +40,10 @@ def add_sheet_arguments(parser: ArgumentParser) -> _ArgumentGroup:
     return group
 
 
+def flag_of(name: str) -> str:
+    return f"--no-{name}" if name in ("iso", "dimensions", "centers") else f"--{name}"
+
+
 def sheet_options(args: Namespace) -> dict[str, Any]:
     """Those that `Sheet` knows by other names."""
     fields = {}

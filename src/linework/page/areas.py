@@ -113,7 +113,7 @@ def _sides(rings: Paths, area: Ints) -> tuple[Floats, Floats, Ints]:
 def _patterns(
     rings: Paths, area: Ints, bodies: list[int], chosen: dict[int, tuple[float, float]]
 ) -> tuple[Floats, Floats]:
-    """An angle and a pitch for each body's area: finer if it is thin, and unlike its neighbours'."""
+    """An angle and a pitch for each body's area: finer if thin, and unlike its neighbours'."""
     a, b, owner = _sides(rings, area)
     size = np.abs(np.bincount(owner, a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])) / 2
     thickness = 2 * size / np.bincount(owner, length(b - a))

@@ -65,7 +65,7 @@ class Region:
             yield (lambda xy: length(xy - center) - self.radius), 2 * self.radius
 
     def _cropped(self, fill: Fill) -> Fill:
-        """A point of a convex region is inside as many cropped rings as it was inside whole ones."""
+        """Ring by ring: a point of the region stays inside as many as it was."""
         xy = fill.rings.xy
         window = shapely.box(*xy.min(axis=0), *xy.max(axis=0))
         if self.center is not None:

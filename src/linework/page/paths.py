@@ -50,9 +50,12 @@ class Paths:
         return cls.straight(2 * np.arange(len(ends) + 1), ends.reshape(-1, 2))
 
     @classmethod
-    def circle(cls, x: float, y: float, radius: float) -> Paths:
-        arc = np.array([[0.0] * COLUMNS, [x, y, radius, radius, 0, 0, math.tau]])
-        return cls(np.array([0, 2]), np.array([[x + radius, y]] * 2), arc)
+    def circle(
+        cls, center: ArrayLike, radius: float, start: float = 0.0, sweep: float = math.tau
+    ) -> Paths:
+        arc = np.array([[0.0] * COLUMNS, [*np.asarray(center), radius, radius, 0, start, sweep]])
+        ends = points_at(arc[[1, 1], ELLIPSE], np.array([start, start + sweep % math.tau]))
+        return cls(np.array([0, 2]), ends, arc)
 
     @classmethod
     def join(cls, parts: Sequence[Paths]) -> Paths:

@@ -25,7 +25,7 @@ class Cylinders(NamedTuple):
     is_bar: Bools  # (n,) its part is turned from it, so that the line runs through all of that
 
     def take(self, rows: Bools) -> Cylinders:
-        return Cylinders(*(own[rows] for own in self))
+        return Cylinders(self.ends[rows], self.radius[rows], self.line[rows], self.is_bar[rows])
 
 
 _NONE = Cylinders(np.empty((0, 2, 3)), np.empty(0), np.empty((0, 2, 3)), np.empty(0, bool))

@@ -11,6 +11,7 @@ from linework.page.options import PageOptions, parse_options
 from linework.page.paper import named_paper
 from linework.scene.values import suggestion
 from linework.sheets.annotations.annotation import Annotation
+from linework.sheets.annotations.figures import FAIR, HIDDEN
 from linework.sheets.pictures import Picture
 from linework.sheets.placing.annotate import Contents, annotated
 from linework.sheets.placing.board import Board
@@ -52,13 +53,39 @@ class Document:
             raise LineworkError(f"the sheet has no view {name!r}; {cure}")
         return self.views[name]
 
+    def add(self, annotation: Annotation) -> None:
+        if annotation.view is not None:
+            self.view_for(annotation)  # so that an error comes at the line that made it
+        self.annotations.append(annotation)
+
+    def view_for(self, annotation: Annotation) -> View:
+        """The one named, or the first of those that show it best. A detail that does is best."""
+
+        def merit(view: View) -> tuple[bool, float, bool]:
+            fitness = self.fitness(annotation, view)
+            return (
+                view.kind == "detail" and fitness >= FAIR,
+                fitness,
+                view.hidden and fitness <= HIDDEN,
+            )
+
+        name = annotation.view
+        best = max(self.views.values(), key=merit) if name is None else self.view(name)
+        if not self.fitness(annotation, best):
+            fault = "no view shows" if name is None else f"the view {name!r} does not show"
+            raise LineworkError(f"{fault} {annotation} truly; use one that looks square to it")
+        return best
+
     def options(self, **page_options: Any) -> PageOptions:
         """Paper with a name lies on its side, unless told."""
         known = parse_options.__kwdefaults__ or ()
         own = {key: value for key, value in self.settings.items() if key in known}
         if "scale" in page_options or page_options.get("fit"):
             own = {key: value for key, value in own.items() if key not in ("scale", "fit")}
-        return sheet_options(self.style, **own | page_options)
+        given: dict[str, Any] = {"paper": self.style.papers[0]} | own | page_options
+        if named_paper(str(given["paper"])):
+            given.setdefault("landscape", True)
+        return parse_options(**given)
 
     def picture(self, view: View, scale: float | None = None) -> Picture:
         """With a `scale`, of a mesh that is fine enough for it."""
@@ -80,9 +107,3 @@ class Document:
             self._made[key] = annotated(picture, scale, self.style, contents)
         board: Board = self._made[key]
         return board
-
-
-def sheet_options(style: Style, **page_options: Any) -> PageOptions:
-    if named_paper(str(page_options.setdefault("paper", style.papers[0]))):
-        page_options.setdefault("landscape", True)
-    return parse_options(**page_options)

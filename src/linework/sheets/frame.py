@@ -14,13 +14,13 @@ from linework.page.page import Page, Strokes, Text
 from linework.page.palette import Palette
 from linework.page.paths import Paths
 from linework.sheets.labels import rectangle, text_width
-from linework.sheets.style import LARGE_LETTER, LETTER
+from linework.sheets.style import LARGE_LETTER, LETTER, LETTERS
 
 # mm on paper, after ISO 5457 and ISO 7200.
 BLOCK_WIDTH, ROW_HEIGHT = 170.0, 12.0
 ZONE, ZONE_DEPTH = 50.0, 5.0
 SMALL_LETTER, PADDING = 1.8, 1.5
-ZONE_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # No I or O, which look like figures.
+MOST_ZONES = 24
 # Each row of the title block, from the top: its fields, and their shares of the width.
 ROWS = (
     {"title": 0.6, "number": 0.22},
@@ -50,7 +50,7 @@ def draw_frame(
     page: Page, palette: Palette, frame: Floats, fields: Mapping[str, str], first_angle: bool
 ) -> None:
     (left, bottom), (right, top) = title_block(frame, fields)
-    heavy = [rectangle(frame), [(left, bottom), (left, top), (right, top)]]
+    heavy = [rectangle(frame), np.array([(left, bottom), (left, top), (right, top)])]
     symbol_left, symbol_top = right - SYMBOL_SHARE * (right - left), bottom + len(ROWS) * ROW_HEIGHT
     light = [[(symbol_left, bottom), (symbol_left, symbol_top)]]
     texts = []
@@ -100,7 +100,7 @@ def _zones(frame: Floats) -> tuple[list[list[tuple[float, float]]], list[Text]]:
         return [], []
     ticks, labels, height = [], [], ZONE_DEPTH / 2
     columns, rows = (
-        min(max(2 * round(side / ZONE / 2), 2), len(ZONE_LETTERS)) for side in frame[1] - frame[0]
+        min(max(2 * round(side / ZONE / 2), 2), MOST_ZONES) for side in frame[1] - frame[0]
     )
     xs, ys = np.linspace(left, right, columns + 1), np.linspace(top, bottom, rows + 1)
     for y0 in bottom - ZONE_DEPTH, top:
@@ -109,7 +109,7 @@ def _zones(frame: Floats) -> tuple[list[list[tuple[float, float]]], list[Text]]:
             labels.append(Text(str(number), (x, y0 + height / 2), height, "middle"))
     for x0 in left - ZONE_DEPTH, right:
         ticks += [[(x0, y), (x0 + ZONE_DEPTH, y)] for y in ys[1:-1]]
-        for letter, y in zip(ZONE_LETTERS, (ys[:-1] + ys[1:]) / 2, strict=False):
+        for letter, y in zip(LETTERS, (ys[:-1] + ys[1:]) / 2, strict=False):
             labels.append(Text(letter, (x0 + height, y - height / 2), height, "middle"))
     return ticks, labels
 
@@ -120,7 +120,7 @@ def _symbol(box: Floats, first_angle: bool) -> tuple[Paths, Paths]:
     cone, end = -0.65 * side, 0.65 * side
     outline = [(cone - 0.5, -0.25), (cone + 0.5, -0.5), (cone + 0.5, 0.5), (cone - 0.5, 0.25)]
     shapes = [Paths.polylines([[*outline, outline[0]]])]
-    shapes += [Paths.circle(end, 0, radius) for radius in (0.25, 0.5)]
+    shapes += [Paths.circle((end, 0), radius) for radius in (0.25, 0.5)]
     axes = Paths.polylines([[(-1.3, 0), (1.3, 0)], [(end, -0.65), (end, 0.65)]])
     size, middle = (box[1, 0] - box[0, 0]) / 3.2, box.mean(axis=0)
     return Paths.join(shapes).placed(size, middle), axes.placed(size, middle)

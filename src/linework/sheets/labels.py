@@ -28,19 +28,17 @@ _SYMBOL = re.compile(f" ?([{''.join(STROKES)}]) ?")
 
 def text_width(text: str, height: float) -> float:
     """An upper estimate for any common sans-serif font, since a viewer may substitute its own."""
-    ems = (
-        1.0
-        if unicodedata.east_asian_width(letter) in "WF" or letter in "MWmw@%"
-        else 0.5
-        if letter in "°()-/frt"
-        else 0.78
-        if letter.isupper() or not letter.isascii()
-        else 0.36
-        if letter in " .,:;!'ijl"
-        else 0.64
-        for letter in text
-    )
-    return sum(ems) * height / CAP_HEIGHT
+    return sum(map(_ems, text)) * height / CAP_HEIGHT
+
+
+def _ems(letter: str) -> float:
+    if unicodedata.east_asian_width(letter) in "WF" or letter in "MWmw@%":
+        return 1.0
+    if letter in " .,:;!'Iijl":
+        return 0.32
+    if letter in "°()-/frt":
+        return 0.45
+    return 0.75 if letter.isupper() or not letter.isascii() else 0.63
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +94,7 @@ def lettered(text: str, height: float = LETTER) -> Label:
     """One line, or a column of them. The baseline of one line is at y = 0."""
     if len(lines := text.splitlines()) > 1:
         return column([lettered(line, height) for line in lines])
-    text, parts = one_line(text), []
+    text, parts = one_line(text), list[Label]()
     for number, run in enumerate(_SYMBOL.split(text)):
         strokes = tuple(line * height for line in STROKES[run]) if number % 2 else ()
         width = max(s[:, 0].max() for s in strokes) if strokes else text_width(run, height)
@@ -130,7 +128,7 @@ def column(parts: Sequence[Label], gap: float = LEADING) -> Label:
     return together(placed[::-1], "\n")
 
 
-def stacked(upper: str, lower: str, height: float = SMALL_LETTER) -> Label:
+def stacked(upper: str, lower: str, *, height: float = SMALL_LETTER) -> Label:
     return replace(
         column([lettered(upper, height), lettered(lower, height)], 0.2), text=f"{upper}/{lower}"
     )

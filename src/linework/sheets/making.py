@@ -9,7 +9,7 @@ from linework.page.options import page_keywords
 from linework.readers.formats import model_name
 from linework.scene import Scene, merge_options
 from linework.scene.settings import Settings
-from linework.sheets.auto.auto import add_automatically
+from linework.sheets.auto.auto import dimensioned
 from linework.sheets.document import Document
 from linework.sheets.frame import FIXED
 from linework.sheets.scene_tables import KEYS, SheetTables
@@ -64,7 +64,7 @@ def make(scene: Scene, given: Settings) -> Document:
     flags |= {} if settings.get("auto") else {"iso": "--no-iso"}
     warn_of_idle((flag, reason) for key, flag in flags.items() if settings.get(key) is not None)
     if settings.get("auto"):
-        add_automatically(document, with_iso=settings.get("iso") is not False)
+        document = dimensioned(document, with_iso=settings.get("iso") is not False)
     add_section(document, settings)
     return document
 

@@ -86,7 +86,7 @@ def find_one(studio: Studio, reference: object, wanted: Wanted) -> Found:
 
 def find_all(studio: Studio, references: object, wanted: Wanted) -> list[Found]:
     """Of one reference or a list. Each thing comes once."""
-    found = {}
+    found: dict[object, Found] = {}
     for reference in _flattened(references):
         if isinstance(reference, Near):
             one = Found(_nearest(studio, reference, wanted), np.array(reference.point))

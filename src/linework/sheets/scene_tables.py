@@ -153,12 +153,11 @@ def _assignments(table: Mapping[str, Any]) -> list[str]:
 
     def written(value: Any) -> str:
         if isinstance(value, Mapping):
-            return f"{{ {', '.join(f'{tomlkit.key(k).as_string()} = {written(own)}' for k, own in value.items())} }}"
-        return (
-            f"[{', '.join(map(written, value))}]"
-            if isinstance(value, list | tuple)
-            else tomlkit.item(value).as_string()
-        )
+            pairs = (f"{tomlkit.key(key).as_string()} = {written(value[key])}" for key in value)
+            return f"{{ {', '.join(pairs)} }}"
+        if isinstance(value, list | tuple):
+            return f"[{', '.join(map(written, value))}]"
+        return str(tomlkit.item(value).as_string())
 
     lines = []
     for key, value in table.items():
@@ -172,7 +171,7 @@ def _assignments(table: Mapping[str, Any]) -> list[str]:
 def _usable(document: Document, verb: str) -> Wanted:
     studio = document.studio
     if verb in ("diameter", "radius"):
-        return wanted.circles(studio, tubes=verb == "radius")
+        return wanted.circles(studio, arcs=verb == "radius")
     own = {
         "hole": wanted.holes,
         "hole_table": wanted.holes,

@@ -48,7 +48,7 @@ def add_standard_views(document: Document, settings: Settings) -> None:
 
 
 def add_section(document: Document, settings: Settings) -> None:
-    """That of --section. For a plane such as x=0, it is seen from the side, the front or the top."""
+    """That of --section. A plane such as x=0 is seen from the side, the front or the top."""
     corner = Camera(direction=(1 if settings.get("side") == "right" else -1, -1, 1))
     section: Section | None = render_keywords(document.studio.scene, corner, settings)["section"]
     if section is None:

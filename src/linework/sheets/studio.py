@@ -164,7 +164,8 @@ def _remeshed(body: Body, tolerance: float) -> Body:
     if not old.tables.packed_surfaces.are(None).any():
         try:
             model = Model(old.tables, None, tolerance)
-            if np.array_equal(*(np.unique(m.tessellation.triangle_face) for m in (old, model))):
+            before, after = (np.unique(own.tessellation.triangle_face) for own in (old, model))
+            if len(before) == len(after):
                 shape = Shape.of(model).located(body.shape.location)
                 return replace(body, shape=shape.oriented(body.shape.orientation))
             fault = "a face could not be meshed"

@@ -14,6 +14,9 @@ ARROW_LENGTH, ARROW_WIDTH = 3.5, 1.0
 FIRST_ROW, NEXT_ROW = 10.0, 7.0  # from the outline to a dimension line, and on to the next
 EXTENSION_GAP, EXTENSION_OVERSHOOT = 1.0, 2.0
 TEXT_GAP = 1.0
+# For zones, views and tags. There is no I or O, which look like figures.
+_ALPHABET = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+LETTERS = tuple(first + second for first in ("", *_ALPHABET) for second in _ALPHABET)
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,9 @@ class Style:
         if decimals is not None:
             return self._trimmed(f"{value:.{decimals}f}")
         places = 3 if self.inches else 2
-        if round(value, places + 1):
-            places = max(places, 2 - math.floor(math.log10(abs(value))))
         is_exact = abs(value - round(value, places + 1)) < 10.0 ** -(places + 3)
-        return self.figure(round(value, places + is_exact))
+        figures = 2 - math.floor(math.log10(abs(value))) if value else 0
+        return self.figure(round(value, max(places + is_exact, figures)))
 
     def figure(self, value: float) -> str:
         """A number in the sheet's unit, with all its places. Inches have at least three."""

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from linework.errors import LineworkError
 from linework.sheets.labels import CELL_PADDING, Label, column, lettered, rectangle, together
 from linework.sheets.style import LETTER
 
@@ -24,12 +25,21 @@ class Table:
     of: tuple[str, ...] = ()
     values: Mapping[str, Any] = field(default_factory=dict)
 
+    @classmethod
+    def of_text(cls, rows: Any, page: int) -> Table:
+        is_list = isinstance(rows, list | tuple) and all(isinstance(r, list | tuple) for r in rows)
+        if not is_list or len(set(map(len, rows))) != 1 or not rows[0]:
+            example = [["REV", "CHANGE"], ["A", "First issue"]]
+            raise LineworkError(f"a table is rows of equal length; give one such as {example}")
+        cells = tuple(tuple(map(str, row)) for row in rows)
+        return cls("table", cells, page, values={"rows": cells})
+
     def labels(self, tallest: float) -> Iterator[Label]:
         """In as few parts as are each no taller than this, and each with the head."""
         cells = [[lettered(cell) for cell in row] for row in self.rows]
         widths = np.array([[cell.size[0] for cell in row] for row in cells]).max(axis=0)
         heights = [max(cell.size[1] for cell in row) + 2 * PADDING for row in cells]
-        borders = np.cumsum([0, *(widths + 2 * CELL_PADDING)])
+        borders = np.cumsum([0, *(widths + 2 * CELL_PADDING)]).tolist()
         count = math.ceil(sum(heights[1:]) / max(tallest - heights[0] - max(heights), LETTER))
         for rows in np.array_split(np.arange(1, len(cells)), max(min(count, len(cells) - 1), 1)):
             yield _ruled([cells[r] for r in (0, *rows)], [heights[r] for r in (0, *rows)], borders)

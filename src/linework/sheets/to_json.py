@@ -8,9 +8,10 @@ import numpy as np
 
 from linework.arrays import Floats
 from linework.page.options import PageOptions
+from linework.sheets.arrangement import PageLayout
 from linework.sheets.document import Document
 from linework.sheets.labels import box_of
-from linework.sheets.layout import Layout, PageLayout
+from linework.sheets.layout import Layout
 from linework.sheets.placing.board import Board, Placed
 
 FORMAT = "linework.sheet/1"

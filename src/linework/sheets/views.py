@@ -9,12 +9,15 @@ import numpy as np
 
 from linework.arrays import Floats
 from linework.brep.features.elements import Circle, are_square
+from linework.errors import LineworkError
 from linework.geometry.vectors import cross
 from linework.page.clip import Region
 from linework.scene import Camera, Section
+from linework.scene.values import suggestion
 
 # The sides of a view, by the direction on paper that each lies in.
-SIDES = {"right": (1, 0), "left": (-1, 0), "above": (0, 1), "below": (0, -1)}
+SIDES = dict(zip(("right", "above", "left", "below"), [*np.eye(2), *0.0 - np.eye(2)], strict=True))
+ViewKind = Literal["view", "auxiliary", "section", "detail"]
 
 
 class Cut(NamedTuple):
@@ -27,7 +30,7 @@ class Cut(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class View:
     name: str
-    kind: Literal["view", "auxiliary", "section", "detail"]
+    kind: ViewKind
     camera: Camera
     axes: Floats  # (3, 3) rows: the paper's right and up, and the way to the eye
     parent: View | None = None
@@ -44,8 +47,24 @@ class View:
     circle: Circle | None = None
 
     @property
+    def is_orthographic(self) -> bool:
+        """Whether it shows the part as it is, square on, so that it can be dimensioned."""
+        return not (self.is_pictorial or self.explode)
+
+    @property
     def is_half(self) -> bool:
         return len({cut.section is None for cut in self.cuts}) > 1
+
+
+def checked_side(side: object) -> str:
+    if not isinstance(side, str) or side not in SIDES:
+        raise LineworkError(f"there is no side {side!r}; {suggestion(str(side), SIDES)}")
+    return side
+
+
+def side_toward(view: View, way: Floats) -> str:
+    """The side of a view that a direction of the world points to."""
+    return max(SIDES, key=lambda side: SIDES[side] @ view.axes[:2] @ way)
 
 
 def unfolded(axes: Floats, toward_eye: Floats) -> Floats:

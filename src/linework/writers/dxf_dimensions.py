@@ -47,7 +47,7 @@ def define_style(document: DxfDocument, page: Page) -> None:
         "dimtsz": 0.0,
         "dimlfac": 1.0,
     }
-    document.dimstyles.new(STYLE, settings)
+    document.dimstyles.new(STYLE, dict(settings))
     document.header["$DIMSTYLE"] = STYLE
     for name, value in settings.items():
         document.header[f"${name.upper()}"] = value
@@ -100,7 +100,7 @@ def add_dimension(
     }
     if own.kind == "linear":
         attributes["angle"] = own.angle
-    entity = document.modelspace().new_entity("DIMENSION", look | attributes)
+    entity: Any = document.modelspace().new_entity("DIMENSION", look | attributes)
     if not math.isclose(factor, 1):
         override = entity.override()
         override["dimlfac"] = factor
@@ -116,7 +116,7 @@ def _reads_as(own: Dimension, size: float) -> bool:
 
 
 def _text(own: Dimension, is_live: bool) -> str:
-    """<> stands for the measurement. Readers differ in the sign that they put before a round one."""
+    """<> stands for the measurement, but readers differ in the sign that they give a round one."""
     text = re.sub(r"([\\{}])", r"\\\1", own.text.text).replace("^", "^ ").replace("<>", "< >")
     text = text.replace("%", "%%%") if "%%" in text else text
     if is_live and own.kind == "linear":

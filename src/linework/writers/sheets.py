@@ -1,4 +1,4 @@
-"""A sheet's files. PDF and JSON hold all its pages, and the other formats one each."""
+"""A sheet's files. PDF and JSON have pages, and the other formats lay them side by side."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 
 from linework.errors import LineworkError
 from linework.page.finishing import finished
+from linework.page.joining import side_by_side
 from linework.sheets import to_json
 from linework.sheets.compose import compose, warn_of_doubts
 from linework.sheets.document import Document
@@ -44,10 +45,10 @@ def files(document: Document, paths: Iterable[str], **page_options: Any) -> dict
             from linework.writers import pdf
 
             found[path] = pdf.encode_all([finished(own, MEDIA[suffix], options) for own in pages])
+        elif MEDIA[suffix].is_plotted(options):
+            name = f"{os.path.splitext(path)[0]}-{PAGE}{suffix}"
+            fault = f"the sheet has {len(pages)} pages, and a plotter takes one"
+            raise LineworkError(f"{path}: {fault}; write '{name}'")
         else:
-            stem = os.path.splitext(path)[0]
-            raise LineworkError(
-                f"{path}: the sheet has {len(pages)} pages, and this format holds one; "
-                f"write a PDF, or '{stem}-{PAGE}{suffix}'"
-            )
+            found[path] = encode_page(side_by_side(pages), suffix, options)
     return found

@@ -6,7 +6,8 @@ import math
 from dataclasses import dataclass
 from itertools import combinations
 
-from linework.arrays import Floats
+import numpy as np
+
 from linework.brep.features.elements import Form, Patch, are_parallel, are_square
 from linework.brep.features.part import Part
 
@@ -15,9 +16,7 @@ from linework.brep.features.part import Part
 class Chamfer:
     size: float  # along the axis of a round one; else the longer leg
     angle: float  # degrees, to the face that `size` is measured on
-    patch: Patch
     sides: tuple[Patch, Patch]
-    direction: Floats  # the axis of a round one; else that of its edges
 
 
 def chamfer_of(part: Part, patch: Patch) -> Chamfer | None:
@@ -37,7 +36,8 @@ def _round(part: Part, cone: Patch) -> Chamfer | None:
     wall, end = (max(found, key=lambda patch: patch.area) for found in (walls, ends))
     size = abs((wall.radius - cone.radius_at(end.origin)) / cone.slope)
     angle = math.degrees(math.atan(abs(cone.slope)))
-    return Chamfer(size, angle, cone, (wall, end), cone.axis) if size > part.slack else None
+    is_between = abs(np.ptp(cone.span(cone.axis)) - size) <= part.tolerance and size > part.slack
+    return Chamfer(size, angle, (wall, end)) if is_between else None
 
 
 def _straight(bevel: Patch) -> Chamfer | None:
@@ -57,5 +57,5 @@ def _straight(bevel: Patch) -> Chamfer | None:
             step = other.points[0] - edge.points[0]
             short, long = sorted(abs(float(step @ own.axis)) for own in (side, other_side))
             angle = math.degrees(math.atan2(short, long))
-            found.append(Chamfer(long, angle, bevel, (side, other_side), way))
+            found.append(Chamfer(long, angle, (side, other_side)))
     return min(found, key=lambda chamfer: chamfer.size, default=None)

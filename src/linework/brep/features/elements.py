@@ -74,6 +74,12 @@ class Patch:
         """The point of its axis that is nearest to it, or the centre of a sphere or a torus."""
         return self.on_axis(self.centroid) if self.form in RULED else self.origin
 
+    @cached_property
+    def ends(self) -> Floats:
+        """(2, 3) of its axis."""
+        heights = (self.points - self.center) @ self.axis
+        return np.asarray(self.center + np.outer([heights.min(), heights.max()], self.axis))
+
     def span(self, direction: Floats) -> tuple[float, float]:
         """Its least and greatest height along a unit vector, with its true edges."""
         bulging = [edge.true_points for edge in self.edges if not edge.is_level(direction)]
@@ -112,6 +118,9 @@ class Edge:
     def true_points(self) -> Floats:
         """Points of its exact curve, so close together that their chords do not count."""
         return self.points if self.direction is not None else self.sampled()
+
+    def runs_along(self, direction: Floats) -> bool:
+        return self.direction is not None and are_parallel(self.direction, direction)
 
     def is_level(self, direction: Floats) -> bool:
         """Whether its polyline reaches as far along a direction as it does itself."""

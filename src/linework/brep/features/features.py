@@ -27,6 +27,11 @@ class Features(Part):
         return find_rounds(self)
 
     @cached_property
+    def whole_rounds(self) -> list[Round]:
+        """The bores and shafts that have a diameter."""
+        return [found for found in self.rounds if found.patches[0].is_exact and found.is_whole]
+
+    @cached_property
     def round_of(self) -> dict[Patch, Round]:
         return {patch: found for found in self.rounds for patch in found.patches}
 
@@ -49,12 +54,12 @@ class Features(Part):
 
     @cached_property
     def lettering(self) -> set[Patch]:
-        return find_lettering(self, self.rounds)
+        return find_lettering(self, self.whole_rounds)
 
     @cached_property
     def turned(self) -> Round | None:
         """The bar that the part could be turned from, if one of its shafts is that."""
-        shafts = (found for found in self.rounds if not found.is_bore and found.is_whole)
+        shafts = (found for found in self.whole_rounds if not found.is_bore)
         for found in sorted(shafts, key=lambda found: -round(found.radius, 6))[:_CANDIDATES]:
             widest = length(across(self.points - found.ends[0], found.axis)).max()
             lathed = (p.area for p in self.patches if self.is_on_axis(p, found.ends[0], found.axis))

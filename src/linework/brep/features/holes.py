@@ -56,6 +56,11 @@ class Hole:
         return min(self.steps, key=lambda step: round(step.diameter, 6))
 
     @property
+    def wall(self) -> Patch:
+        """A patch of its narrowest bore, which stands for it."""
+        return self.narrowest.bore.patches[0]
+
+    @property
     def has_flat_mouth(self) -> bool:
         """Whether it begins in a face that is square to it, from which depths can be measured."""
         beside = (other for patch in self.patches for other in patch.neighbours)
@@ -144,54 +149,25 @@ def _stack(part: Part, seed: Patch, bores: dict[Patch, Round]) -> list[Patch]:
 def _hole(part: Part, stack: list[Patch], bores: dict[Patch, Round]) -> Hole | None:
     """None for a closed void."""
     axis, slack = stack[0].axis, part.slack
-    spans = {patch: patch.span(axis) for patch in stack}
-    top = min(low for low, _ in spans.values())
-    total = max(high for _, high in spans.values()) - top
+    spans = np.array([patch.span(axis) for patch in stack])
+    top, total = float(spans.min()), float(np.ptp(spans))
     mouth = stack[0].center + (top - stack[0].center @ axis) * axis
-    shoulders = [spans[patch][0] - top for patch in stack if patch.form is Form.PLANE]
+    depths = dict(zip(stack, (spans - top).tolist(), strict=True))
+    steps = _steps(depths, bores, total, slack)
 
-    rounds = dict.fromkeys(bores[patch] for patch in stack if patch in bores)
-    bare = sorted(((*np.subtract(r.span(axis), top), r) for r in rounds), key=lambda row: row[:2])
-    steps = []
-    for row, (start, end, bore) in enumerate(bare):
-        before = bare[row - 1] if row else (0, 0, None)
-        after = bare[row + 1] if row + 1 < len(bare) else (total, total, None)
-        # A shoulder ends the wider of the two bores that it joins.
-        if after[2] is None or after[2].radius < bore.radius:
-            end = min(
-                (at for at in shoulders if end - slack <= at <= after[0] + slack), default=end
-            )
-        if before[2] is None or before[2].radius < bore.radius:
-            start = max(
-                (a for a in shoulders if before[1] - slack <= a <= start + slack), default=start
-            )
-        steps.append(Step(2 * bore.radius, float(start), float(end), bore))
-
-    least = min(step.diameter for step in steps) / 2
     hits = part.pierced(mouth, axis)
     # A floor that is no surface of revolution is not in the stack, and yet closes the hole.
-    floors = [at for at, patch in hits if patch in spans or -slack <= at <= total + slack]
+    floors = [at for at, patch in hits if patch in depths or -slack <= at <= total + slack]
     middle = (steps[0].start + steps[-1].end) / 2
     is_shut = any(at < middle for at in floors), any(at >= middle for at in floors)
     if all(is_shut):
         return None
-
-    sinks = []
-    for patch in stack:
-        if patch.form is Form.CONE:
-            ends = mouth + np.outer(np.subtract(spans[patch], top), axis)
-            near, far = (patch.radius_at(end) for end in ends)
-            if min(near, far) > least / 2 and max(near, far) > least + slack:  # not a drill's tip
-                angle = 2 * math.degrees(math.atan(abs(patch.slope)))
-                depth = spans[patch][near < far] - top
-                sinks.append(Sink(2 * max(near, far), angle, depth, near > far, patch))
-    distinct = {(round(s.depth, 3), round(s.diameter, 3), s.faces_mouth): s for s in sinks}
     hole = Hole(
         mouth=mouth,
         axis=axis,
         length=total,
-        steps=tuple(steps),
-        sinks=tuple(sink for _, sink in sorted(distinct.items())),
+        steps=steps,
+        sinks=_sinks(depths, mouth, axis, min(step.diameter for step in steps) / 2 + slack),
         patches=tuple(patch for patch in stack if patch.form is not Form.TORUS),
         is_through=not any(is_shut),
         is_shadowed=bool(hits),
@@ -199,6 +175,43 @@ def _hole(part: Part, stack: list[Patch], bores: dict[Patch, Round]) -> Hole | N
     if not hole.is_through:
         return hole.reversed() if is_shut[0] else hole
     return max(hole, hole.reversed(), key=_width_of_mouth)
+
+
+def _steps(
+    depths: dict[Patch, list[float]], bores: dict[Patch, Round], total: float, slack: float
+) -> tuple[Step, ...]:
+    """A shoulder ends the wider of the two bores that it joins."""
+    bare = []
+    for bore in dict.fromkeys(bores[patch] for patch in depths if patch in bores):
+        own = [depth for patch in bore.patches for depth in depths[patch]]
+        bare.append(Step(2 * bore.radius, min(own), max(own), bore))
+    bare.sort(key=lambda step: (step.start, step.end))
+    shoulders = [own[0] for patch, own in depths.items() if patch.form is Form.PLANE]
+    beyond = [replace(bare[0], diameter=0, start=at, end=at) for at in (0, total)]
+    steps = []
+    for before, step, after in zip([beyond[0], *bare], bare, [*bare[1:], beyond[1]], strict=False):
+        if before.diameter < step.diameter:
+            above = (at for at in shoulders if before.end - slack <= at <= step.start + slack)
+            step = replace(step, start=max(above, default=step.start))
+        if after.diameter < step.diameter:
+            below = (at for at in shoulders if step.end - slack <= at <= after.start + slack)
+            step = replace(step, end=min(below, default=step.end))
+        steps.append(step)
+    return tuple(steps)
+
+
+def _sinks(
+    depths: dict[Patch, list[float]], mouth: Floats, axis: Floats, waist: float
+) -> tuple[Sink, ...]:
+    """The cones that are wider than the narrowest bore, and are no drill's tip; each once."""
+    sinks = {}
+    for cone in (patch for patch in depths if patch.form is Form.CONE):
+        near, far = (cone.radius_at(mouth + depth * axis) for depth in depths[cone])
+        if min(near, far) > waist / 2 and max(near, far) > waist:
+            angle = 2 * math.degrees(math.atan(abs(cone.slope)))
+            sink = Sink(2 * max(near, far), angle, depths[cone][near < far], near > far, cone)
+            sinks[round(sink.depth, 3), round(sink.diameter, 3), sink.faces_mouth] = sink
+    return tuple(sinks[key] for key in sorted(sinks))
 
 
 def _width_of_mouth(hole: Hole) -> tuple[float, float, float]:

@@ -27,7 +27,7 @@ def find_lettering(part: Part, rounds: Sequence[Round]) -> set[Patch]:
     pairs = np.array(joints, int).reshape(-1, 2)
     hosts = (p for p in part.patches if p.form in (Form.PLANE, Form.CYLINDER) and len(p.edges) > 6)
     found: set[Patch] = set()
-    widths = {patch: 2 * own.radius for own in rounds if own.is_whole for patch in own.patches}
+    widths = {patch: 2 * own.radius for own in rounds for patch in own.patches}
     for host in sorted(hosts, key=lambda patch: -patch.area)[:HOSTS]:
         # A mark is an island: it hangs on the rest of the part only by its host.
         label, count = components(len(number), *pairs[(pairs != number[host]).all(axis=1)].T)

@@ -188,4 +188,4 @@ def true_points(model: Model, edge: int) -> Floats:
     curve = None if model.is_mesh else model.curves[edge]
     if curve is None:
         return model.polyline(edge)
-    return curve.evaluate(np.linspace(*model.spans[edge], SAMPLES))
+    return curve.evaluate(np.linspace(model.spans[edge, 0], model.spans[edge, 1], SAMPLES))

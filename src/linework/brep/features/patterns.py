@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from linework.arrays import Floats
+from linework.arrays import Floats, Rows
 from linework.brep.features.elements import Circle, Patch, across
 from linework.geometry.vectors import cross, length, perpendicular
 
@@ -26,6 +26,18 @@ def bolt_circle(points: Floats, axis: Floats, slack: float) -> Circle | None:
         return None
     is_even = np.ptp(_pitches(spokes, axis)) * radii[0] <= 2 * slack
     return Circle(center, axis, float(radii.mean())) if is_even else None
+
+
+def bolt_circles(
+    points: Floats, center: Floats, axis: Floats, slack: float
+) -> Iterator[tuple[Rows, Circle]]:
+    """Those of the points that are evenly spaced about an axis, one circle at a time."""
+    radii = length(across(points - center, axis))
+    order = np.argsort(radii, kind="stable")
+    for rows in map(np.sort, np.split(order, np.flatnonzero(np.diff(radii[order]) > slack) + 1)):
+        circle = bolt_circle(points[rows], axis, slack)
+        if circle is not None and length(across(circle.center - center, axis)) <= slack:
+            yield rows, circle
 
 
 def repeats(

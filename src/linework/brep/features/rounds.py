@@ -59,7 +59,7 @@ class Round:
 def find_rounds(part: Part) -> list[Round]:
     """Every cylindrical patch is in one. The largest come first."""
     patches = sorted((p for p in part.patches if p.form is Form.CYLINDER), key=lambda p: -p.area)
-    ends = np.reshape([_ends(patch) for patch in patches], (-1, 2, 3))
+    ends = np.reshape([patch.ends for patch in patches], (-1, 2, 3))
     radius = np.array([-p.radius if p.is_concave else p.radius for p in patches])
     is_free, rounds = np.ones(len(patches), bool), []
     for row, patch in enumerate(patches):
@@ -81,8 +81,3 @@ def find_rounds(part: Part) -> list[Round]:
         own = tuple(patches[number] for number in alike[is_own])
         rounds.append(Round(own, patch.center + np.outer([low, high], patch.axis)))
     return rounds
-
-
-def _ends(patch: Patch) -> Floats:
-    heights = (patch.points - patch.center) @ patch.axis
-    return np.asarray(patch.center + np.outer([heights.min(), heights.max()], patch.axis))

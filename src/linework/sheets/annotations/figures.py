@@ -32,7 +32,8 @@ class Station:
     ids: tuple[str, ...]
     axis: Floats | None = None  # (2, 3) the ends of the centre line that it is, if it is one
     radius: float = 0.0  # of the circle about that
-    is_plain: bool = False  # it is the axis of a turned part, which needs no lines to be found
+    is_whole: bool = True  # that circle is, and so has a centre mark
+    is_always_seen: bool = False  # as the axis of a turned part is
 
     def feet(self, picture: Picture, direction: Floats) -> tuple[Floats, float]:
         """The points that an extension line may start from, and their fitness."""
@@ -44,15 +45,15 @@ class Station:
         if self.axis is not None:
             way = unit(self.axis[1] - self.axis[0])
             if picture.looks_along(way) or not way.any():
-                xy, fitness = point[None], BEST if len(ink) or self.is_plain else HIDDEN
+                xy, fitness = point[None], BEST if len(ink) or self.is_always_seen else HIDDEN
             else:
-                is_seen = self.is_plain or len(running_along(ink, picture.axes[:2] @ way))
+                is_seen = self.is_always_seen or len(running_along(ink, picture.axes[:2] @ way)) > 0
                 xy, fitness = picture.project(self.axis), FAIR if is_seen else HIDDEN
         elif isinstance(self.elements[0], Patch) and len(ink):
             xy, fitness = ink.reshape(-1, 2), BEST
         else:
             xy = picture.project(np.concatenate([element.points for element in self.elements]))
-            is_seen = len(ink) and picture.is_inked(xy).any()
+            is_seen = bool(len(ink) and picture.is_inked(xy).any())
             fitness = BEST if is_seen else HIDDEN
         xy = picture.holds(xy)
         return xy, fitness if len(xy) else IMPOSSIBLE
@@ -62,17 +63,13 @@ class Station:
 class Span:
     """A distance along a unit vector."""
 
-    ends: tuple[Station, Station]
+    stations: tuple[Station, Station]
     direction: Floats
 
     def fitness(self, picture: Picture) -> float:
         if not picture.looks_across(self.direction):
             return IMPOSSIBLE
-        return min(end.feet(picture, self.direction)[1] for end in self.ends)
-
-    @property
-    def is_overall(self) -> bool:
-        return not any(end.elements for end in self.ends)
+        return min(station.feet(picture, self.direction)[1] for station in self.stations)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,10 +129,18 @@ class Pointer:
     near: Floats | None = None  # where the script pointed
     end: Literal["arrow", "datum", "tag"] = "arrow"
 
+    @property
+    def count(self) -> int | None:
+        """Of its elements; None if they run into each other, so that no count would be clear."""
+        own = set(self.elements)
+        is_chain = any(isinstance(e, Patch) and not own.isdisjoint(e.neighbours) for e in own)
+        return None if is_chain else len(own)
+
     def fitness(self, picture: Picture) -> float:
-        if self._is_from_behind(picture):
-            return HIDDEN / 2
-        return self.tips(picture).fitness
+        is_behind = self.facing is not None and self.facing @ picture.axes[2] < -0.5
+        return min(
+            self.tips(picture).fitness, HIDDEN / 2 if self.is_one_sided and is_behind else BEST
+        )
 
     def tips(self, picture: Picture) -> Tips:
         if tips := self._on_rings(picture, seen=True):
@@ -153,11 +158,6 @@ class Pointer:
             return tips
         xy = picture.holds(picture.project(np.concatenate([e.points for e in self.elements])))
         return Tips(xy, np.zeros_like(xy), HIDDEN * 0.9 if len(xy) else IMPOSSIBLE)
-
-    def _is_from_behind(self, picture: Picture) -> bool:
-        return (
-            self.is_one_sided and self.facing is not None and self.facing @ picture.axes[2] < -0.5
-        )
 
     def _ink(self, picture: Picture) -> Floats:
         found = [picture.ink_of(e for e in self.elements if isinstance(e, Patch))]
@@ -177,9 +177,7 @@ class Pointer:
             if patch.form is Form.CYLINDER and picture.looks_along(patch.axis):
                 found.append(ink)
             elif picture.looks_across(patch.axis):
-                # The circles of a round face are seen as lines across its axis, and are no profile.
-                is_rim = np.abs(_ways(ink) @ (picture.axes[:2] @ patch.axis)) < _ALONG
-                found.append(ink[~is_rim] if patch.has_axis else ink)
+                found.append(_sides_of(patch, ink, picture) if patch.has_axis else ink)
         return np.concatenate(found)
 
     def _on_rings(self, picture: Picture, *, seen: bool) -> Tips | None:
@@ -250,7 +248,7 @@ class Wedge:
     apex: Floats
     rays: Floats  # (2, 3) unit
     drawn: Floats  # (2, 2) how far along each ray the model has a line of its own
-    elements: tuple[tuple[Element, ...], tuple[Element, ...]]  # of each leg; may be empty
+    elements: tuple[tuple[Element, ...], ...]  # of each leg that is no mere direction
     cone: Patch | None = None  # whose two sides the rays are, from wherever it is seen
     is_radial: bool = False  # the rays are centre lines, out from an axis
 
@@ -261,12 +259,12 @@ class Wedge:
             is_true = picture.looks_along(unit(cross(*self.rays)))
         apex, rays = self.legs(picture)
         reach = [
-            apex + np.outer(np.linspace(*own, 9), ray)
+            apex + np.outer(np.linspace(own[0], own[1], 9), ray)
             for own, ray in zip(self.drawn, rays, strict=True)
         ]
-        if not is_true or not all(len(picture.holds(xy)) for xy in reach):
+        if not is_true or not all(len(picture.holds(xy)) for xy in reach[: len(self.elements)]):
             return IMPOSSIBLE
-        return BEST if all(len(picture.ink_of(own)) for own in self.elements if own) else HIDDEN
+        return BEST if all(len(picture.ink_of(own)) for own in self.elements) else HIDDEN
 
     def legs(self, picture: Picture) -> tuple[Floats, Floats]:
         rays = self.rays
@@ -281,6 +279,16 @@ Figure = Span | Ordinates | Pointer | Girth | Wedge
 
 def running_along(steps: Floats, direction: Floats) -> Floats:
     return steps[np.abs(cross_2d(_ways(steps), unit(direction))) < _ALONG]
+
+
+def _sides_of(patch: Patch, ink: Floats, picture: Picture) -> Floats:
+    """Of a round face's lines, seen across its axis: those that are its outline or its section."""
+    along = picture.axes[:2] @ patch.axis
+    ink = ink[np.abs(_ways(ink) @ along) >= _ALONG]  # and not its circles
+    offsets = ink.mean(axis=1) - picture.project(patch.center)
+    radii = patch.radius_at(patch.center) + patch.slope * (offsets @ along)
+    is_outermost = np.abs(np.abs(cross_2d(along, offsets)) - radii) <= 2 * picture.tolerance
+    return ink if patch.form is Form.TORUS else ink[np.flatnonzero(is_outermost)]
 
 
 def _ways(steps: Floats) -> Floats:

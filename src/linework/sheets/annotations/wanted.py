@@ -27,13 +27,13 @@ def round_face(element: Element) -> Element:
     return element
 
 
-def circles(studio: Studio, *, tubes: bool) -> Wanted:
-    forms = (Form.CYLINDER, Form.SPHERE, *[Form.TORUS] * tubes)
+def circles(studio: Studio, *, arcs: bool) -> Wanted:
+    forms = (Form.CYLINDER, Form.SPHERE, *[Form.TORUS] * arcs)
 
     def meaning(element: Element) -> object:
         element = round_face(element)
         if isinstance(element, Patch) and element.form in forms and element.is_exact:
-            return element if tubes else studio.part(element.body).round_of.get(element, element)
+            return element if arcs else studio.part(element.body).round_of.get(element, element)
         return element if isinstance(element, Edge) and element.circle is not None else None
 
     return Wanted("round face or edge", meaning)

@@ -37,7 +37,8 @@ def place_wedge(board: Board, annotation: Annotation, figure: Wedge) -> None:
 
     def at(radius: Floats | float, share: Floats | float) -> Floats:
         angle = begin + np.multiply(share, sweep)
-        return apex + np.stack([np.cos(angle), np.sin(angle)], axis=-1) * np.expand_dims(radius, -1)
+        ways = np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+        return np.asarray(apex + ways * np.expand_dims(radius, -1))
 
     least = max(drawn[:, 0].max(), min(drawn[:, 1].max() / 2, 3 * FIRST_ROW)) + FIRST_ROW
     for batch in count():
@@ -74,6 +75,5 @@ def place_wedge(board: Board, annotation: Annotation, figure: Wedge) -> None:
     legs = apex + rays * np.maximum(np.minimum(drawn[:, 1:], size - EXTENSION_GAP), EXTENSION_GAP)
     measure = Measure("angle", np.array([apex, *legs, at(size, 0.5)]), 0.0, annotation.numbers[0])
     label = label.centered(boxes[best].mean(axis=0))
-    board.add(
-        Placed("angle", label, annotation.of, annotation.values, (*lines,), (*heads,), measure), arc
-    )
+    placed = Placed.of_annotation(annotation, label, lines=lines, solids=heads, measure=measure)
+    board.add(placed, arc)

@@ -6,7 +6,7 @@ Everything is in mm on paper about the view's origin. A box is its lowest and it
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ import shapely
 from linework.arrays import Bools, Floats, Ints
 from linework.page.page import DimensionKind
 from linework.page.paths import Paths
+from linework.sheets.annotations.annotation import Annotation
 from linework.sheets.labels import Label, box_of
 from linework.sheets.pictures import Picture
 from linework.sheets.style import ARROW_LENGTH, ARROW_WIDTH, Style
@@ -43,9 +44,14 @@ class Placed:
     label: Label
     of: tuple[str, ...] = ()
     values: Mapping[str, Any] = field(default_factory=dict)
-    lines: tuple[Floats, ...] = ()  # thin polylines
-    solids: tuple[Floats, ...] = ()  # arrowheads, dots and datum triangles
+    lines: Sequence[Floats] = ()  # thin polylines
+    solids: Sequence[Floats] = ()  # arrowheads, dots and datum triangles
     measure: Measure | None = None
+
+    @classmethod
+    def of_annotation(cls, annotation: Annotation, label: Label, **ink: Any) -> Placed:
+        datum = {"datum": annotation.datum} if annotation.datum else {}
+        return cls(annotation.kind, label, annotation.of, {**annotation.values, **datum}, **ink)
 
 
 class Obstacles:
@@ -58,6 +64,9 @@ class Obstacles:
     def add(self, shapes: Any) -> None:
         self.shapes += list(shapes)
         self._tree = None
+
+    def add_lines(self, lines: Iterable[Floats]) -> None:
+        self.add(map(shapely.linestrings, lines))
 
     def met_by(self, shapes: Any) -> Ints:
         if self._tree is None:
@@ -75,7 +84,8 @@ class Board:
         self.center_circles: list[Paths] = []
         self.thin: list[Paths] = []  # threads, and the circles of details
         self.thick: list[Floats] = []  # the ends and corners of cutting lines
-        self.labels, self.lines, self.axes = Obstacles(), Obstacles(), Obstacles()
+        self.labels, self.lines = Obstacles(), Obstacles()
+        self.axes = Obstacles()  # centre lines, which other lines cross freely
         self.rails = Obstacles()  # dimension lines, which no label may break
 
     def at(self, xyz: Floats) -> Floats:
@@ -88,24 +98,13 @@ class Board:
     def add(self, placed: Placed, rail: Floats | None = None) -> None:
         self.placed.append(placed)
         self.labels.add(rectangles(placed.label.box[None]))
-        self.rails.add(
-            [
-                shapely.linestrings(own)
-                for own in (*placed.solids, *([] if rail is None else [rail]))
-            ]
-        )
+        self.rails.add_lines([*placed.solids, *([] if rail is None else [rail])])
         self.avoid(placed.lines)
         self.cover(placed.label.box, *placed.solids)
 
-    def avoid(self, lines: Any) -> None:
-        self.lines.add([shapely.linestrings(line) for line in lines])
+    def avoid(self, lines: Sequence[Floats]) -> None:
+        self.lines.add_lines(lines)
         self.cover(*lines)
-
-    def avoid_lightly(self, steps: Floats) -> None:
-        """Centre lines, which other lines cross freely."""
-        if len(steps):
-            self.axes.add(shapely.linestrings(steps))
-            self.cover(steps.reshape(-1, 2))
 
     def cover(self, *points: Floats) -> None:
         self.box = box_of(np.concatenate([self.box, *points]))
@@ -118,8 +117,11 @@ class Board:
         broken = self.lines.met_by(shapes) + self.axes.met_by(shapes)
         return np.where(taken > 0, np.inf, LINE_THROUGH_LABEL * broken)
 
+    def has_room_for(self, labels: Sequence[Label]) -> bool:
+        return bool(np.isfinite(self.label_costs(np.array([own.box for own in labels]))).all())
+
     def line_costs(self, steps: Floats, crossing: float = CROSSING) -> Floats:
-        shapes = shapely.linestrings(steps)
+        shapes = shapely.linestrings(steps) if len(steps) else np.empty(0, object)
         crossed = self.lines.met_by(shapes)
         return LINE_THROUGH_LABEL * self.labels.met_by(shapes) + crossing * crossed
 

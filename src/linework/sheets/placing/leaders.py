@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import shapely
 
@@ -41,53 +43,52 @@ def place_pointer(board: Board, annotation: Annotation, figure: Pointer) -> None
     if annotation.datum:
         label = labels.hung_with_datum(label, annotation.datum)
     near = None if figure.near is None else board.at(figure.near)
-    side = annotation.side
-    row, label, line = leader(board, tips, label, figure.end, near, side)
+    row, label, line = leader(board, tips, label, figure.end, near, annotation.side)
     tip, way = line[0], (line[1] - line[0]) / length(line[1] - line[0])
 
     solids: tuple[Floats, ...] = (arrowhead(tip, -way),)
     if figure.end != "arrow":
         solids = (datum_triangle(tip, way),) if figure.end == "datum" else ()
     elif not tips.normal[row].any() and tips.fitness == BEST:
-        solids = (Paths.circle(*tip, DOT).flattened().xy,)
+        solids = (Paths.circle(tip, DOT).flattened().xy,)
     measure = None
     if figure.measures and tips.center is not None:
         (kind, radius), center = figure.measures, tips.center[row] * board.scale
         on_circle = center + (tip - center) * radius * board.scale / length(tip - center)
         measure = Measure(kind, np.array([center, on_circle]), 0.0, annotation.numbers[0])
-    values = {**annotation.values, **({"datum": annotation.datum} if annotation.datum else {})}
-    board.add(Placed(annotation.kind, label, annotation.of, values, (line,), solids, measure))
+    board.add(Placed.of_annotation(annotation, label, lines=[line], solids=solids, measure=measure))
 
 
 def leader(
-    board: Board, tips: Tips, label: Label, end: str, near: Floats | None, side: str | None
+    board: Board,
+    tips: Tips,
+    label: Label,
+    end: str,
+    near: Floats | None = None,
+    side: str | None = None,
 ) -> tuple[int, Label, Floats]:
     """The row of the tip, the label in its place, and the line from the one to the other."""
     row, way, cost = _rays(tips, end)
     tip = tips.xy[row] * board.scale
     if near is not None:
-        astray = length(tip - near)
-        cost = cost + PER_MM_ASTRAY * (astray - astray.min()) * (tips.center is None)
+        cost = cost + PER_MM_ASTRAY * length(tip - near)
     if side is not None:
         cost = cost + 10 * LINE_THROUGH_LABEL * (way @ SIDES[side] < 0.3)
     # The longest leads clear of everything.
     longest = 2 * float(length(np.ptp(board.box, axis=0)) + length(label.size))
     shortest = TEXT_GAP if end == "tag" else SHORTEST
-    lengths = shortest * LONGER ** np.arange(
-        np.ceil(np.log(longest / shortest) / np.log(LONGER)) + 1
-    )
+    lengths = shortest * LONGER ** np.arange(math.ceil(math.log(longest / shortest, LONGER)) + 1)
     ray, reach = np.repeat(np.arange(len(row)), len(lengths)), np.tile(lengths, len(row))
     elbow = tip[ray] + reach[:, None] * way[ray]
     boxes, last = _label_boxes(board, label, end, elbow, way[ray])
     cost = cost[ray] + reach + PER_GROWTH * board.growth(boxes)
 
+    shoulder = np.array([(0, TEXT_GAP * (end == "arrow")), (0, 0)])  # it needs room too
     order, best, least = np.argsort(cost.round(6), kind="stable"), 0, np.inf
     for rows in np.split(order, np.arange(AT_ONCE, len(order), AT_ONCE)):
         if cost[rows[0]] >= least:
             break
-        total = cost[rows] + board.label_costs(
-            boxes[rows] - [(0, TEXT_GAP), (0, 0)] * np.array(end == "arrow")
-        )
+        total = cost[rows] + board.label_costs(boxes[rows] - shoulder)
         rows, total = rows[total < least], total[total < least]
         if not len(rows):
             continue
@@ -98,12 +99,8 @@ def leader(
         total += ON_PART * board.is_on_part(boxes[rows]) * (end != "tag")
         if total.min() < least:
             best, least = int(rows[total.round(6).argmin()]), float(total.min())
-    line = np.array([tip[ray[best]], elbow[best], last[best]])
-    return (
-        int(row[ray[best]]),
-        label.centered(boxes[best].mean(axis=0)),
-        line[: 3 if end == "arrow" else 2],
-    )
+    line = np.array([tip[ray[best]], elbow[best], last[best]][: 3 if end == "arrow" else 2])
+    return int(row[ray[best]]), label.centered(boxes[best].mean(axis=0)), line
 
 
 def _rays(tips: Tips, end: str) -> tuple[Ints, Floats, Floats]:
@@ -138,21 +135,15 @@ def _label_boxes(
         gap = SHOULDER + TEXT_GAP * (not label.is_framed)
         middles = elbow + right * (gap + width / 2) + (0, (first_line - height) / 2)
         return boxes_around(middles, label.size), elbow + right * SHOULDER
-    middles = (
-        elbow + right * (TEXT_GAP + width / 2) + (0, (TEXT_GAP + height) / 2)
-    )  # on the shoulder
+    # The label stands on the shoulder.
+    middles = elbow + right * (TEXT_GAP + width / 2) + (0, (TEXT_GAP + height) / 2)
     return boxes_around(middles, label.size), elbow + right * (TEXT_GAP + width)
 
 
 def _inside_face(board: Board, figure: Pointer) -> Tips | None:
     """A dot where the script pointed, if the face is seen there and has no profile to end on."""
     picture, element = board.picture, figure.elements[0]
-    if (
-        figure.near is None
-        or figure.rings
-        or figure.end != "arrow"
-        or not isinstance(element, Patch)
-    ):
+    if figure.near is None or figure.end != "arrow" or not isinstance(element, Patch):
         return None
     if figure.edge_on and figure.fitness(picture) == BEST:
         return None

@@ -4,233 +4,97 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import count, product
+from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import shapely
 
 from linework.arrays import Floats
-from linework.sheets import labels
 from linework.sheets.annotations.annotation import Annotation
-from linework.sheets.annotations.figures import Girth, Span, Station
+from linework.sheets.labels import corners_of, framed
 from linework.sheets.placing.board import (
     CLEARANCE,
     LINE_THROUGH_LABEL,
     Board,
     Measure,
+    Obstacles,
     Placed,
     arrowhead,
     boxes_around,
-    count_met,
     datum_triangle,
-    left_of,
-    readable,
     rectangles,
 )
-from linework.sheets.placing.centers import OVERSHOOT
-from linework.sheets.style import (
-    ARROW_LENGTH,
-    EXTENSION_GAP,
-    EXTENSION_OVERSHOOT,
-    FIRST_ROW,
-    NEXT_ROW,
-    TEXT_GAP,
-)
-from linework.sheets.views import SIDES
+from linework.sheets.placing.stretches import Stretch
+from linework.sheets.style import ARROW_LENGTH, EXTENSION_OVERSHOOT, FIRST_ROW, NEXT_ROW, TEXT_GAP
 
-ROWS_AT_ONCE = 6
-# Costs, as in board.py.
-OUTSIDE, ANOTHER_ON_THAT_SIDE, BEYOND_ORDINATES = 5.0, 3.0, 500.0
-# A diameter whose extension lines would be longer than this is put across the part instead.
-LONGEST_EXTENSION = 18.0
+ROWS_TRIED = 6  # next to the view, before the one that is clear of everything
+ACROSS = np.array([0.5, 0.35, 0.65, 0.2, 0.8])  # the places tried along a shaft
+# Costs, as in board.py: of a label outside its ends, and before them; of a line that the dimension
+# line crosses, and of one that an extension line does.
+OUTSIDE, BEFORE, BEFORE_ACROSS, RAIL_CROSSING, EXTENSION_CROSSING = 5.0, 1.0, 12.0, 4.0, 1.0
 FAR = 1000.0  # beyond any row
 
 
-@dataclass(frozen=True, eq=False)
-class Stretch:
-    """What a dimension line spans, in coordinates along it and across it."""
-
-    annotation: Annotation
-    along: Floats  # unit, as its text reads
-    ends: Floats  # (2,) ascending
-    feet: Floats  # (2, 2) for each end, from where to where across the model has a line there
-    gaps: Floats  # (2,) from a foot to its extension line
-    side: int = 0  # +1 on the left of `along`, -1 on its right, 0 across the part
-
-    @property
-    def across(self) -> Floats:
-        return left_of(self.along)
-
-    def xy(self, along: Floats | float, across: Floats | float) -> Floats:
-        return np.multiply.outer(along, self.along) + np.multiply.outer(across, self.across)
-
-    def extensions(self, level: float) -> Floats:
-        """(n, 2, 2) to a dimension line at this level. One that lies on its feet needs none."""
-        feet = np.clip(level, self.feet[:, 0], self.feet[:, 1])
-        way = np.sign(level - feet)
-        reach = np.column_stack([feet + way * self.gaps, level + way * EXTENSION_OVERSHOOT])
-        return self.xy(self.ends[:, None], reach)[np.abs(level - feet) > self.gaps]
-
-
-def foot_of(
-    board: Board, station: Station, direction: Floats, along: Floats
-) -> tuple[float, Floats, float]:
-    """A station's place along the line, its reach across, and the gap that it asks for."""
-    picture = board.picture
-    reach = station.feet(picture, direction)[0] @ left_of(along) * board.scale
-    gap = EXTENSION_GAP
-    if station.axis is not None:  # the extension line carries its centre line on
-        radius = station.radius * board.scale
-        gap += OVERSHOOT if np.ptp(reach) > CLEARANCE else radius + min(OVERSHOOT, radius)
-    return float(board.at(station.point) @ along), np.array([reach.min(), reach.max()]), gap
-
-
-def stretch_of(board: Board, annotation: Annotation) -> Stretch | None:
-    """None for a diameter that takes a leader."""
-    figure, picture = annotation.figure, board.picture
-    if isinstance(figure, Span):
-        along = readable(picture.axes[:2] @ figure.direction)
-        found = sorted(
-            (foot_of(board, end, figure.direction, along) for end in figure.ends),
-            key=lambda own: own[0],
-        )
-        return Stretch(annotation, along, *map(np.array, zip(*found, strict=True)))
-    if not isinstance(figure, Girth):
-        return None
-    if seen := figure.side_on(picture):
-        along, sides = readable(left_of(seen[0])), seen[1] * board.scale
-    elif annotation.side and (tips := figure.pointer.tips(picture)).center is not None:
-        along = readable(left_of(np.array(SIDES[annotation.side], float)))
-        sides = (
-            tips.center[0] + np.outer([-1, 1], along)[:, None] * figure.pointer.rings[0].radius
-        ) * board.scale
-    else:
-        return None
-    feet = np.sort(sides @ left_of(along), axis=1)[:, [0, -1]]
-    return Stretch(annotation, along, np.sort(sides[:, 0] @ along), feet, np.full(2, EXTENSION_GAP))
-
-
-def with_sides(
-    board: Board, stretches: Sequence[Stretch], taken: Sequence[Floats]
-) -> list[Stretch]:
-    """Shortest first, each on the side that is nearest. Ordinates have `taken` some sides."""
-    found: list[Stretch] = []
-    for own in sorted(stretches, key=lambda own: round(float(np.ptp(own.ends)), 6)):
-        asked = np.array(SIDES.get(own.annotation.side or "", (0, 0))) @ own.across
-        lengths = {
-            side: board.reach(side * own.across) - (side * own.feet).max(axis=1) for side in (-1, 1)
-        }
-
-        costs = {}
-        for side, extension in lengths.items():
-            out = side * own.across
-            crowd = sum(other.side * other.across @ out > 0.99 for other in found)
-            costs[side] = extension.sum() + ANOTHER_ON_THAT_SIDE * crowd + 0.1 * out.sum()
-            costs[side] += BEYOND_ORDINATES * any(out @ way > 0.99 for way in taken)
-        side = int(np.sign(asked)) if abs(asked) > 0.1 else min(costs, key=costs.__getitem__)
-        is_deep = lengths[side].max() > LONGEST_EXTENSION and np.ptp(own.feet) > CLEARANCE
-        if isinstance(own.annotation.figure, Girth) and is_deep and not asked:
-            side = 0
-        found.append(replace(own, side=side))
-    return found
-
-
-def lanes(stretches: Sequence[Stretch]) -> Floats:
-    """(n, 2, 2) where the extension lines of dimensions that are still to come will run."""
-    found = [own.extensions(own.side * FAR + own.feet[0, 0]) for own in stretches if own.side]
-    return np.concatenate([np.empty((0, 2, 2)), *found])
-
-
 def place_stretch(board: Board, own: Stretch, later: Sequence[Stretch]) -> None:
-    reserved = shapely.STRtree(shapely.linestrings(steps) if len(steps := lanes(later)) else [])
+    """Its label keeps out of the lanes in which `later` ones will have their extension lines."""
+    lanes = Obstacles()
+    for other in (other for other in later if other.side):
+        lanes.add_lines(other.extensions(other.side * FAR + other.feet[0, 0]))
     if not own.side:
         low, high = own.feet[0]
-        shares = np.array([0.5, 0.35, 0.65, 0.2, 0.8])
-        if _place_at_best(
-            board, own, low + shares * (high - low), 8 * np.abs(shares - 0.5), reserved
-        ):
+        if _place(board, own, low + ACROSS * (high - low), 8 * np.abs(ACROSS - 0.5), lanes):
             return
-        own = replace(
-            own, side=1 if low + high > board.reach(own.across) - board.reach(-own.across) else -1
-        )
-    first = board.reach(own.side * own.across) + FIRST_ROW
-    for batch in count():
-        beyond = NEXT_ROW * (batch * ROWS_AT_ONCE + np.arange(ROWS_AT_ONCE))
-        if _place_at_best(board, own, own.side * (first + beyond), beyond, reserved):
+        is_left = low + high > board.reach(own.across) - board.reach(-own.across)
+        own = replace(own, side=1 if is_left else -1)
+    out = own.side * own.across
+    first, last = board.reach(out) + FIRST_ROW, (corners_of(board.box) @ out).max()
+    for extra in count(NEXT_ROW, NEXT_ROW):
+        beyond = np.append(NEXT_ROW * np.arange(ROWS_TRIED), max(last + extra - first, 0))
+        if _place(board, own, own.side * (first + beyond), beyond, lanes):
             return
 
 
-def _place_at_best(
-    board: Board, own: Stretch, levels: Floats, costs: Floats, reserved: shapely.STRtree
-) -> bool:
-    label = own.annotation.labels[0]
+def _place(board: Board, own: Stretch, levels: Floats, costs: Floats, lanes: Obstacles) -> bool:
+    """At the best of these levels, if any has room."""
+    annotation, label, (low, high) = own.annotation, own.annotation.labels[0], own.ends
     if board.style.is_asme:
         width, lift = float(np.abs(own.along) @ label.size), 0.0
     else:
-        width, lift = label.size[0], TEXT_GAP / 2 + label.size[1] / 2
+        width, lift = label.size[0], (TEXT_GAP + label.size[1]) / 2
         label = label.turned(own.along)
-    (low, high), half = own.ends, width / 2
-    margin = ARROW_LENGTH + 1.5 if board.style.is_asme else 2 * CLEARANCE
-    slack = (high - low) / 2 - half - margin
     has_arrows_inside = high - low > 2.5 * ARROW_LENGTH
     tail = 0.0 if has_arrows_inside else ARROW_LENGTH + EXTENSION_OVERSHOOT
 
-    # The label's middle, and its cost: between the ends where it fits, or else beyond one.
-    shifts = (0.0, -0.5, 0.5, -1.0, 1.0) if slack >= 0 else ()
-    spots = [((low + high) / 2 + shift * slack, 2 * abs(shift)) for shift in shifts]
-    clear = max(tail, 2 * TEXT_GAP)
-    beyond = [clear + extra for extra in (0.0, 6.0, 14.0)]
-    for way, end in (1, high), (-1, low):
-        outline = board.reach(way * own.along) - way * end + 2 * TEXT_GAP
-        for gap in (
-            beyond
-            if own.side
-            else [*beyond, *(max(outline, clear) + e for e in (0, width + 2, 2 * width + 4))]
-        ):
-            spots.append(
-                (end + way * (gap + half), OUTSIDE + gap / 2 + (way < 0) * (1 if own.side else 12))
-            )
-
-    row, spot = np.array(list(product(range(len(levels)), range(len(spots))))).T
-    middle, level = np.array(spots)[spot, 0], levels[row]
-    boxes = boxes_around(own.xy(middle, level + lift), label.size)
-    reach = np.column_stack(
-        [np.minimum(low - tail, middle - half), np.maximum(high + tail, middle + half)]
-    )
-    rails = own.xy(reach, level[:, None])
+    spots = _spots(board, own, width, tail)
+    row, spot = np.divmod(np.arange(len(levels) * len(spots)), len(spots))
+    middle, level = spots[spot, 0], levels[row, None]
+    boxes = boxes_around(own.xy(middle, level[:, 0] + lift), label.size)
+    before, after = middle - width / 2, middle + width / 2
+    reach = np.column_stack([before.clip(max=low - tail), after.clip(high + tail)])
     # A strip along the line, short of its ends, so that two dimensions may meet in one row.
     inner = reach + np.array([0.2, -0.2])
-    strips = shapely.polygons(
-        own.xy(inner[:, [0, 1, 1, 0]], level[:, None] + np.array([-1, -1, 1, 1]))
-    )
-    total = costs[row] + np.array(spots)[spot, 1] + board.label_costs(boxes)
-    total += LINE_THROUGH_LABEL * count_met(reserved, rectangles(boxes))
-    total += board.line_costs(own.xy(inner, level[:, None]), crossing=4.0)
-    total += np.array(
-        [
-            board.line_costs(steps, 1.0).sum() if len(steps := own.extensions(at)) else 0
-            for at in levels
-        ]
-    )[row]
+    strips = shapely.polygons(own.xy(inner[:, [0, 1, 1, 0]], level + np.array([-1, -1, 1, 1])))
+    extensions = [board.line_costs(own.extensions(at), EXTENSION_CROSSING).sum() for at in levels]
+
+    total = (costs + extensions)[row] + spots[spot, 1] + board.label_costs(boxes)
+    total += LINE_THROUGH_LABEL * lanes.met_by(rectangles(boxes))
+    total += board.line_costs(own.xy(inner, level), RAIL_CROSSING)
     total[board.labels.met_by(strips) > 0] = np.inf
-    total += np.where(board.rails.met_by(strips) > 0, np.inf if own.side else LINE_THROUGH_LABEL, 0)
-    if not np.isfinite(total[best := int(total.argmin())]):
+    total[board.rails.met_by(strips) > 0] += np.inf if own.side else LINE_THROUGH_LABEL
+    if not np.isfinite(total[best := int(total.round(6).argmin())]):
         return False
 
-    tips, inward = own.xy(own.ends, level[best]), 1 if has_arrows_inside else -1
-    rail = rails[best]
-    feet = own.xy(own.ends, np.clip(level[best], own.feet[:, 0], own.feet[:, 1]))
+    at, inward = levels[row[best]], own.along * (1 if has_arrows_inside else -1)
+    tips, rail = own.xy(own.ends, at), own.xy(reach[best], at)
+    points = np.array([*own.xy(own.ends, own.nearest_feet(at)), tips[1]])
     angle = math.degrees(math.atan2(own.along[1], own.along[0]))
-    annotation = own.annotation
-    placed = Placed(
-        annotation.kind,
+    placed = Placed.of_annotation(
+        annotation,
         label.centered(boxes[best].mean(axis=0)),
-        annotation.of,
-        annotation.values,
-        (rail, *own.extensions(level[best])),
-        (arrowhead(tips[0], -inward * own.along), arrowhead(tips[1], inward * own.along)),
-        Measure("linear", np.array([*feet, tips[1]]), angle, annotation.numbers[0]),
+        lines=(rail, *own.extensions(at)),
+        solids=(arrowhead(tips[0], -inward), arrowhead(tips[1], inward)),
+        measure=Measure("linear", points, angle, annotation.numbers[0]),
     )
     board.add(placed, rail)
     if annotation.datum:
@@ -239,13 +103,27 @@ def _place_at_best(
     return True
 
 
+def _spots(board: Board, own: Stretch, width: float, tail: float) -> Floats:
+    """(n, 2) a label's middle and its cost: between the ends where it fits, or beyond one."""
+    (low, high), margin = own.ends, ARROW_LENGTH + 1.5 if board.style.is_asme else 2 * CLEARANCE
+    slack = (high - low - width) / 2 - margin
+    shifts = (0.0, -0.5, 0.5, -1.0, 1.0) if slack >= 0 else ()
+    spots = [((low + high) / 2 + shift * slack, 2 * abs(shift)) for shift in shifts]
+    for way, end, cost in (1, high, 0), (-1, low, BEFORE if own.side else BEFORE_ACROSS):
+        gaps = max(tail, 2 * TEXT_GAP) + np.array([0, 6, 14])
+        if not own.side:  # also clear of the part, and of the labels that are there already
+            clear = max(board.reach(way * own.along) - way * end + 2 * TEXT_GAP, gaps[0])
+            gaps = np.append(gaps, clear + (width + 2) * np.arange(3))
+        spots += [(end + way * (gap + width / 2), OUTSIDE + cost + gap / 2) for gap in gaps]
+    return np.array(spots)
+
+
 def _datum_in_line(board: Board, annotation: Annotation, tip: Floats, way: Floats) -> None:
     """In line with a dimension, a datum is the feature's axis or middle plane."""
-    label = labels.framed([annotation.datum or ""])
-    for step in count():
-        reach = 2 * ARROW_LENGTH + 2 * step
+    label = framed([annotation.datum or ""])
+    for reach in count(2 * ARROW_LENGTH, 2):
         label = label.centered(tip + (reach + label.size[0] / 2 / np.abs(way).max()) * way)
-        if np.isfinite(board.label_costs(label.box[None])[0]):
+        if board.has_room_for([label]):
             line, triangle = np.array([tip, tip + reach * way]), datum_triangle(tip, way)
             board.add(Placed("datum", label, annotation.of, {}, (line,), (triangle,)))
             return

@@ -11,51 +11,44 @@ from linework.arrays import Floats
 from linework.sheets.annotations.annotation import Annotation
 from linework.sheets.annotations.figures import Ordinates
 from linework.sheets.placing.board import CLEARANCE, Board, Measure, Placed, left_of, readable
-from linework.sheets.placing.linear import foot_of
+from linework.sheets.placing.stretches import foot_of, side_asked
 from linework.sheets.style import TEXT_GAP
-from linework.sheets.views import SIDES
 
 CLEAR_OF_VIEW = 5.0  # to where a line may jog
-STRAIGHT_END = 2.0
+SHORTEST_JOG, JOG_SLOPE, STRAIGHT_END = 3.0, 0.6, 2.0
 
 
 def place_ordinates(board: Board, annotation: Annotation, figure: Ordinates) -> Floats:
-    """Returns the unit vector toward the side that they take."""
+    """Below the view or on its left, unless told. Returns the unit vector toward that side."""
     along = readable(board.picture.axes[:2] @ figure.direction)
-    across = left_of(along)
-    asked = np.array(SIDES.get(annotation.side or "", (0, 0))) @ across
-    side = np.sign(asked) if abs(asked) > 0.1 else 1.0 if across.sum() < 0 else -1.0
-    out = side * across
-    found = [foot_of(board, station, figure.direction, along) for station in figure.stations]
-    order = np.argsort([at for at, _, _ in found], kind="stable").tolist()
-    at = np.array([found[row][0] for row in order])
-    written = [annotation.labels[row].turned(readable(out)) for row in order]
-    sizes = np.array([label.size for label in written])
-    spots = _spread(at, sizes @ np.abs(along) + CLEARANCE * 1.1)
+    side = side_asked(annotation, left_of(along)) or (1 if left_of(along).sum() < 0 else -1)
+    out = side * left_of(along)
+    feet = [foot_of(board, station, figure.direction, along) for station in figure.stations]
+    order = np.argsort([foot.along for foot in feet], kind="stable").tolist()
+    places = np.array([feet[row].along for row in order])
+    labels = [annotation.labels[row].turned(readable(out)) for row in order]
+    sizes = np.array([label.size for label in labels])
+    spots = _spread(places, sizes @ np.abs(along) + 1.1 * CLEARANCE)
 
-    jog = np.abs(spots - at).max()
-    for step in count():
-        begin = board.reach(out) + CLEAR_OF_VIEW + 2 * step
-        end = begin + (max(jog * 0.6, 3.0) if jog > 1e-9 else 0) + STRAIGHT_END
+    jog = np.abs(spots - places).max().round(6)
+    for begin in count(board.reach(out) + CLEAR_OF_VIEW, 2):
+        end = begin + (max(JOG_SLOPE * jog, SHORTEST_JOG) if jog else 0) + STRAIGHT_END
         middles = np.outer(spots, along) + np.outer(end + TEXT_GAP + sizes @ np.abs(out) / 2, out)
-        written = [label.centered(middle) for label, middle in zip(written, middles, strict=True)]
-        if np.isfinite(board.label_costs(np.array([label.box for label in written]))).all():
+        labels = [label.centered(middle) for label, middle in zip(labels, middles, strict=True)]
+        if board.has_room_for(labels):
             break
 
-    def foot(row: int) -> Floats:
-        return np.asarray(found[row][0] * along + (side * found[row][1]).max() * out)
-
+    starts = [foot.along * along + (side * foot.across).max() * out for foot in feet]
     angle = math.degrees(math.atan2(along[1], along[0]))
-    for row, here, spot, label in zip(order, at, spots, written, strict=True):
-        line = [foot(row) + found[row][2] * out, here * along + begin * out]
-        line += [spot * along + (end - STRAIGHT_END) * out, spot * along + end * out]
-        points = np.array([line[0], line[-1]] if abs(spot - here) < 1e-9 else line)
-        measure = Measure(
-            "ordinate", np.array([foot(0), foot(row), points[-1]]), angle, annotation.numbers[row]
-        )
+    for row, place, spot, label in zip(order, places, spots, labels, strict=True):
+        bends = np.array([(place, begin), (spot, end - STRAIGHT_END), (spot, end)]) @ [along, out]
+        line = np.vstack([starts[row] + feet[row].gap * out, bends])
+        line = line[[0, -1]] if math.isclose(spot, place, abs_tol=1e-6) else line
+        points = np.array([starts[0], starts[row], line[-1]])
+        measure = Measure("ordinate", points, angle, annotation.numbers[row])
         of = tuple(dict.fromkeys(figure.stations[row].ids + figure.stations[0].ids))
         values = {"value": annotation.values["value"][row]}
-        board.add(Placed("ordinate", label, of, values, (points,), (), measure))
+        board.add(Placed("ordinate", label, of, values, (line,), (), measure))
     return np.asarray(out)
 
 

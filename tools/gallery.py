@@ -74,6 +74,12 @@ PICTURES = [
         "Aligned views in first angle, with a section, centre lines and overall dimensions.",
         "sheet scenes/gearbox.toml --section x=35 --uncut 'output*' --title Gearbox --size 1600",
     ),
+    Picture(
+        "shop-drawing",
+        "A shop drawing",
+        "The views, the section and the dimensions are chosen by [`--auto`](sheets.md).",
+        "sheet scenes/housing.step --auto --material 6082 --general 'ISO 2768-m' --size 1600",
+    ),
 ]
 # The README's picture is these, side by side.
 HERO = [

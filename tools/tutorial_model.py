@@ -1,4 +1,4 @@
-"""Makes scenes/bearing.step, the assembly that docs/tutorial.md draws. Needs the extra [step].
+"""Makes the STEP files in scenes/, which the docs draw. Needs the extra [step].
 
 Run: python tools/tutorial_model.py
 """
@@ -23,7 +23,7 @@ from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_DocumentTool
 
 from linework.readers.occt.kernel import as_edge, explore, members, numbered
 
-PATH = Path(__file__).resolve().parents[1] / "scenes" / "bearing.step"
+SCENES = Path(__file__).resolve().parents[1] / "scenes"
 Y, Z = (0, 1, 0), (0, 0, 1)
 AXIS = 32  # mm: the height of the shaft
 SCREWS = [(-38, 0, 10), (38, 0, 10)]  # the undersides of their heads
@@ -87,18 +87,33 @@ def screw():
     return combined(BRepAlgoAPI_Cut, shape, box((-8, -1, 3), (8, 1, 7)))
 
 
-def main():
+def flanged_housing():
+    """A seat for a 32 mm bearing, on a square flange."""
+    flange = box((-40, -40, 0), (40, 40, 10))
+    flange = eased(BRepFilletAPI_MakeFillet, flange, 10, lambda x, y, z: z == 5)
+    shape = combined(BRepAlgoAPI_Fuse, flange, rod((0, 0, 10), Z, 22, 20))
+    shape = eased(BRepFilletAPI_MakeFillet, shape, 2, lambda x, y, z: z == 10 and abs(x) == 22)
+    bores = [
+        rod((0, 0, 0), Z, 12.5, 30),
+        rod((0, 0, 18), Z, 16, 12),
+        rod((0, 0, 26), Z, 16.85, 1.3),
+    ]
+    corners = [(x, y) for x in (-29, 29) for y in (-29, 29)]
+    bolts = [
+        rod((x, y, z), Z, radius, 10) for x, y in corners for z, radius in ((0, 3.3), (5, 5.5))
+    ]
+    tapped = [rod((x, 0, 2), Z, 2.5, 8) for x in (-32, 32)]
+    shape = combined(BRepAlgoAPI_Cut, shape, *bores, *bolts, *tapped)
+    return eased(BRepFilletAPI_MakeChamfer, shape, 1, lambda x, y, z: z == 30)
+
+
+def write(name, parts):
     document = TDocStd_Document(TCollection_ExtendedString("BinXCAF"))
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
     colors = XCAFDoc_DocumentTool.ColorTool_s(document.Main())
     assembly = shapes.NewShape()
-    TDataStd_Name.Set_s(assembly, TCollection_ExtendedString("bearing"))
-    for make, code, places in [
-        (housing, "#a9c1d9", [(0, 0, 0)]),
-        (bush, "#e3b566", [(0, 0, 0)]),
-        (shaft, "#e4e7eb", [(0, 0, 0)]),
-        (screw, "#c4c9cf", SCREWS),
-    ]:
+    TDataStd_Name.Set_s(assembly, TCollection_ExtendedString(name))
+    for make, code, places in parts:
         part, color = shapes.AddShape(make(), False), Quantity_Color()
         TDataStd_Name.Set_s(part, TCollection_ExtendedString(make.__name__))
         Quantity_Color.ColorFromHex_s(code, color)
@@ -112,7 +127,14 @@ def main():
     writer = STEPCAFControl_Writer()
     Interface_Static.SetIVal_s("write.surfacecurve.mode", 0)  # pcurves would triple the file
     writer.Transfer(document)
-    writer.Write(str(PATH))
+    writer.Write(str(SCENES / f"{name}.step"))
+
+
+def main():
+    at_origin = [(0, 0, 0)]
+    parts = [(housing, "#a9c1d9", at_origin), (bush, "#e3b566", at_origin)]
+    write("bearing", [*parts, (shaft, "#e4e7eb", at_origin), (screw, "#c4c9cf", SCREWS)])
+    write("housing", [(flanged_housing, "#a9c1d9", at_origin)])
 
 
 if __name__ == "__main__":

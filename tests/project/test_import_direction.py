@@ -47,7 +47,7 @@ ORDERS = {
         model
         validation
         shapes
-        build storage
+        build storage features
         __init__
     """,
     "linework.viewer": """

@@ -5,6 +5,7 @@ import json
 import math
 from collections import defaultdict
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import read_back
@@ -13,9 +14,15 @@ import shapely
 PART_LAYERS = ("visible", "hidden", "tangent", "hatch", "section")
 
 
+def pages(sheet):
+    """Of a sheet, its dictionary, or its JSON file."""
+    if isinstance(sheet, Path):
+        sheet = json.loads(sheet.read_text())
+    return (sheet if isinstance(sheet, dict) else sheet.to_dict())["pages"]
+
+
 def annotations(sheet):
-    sheet = sheet if isinstance(sheet, dict) else sheet.to_dict()
-    return [own for page in sheet["pages"] for own in page["annotations"]]
+    return [own for page in pages(sheet) for own in page["annotations"]]
 
 
 def texts(sheet, *kinds):
@@ -23,13 +30,12 @@ def texts(sheet, *kinds):
 
 
 def views(sheet):
-    sheet = sheet if isinstance(sheet, dict) else sheet.to_dict()
-    return {own["name"]: own for page in sheet["pages"] for own in page["views"]}
+    return {own["name"]: own for page in pages(sheet) for own in page["views"]}
 
 
 def collisions(json_path, svg_path):
     """Of one page: labels on each other, on the part's lines or the frame, or off the paper."""
-    [page] = json.loads(json_path.read_text())["pages"]
+    [page] = pages(json_path)
     labels = page["annotations"] + [own for view in page["views"] for own in view["labels"]]
     boxes = [(own["text"], shapely.box(*own["box"])) for own in labels]
     layers = read_back.layers(svg_path)

@@ -189,11 +189,11 @@ def _plane(document: Document, parent: View, plane: object) -> tuple[Floats, Flo
     if place not in (None, "mid"):
         point["xyz".index(letter)] = values.number(float(place), "the section's place")
 
-    def rank(way: Floats) -> tuple[int, float]:
-        """Of the side where it would lie: the views there, and then the right or the lower."""
+    def rank(way: Floats) -> tuple[int, bool, float]:
+        """The side with fewer views; then where it is upright; then the right or the lower."""
         others = sum(view.axes[2] @ way > 0.99 for view in document.views.values())
         on_paper = parent.axes[:2] @ way * (-1 if document.style.first_angle else 1)
-        return others, float(on_paper @ (-1, 1))
+        return others, bool(unfolded(parent.axes, way)[1, 2] < -0.5), float(on_paper @ (-1, 1))
 
     return min((direction_of(own + letter, "the plane") for own in sign or "+-"), key=rank), point
 

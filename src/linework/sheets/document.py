@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from linework.errors import LineworkError
 from linework.page.options import PageOptions, parse_options
@@ -21,11 +21,13 @@ from linework.sheets.tables import Table
 from linework.sheets.views import View
 
 
-class Call(NamedTuple):
+@dataclass(frozen=True)
+class Call:
     """A method of the sheet with its keywords: one table of a scene file."""
 
     verb: str
     keywords: Mapping[str, Any]
+    says: str = field(default="", compare=False)  # what it came to on the sheet
 
 
 @dataclass(eq=False)

@@ -47,6 +47,7 @@ class Label:
     box: Floats  # (2, 2) lowest and highest corner
     texts: tuple[Text, ...] = ()
     strokes: tuple[Floats, ...] = ()
+    is_standing: bool = False  # on its leader in any standard, as a finish mark is
 
     @property
     def size(self) -> Floats:
@@ -123,7 +124,7 @@ def column(parts: Sequence[Label], gap: float = LEADING) -> Label:
         return parts[0]
     y, placed = parts[-1].box[0, 1], []
     for part in reversed(parts):
-        placed.append(_flush(part).moved((-part.box[0, 0], y - part.box[0, 1])))
+        placed.append(flush(part).moved((-part.box[0, 0], y - part.box[0, 1])))
         y += part.size[1] + gap
     return together(placed[::-1], "\n")
 
@@ -154,7 +155,7 @@ def finish_mark(text: str) -> Label:
     words, h = lettered(text).moved((2.4 * LETTER, 0.9 * LETTER)), LETTER
     end = words.box[1, 0] + SPACE * h
     tick = np.array([(1.2 * h, h), (0, h), (0.6 * h, 0), (1.92 * h, 2.2 * h), (end, 2.2 * h)])
-    return together([words, Label("", box_of(tick), (), (tick,))], "")
+    return replace(together([words, Label("", box_of(tick), (), (tick,))], ""), is_standing=True)
 
 
 def hung_with_datum(label: Label, letter: str) -> Label:
@@ -177,7 +178,7 @@ def together(parts: Sequence[Label], separator: str) -> Label:
     )
 
 
-def _flush(label: Label) -> Label:
+def flush(label: Label) -> Label:
     """Letters are narrower than their estimate, and a column's left side must not show that."""
     if not label.texts or (first := label.texts[0]).anchor != "middle":
         return label

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from linework.arrays import Floats
+from linework.arrays import Floats, groups
 from linework.brep.features.elements import Corner, Edge, Element, Form, Patch
 from linework.brep.features.nearest import bores_around, elements_near
 from linework.errors import LineworkError
@@ -27,6 +29,7 @@ REACH = 0.03
 SNAP = 1e-3
 # A second element is told from the first if it is this many times as far away.
 CLEARLY_FARTHER = 1.5
+MOST_PLACES = 8  # of a point in a draft
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,25 +102,23 @@ def find_all(studio: Studio, references: object, wanted: Wanted) -> list[Found]:
 
 
 def reference_to(studio: Studio, element: Element, wanted: Wanted) -> object:
-    """The shortest value of a scene file that names an element, well inside it."""
+    """The shortest value of a scene file that names an element: a bore's middle, or a point on it."""
     kind = next(name for name, own in KINDS.items() if isinstance(element, own))
-    if isinstance(element, Patch):
-        point = element.sample
-    else:
-        point = element.points[(len(element.points) - 1) // 2 :][:2].mean(axis=0)
-    sample = point
-    for places in range(-int(np.log10(SNAP * studio.size)) + 1, 10):
+    points = [element.sample if isinstance(element, Patch) else _middle(element.points)]
+    if isinstance(element, Patch) and element.form is Form.CYLINDER and element.is_concave:
+        points.insert(0, element.ends.mean(axis=0))
+    fewest = 1 - int(np.log10(SNAP * studio.size))
+    for places, point, own in product(range(fewest, MOST_PLACES), points, (None, kind)):
         x, y, z = (point.round(places) + 0.0).tolist()
-        for own in None, kind:
-            try:
-                found = _nearest(studio, near(x, y, z, kind=own), wanted)
-            except LineworkError:
-                continue
+        with suppress(LineworkError):
+            found = _nearest(studio, near(x, y, z, kind=own), wanted)
             if wanted.meaning(found) is wanted.meaning(element):
                 return [x, y, z] if own is None else {"near": [x, y, z], "kind": own}
-    part = studio.part(element.body)
-    distance = elements_near(part, sample, SNAP * studio.size).get(element, 0.0)
-    return {"near": sample.tolist(), "kind": kind, "within": distance + 1e-9 * studio.size}
+    return {"near": points[-1].tolist(), "kind": kind, "within": studio.slack / 1000}
+
+
+def _middle(polyline: Floats) -> Floats:
+    return np.asarray(polyline[(len(polyline) - 1) // 2 :][:2].mean(axis=0))
 
 
 def _flattened(reference: Any) -> Iterator[Near | Element]:
@@ -139,30 +140,28 @@ def _flattened(reference: Any) -> Iterator[Near | Element]:
             yield from _flattened(item)
 
 
-def _of_object(source: object) -> Iterator[Near]:
+def _of_object(source: Any) -> Iterator[Near]:
     """A point inside each face of a CadQuery, build123d or other shape; or on each of its edges."""
     from linework.readers import load
 
     if callable(getattr(source, "vals", None)):  # a CadQuery selection
-        for value in source.vals():  # type: ignore[attr-defined]
-            yield from _of_object(value)
+        yield from (own for value in source.vals() for own in _of_object(value))
         return
     if type(source).__name__ == "Vertex" and hasattr(source, "X"):
-        yield near(*(getattr(source, name) for name in "XYZ"), kind="vertex")
+        yield near(source.X, source.Y, source.Z, kind="vertex")
         return
     scene = load(source)
     for body, matrix in zip(scene.bodies, scene.matrices(), strict=True):
         mesh = body.shape.tessellation()
-        points, areas = (
-            transform(matrix, mesh.points),
-            length(area_vectors(mesh.points, mesh.triangles)),
-        )
-        for face in np.unique(mesh.triangle_face).tolist():
-            largest = np.where(mesh.triangle_face == face, areas, -1).argmax()
-            yield Near(tuple(points[mesh.triangles[largest]].mean(axis=0).tolist()), "face", 0.0)
-        for edge in range(0 if len(mesh.triangles) else len(mesh.edge_kind)):
-            line = transform(matrix, mesh.polyline(edge))
-            yield Near(tuple(line[(len(line) - 1) // 2 :][:2].mean(axis=0).tolist()), "edge", 0.0)
+        areas = length(area_vectors(mesh.points, mesh.triangles))
+        if len(areas):
+            faces = filter(len, groups(mesh.triangle_face, len(mesh.face_is_cap)))
+            largest = mesh.triangles[[rows[areas[rows].argmax()] for rows in faces]]
+            kind, points = "face", mesh.points[largest].mean(axis=1)
+        else:
+            lines = map(mesh.polyline, range(len(mesh.edge_kind)))
+            kind, points = "edge", np.array([_middle(line) for line in lines if len(line)])
+        yield from (Near((x, y, z), kind, 0.0) for x, y, z in transform(matrix, points).tolist())
 
 
 def _nearest(studio: Studio, reference: Near, wanted: Wanted) -> Element:
@@ -179,7 +178,7 @@ def _nearest(studio: Studio, reference: Near, wanted: Wanted) -> Element:
 
     nearby = {e: d for part in parts for e, d in elements_near(part, point, reach).items()}
     usable = sorted(filter(is_usable, nearby), key=nearby.__getitem__)
-    if reference.within is None and (not usable or nearby[usable[0]] > snap):
+    if reference.within is None and not usable:
         for bore in filter(is_usable, (b for part in parts for b in bores_around(part, point))):
             return bore
     if not usable:

@@ -11,6 +11,7 @@ import numpy as np
 
 from linework.brep.features.elements import Corner, Edge, Patch
 from linework.errors import LineworkError
+from linework.page.lettering import one_line
 from linework.readers.content import format_suffix
 from linework.readers.formats import SCENE_SUFFIX
 from linework.readers.options import ReadOptions
@@ -140,10 +141,12 @@ def draft(document: Document, path: Path) -> str:
         key: document.settings[key] for key in KEYS if key in document.settings and key != "auto"
     }
     lines = [tomlkit.dumps(file), "[sheet]", *_assignments(head)]
-    for verb, keywords in sorted(document.calls, key=lambda call: VERBS.index(call.verb)):
-        usable = _usable(document, verb)
-        lines += ["", f"[[sheet.{verb}]]"]
-        lines += _assignments({key: _plain(document, own, usable) for key, own in keywords.items()})
+    for call in sorted(document.calls, key=lambda call: VERBS.index(call.verb)):
+        usable, says = _usable(document, call.verb), one_line(call.says)
+        lines += ["", f"[[sheet.{call.verb}]]" + f"  # {says}" * bool(says)]
+        lines += _assignments(
+            {key: _plain(document, own, usable) for key, own in call.keywords.items()}
+        )
     return "\n".join([*lines, ""])
 
 

@@ -218,8 +218,10 @@ class Script:
 def run(document: Document, call: Call) -> Any:
     """Make a call that is given as data, and keep it for a draft."""
     checked_table(dict(call.keywords), f"the {call.verb}", *_keys_of(call.verb))
+    before = len(document.annotations)
     result = getattr(Script(document), call.verb)(**call.keywords)
-    document.calls.append(call)
+    labels = (label for annotation in document.annotations[before:] for label in annotation.labels)
+    document.calls.append(replace(call, says=", ".join(label.text for label in labels)))
     return result
 
 

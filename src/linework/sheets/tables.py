@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from linework.errors import LineworkError
-from linework.sheets.labels import CELL_PADDING, Label, column, lettered, rectangle, together
+from linework.sheets.labels import CELL_PADDING, Label, column, flush, lettered, rectangle, together
 from linework.sheets.style import LETTER
 
 PADDING = 0.9  # mm above and below the lettering of a row
@@ -36,7 +36,7 @@ class Table:
 
     def labels(self, tallest: float) -> Iterator[Label]:
         """In as few parts as are each no taller than this, and each with the head."""
-        cells = [[lettered(cell) for cell in row] for row in self.rows]
+        cells = [[flush(lettered(cell)) for cell in row] for row in self.rows]
         widths = np.array([[cell.size[0] for cell in row] for row in cells]).max(axis=0)
         heights = [max(cell.size[1] for cell in row) + 2 * PADDING for row in cells]
         borders = np.cumsum([0, *(widths + 2 * CELL_PADDING)]).tolist()

@@ -22,6 +22,7 @@ from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 from ezdxf.lldxf.const import BYLAYER, VALID_DXF_LINEWEIGHTS
 from ezdxf.units import MM
+from numpy.typing import ArrayLike
 
 from linework.arrays import Floats
 from linework.page.dashes import DASH_DOT, DASHED, SOLID, Pattern
@@ -29,10 +30,11 @@ from linework.page.layers import LAYERS, THIN
 from linework.page.options import PageOptions
 from linework.page.page import Dimension, Fill, Page, Ruling, Strokes, Text
 from linework.page.paths import MAJOR, MINOR, ROTATION, SWEEP, Paths
-from linework.writers.dxf_dimensions import add_dimension, define_style
+from linework.writers.dxf_dimensions import NOT_IN_LIBRECAD, add_dimension, define_style, tail_of
 
 # Every file has these, so that a CAD template or a cutter's settings can count on them.
 STANDARD_LAYERS = ("visible", "hidden", "tangent", "center", "section", "hatch")
+COPIES = "dimension copies"
 LAYER_PATTERNS = {"hidden": DASHED, "center": DASH_DOT}
 # LibreCAD goes by the name alone. With its full-size HIDDEN, a short line is all one dash.
 LINE_TYPES = {SOLID: "Continuous", DASHED: "HIDDEN2", DASH_DOT: "CENTER2"}
@@ -114,28 +116,30 @@ class _Writer:
         zoom.window(self.space, low, high)
 
     def _dimension(self, own: Dimension) -> None:
+        """LibreCAD draws no block but its own picture, so what that lacks is also drawn plainly."""
         width, color = float(own.strokes.width[0]), int(own.strokes.color[0])
         layer, model = self._define_layer("dimensions", width), self.space
-
-        def to_model(xy: Floats) -> Floats:
-            return np.asarray(((xy - self.page.origin) / self.page.scale).round(PLACES))
-
-        pictures = [
-            (add_dimension(self.document, self.page, own, to_model, _look(layer, color)), layer)
-        ]
-        if own.kind == "ordinate":  # LibreCAD draws neither the entity nor its block
-            pictures.append((model, self._define_layer("ordinates", width)))
+        look, to_model = _look(layer, color), self._points_to_model
+        pictures = [(add_dimension(self.document, self.page, own, to_model, look), layer)]
+        if own.kind in NOT_IN_LIBRECAD:
+            pictures.append((model, self._define_layer(COPIES, width)))
+        elif (tail := tail_of(own)) is not None:
+            model.add_line(
+                *to_model(tail).tolist(), _look(self._define_layer(COPIES, width), color)
+            )
         for self.space, name in pictures:
             self._strokes(own.strokes, name, width)
             for first, end in pairwise(own.arrowheads.start.tolist()):
-                self.space.add_solid(
-                    to_model(own.arrowheads.xy[first : end - 1]).tolist(), _look(name, color)
-                )
+                corners = to_model(own.arrowheads.xy[first : end - 1])
+                self.space.add_solid(corners.tolist(), _look(name, color))
             self._text(own.text, name)
         self.space = model
 
+    def _points_to_model(self, xy: ArrayLike) -> Floats:
+        return np.asarray((np.subtract(xy, self.page.origin) / self.page.scale).round(PLACES))
+
     def _to_model(self, xy: tuple[float, float]) -> tuple[float, float]:
-        x, y = (np.subtract(xy, self.page.origin) / self.page.scale).round(PLACES).tolist()
+        x, y = self._points_to_model(xy).tolist()
         return x, y
 
     def _in_model_space(self, paths: Paths) -> Paths:

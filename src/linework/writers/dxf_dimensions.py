@@ -12,10 +12,14 @@ from ezdxf.document import Drawing as DxfDocument
 from ezdxf.lldxf import const
 
 from linework.arrays import Floats
+from linework.geometry.vectors import cross_2d
+from linework.page.lettering import short
 from linework.page.page import Dimension, Page
 from linework.sheets import style
 
 STYLE = "LINEWORK"
+# It has no ordinates, and turns the text of a round one along its radius, without the leader.
+NOT_IN_LIBRECAD = ("ordinate", "diameter", "radius")
 _TYPES = {
     "linear": const.DIM_LINEAR,
     "diameter": const.DIM_DIAMETER,
@@ -61,46 +65,23 @@ def add_dimension(
     look: dict[str, Any],
 ) -> Any:
     """Returns its block, which is still empty."""
-    points, flags = (
-        to_model(own.points),
-        const.DIM_BLOCK_EXCLUSIVE | const.DIM_USER_LOCATION_OVERRIDE,
+    size, places = _definition(own, to_model(own.points))
+    flags = const.DIM_BLOCK_EXCLUSIVE | const.DIM_USER_LOCATION_OVERRIDE
+    if own.kind == "ordinate" and abs(own.angle) <= 45:
+        flags |= const.DIM_ORDINATE_TYPE
+    factor = 1.0 if own.kind == "angle" else own.factor * page.scale
+    places["text_midpoint"] = to_model(
+        own.text.xy + _way(own.text.angle + 90) * own.text.height / 2
     )
-    along = np.array([math.cos(math.radians(own.angle)), math.sin(math.radians(own.angle))])
-    size = math.dist(points[0], points[1])
-    if own.kind == "linear":
-        size = abs((points[1] - points[0]) @ along)
-        places = {"defpoint2": points[0], "defpoint3": points[1], "defpoint": points[2]}
-    elif own.kind == "diameter":
-        size, places = 2 * size, {"defpoint": 2 * points[0] - points[1], "defpoint4": points[1]}
-    elif own.kind == "radius":
-        places = {"defpoint": points[0], "defpoint4": points[1]}
-    elif own.kind == "angle":
-        (ax, ay), (bx, by) = points[1:3] - points[0]
-        size = math.atan2(ax * by - ay * bx, ax * bx + ay * by)
-        places = {"defpoint2": points[0], "defpoint3": points[1], "defpoint4": points[0]}
-        places |= {"defpoint": points[2], "defpoint5": points[3]}
-    else:
-        size = abs((points[1] - points[0]) @ along)
-        # The origin is put in line with the foot, so that only the measured coordinate differs.
-        origin = points[1] - ((points[1] - points[0]) @ along) * along
-        places = {"defpoint": origin, "defpoint2": points[1], "defpoint3": points[2]}
-        flags |= const.DIM_ORDINATE_TYPE * (abs(along[0]) >= abs(along[1]))
-
-    factor, text = 1.0 if own.kind == "angle" else own.factor * page.scale, own.text
-    turn = math.radians(text.angle)
-    middle = text.xy + np.array([-math.sin(turn), math.cos(turn)]) * text.height / 2
     block = document.blocks.new_anonymous_block("D")
-    attributes = {name: tuple(point.tolist()) for name, point in places.items()} | {
-        "dimstyle": STYLE,
-        "geometry": block.name,
-        "dimtype": _TYPES[own.kind] | flags,
-        "text_midpoint": tuple(to_model(middle).tolist()),
-        "text": _text(own, math.isclose(factor, 1) and _reads_as(own, size)),
-        "actual_measurement": round(size * factor, 10),
-    }
+    attributes = look | {name: tuple(point.tolist()) for name, point in places.items()}
+    attributes |= {"dimstyle": STYLE, "geometry": block.name, "dimtype": _TYPES[own.kind] | flags}
+    attributes |= {"text": _text(own, size), "actual_measurement": round(size * factor, 10)}
     if own.kind == "linear":
         attributes["angle"] = own.angle
-    entity: Any = document.modelspace().new_entity("DIMENSION", look | attributes)
+    elif own.kind == "ordinate" and own.angle % 90:
+        attributes["horizontal_direction"] = (90 * (abs(own.angle) > 45) - own.angle) % 360
+    entity: Any = document.modelspace().new_entity("DIMENSION", attributes)
     if not math.isclose(factor, 1):
         override = entity.override()
         override["dimlfac"] = factor
@@ -108,17 +89,45 @@ def add_dimension(
     return block
 
 
-def _reads_as(own: Dimension, size: float) -> bool:
-    """Whether a reader that measures it would write the same number."""
-    if own.kind == "angle" or not own.number:
-        return False
-    return f"{size:.{_PLACES}f}".rstrip("0").rstrip(".") == own.number
+def tail_of(own: Dimension) -> Floats | None:
+    """(2, 2) the dimension line from its nearer arrow to a label that stands outside them."""
+    along, base = _way(own.angle), own.points[2]
+    low, high = sorted((own.points[:2] - base) @ along)
+    middle = (own.text.xy - base) @ along
+    if own.kind != "linear" or low <= middle <= high:
+        return None
+    reach = (own.strokes.paths.xy - base) @ along
+    ends = (low, reach.min()) if middle < low else (high, reach.max())
+    return np.asarray(base + np.outer(ends, along))
 
 
-def _text(own: Dimension, is_live: bool) -> str:
-    """<> stands for the measurement, but readers differ in the sign that they give a round one."""
+def _way(degrees: float) -> Floats:
+    return np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees))])
+
+
+def _definition(own: Dimension, points: Floats) -> tuple[float, dict[str, Floats]]:
+    """What a reader will measure, in model space or radians, and the points that it does so by."""
+    first, second, along = points[0], points[1], _way(own.angle)
+    step = float((second - first) @ along)
+    if own.kind == "linear":
+        return abs(step), {"defpoint2": first, "defpoint3": second, "defpoint": points[2]}
+    if own.kind == "ordinate":  # its origin is put in line, so that only one coordinate differs
+        origin = (second - step * along).round(10)
+        return abs(step), {"defpoint": origin, "defpoint2": second, "defpoint3": points[2]}
+    if own.kind == "angle":
+        a, b = points[1:3] - first
+        legs = {"defpoint2": first, "defpoint3": second, "defpoint4": first, "defpoint": points[2]}
+        return math.atan2(float(cross_2d(a, b)), a @ b), legs | {"defpoint5": points[3]}
+    start = 2 * first - second if own.kind == "diameter" else first
+    return math.dist(start, second), {"defpoint": start, "defpoint4": second}
+
+
+def _text(own: Dimension, size: float) -> str:
+    """As MTEXT. <> stands for the measurement, where a reader would write the same number."""
+    if own.kind in ("diameter", "radius"):
+        return " "  # none: it is in the block, and in the plain copy
     text = re.sub(r"([\\{}])", r"\\\1", own.text.text).replace("^", "^ ").replace("<>", "< >")
     text = text.replace("%", "%%%") if "%%" in text else text
-    if is_live and own.kind == "linear":
+    if own.kind != "angle" and short(size, _PLACES) == own.number:
         text = re.sub(rf"(?<![\d.]){re.escape(own.number)}(?![\d.×])", "<>", text, count=1)
     return text

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from occt_checks import kinds, open_sides
 
-from linework import LineworkError
+from linework import LineworkError, Sheet
 from linework.readers import load
 
 cq = pytest.importorskip("cadquery")
@@ -64,3 +64,12 @@ def test_what_is_no_shape_is_refused():
         load(cq.Workplane())
     with pytest.raises(LineworkError, match="Vector object is not a shape"):
         load(cq.Vector(1, 2, 3))
+
+
+def test_a_selection_is_a_reference_on_a_sheet():
+    part = cq.Workplane().box(40, 30, 10).faces(">Z").workplane().rarray(20, 1, 2, 1).hole(5)
+    sheet = Sheet(part)
+    sheet.hole(part.faces("%CYLINDER"))
+    sheet.distance(part.faces("<X"), part.edges("|Z").edges(">X").edges(">Y"))
+    found = sheet.to_dict()["pages"][0]["annotations"]
+    assert sorted(own["text"] for own in found) == ["2× Ø5 THRU", "40"]

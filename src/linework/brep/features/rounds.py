@@ -15,6 +15,8 @@ from linework.brep.features.part import Part
 from linework.brep.tolerances import MAX_TURN
 from linework.geometry.vectors import cross, length, perpendicular
 
+WIDEST_GROOVE = 0.5  # of the radius
+
 
 @dataclass(frozen=True, eq=False)
 class Round:
@@ -42,6 +44,14 @@ class Round:
     def turn(self) -> float:
         """The share of a full turn that its patches cover."""
         return 1 - float(self._gaps[self._gaps > 2 * MAX_TURN].sum()) / math.tau
+
+    def continues(self, other: Round, slack: float) -> bool:
+        """Whether they are one bore or shaft, but for a groove."""
+        if abs(self.radius - other.radius) > slack or self.is_bore != other.is_bore:
+            return False
+        offsets = other.ends[:, None] - self.ends
+        is_coaxial = length(across(offsets, self.axis)).max() <= slack
+        return bool(is_coaxial and length(offsets).min() < WIDEST_GROOVE * self.radius)
 
     def span(self, direction: Floats) -> tuple[float, float]:
         lows, highs = zip(*(patch.span(direction) for patch in self.patches), strict=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from linework.arrays import Floats
 from linework.brep.features.elements import Edge, Element, Form, Patch
-from linework.geometry.vectors import cross, cross_2d, length, unit
+from linework.geometry.vectors import cross, cross_2d, dot, length, unit
 from linework.sheets.pictures import Picture
 
 # A figure's fitness for a view.
@@ -114,6 +114,7 @@ class Tips(NamedTuple):
     normal: Floats  # (n, 2) unit, across the line there; zero inside a face
     fitness: float
     center: Floats | None = None  # (n, 2), if they are on circles
+    has_outside: bool = False  # the normals point out of the material
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,21 +144,35 @@ class Pointer:
         )
 
     def tips(self, picture: Picture) -> Tips:
-        if tips := self._on_rings(picture, seen=True):
+        if tips := self._on_rings(picture, seen=True) or (self.edge_on and self._profile(picture)):
             return tips
-        ink, fitness = self._ink(picture), OBLIQUE
-        if self.edge_on and len(profile := self._profile(picture)):
-            ink, fitness = profile, BEST
-        elif self.facing is not None and not self.rings and picture.looks_along(self.facing):
-            fitness = BEST
-        elif not (self.rings or self.edge_on or self.facing is not None):
-            fitness = FAIR if picture.view.is_pictorial else BEST
-        if len(ink):
-            return _on_steps(ink, fitness)
+        if len(ink := self._ink(picture)):
+            return self._on_steps(ink, picture)._replace(fitness=self._fitness_of_ink(picture))
         if tips := self._on_rings(picture, seen=False):
             return tips
         xy = picture.holds(picture.project(np.concatenate([e.points for e in self.elements])))
         return Tips(xy, np.zeros_like(xy), HIDDEN * 0.9 if len(xy) else IMPOSSIBLE)
+
+    def _fitness_of_ink(self, picture: Picture) -> float:
+        if self.rings or self.edge_on:
+            return OBLIQUE
+        if self.facing is not None:
+            return BEST if picture.looks_along(self.facing) else OBLIQUE
+        return FAIR if picture.view.is_pictorial else BEST
+
+    def _on_steps(self, steps: Floats, picture: Picture) -> Tips:
+        """The middle of each, two more points of the longer ones, and where the script pointed."""
+        chords = steps[:, 1] - steps[:, 0]
+        long = np.flatnonzero(length(chords) >= length(chords).max() / 2)
+        row = np.concatenate([np.arange(len(steps)), long, long])
+        share = np.repeat([0.5, 0.2, 0.8], [len(steps), len(long), len(long)])
+        if self.near is not None:
+            offsets = picture.project(self.near) - steps[:, 0]
+            nearest = (dot(offsets, unit(chords)) / length(chords).clip(1e-300)).clip(0.1, 0.9)
+            best = length(offsets - nearest[:, None] * chords).argmin()
+            row, share = np.append(best, row), np.append(nearest[best], share)
+        xy = steps[row, 0] + share[:, None] * chords[row]
+        return Tips(xy, unit(chords)[row, ::-1] * (-1, 1), BEST)
 
     def _ink(self, picture: Picture) -> Floats:
         found = [picture.ink_of(e for e in self.elements if isinstance(e, Patch))]
@@ -168,17 +183,21 @@ class Pointer:
                 found.append(steps[picture.is_inked(steps.mean(axis=1))])
         return np.concatenate(found)
 
-    def _profile(self, picture: Picture) -> Floats:
-        found = [np.empty((0, 2, 2))]
+    def _profile(self, picture: Picture) -> Tips | None:
+        """On the faces that are seen edge-on, with normals that point out of the material."""
+        found = []
         for patch in self.elements:
-            if not isinstance(patch, Patch) or patch.form in (Form.FREE, Form.SPHERE):
-                continue
-            ink = picture.ink_of([patch])
-            if patch.form is Form.CYLINDER and picture.looks_along(patch.axis):
-                found.append(ink)
-            elif picture.looks_across(patch.axis):
-                found.append(_sides_of(patch, ink, picture) if patch.has_axis else ink)
-        return np.concatenate(found)
+            if isinstance(patch, Patch) and len(steps := _edge_on(patch, picture)):
+                xy, normal, *_ = self._on_steps(steps, picture)
+                out = picture.axes[:2] @ patch.axis
+                if patch.has_axis:
+                    offsets = xy - picture.project(patch.center)
+                    out = (offsets - np.outer(offsets @ out, out)) * (-1 if patch.is_concave else 1)
+                found.append((xy, normal * np.copysign(1, dot(normal, out))[:, None]))
+        if not found:
+            return None
+        xy, normal = map(np.concatenate, zip(*found, strict=True))
+        return Tips(xy, normal, BEST, has_outside=True)
 
     def _on_rings(self, picture: Picture, *, seen: bool) -> Tips | None:
         found: dict[tuple[float, ...], tuple[Floats, Floats, Floats]] = {}
@@ -281,8 +300,15 @@ def running_along(steps: Floats, direction: Floats) -> Floats:
     return steps[np.abs(cross_2d(_ways(steps), unit(direction))) < _ALONG]
 
 
-def _sides_of(patch: Patch, ink: Floats, picture: Picture) -> Floats:
-    """Of a round face's lines, seen across its axis: those that are its outline or its section."""
+def _edge_on(patch: Patch, picture: Picture) -> Floats:
+    """Those of a face's lines that are its outline or its section."""
+    ink = picture.ink_of([patch])
+    if patch.form is Form.CYLINDER and picture.looks_along(patch.axis):
+        return ink
+    if patch.form in (Form.FREE, Form.SPHERE) or not picture.looks_across(patch.axis):
+        return ink[:0]
+    if patch.form is Form.PLANE:
+        return ink
     along = picture.axes[:2] @ patch.axis
     ink = ink[np.abs(_ways(ink) @ along) >= _ALONG]  # and not its circles
     offsets = ink.mean(axis=1) - picture.project(patch.center)
@@ -293,12 +319,3 @@ def _sides_of(patch: Patch, ink: Floats, picture: Picture) -> Floats:
 
 def _ways(steps: Floats) -> Floats:
     return unit(steps[:, 1] - steps[:, 0])
-
-
-def _on_steps(steps: Floats, fitness: float) -> Tips:
-    """The middle of each step, and two more points of the longer ones."""
-    sizes = length(steps[:, 1] - steps[:, 0])
-    long = steps[sizes >= sizes.max() / 2]
-    xy = [steps.mean(axis=1), *(long[:, 0] * t + long[:, 1] * (1 - t) for t in (0.2, 0.8))]
-    ways = np.concatenate([_ways(steps), _ways(long), _ways(long)])
-    return Tips(np.concatenate(xy), ways[:, ::-1] * (-1, 1), fitness)

@@ -59,7 +59,9 @@ def survey(document: Document, part: Features | None, called_out: Set[Hole]) -> 
     if part is not None:
         needs.done |= part.lettering
         needs.implied |= part.lettering
-        round_things, faces = RoundThings(needs, part), Faces(needs, part)
+        placing = (own for own in document.annotations if own.circles or own.kind == "tag")
+        placed = {patch for own in placing for patch in own.sized}
+        round_things, faces = RoundThings(needs, part, placed), Faces(needs, part)
         round_things.holes(called_out)
         faces.pockets()
         round_things.rounds()
@@ -67,7 +69,7 @@ def survey(document: Document, part: Features | None, called_out: Set[Hole]) -> 
         faces.teeth()
         round_things.cones()
         faces.planes()
-        faces.arcs(round_things.is_on_bolt_circle)
+        faces.arcs(round_things.is_placed)
     return needs
 
 

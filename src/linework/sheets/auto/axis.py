@@ -65,7 +65,10 @@ class Axis:
         views = [view for view in document.views.values() if view.is_orthographic]
         views = [view for view in views if are_square(view.axes[2], self.way)]
         self.whole_views = [v for v in views if all(self._shows(v, end) for end in self.ends)]
-        self.datum = max(self._datums(levels), key=lambda d: sum(self._shows(v, d) for v in views))
+        counted = [view for view in views if view.kind != "detail"]
+        self.datum = max(
+            self._datums(levels), key=lambda d: sum(self._shows(v, d) for v in counted)
+        )
         self.views = [view for view in views if self._shows(view, self.datum)]
 
         chains = Chains(document.annotations, self.way, self.slack)

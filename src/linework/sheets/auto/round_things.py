@@ -27,9 +27,10 @@ _OFF_ALL_AXES = np.array([1, math.e, math.pi])
 
 
 class RoundThings:
-    def __init__(self, needs: Needs, part: Features) -> None:
+    def __init__(self, needs: Needs, part: Features, placed: Set[Patch]) -> None:
+        """The sheet has the places of some holes already, by bolt circles or a table."""
         self.needs, self.part, self.studio = needs, part, needs.studio
-        self._on_circles: list[Hole] = []
+        self._placed = [hole for hole in part.holes if hole.wall in placed]
 
     def holes(self, called_out: Set[Hole]) -> None:
         """Those that are `called_out` get no section."""
@@ -42,7 +43,7 @@ class RoundThings:
                     self._bore_by_bore(hole, in_section=not is_begun)
             holes = [hole for hole in holes if hole.wall not in needs.done]
             self._bolt_circles(holes)
-            single += [(hole, likeness) for hole in holes if hole not in self._on_circles]
+            single += [(hole, likeness) for hole in holes if hole not in self._placed]
         for hole, likeness in single:
             size = Size("hole", hole_pointer([hole]), VITAL, hole.patches, [hole.wall], likeness)
             self._place_axis(hole.wall, hole.patches, needs.add(size))
@@ -62,7 +63,7 @@ class RoundThings:
             if axis is None or not is_whole or not rims:
                 continue
             needs.done.add(cone)
-            if not self.is_on_bolt_circle(cone):
+            if not self.is_placed(cone):
                 needs.place("axis", cone, needs.axes_across(cone.axis), USUAL, [cone])
             for diameter, rim in rims.items():
                 needs.place("rim", rim, [axis], USUAL, [cone])
@@ -75,8 +76,9 @@ class RoundThings:
                 likeness = round(abs(cone.slope), 4)
                 needs.add(Size("angle", wedge, USUAL, [cone], (), likeness, {"a": cone}))
 
-    def is_on_bolt_circle(self, patch: Patch) -> bool:
-        return any(self.part.is_on_axis(patch, hole.mouth, hole.axis) for hole in self._on_circles)
+    def is_placed(self, patch: Patch) -> bool:
+        """Whether it is on the axis of a hole that needs no ordinates."""
+        return any(self.part.is_on_axis(patch, hole.mouth, hole.axis) for hole in self._placed)
 
     def _like_holes(self) -> dict[Hashable, list[Hole]]:
         """By their callout and the way that they go. All sloping ways count as one."""
@@ -121,6 +123,14 @@ class RoundThings:
 
     def _diameter(self, own: Round) -> Size | None:
         needs, wall = self.needs, own.patches[0]
+        known = needs.done | needs.sized
+        given = (other for other in self.part.whole_rounds if other.patches[0] in known)
+        if wall not in needs.sized and any(
+            own.continues(other, self.part.slack) for other in given
+        ):
+            needs.done.update(own.patches)
+            needs.implied.update(own.patches)
+            return None
         way = needs.axis_along(own.axis), self.part.is_turned_on(wall)
         likeness = needs.style.length(2 * own.radius), own.is_bore, way
         figure = girth_of(self.studio, [wall])
@@ -131,7 +141,7 @@ class RoundThings:
     def _place_axis(self, wall: Patch, patches: Sequence[Patch], owner: Size | None) -> None:
         """A bore that slopes also gets its angle, which places it if it is radial."""
         needs, bar = self.needs, self.part.turned
-        if self.is_on_bolt_circle(wall):
+        if self.is_placed(wall):
             return
         axes = needs.axes_across(wall.axis)
         needs.place("axis", wall, axes, VITAL, patches, owner=owner)
@@ -169,7 +179,7 @@ class RoundThings:
             mouths = np.array([hole.mouth for hole in holes])
             for rows, circle in bolt_circles(mouths, hub.ends[0], way, self.part.slack):
                 self._bolt_circle([holes[row] for row in rows], circle, hub, axis)
-            holes = [hole for hole in holes if hole not in self._on_circles]
+            holes = [hole for hole in holes if hole not in self._placed]
 
     def _bolt_circle(self, holes: list[Hole], circle: Circle, hub: Round, axis: int) -> None:
         needs, others = self.needs, np.delete(self.needs.frame, axis, axis=0)
@@ -181,7 +191,7 @@ class RoundThings:
         walls, patches = [hole.wall for hole in holes], [p for hole in holes for p in hole.patches]
         weight, keywords = VITAL * math.sqrt(len(holes)), {"bolt_circle": True}
         needs.add(Size("hole", hole_pointer(holes), weight, patches, walls, None, keywords))
-        self._on_circles += holes
+        self._placed += holes
         row, column = divmod(int(np.abs(places).round(6).argmin()), 2)
         if abs(places[row, column]) > self.part.slack:  # none lies on a centre line
             self._angle(walls[row], others[1 - column], hub, patches)

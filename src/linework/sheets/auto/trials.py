@@ -86,8 +86,7 @@ class Trials:
         # A section needs a view that shows its plane, and two opposite views one between them.
         for own in [own for own in chosen if not own.is_given]:
             plain = [other for other in chosen if other.view.kind == "view"]
-            is_alone = plain == [own] and self.bar is not None
-            if not is_alone and not any(are_square(other.way, own.way) for other in plain):
+            if plain != [own] and not any(are_square(other.way, own.way) for other in plain):
                 beside = [other for other in outside if are_square(other.way, own.way)]
                 chosen.append(max(beside, key=lambda t: (self._gain(t, chosen), self.is_end_on(t))))
         return chosen

@@ -54,7 +54,8 @@ def place_wedge(board: Board, annotation: Annotation, figure: Wedge) -> None:
         is_squeezed = (spot == 0.5) & (radius * sweep < np.abs(left_of(out)) @ label.size)
         cost = radius + BESIDE * (spot != 0.5) + 2 * BESIDE * is_squeezed + board.label_costs(boxes)
         cost += ON_PART * board.is_on_part(boxes)
-        cost += board.line_costs(at(radius[:, None], np.linspace(0, 1, 5)))
+        for beside in -TEXT_GAP, TEXT_GAP:  # so that the arc does not graze a label
+            cost += board.line_costs(at(radius[:, None] + beside, np.linspace(0, 1, 9))) / 2
         if np.isfinite(cost[best := int(cost.argmin())]):
             break
 

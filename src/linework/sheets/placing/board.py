@@ -14,6 +14,8 @@ import numpy as np
 import shapely
 
 from linework.arrays import Bools, Floats, Ints
+from linework.brep.tolerances import COPLANAR_ANGLE
+from linework.geometry.vectors import unit
 from linework.page.page import DimensionKind
 from linework.page.paths import Paths
 from linework.sheets.annotations.annotation import Annotation
@@ -155,7 +157,8 @@ def left_of(direction: Floats) -> Floats:
 
 def readable(direction: Floats) -> Floats:
     """The direction or its opposite, so that text along it reads from below or from the right."""
-    x, y = direction.round(9)
+    # One that is square to the page, within what a model's rounding leaves, is made exactly so.
+    x, y = direction = unit(np.where(np.abs(direction) < COPLANAR_ANGLE, 0, direction))
     return direction + 0.0 if x > 0 or (x == 0 and y > 0) else 0.0 - direction
 
 

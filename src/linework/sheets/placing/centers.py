@@ -16,7 +16,7 @@ OVERSHOOT = 2.0  # mm on paper beyond the feature
 SMALLEST_RADIUS = 0.5  # mm on paper; a mark would blot out a smaller hole
 SHORTEST = 0.5  # mm on paper; a shorter remnant between other lines is dropped
 ONE_LINE = 0.05  # mm on paper between two lines that no pen could tell apart
-# A circle gets a mark when this much of it is drawn; a cylinder a line when this much of a side.
+# A circle gets a mark when this much of it is drawn; a cylinder a line when this much of each side.
 LEAST_SWEEP = math.pi / 2
 LEAST_SIDE = 0.2
 
@@ -48,7 +48,8 @@ def center_lines(drawing: Drawing, cylinders: Cylinders, scale: float) -> Floats
             continue
         along = (ends[1] - ends[0]) / shown
         drawn = (_spans(sides, ends[0], along, side, near) for side in (-radius, radius))
-        if any(np.ptp(spans.clip(0, shown), axis=1).sum() >= LEAST_SIDE * shown for spans in drawn):
+        shares = [np.ptp(spans.clip(0, shown), axis=1).sum() / shown for spans in drawn]
+        if (max if is_bar else min)(shares) >= LEAST_SIDE:  # a bar may have a flat
             lines.append(line + np.outer([-OVERSHOOT, OVERSHOOT], along))
     return np.array(lines).reshape(-1, 2, 2)
 

@@ -33,7 +33,7 @@ SHORTEST, LONGER = 8.0, 1.28  # the first length, and the factor to the next
 SHOULDER, DOT = 3.0, 0.6
 # Costs, as in board.py.
 ON_PART, ALONG_AN_AXIS, FROM_BEHIND, PER_INK_LINE, MOST_FOR_INK = 28.0, 25.0, 40.0, 2.0, 30.0
-PER_GROWTH, PER_MM_ASTRAY, LEADER_CROSSING = 0.35, 3.0, 22.0
+PER_GROWTH, PER_MM_ASTRAY, LEADER_CROSSING, FROM_INSIDE = 0.35, 3.0, 22.0, 150.0
 _SLANTS = np.radians([30, 60, 120, 150, 210, 240, 300, 330])
 _WAYS = np.column_stack([np.cos(_SLANTS), np.sin(_SLANTS)])
 
@@ -111,11 +111,13 @@ def _rays(tips: Tips, end: str) -> tuple[Ints, Floats, Floats]:
     if is_square:
         rows = rows[tips.normal[rows].any(axis=1)]
         row, way = np.tile(rows, 2), np.concatenate([tips.normal[rows], -tips.normal[rows]])
-        cost = np.repeat([0, FROM_BEHIND * (tips.center is not None)], len(rows)).astype(float)
+        cost = np.repeat([0.0, FROM_BEHIND * (tips.center is not None)], len(rows))
     else:
         row, way = np.repeat(rows, each), np.tile(_WAYS, (len(rows), 1))
         is_grazing = tips.normal[row].any(axis=1) & (np.abs(dot(way, tips.normal[row])) < 0.45)
         cost = ALONG_AN_AXIS * is_grazing.astype(float)
+    if tips.has_outside:
+        cost += FROM_INSIDE * (dot(way, tips.normal[row]) < 0)
     if end != "datum":
         cost += ALONG_AN_AXIS * (1 - np.abs(way).min(axis=1) / 0.4).clip(0)
     return row, way, cost
@@ -130,7 +132,9 @@ def _label_boxes(
         to_border = (label.size / 2 / np.maximum(np.abs(way), 1e-9)).min(axis=1)
         return boxes_around(elbow + to_border[:, None] * way, label.size), elbow
     right = np.where(way[:, :1] < 0, -1.0, 1.0) * (1, 0)
-    if board.style.is_asme or label.is_framed:  # the shoulder leads to the first line
+    if (
+        board.style.is_asme and not label.is_standing
+    ) or label.is_framed:  # the shoulder leads to the first line
         first_line = min(height, 2 * LETTER - TEXT_GAP if label.is_framed else 1.25 * LETTER)
         gap = SHOULDER + TEXT_GAP * (not label.is_framed)
         middles = elbow + right * (gap + width / 2) + (0, (first_line - height) / 2)

@@ -1,4 +1,4 @@
-"""linework sheet, read back from its DXF and SVG."""
+"""The standard sheet, read back from its DXF and SVG."""
 
 from itertools import combinations
 from xml.etree import ElementTree
@@ -44,7 +44,12 @@ def view_of(path, size):
 
 
 def texts(path):
-    return [text.dxf.text for text in read_back.dxf_document(path).modelspace().query("TEXT")]
+    """Those of dimensions too, which are in their blocks."""
+    space = read_back.dxf_document(path).modelspace()
+    parts = [
+        part for dimension in space.query("DIMENSION") for part in dimension.virtual_entities()
+    ]
+    return [own.dxf.text for own in (*space, *parts) if own.dxftype() == "TEXT"]
 
 
 @pytest.mark.parametrize(
@@ -96,7 +101,7 @@ def test_scale_is_standard_and_is_the_one_stated(model, sheet, paper, scale, siz
 
 def test_dimensions_of_a_round_part_are_its_true_ones(model, sheet):
     path = sheet(model("cylinder = { radius = 33.35, height = 12.5 }\nrotate = [0, 0, 11]"))
-    assert [text for text in texts(path) if "." in text] == ["66.7", "12.5", "66.7"]
+    assert sorted(text for text in texts(path) if "." in text) == ["12.5", "66.7", "66.7"]
 
 
 @pytest.mark.parametrize("size", [(100, 60, 40), (900, 8, 3), (2, 2, 300), (0.3, 0.2, 0.1)])
@@ -210,7 +215,6 @@ def test_sheet_for_a_plotter_has_its_lettering_as_strokes(model, sheet):
         (["--scale", "5:1"], "at 5:1 the views do not fit on 420 x 297 mm paper; use --scale 1:1"),
         (["--section", "z=-1"], "misses the model; give one that passes through x 0 to 100, y"),
         (["--paper", "60x60"], "no room for a sheet"),
-        (["-o", "sheet.json"], "JSON holds one view"),
     ],
 )
 def test_impossible_sheet_is_explained(model, tmp_path, capsys, options, message):
@@ -240,8 +244,7 @@ def test_dimensions_are_of_the_assembly_and_only_the_isometric_view_explodes(mod
 
     def figures_and_pictures(*options):
         path = sheet(pair, "--scale", "1:1", *options)
-        texts = {text.dxf.text for text in read_back.dxf_document(path).modelspace().query("TEXT")}
-        return texts & {"61", "92"}, len(views(path))
+        return set(texts(path)) & {"61", "92"}, len(views(path))
 
     assert figures_and_pictures() == ({"61"}, 4)
     assert figures_and_pictures("--explode", "2") == ({"61"}, 5)

@@ -1,5 +1,7 @@
 """Automatic sheets, of parts whose right dimensions are plain."""
 
+import warnings
+
 import numpy as np
 import pytest
 import sheet_parts as parts
@@ -22,6 +24,13 @@ def auto(model, **options):
 def test_a_box_has_its_three_sizes_in_two_views():
     sheet = auto(brep.box(40, 30, 20))
     assert texts(sheet) == ["20", "30", "40"] and len(views(sheet).keys() - {"iso"}) == 2
+
+
+@pytest.mark.parametrize(("heights", "given"), [([12], ["12"]), ([8, 16], ["16", "8"])])
+def test_steps_that_only_happen_to_lie_about_the_middle_are_no_symmetry(heights, given):
+    cuts = [box((0, 0, z), (70 - 45 * n, 50, 24)) for n, z in enumerate(heights[::-1])]
+    sheet = auto(parts.made([box((0, 0, 0), (100, 50, 24))], cuts))
+    assert texts(sheet) == sorted(["100", "50", "24", *["70", "25"][: len(heights)], *given])
 
 
 def test_a_shaft_lies_along_the_page_with_each_step_once():
@@ -172,15 +181,17 @@ def test_paper_grows_for_a_crowded_part_unless_it_was_given():
     sheet = parts.made(
         [box((0, 0, 0), (400, 400, 3))], [rod((*xy, 3), 3, 3) for xy in places.tolist()]
     )
-    papers = [
-        lw.Sheet(sheet, auto=True, **given).to_dict()["pages"] for given in ({}, {"paper": "A3"})
-    ]
-    assert [[page["paper"] for page in pages] for pages in papers] == [["A2"], ["A3"]]
+    assert [page["paper"] for page in auto(sheet).to_dict()["pages"]] == ["A2"]
+    cramped = lw.Sheet(sheet, paper="A3")
+    with pytest.warns(lw.LineworkWarning, match="left undimensioned"):
+        left = cramped.auto()
+    assert [page["paper"] for page in cramped.to_dict()["pages"]] == ["A3"] and 0 < len(left) < 20
 
 
-@pytest.mark.filterwarnings("ignore:left undimensioned")
 @pytest.mark.parametrize("options", [{}, {"standard": "asme", "inches": True}, {"paper": "A5"}])
 @pytest.mark.parametrize("part", [parts.block, parts.flange])
 def test_no_label_lies_on_another_or_on_a_line(part, options, tmp_path):
-    lw.Sheet(part(), auto=True, **options).save(tmp_path / "a.json", tmp_path / "a.svg")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "left undimensioned")
+        lw.Sheet(part(), auto=True, **options).save(tmp_path / "a.json", tmp_path / "a.svg")
     assert collisions(tmp_path / "a.json", tmp_path / "a.svg") == []

@@ -40,9 +40,8 @@ def begin(scene: Scene, given: Settings) -> tuple[Document, Settings]:
     is_asme = settings.get("standard") == "asme"
     first_angle = settings.get("projection", "third" if is_asme else "first") == "first"
     style = Style(is_asme, bool(settings.get("inches")), first_angle)
-    settings.setdefault(
-        "title", ", ".join(model_name(Path(model)) for model in scene.origin.models)
-    )
+    names = (model_name(Path(model)) for model in scene.origin.models)
+    settings.setdefault("title", ", ".join(names))
 
     own = {key: settings[key] for key in KEYS if key in settings} | page_keywords(settings)
     document = Document(Studio(scene, settings), style, own, _title_block(settings))

@@ -47,28 +47,15 @@ def _fields(value: Any, what: str) -> dict[str, str]:
     return {str(name): _lettering(own, str(name)) for name, own in value.items()}
 
 
+_TITLES = ("title", "number", "author", "date", "material", "general", "revision")
+_OF_CAMERA = ("hidden", "tangent", "wires", "time", "paper", "scale", "fit", "margin", "landscape")
 KEYS: dict[str, Callable[[Any, str], Any]] = {
-    **dict.fromkeys(
-        ("title", "number", "author", "date", "material", "general", "revision"), _lettering
-    ),
+    **dict.fromkeys(_TITLES, _lettering),
     "fields": _fields,
     "standard": _choice("iso", "asme"),
     "projection": _choice("first", "third"),
     **dict.fromkeys(("inches", "centers", "auto"), flag),
-    **{
-        key: CAMERA_KEYS[key]
-        for key in (
-            "hidden",
-            "tangent",
-            "wires",
-            "time",
-            "paper",
-            "scale",
-            "fit",
-            "margin",
-            "landscape",
-        )
-    },
+    **{key: CAMERA_KEYS[key] for key in _OF_CAMERA},
 }
 
 
@@ -132,10 +119,8 @@ def draft(document: Document, path: Path) -> str:
     file = referring_to(scene.origin.models, Path(os.path.abspath(path)))
     if scene.omitted:
         file["hide"] = tomlkit.item(scene.omitted).multiline(True)
-    if camera := {
-        **scene.origin.options,
-        **({"only": [b.id for b in scene.bodies]} if scene.bodies[0].is_invisible else {}),
-    }:
+    only = {"only": [body.id for body in scene.bodies]} if scene.bodies[0].is_invisible else {}
+    if camera := {**scene.origin.options, **only}:
         file["camera"] = camera
     head = {
         key: document.settings[key] for key in KEYS if key in document.settings and key != "auto"

@@ -29,22 +29,19 @@ def add_standard_views(document: Document, settings: Settings) -> None:
         run(document, Call("view", {"direction": "iso"} | apart))
     add_section(document, settings)
     if has_sizes:
-        # Each lies between two views.
-        up = "below" if document.style.first_angle else "above"
-        toward = "right" if (side == "left") == document.style.first_angle else "left"
-        for axis, view, where in ("x", "front", up), ("z", "front", toward), ("y", side, up):
-            way = np.eye(3)["xyz".index(axis)]
-            if (
-                document.studio.reach(way)[0] + document.studio.reach(-way)[0]
-                > document.studio.slack
-            ):
-                run(
-                    document,
-                    Call(
-                        "distance",
-                        {"a": "min", "b": "max", "along": axis, "view": view, "side": where},
-                    ),
-                )
+        _add_overall_sizes(document, side)
+
+
+def _add_overall_sizes(document: Document, side: str) -> None:
+    """Each lies between two views."""
+    studio, first_angle = document.studio, document.style.first_angle
+    up = "below" if first_angle else "above"
+    toward = "right" if (side == "left") == first_angle else "left"
+    for axis, view, where in ("x", "front", up), ("z", "front", toward), ("y", side, up):
+        way = np.eye(3)["xyz".index(axis)]
+        if studio.reach(way)[0] + studio.reach(-way)[0] > studio.slack:
+            keywords = {"a": "min", "b": "max", "along": axis, "view": view, "side": where}
+            run(document, Call("distance", keywords))
 
 
 def add_section(document: Document, settings: Settings) -> None:
@@ -55,15 +52,11 @@ def add_section(document: Document, settings: Settings) -> None:
         return
     normal = unit(np.array(section.normal))
     upright = Camera(normal).resolve(document.studio.bounds).axes
-    plain = [
-        view for view in document.views.values() if view.kind == "view" and not view.is_pictorial
-    ]
+    plain = [v for v in document.views.values() if v.kind == "view" and not v.is_pictorial]
     parents = [view for view in plain[::-1] if are_square(view.axes[2], normal)]
     if not parents:  # a plane that slopes in every view needs one that shows it edge-on
-        way = upright[0].tolist()
-        parents = [
-            document.view(run(document, Call("view", {"direction": way, "name": "along the cut"})))
-        ]
+        along = Call("view", {"direction": upright[0].tolist(), "name": "along the cut"})
+        parents = [document.view(run(document, along))]
     parent = min(parents, key=lambda view: not np.allclose(unfolded(view.axes, normal), upright))
     uncut = {"uncut": list(section.uncut)} if section.uncut else {}
     run(document, Call("section", {"parent": parent.name, "plane": str(section)} | uncut))

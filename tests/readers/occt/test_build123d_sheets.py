@@ -44,7 +44,7 @@ def test_edges_vertices_and_selections_are_references():
     sheet = lw.Sheet(part)
     small = part.faces().filter_by(bd.GeomType.CYLINDER).filter_by(lambda face: face.radius < 4)
     sheet.hole(small)
-    sheet.diameter(part.edges().filter_by(bd.GeomType.CIRCLE).sort_by(bd.SortBy.RADIUS)[-1])
+    sheet.diameter(part.edges().filter_by(bd.GeomType.CIRCLE).sort_by(lambda edge: edge.radius)[-1])
     sheet.distance(*part.vertices().group_by(bd.Axis.Y)[0].group_by(bd.Axis.Z)[0])
     assert texts(sheet.to_dict()["pages"][0]["annotations"]) == ["2× Ø6.6 THRU", "80", "Ø32"]
     with pytest.raises(lw.LineworkError, match="is 2 things"):

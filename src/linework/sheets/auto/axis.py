@@ -45,6 +45,15 @@ class Mark:
     def weight(self) -> float:
         return max(level.weight for level in self.levels)
 
+    def mirrors(self, other: Mark) -> bool:
+        """Whether their flat faces look opposite ways. Two treads of a stair do not."""
+        return self._facings == {not is_up for is_up in other._facings}
+
+    @property
+    def _facings(self) -> set[bool]:
+        flat = (level for level in self.levels if level.kind == "plane")
+        return {bool(level.patches[0].axis @ level.direction > 0) for level in flat}
+
 
 class Axis:
     def __init__(

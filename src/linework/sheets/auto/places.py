@@ -110,5 +110,9 @@ def _mirrored(axis: Axis) -> list[tuple[Mark, Mark]] | None:
         offsets = np.array([mark.height - middle for mark in aside])
         if len(aside) > 2 * MOST_WIDTHS or (np.abs(offsets + offsets[::-1]) > axis.slack).any():
             return None
-        pairs += list(zip(aside, aside[::-1], strict=True))[: len(aside) // 2]
+        own = list(zip(aside, aside[::-1], strict=True))[: len(aside) // 2]
+        central = [(mark, mark) for mark in marks if mark not in aside]
+        if not all(one.mirrors(other) for one, other in own + central):
+            return None
+        pairs += own
     return pairs

@@ -101,13 +101,11 @@ def test_a_bore_with_a_groove_is_given_once():
     assert texts(auto(brep.revolve(outline)), "diameter", "hole") == ["Ø20", "Ø22", "Ø40"]
 
 
-def test_a_countersunk_head_is_no_chamfer_of_its_slot():
-    head = parts.made(
-        [rod((0, 0, 0), 10, 30), cone((0, 0, 5), 20, 10, 5)], [box((-1, -11, 2.5), (1, 11, 5))]
-    )
-    sheet = lw.Sheet(head)
+def test_a_slotted_countersunk_head_has_no_chamfer_and_only_the_diameters_of_its_rims():
+    slot = box((-1.25, -11, 2.5), (1.25, 11, 5))  # its sides cut the cone in nearly round arcs
+    sheet = lw.Sheet(parts.made([rod((0, 0, 0), 10, 30), cone((0, 0, 5), 20, 10, 5)], [slot]))
     sheet.auto()
-    assert "2.5 × 45°" not in texts(sheet) and "Ø20" in texts(sheet)
+    assert texts(sheet, "diameter", "chamfer") == ["Ø10", "Ø15", "Ø20"] and "20" not in texts(sheet)
 
 
 def test_many_holes_get_ordinates():

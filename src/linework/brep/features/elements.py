@@ -69,6 +69,12 @@ class Patch:
     def has_axis(self) -> bool:
         return self.form in (Form.CYLINDER, Form.CONE, Form.TORUS)
 
+    @property
+    def rims(self) -> list[tuple[Edge, float]]:
+        """Its edges that run around its axis, with their radii. A short cut may look round too."""
+        circles = ((edge, edge.circle) for edge in self.edges if edge.circle)
+        return [(edge, own.radius) for edge, own in circles if are_parallel(own.axis, self.axis)]
+
     @cached_property
     def center(self) -> Floats:
         """The point of its axis that is nearest to it, or the centre of a sphere or a torus."""

@@ -13,7 +13,7 @@ from linework.arrays import Floats, components
 from linework.brep.features.elements import across, are_parallel, are_square
 from linework.geometry.vectors import length, unit
 from linework.sheets.annotations.annotation import Annotation
-from linework.sheets.annotations.figures import HIDDEN, Ordinates, Span, Station
+from linework.sheets.annotations.figures import HIDDEN, Girth, Ordinates, Span, Station
 from linework.sheets.annotations.loci import extreme, locus_of
 from linework.sheets.auto.needs import VITAL, Level, Needs, Size, clusters
 from linework.sheets.document import Document
@@ -83,6 +83,7 @@ class Axis:
         chains = Chains(document.annotations, self.way, self.slack)
         reach = max(self.high - self.datum.height, self.datum.height - self.low)
         is_diameter = self.bar is not None and reach <= self.bar.radius + self.slack
+        is_diameter |= not self.flat_ends and any(map(self._is_overall, view_of))
         self.needs_overall = not (is_diameter or chains.join(self.low, self.high))
         known = self.ends if self.datum in self.ends else [self.datum]
         self.met: list[Level] = []  # with no dimension of their own
@@ -111,6 +112,13 @@ class Axis:
         for mark in self.marks:
             found[mark.view].append(mark)
         return found
+
+    def _is_overall(self, size: Size) -> bool:
+        """Whether it is the diameter of something that reaches both ends."""
+        rings = size.figure.pointer.rings if isinstance(size.figure, Girth) else ()
+        square = (ring for ring in rings if ring.axis is None or are_square(ring.axis, self.way))
+        spans = (ring.center @ self.way + np.array([-1, 1]) * ring.radius for ring in square)
+        return any(np.abs(span - (self.low, self.high)).max() <= self.slack for span in spans)
 
     def _datum(self, reference: object, station: Station) -> Datum:
         return Datum(reference, station, float(station.point @ self.way))

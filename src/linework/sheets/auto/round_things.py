@@ -58,7 +58,7 @@ class RoundThings:
         needs = self.needs
         for cone in needs.left(Form.CONE):
             axis = needs.axis_along(cone.axis)
-            rims = {needs.style.length(2 * e.circle.radius): e for e in cone.edges if e.circle}
+            rims = {needs.style.length(2 * radius): edge for edge, radius in cone.rims}
             is_whole = length(cone.centroid - cone.center) < cone.radius_at(cone.center) / 4
             if axis is None or not is_whole or not rims:
                 continue
@@ -87,9 +87,8 @@ class RoundThings:
             if hole.wall not in self.needs.done:
                 way = hole.axis * (np.sign(hole.axis @ _OFF_ALL_AXES) if hole.is_two_sided else 1)
                 is_square = self.needs.axis_along(way) is not None
-                found[hole_wording(hole, self.needs.style), (*way.round(3),) * is_square].append(
-                    hole
-                )
+                likeness = hole_wording(hole, self.needs.style), (*way.round(3),) * is_square
+                found[likeness].append(hole)
         return found
 
     def _wants_section(self, hole: Hole) -> bool:
@@ -116,7 +115,7 @@ class RoundThings:
         needs.done.update(needs.sized & set(hole.patches))
         sinks = {sink.patch for sink in hole.sinks}
         for tip in (p for p in needs.left(Form.CONE) if p in hole.patches and p not in sinks):
-            rim = next((edge for edge in tip.edges if edge.circle), None)
+            rim = next((edge for edge, _ in tip.rims), None)
             if rim and not hole.is_through and (axis := needs.axis_along(hole.axis)) is not None:
                 needs.done.add(tip)
                 needs.place("rim", rim, [axis], USUAL, [tip])

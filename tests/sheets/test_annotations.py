@@ -1,5 +1,7 @@
 """What each kind of annotation says, and what it refuses."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import sheet_parts as parts
@@ -97,7 +99,7 @@ def test_ordinates_are_from_their_origin_and_spread_apart():
     sheet.ordinates("min", [near(x, 3 * x, 10) for x in (5, 6, 7, 8)], along="x")
     found = annotations(sheet)
     assert [own["value"] for own in found] == [0, 5, 6, 7, 8]
-    assert all(a["box"][2] < b["box"][0] for a, b in zip(found, found[1:], strict=False))
+    assert all(a["box"][2] < b["box"][0] for a, b in pairwise(found))
 
 
 def test_a_hole_table_has_a_row_and_a_tag_for_each_hole_in_sight():

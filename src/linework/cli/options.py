@@ -6,7 +6,7 @@ Every default is None, so that a scene file's [camera] table can fill in what wa
 from __future__ import annotations
 
 import os
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable, Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -33,13 +33,13 @@ _READER_OPTIONS = (
 )
 
 
-def add_output_argument(parser: ArgumentParser, what: str, *, required: bool = True) -> None:
-    parser.add_argument(
+def add_output_argument(parser: ArgumentParser, what: str) -> Action:
+    return parser.add_argument(
         "-o",
         "--output",
         action="append",
         type=os.path.expanduser,  # A path with {fields} is quoted, so the shell leaves its ~.
-        required=required,
+        required=True,
         metavar="OUT",
         help=f"{what}; may repeat",
     )

@@ -14,21 +14,30 @@ Examples:
 from __future__ import annotations
 
 import os
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from pathlib import Path
 
 from linework.cli import options
 from linework.cli.page_options import add_page_arguments, page_options
 from linework.cli.progress import progress
 from linework.cli.sheet_options import add_sheet_arguments, sheet_options
-from linework.errors import LineworkError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     what = "a .pdf, .dxf, .svg, .png, .hpgl or .json file, with {page} for one file a page"
-    options.add_output_argument(parser, what, required=False)
+    output = options.add_output_argument(parser, what)
+
+    class Draft(Action):
+        """A draft is output enough."""
+
+        def __call__(
+            self, _: ArgumentParser, args: Namespace, path: object, __: object = None
+        ) -> None:
+            args.init, output.required = path, False
+
     add_sheet_arguments(parser).add_argument(
         "--init",
+        action=Draft,
         type=os.path.expanduser,
         metavar="FILE.toml",
         help="write what --auto chooses as a draft to edit",
@@ -44,21 +53,13 @@ def run(args: Namespace) -> int:
     from linework.sheets import making, scene_tables
     from linework.writers import sheets as writer
 
-    if not args.output and not args.init:
-        raise LineworkError(
-            "the following arguments are required: -o/--output; see `linework sheet --help`"
-        )
     args.output = args.output or []
     for path in args.output:
         writer.check(path, **page_options(args))
     if args.init:
         scene_tables.check_draft(Path(args.init))
-    given = (
-        vars(args)
-        | page_options(args)
-        | sheet_options(args)
-        | ({"auto": True} if args.init else {})
-    )
+    given = vars(args) | page_options(args) | sheet_options(args)
+    given |= {"auto": True} if args.init else {}
     scene = options.load_scene(args, ignoring=making.NOT_FROM_SCENE)
     protect_inputs(args.output, scene.sources)
     with progress("Drawing") as bar:

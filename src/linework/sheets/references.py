@@ -102,7 +102,7 @@ def find_all(studio: Studio, references: object, wanted: Wanted) -> list[Found]:
 
 
 def reference_to(studio: Studio, element: Element, wanted: Wanted) -> object:
-    """The shortest value of a scene file that names an element: a bore's middle, or a point on it."""
+    """How a scene file names an element most briefly: a bore's middle, or a point on it."""
     kind = next(name for name, own in KINDS.items() if isinstance(element, own))
     points = [element.sample if isinstance(element, Patch) else _middle(element.points)]
     if isinstance(element, Patch) and element.form is Form.CYLINDER and element.is_concave:

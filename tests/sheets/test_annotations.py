@@ -51,6 +51,13 @@ LEFT, TOP, BEVEL = near(0, 30, 5), near(50, 5, 20), near(95, 10, 15)
         ("distance", [LEFT, BLIND], {"tolerance": 0.05}, "80 ±0.05"),
         ("distance", [LEFT, BLIND], {"tolerance": (-0.02, 0)}, "80 0/-0.02"),
         ("distance", [LEFT, BLIND], {"tolerance": (0.1, -0.05), "limits": True}, "80.10/79.95"),
+        ("distance", [COUNTERBORED, COUNTERSUNK], {"tolerance": 0.001}, "46.098 ±0.001"),
+        (
+            "angle",
+            [COUNTERSUNK, BLIND],
+            {"about": COUNTERBORED, "tolerance": 0.005},
+            "36.203° ±0.005°",
+        ),
         ("distance", [LEFT, BLIND], {"text": "(<>)", "decimals": 1}, "(80.0)"),
         ("diameter", [BLIND], {"control": "position dia 0.1(M) A B"}, "Ø8\n⌖|Ø0.1Ⓜ|A|B"),
         ("control", [TOP, ["flatness 0.05", "parallelism 0.1 A"]], {}, "⏥|0.05\n∥|0.1|A"),
@@ -59,6 +66,7 @@ LEFT, TOP, BEVEL = near(0, 30, 5), near(50, 5, 20), near(95, 10, 15)
         ("note", ["50% <b>", TOP], {}, "50% <b>"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:a control frame cites")
 def test_it_says(verb, given, options, text):
     assert only(parts.block(), verb, *given, **options)["text"] == text
 
@@ -68,6 +76,47 @@ def test_values_are_exact_however_coarse_the_mesh():
     assert only(scene, "diameter", near(np.pi, 0, 0))["diameters"] == [round(2 * np.pi, 9)]
     across = only(scene, "distance", "min", "max", along=(1, 0.3, 0))
     assert across["value"] == pytest.approx(2 * np.pi, abs=1e-6)
+
+
+def test_limits_hold_the_true_size_to_the_places_of_their_tolerance():
+    cube, options = brep.cube(7.9375), {"along": "x", "tolerance": (0, -0.005), "limits": True}
+    assert only(cube, "distance", "min", "max", **options)["text"] == "7.9375/7.9325"
+
+
+CROSS_BORE = parts.rod((0, 30, 10), 8, 100, (1, 0, 0))
+
+
+@pytest.mark.parametrize(
+    ("cuts", "text"),
+    [
+        ([parts.rod((30, 30, 20), 5, 17)], "Ø5 ↧ 17"),
+        ([parts.rod((30, 30, 0), 5, 17, parts.UP)], "Ø5 ↧ 17"),
+        ([parts.rod((30, 30, 20), 5, 20), parts.rod((30, 30, 2), 9, 2)], "Ø5 THRU\n⌴ Ø9 ↧ 2"),
+        ([parts.rod((30, 30, 20), 5, 10)], "Ø5 THRU WALL"),
+        ([parts.rod((30, 30, 20), 5, 10), parts.rod((30, 30, 10), 3, 10)], "Ø5 THRU WALL"),
+    ],
+)
+def test_a_hole_across_a_bore_is_called_out_as_it_is_drilled(cuts, text):
+    assert only(parts.plate(CROSS_BORE, *cuts), "hole", near(30, 32.5, 16))["text"] == text
+
+
+def test_holes_on_opposite_faces_that_share_a_callout_get_a_warning():
+    plate = parts.plate(parts.rod((30, 30, 20), 5, 8), parts.rod((70, 30, 0), 5, 8, parts.UP))
+    with pytest.warns(lw.LineworkWarning, match="open on opposite faces"):
+        only(plate, "hole", [near(30, 30, 16), near(70, 30, 4)])
+
+
+def test_a_datum_that_is_cited_and_missing_or_named_twice_gets_a_warning():
+    sheet = lw.Sheet(parts.block())
+    sheet.view("front")
+    sheet.datum(LEFT, "A")
+    sheet.datum(TOP, "A")
+    sheet.control(BEVEL, "angularity 0.1 A B(M)")
+    with pytest.warns(lw.LineworkWarning) as caught:
+        sheet.to_dict()
+    said = [str(own.message).partition(";")[0] for own in caught]
+    lacks = "a control frame cites the datum B, which the sheet lacks"
+    assert said == ["the datum A names several things", lacks]
 
 
 def test_a_hole_lists_its_bores_and_what_it_is_of():
@@ -138,6 +187,10 @@ def test_a_hole_table_has_a_row_and_a_tag_for_each_hole_in_sight():
         ("distance", [LEFT, BLIND], {"basic": True, "tolerance": 1}, "has no tolerance"),
         ("distance", [LEFT, BLIND], {"side": "up"}, "there is no side"),
         ("diameter", [BLIND], {"tolerance": "h7"}, "not the fit of a bore; did you mean 'H7'"),
+        ("diameter", [BLIND], {"tolerance": "H77"}, "is not a tolerance"),
+        ("diameter", [BLIND], {"tolerance": "Q7"}, "is not a tolerance"),
+        ("hole", [BLIND], {"thread": "M10", "tolerance": 0.1}, "part of its name"),
+        ("control", [TOP, "flatness 0.1 A"], {}, "leave out the datums"),
         ("control", [TOP, "flatnes 0.1"], {}, "did you mean 'flatness'"),
         ("control", [TOP, "flatness A"], {}, "is not a control frame"),
         ("angle", [TOP, near(50, 30, 0)], {}, "parallel"),

@@ -33,6 +33,23 @@ def test_steps_that_only_happen_to_lie_about_the_middle_are_no_symmetry(heights,
     assert texts(sheet) == sorted(["100", "50", "24", *["70", "25"][: len(heights)], *given])
 
 
+def test_unlike_holes_that_happen_to_lie_about_the_middle_are_placed_from_an_end():
+    sheet = auto(plate(rod((35, 30, 20), 3, 20), rod((65, 30, 20), 8, 20)))
+    assert texts(sheet, "distance") == ["100", "20", "35", "60", "65"]
+
+
+def test_holes_behind_a_bolt_circle_have_their_own_place():
+    bolts = [rod((x, y, 0), 4, 5, parts.UP) for x, y in parts.around(8, 70)]
+    pins = [rod((x, 0, 20), 6, 4) for x in (-35, 35)]
+    assert "70" in texts(auto(parts.made([rod((0, 0, 20), 100, 20)], bolts + pins)), "distance")
+
+
+def test_a_radial_hole_has_its_angle_and_its_place_along_the_shaft():
+    hole = rod((10 * np.cos(1), 10 * np.sin(1), 13), 3, 7, (-np.cos(1), -np.sin(1), 0))
+    sheet = auto(parts.made([rod((0, 0, 80), 20, 80)], [hole]))
+    assert texts(sheet, "distance", "angle") == ["13", "32.7°", "80"]
+
+
 def test_a_shaft_lies_along_the_page_with_each_step_once():
     outline = [(0, 0), (4, 0), (5, 1), (5, 20), (9, 20), (9, 65), (3, 65), (3, 80), (0, 80)]
     sheet = auto(brep.revolve(outline))

@@ -25,6 +25,7 @@ def with_every_dimension(**options):
     sheet.distance(near(15, 15, 5), near(50, 45, 5), tolerance=(0.1, 0))
     sheet.distance(near(20, 42, 18), near(20, 50, 18), view=detail)
     sheet.radius(near(13, 46, 18), view=detail)
+    sheet.distance(near(90, 30, 20), "max", along="x", text="<> TO THE END", view=front)
     sheet.hole(BLIND)
     sheet.diameter(near(15, 15, 18), side="left")
     sheet.angle(near(95, 10, 15), near(50, 5, 20), view=front)
@@ -73,7 +74,8 @@ def test_librecad_letters_every_dimension(tmp_path, monkeypatch):
         for own in page["annotations"]:
             box = np.reshape(own["box"], (2, 2)) + np.array([297 * number, 0])
             (x0, y0), (x1, y1) = (box * per_mm + (columns[0], rows[0])).astype(int)
-            assert is_ink[y0:y1, x0:x1].mean() > 0.03 or own["kind"] == "angle", own["text"]
+            start = is_ink[y0:y1, x0 : (x0 + x1) // 2]  # which a shifted text would leave blank
+            assert start.mean() > 0.03 or own["kind"] == "angle", own["text"]
 
 
 def test_a_pdf_has_pages_and_other_formats_have_them_apart_or_side_by_side(tmp_path):
@@ -110,6 +112,11 @@ def test_the_title_block_has_the_users_fields_as_text(tmp_path):
     sheet.save(tmp_path / "a.pdf")
     words = read_back.run("pdftotext", tmp_path / "a.pdf", "-").splitlines()
     assert {"7075", "ISO 2768-m", "REVISION", "FINISH", *fields.values()} <= set(words)
+
+
+def test_a_field_that_is_cut_short_gets_a_warning(tmp_path):
+    with pytest.warns(lw.LineworkWarning, match="-REV-C' is cut short"):
+        lw.Sheet(parts.block(), number="1234-5678-9012-3456-7890-REV-C").save(tmp_path / "a.svg")
 
 
 def test_the_same_sheet_gives_the_same_bytes(tmp_path):

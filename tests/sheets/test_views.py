@@ -86,6 +86,17 @@ def test_a_half_section_is_cut_on_one_side_of_a_centre_line(tmp_path):
     assert (ink(sheet, name, "center", tmp_path) & axis).length > 29
 
 
+def test_a_bore_in_a_half_section_has_no_extension_line_on_the_uncut_side(tmp_path):
+    sheet = lw.Sheet(parts.flange(), scale=1)
+    name = sheet.section(sheet.view("top"), "y=mid", half=True)
+    sheet.diameter(lw.near(10, 0, 10), view=name, side="below")
+    sheet.save(tmp_path / "a.svg")
+    lines = read_back.shape(read_back.layers(tmp_path / "a.svg")["dimensions"])
+    middle, bottom = views(sheet)[name]["origin"][0], views(sheet)[name]["box"][1]
+    left, _, right, _ = (lines & shapely.box(0, bottom - 15, 420, bottom)).bounds
+    assert middle - 7 < left < middle and right == pytest.approx(middle + 10, abs=0.01)
+
+
 def test_a_detail_is_cropped_to_its_circle_and_meshed_for_its_scale(model, tmp_path):
     """A torus's slanting outline is no arc, so it is only as good as the mesh."""
     path = model("torus = { radius = 400, tube = 100 }")

@@ -21,6 +21,7 @@ from linework.page.paper import scale_name
 from linework.page.paths import Paths
 from linework.page.view import Medium, View
 from linework.sheets.annotations.figures import HIDDEN
+from linework.sheets.annotations.frames import datum_faults
 from linework.sheets.document import Document
 from linework.sheets.frame import draw_frame
 from linework.sheets.labels import Label, text_width
@@ -34,6 +35,8 @@ def warn_of_doubts(document: Document, layout: Layout) -> None:
     for board in _boards(layout):
         for drawing, _ in board.picture.layers:
             document.studio.warn_of(drawing)
+    for fault in datum_faults(document.annotations):
+        warnings.warn(fault, LineworkWarning, stacklevel=2)
     for annotation in document.annotations:
         view = document.view_for(annotation)
         if document.fitness(annotation, view) <= HIDDEN and not view.hidden:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -9,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from linework.arrays import Floats
+from linework.errors import LineworkWarning
 from linework.page.lettering import one_line
 from linework.page.page import Page, Strokes, Text
 from linework.page.palette import Palette
@@ -88,6 +90,8 @@ def _fitted(
         return []
     height = max(min(height, room / text_width(text, 1)), SMALL_LETTER)
     if text_width(text, height) > room + PADDING:
+        message = f"{text!r} is cut short in the title block; shorten it, or make it a note"
+        warnings.warn(message, LineworkWarning, stacklevel=2)
         widths = np.cumsum([text_width(letter, height) for letter in text])
         text = text[: np.searchsorted(widths, room - text_width("...", height))] + "..."
     return [Text(text, xy, round(height, 2))]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from linework.page.lettering import short
 from linework.page.paper import MM_PER_INCH
@@ -17,6 +18,16 @@ TEXT_GAP = 1.0
 # For zones, views and tags. There is no I or O, which look like figures.
 _ALPHABET = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 LETTERS = tuple(first + second for first in ("", *_ALPHABET) for second in _ALPHABET)
+
+
+class Precision(NamedTuple):
+    """How many decimal places a size has."""
+
+    fixed: int | None = None
+    least: int = 0  # a size is no coarser than its tolerance
+
+
+USUAL_PRECISION = Precision()
 
 
 @dataclass(frozen=True)
@@ -35,12 +46,12 @@ class Style:
         """The default, and the larger ones that `auto` may take."""
         return ("ANSI-B", "ANSI-C", "ANSI-D") if self.is_asme else ("A3", "A2", "A1")
 
-    def length(self, mm: float, decimals: int | None = None) -> str:
+    def length(self, mm: float, precision: Precision = USUAL_PRECISION) -> str:
         """To 0.01 mm or 0.001", or three figures; with one more place where that is exact."""
         value = mm / self.unit
-        if decimals is not None:
-            return self._trimmed(f"{value:.{decimals}f}")
-        places = 3 if self.inches else 2
+        if precision.fixed is not None:
+            return self._trimmed(f"{value:.{precision.fixed}f}")
+        places = max(3 if self.inches else 2, precision.least)
         is_exact = abs(value - round(value, places + 1)) < 10.0 ** -(places + 3)
         figures = 2 - math.floor(math.log10(abs(value))) if value else 0
         return self.figure(round(value, max(places + is_exact, figures)))
@@ -57,5 +68,7 @@ class Style:
         return text.replace("0.", ".", 1) if is_bare else text
 
 
-def degrees(angle: float, decimals: int | None = None) -> str:
-    return f"{short(angle, 2) if decimals is None else format(angle, f'.{decimals}f')}°"
+def degrees(angle: float, precision: Precision = USUAL_PRECISION) -> str:
+    if precision.fixed is not None:
+        return f"{angle:.{precision.fixed}f}°"
+    return f"{short(angle, max(2, precision.least))}°"

@@ -30,7 +30,7 @@ from linework.page.layers import LAYERS, THIN
 from linework.page.options import PageOptions
 from linework.page.page import Dimension, Fill, Page, Ruling, Strokes, Text
 from linework.page.paths import MAJOR, MINOR, ROTATION, SWEEP, Paths
-from linework.writers.dxf_dimensions import NOT_IN_LIBRECAD, add_dimension, define_style, tail_of
+from linework.writers.dxf_dimensions import add_dimension, define_style, needs_copy, tail_of
 
 # Every file has these, so that a CAD template or a cutter's settings can count on them.
 STANDARD_LAYERS = ("visible", "hidden", "tangent", "center", "section", "hatch")
@@ -121,7 +121,7 @@ class _Writer:
         layer, model = self._define_layer("dimensions", width), self.space
         look, to_model = _look(layer, color), self._points_to_model
         pictures = [(add_dimension(self.document, self.page, own, to_model, look), layer)]
-        if own.kind in NOT_IN_LIBRECAD:
+        if needs_copy(own):
             pictures.append((model, self._define_layer(COPIES, width)))
         elif (tail := tail_of(own)) is not None:
             model.add_line(

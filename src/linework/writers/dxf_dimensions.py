@@ -16,10 +16,9 @@ from linework.geometry.vectors import cross_2d
 from linework.page.lettering import short
 from linework.page.page import Dimension, Page
 from linework.sheets import style
+from linework.sheets.labels import text_width
 
 STYLE = "LINEWORK"
-# It has no ordinates, and turns the text of a round one along its radius, without the leader.
-NOT_IN_LIBRECAD = ("ordinate", "diameter", "radius")
 _TYPES = {
     "linear": const.DIM_LINEAR,
     "diameter": const.DIM_DIAMETER,
@@ -89,6 +88,18 @@ def add_dimension(
     return block
 
 
+def needs_copy(own: Dimension) -> bool:
+    """Whether LibreCAD lacks it, or would move its text."""
+    return own.kind == "ordinate" or _has_text_apart(own)
+
+
+def _has_text_apart(own: Dimension) -> bool:
+    """LibreCAD turns a round size along its radius, and shifts one that is wider than its span."""
+    span = abs((own.points[1] - own.points[0]) @ _way(own.angle))
+    is_wide = own.kind == "linear" and text_width(own.text.text, own.text.height) > span
+    return is_wide or own.kind in ("diameter", "radius")
+
+
 def tail_of(own: Dimension) -> Floats | None:
     """(2, 2) the dimension line from its nearer arrow to a label that stands outside them."""
     along, base = _way(own.angle), own.points[2]
@@ -124,7 +135,7 @@ def _definition(own: Dimension, points: Floats) -> tuple[float, dict[str, Floats
 
 def _text(own: Dimension, size: float) -> str:
     """As MTEXT. <> stands for the measurement, where a reader would write the same number."""
-    if own.kind in ("diameter", "radius"):
+    if _has_text_apart(own):
         return " "  # none: it is in the block, and in the plain copy
     text = re.sub(r"([\\{}])", r"\\\1", own.text.text).replace("^", "^ ").replace("<>", "< >")
     text = text.replace("%", "%%%") if "%%" in text else text

@@ -13,6 +13,9 @@ import numpy as np
 from linework.arrays import Floats
 from linework.brep.tolerances import COPLANAR_ANGLE
 
+# A direction that no feature's axis is square to, which tells an axis's two ways apart.
+OFF_ALL_AXES = np.array([1, np.e, np.pi])
+
 
 class Form(IntEnum):
     FREE = 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -10,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from linework.arrays import Floats
-from linework.brep.features.elements import Form, Patch, across, are_parallel
+from linework.brep.features.elements import OFF_ALL_AXES, Form, Patch, across, are_parallel
 from linework.brep.features.part import Part
 from linework.brep.features.rounds import Round
 from linework.geometry.vectors import length
@@ -49,7 +50,7 @@ class Hole:
     sinks: tuple[Sink, ...]
     patches: tuple[Patch, ...]  # all that its sizes describe
     is_through: bool
-    is_shadowed: bool  # there is more of the part on its axis
+    is_shadowed: bool  # a drill that went on would meet more of the part
 
     @property
     def narrowest(self) -> Step:
@@ -87,6 +88,10 @@ class Hole:
         sinks = sorted((sink.faces_mouth, sink.diameter, sink.angle) for sink in self.sinks)
         rows = [[step.diameter for step in self.steps], depths, *sinks]
         return tuple(tuple(round(float(size), 3) for size in row) for row in rows)
+
+    def is_in_line(self, other: Hole, slack: float) -> bool:
+        offset = across(other.mouth - self.mouth, self.axis)
+        return are_parallel(self.axis, other.axis) and bool(length(offset) <= slack)
 
     def reversed(self) -> Hole:
         total = self.length
@@ -162,15 +167,16 @@ def _hole(part: Part, stack: list[Patch], bores: dict[Patch, Round]) -> Hole | N
     is_shut = any(at < middle for at in floors), any(at >= middle for at in floors)
     if all(is_shut):
         return None
+    waist = min(step.diameter for step in steps) / 2
     hole = Hole(
         mouth=mouth,
         axis=axis,
         length=total,
         steps=steps,
-        sinks=_sinks(depths, mouth, axis, min(step.diameter for step in steps) / 2 + slack),
+        sinks=_sinks(depths, mouth, axis, waist + slack),
         patches=tuple(patch for patch in stack if patch.form is not Form.TORUS),
         is_through=not any(is_shut),
-        is_shadowed=bool(hits),
+        is_shadowed=bool(hits) or part.reaches_beyond(mouth, axis, total, waist),
     )
     if not hole.is_through:
         return hole.reversed() if is_shut[0] else hole
@@ -222,33 +228,60 @@ def _width_of_mouth(hole: Hole) -> tuple[float, float, float]:
 
 
 def _joined(part: Part, holes: list[Hole]) -> list[Hole]:
-    """Equal bare holes that one drill makes through several walls are one hole."""
-    found: list[Hole] = []
-    bare: dict[float, list[int]] = {}
-    for hole in holes:
-        if hole.is_through and not (hole.is_shadowed or hole.sinks or hole.steps[1:]):
-            rows = bare.setdefault(round(hole.steps[0].diameter, 4), [])
-            row = next((row for row in rows if _are_in_line(found[row], hole, part.slack)), None)
-            if row is not None:
-                found[row] = _spanning(found[row], hole)
-                continue
-            rows.append(len(found))
-        found.append(hole)
-    return found
+    """Holes that one drill makes through several walls, or across a bore, are one hole."""
+    chains: dict[float, list[list[Hole]]] = defaultdict(list)
+    for hole in sorted(holes, key=lambda own: own.wall.center @ OFF_ALL_AXES):
+        alike = chains[round(hole.narrowest.diameter, 4)]
+        chain = next((own for own in alike if _goes_on(part, own[-1], hole)), None)
+        if chain is None:
+            alike.append(chain := [])
+        chain.append(hole)
+    whole: dict[Hole, Hole] = {}
+    for chain in (own for alike in chains.values() for own in alike if own[1:]):
+        blind = sum(not hole.is_through for hole in chain)
+        is_drilled = blind == 1 if blind else not any(hole.is_shadowed for hole in chain)
+        if is_drilled:
+            whole |= dict.fromkeys(chain, _spanning(chain))
+    return list(dict.fromkeys(whole.get(hole, hole) for hole in holes))
 
 
-def _are_in_line(one: Hole, other: Hole, slack: float) -> bool:
-    return are_parallel(one.axis, other.axis) and bool(
-        length(across(other.mouth - one.mouth, one.axis)) <= slack
-    )
+def _onward(hole: Hole) -> Hole:
+    """With its mouth at the end that comes first in a chain, even if that is its bottom."""
+    return hole if hole.axis @ OFF_ALL_AXES > 0 else hole.reversed()
 
 
-def _spanning(one: Hole, other: Hole) -> Hole:
-    ends = np.array([other.mouth, other.mouth + other.length * other.axis]) - one.mouth
-    depths = [0, one.length, *(ends @ one.axis)]
-    low, total = min(depths), max(depths) - min(depths)
-    mouth, patches = one.mouth + low * one.axis, one.patches + other.patches
-    walls = one.steps[0].bore.patches + other.steps[0].bore.patches
-    bore = Round(walls, mouth + np.outer([0, total], one.axis))
-    step = Step(one.steps[0].diameter, 0.0, total, bore)
-    return replace(one, mouth=mouth, length=total, steps=(step,), patches=patches)
+def _goes_on(part: Part, one: Hole, other: Hole) -> bool:
+    """Whether they face each other with their bare drilled bores, and nothing is between them."""
+    if not one.is_in_line(other, part.slack):
+        return False
+    way = _onward(one).axis
+    for hole, out in (one, way), (other, -way):
+        is_mouth = hole.axis @ out < 0
+        facing = hole if is_mouth else hole.reversed()
+        is_bare = not any(sink.faces_mouth for sink in facing.sinks)
+        is_bare &= facing.steps[0].diameter <= hole.narrowest.diameter + part.slack
+        if not (is_bare and (is_mouth or hole.is_through)):
+            return False
+    gap = (other.wall.center - one.wall.center) @ way
+    return not any(0 < at < gap for at, _ in part.pierced(one.wall.center, way))
+
+
+def _spanning(chain: list[Hole]) -> Hole:
+    whole, *rest = map(_onward, chain)
+    for hole in rest:
+        shift = float((hole.mouth - whole.mouth) @ whole.axis)
+        first, *steps = (replace(s, start=s.start + shift, end=s.end + shift) for s in hole.steps)
+        last = whole.steps[-1]
+        ends = whole.mouth + np.outer([last.start, first.end], whole.axis)
+        bore = Round(last.bore.patches + first.bore.patches, ends)
+        whole = replace(
+            whole,
+            length=shift + hole.length,
+            steps=(*whole.steps[:-1], replace(last, end=first.end, bore=bore), *steps),
+            sinks=(*whole.sinks, *(replace(s, depth=s.depth + shift) for s in hole.sinks)),
+            patches=whole.patches + hole.patches,
+            is_through=whole.is_through and hole.is_through,
+        )
+    if whole.is_through:
+        return max(whole, whole.reversed(), key=_width_of_mouth)
+    return whole if chain[0].is_through else whole.reversed()

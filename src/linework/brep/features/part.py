@@ -78,9 +78,7 @@ class Part:
 
     def pierced(self, point: Floats, axis: Floats) -> list[tuple[float, Patch]]:
         """The patches that a line passes through, with their heights along it, in order."""
-        x = perpendicular(axis)
-        seen = (self.points - point) @ np.array([x, cross(axis, x), axis]).T
-        seen += self.slack * _ASIDE
+        seen = self._seen_along(point, axis) + self.slack * _ASIDE
         quadrant = ((seen[:, 0] > 0) + 2 * (seen[:, 1] > 0))[self.mesh.triangles]
         around = np.bitwise_or.reduce(quadrant, axis=1) & ~np.bitwise_and.reduce(quadrant, axis=1)
         rows = np.flatnonzero(around == 3)
@@ -90,6 +88,22 @@ class Part:
         heights = dot(weights, corners[:, :, 2])[is_hit] / weights[is_hit].sum(axis=1)
         patches = self.triangle_patch[rows[is_hit]]
         return [(float(heights[row]), self.patches[patches[row]]) for row in np.argsort(heights)]
+
+    def reaches_beyond(self, point: Floats, axis: Floats, depth: float, radius: float) -> bool:
+        """Whether the part juts into a cylinder, before its start or past a depth."""
+        seen, radius = self._seen_along(point, axis), radius - 2 * self.tolerance
+        # A triangle whose corners are all beyond one limit cannot count.
+        limits = [np.abs(seen[:, 2] - depth / 2) <= depth / 2 + self.tolerance]
+        limits += [*(seen[:, :2] > radius).T, *(seen[:, :2] < -radius).T]
+        outcodes = np.packbits(limits, axis=0)[0][self.mesh.triangles]
+        corners = seen[self.mesh.triangles[np.bitwise_and.reduce(outcodes, axis=1) == 0], :2]
+        start, step = corners, np.roll(corners, 1, axis=1) - corners
+        share = -dot(start, step) / np.maximum(dot(step, step), np.finfo(float).tiny)
+        return bool((length(start + share.clip(0, 1)[..., None] * step) < radius).any())
+
+    def _seen_along(self, point: Floats, axis: Floats) -> Floats:
+        x = perpendicular(axis)
+        return np.asarray((self.points - point) @ np.array([x, cross(axis, x), axis]).T)
 
     def _patch_of_triangles(self) -> Ints:
         mesh = self.mesh

@@ -15,7 +15,7 @@ from linework.geometry.vectors import angle_between, cross, dot, length, perpend
 from linework.sheets.annotations.annotation import Annotation, Wording
 from linework.sheets.annotations.figures import Wedge
 from linework.sheets.annotations.loci import Locus, direction_of, one_locus
-from linework.sheets.annotations.qualifiers import decimals_of, qualified
+from linework.sheets.annotations.qualifiers import precision_of, qualified
 from linework.sheets.references import describe
 from linework.sheets.studio import Studio
 from linework.sheets.style import Style, degrees
@@ -37,7 +37,7 @@ def angle(
     size = math.degrees(float(angle_between(*figure.rays)))
     of = tuple(name for locus in loci for name in locus.station.ids)
     plain = Annotation("angle", figure, of, {"value": size, "angle": size})
-    return qualified(plain, Wording("", degrees(size, decimals_of(options))), style, options)
+    return qualified(plain, Wording("", degrees(size, precision_of(options))), style, options)
 
 
 def wedge_of(

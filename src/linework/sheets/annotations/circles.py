@@ -12,7 +12,7 @@ from linework.brep.features.elements import Edge, Element, Form, Patch
 from linework.sheets.annotations import wanted
 from linework.sheets.annotations.annotation import Annotation, Wording, ids_of, patches_of, shared
 from linework.sheets.annotations.figures import Girth, Pointer, Ring
-from linework.sheets.annotations.qualifiers import decimals_of, qualified
+from linework.sheets.annotations.qualifiers import precision_of, qualified
 from linework.sheets.annotations.threads import threaded
 from linework.sheets.references import find_all
 from linework.sheets.studio import Studio
@@ -24,7 +24,7 @@ def diameter(
 ) -> Annotation:
     found = find_all(studio, of, wanted.circles(studio, arcs=False))
     figure = girth_of(studio, [own.element for own in found])
-    rings, elements, places = figure.pointer.rings, figure.pointer.elements, decimals_of(options)
+    rings, elements, places = figure.pointer.rings, figure.pointer.elements, precision_of(options)
     sign = "SØ" if rings[0].axis is None else "Ø"
     wording = shared([Wording(sign, style.length(2 * own.radius, places)) for own in rings])
     size = 2 * rings[0].radius
@@ -39,7 +39,7 @@ def diameter(
 def radius(studio: Studio, style: Style, of: object, options: Mapping[str, Any]) -> Annotation:
     found = find_all(studio, of, wanted.circles(studio, arcs=True))
     figure = arc_pointer(studio, [own.element for own in found])
-    rings, elements, places = figure.rings, figure.elements, decimals_of(options)
+    rings, elements, places = figure.rings, figure.elements, precision_of(options)
     sign = "SR" if all(ring.axis is None for ring in rings) else "R"
     wording = shared([Wording(sign, style.length(own.radius, places)) for own in rings])
     values = {"value": rings[0].radius, "radius": rings[0].radius, "count": figure.count}

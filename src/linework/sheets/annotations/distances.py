@@ -16,7 +16,7 @@ from linework.sheets.annotations import wanted
 from linework.sheets.annotations.annotation import Annotation, Wording
 from linework.sheets.annotations.figures import Ordinates, Span, Station
 from linework.sheets.annotations.loci import Locus, direction_of, loci_of, locus_of, one_locus
-from linework.sheets.annotations.qualifiers import decimals_of, placement, qualified
+from linework.sheets.annotations.qualifiers import placement, precision_of, qualified
 from linework.sheets.references import describe, find_one
 from linework.sheets.studio import Studio
 from linework.sheets.style import Style
@@ -39,7 +39,7 @@ def distance(
     if size <= studio.slack / 100:
         raise LineworkError("the two ends are level, so their distance is 0; give another `along`")
     of = tuple(dict.fromkeys(first.ids + last.ids))
-    wording = Wording("", style.length(size, decimals_of(options)))
+    wording = Wording("", style.length(size, precision_of(options)))
     return qualified(Annotation("distance", span, of, {"value": size}), wording, style, options)
 
 
@@ -63,7 +63,7 @@ def ordinates(
     if len(stations) == 1:
         raise LineworkError("every ordinate would be 0; give another `along`")
     sizes = [abs(size) for size in stations]
-    numbers = [style.length(size, decimals_of(options)) for size in sizes[1:]]
+    numbers = [style.length(size, precision_of(options)) for size in sizes[1:]]
     written = [labels.framed([n]) if options.get("basic") else labels.lettered(n) for n in numbers]
     figure = Ordinates(tuple(stations.values()), direction)
     lettering = (labels.lettered("0"), *written), ("0", *numbers)

@@ -48,7 +48,9 @@ class Station:
                 xy, fitness = point[None], BEST if len(ink) or self.is_always_seen else HIDDEN
             else:
                 is_seen = self.is_always_seen or len(running_along(ink, picture.axes[:2] @ way)) > 0
-                xy, fitness = picture.project(self.axis), FAIR if is_seen else HIDDEN
+                is_oblique = len(ink) > 0 and not picture.looks_across(way)
+                xy = picture.project(self.axis)
+                fitness = FAIR if is_seen else OBLIQUE if is_oblique else HIDDEN
         elif isinstance(self.elements[0], Patch) and len(ink):
             xy, fitness = ink.reshape(-1, 2), BEST
         else:

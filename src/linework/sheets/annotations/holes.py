@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
@@ -11,15 +12,15 @@ import numpy as np
 from linework.brep.features.elements import are_parallel
 from linework.brep.features.holes import Hole, Step
 from linework.brep.features.patterns import bolt_circle
-from linework.errors import LineworkError
+from linework.errors import LineworkError, LineworkWarning
 from linework.sheets.annotations import wanted
 from linework.sheets.annotations.annotation import Annotation, Wording, ids_of, shared
 from linework.sheets.annotations.figures import Pointer, Ring
-from linework.sheets.annotations.qualifiers import decimals_of, qualified
+from linework.sheets.annotations.qualifiers import precision_of, qualified
 from linework.sheets.annotations.threads import threaded
 from linework.sheets.references import find_all
 from linework.sheets.studio import Studio
-from linework.sheets.style import Style, degrees
+from linework.sheets.style import USUAL_PRECISION, Precision, Style, degrees
 from linework.sheets.symbols import COUNTERBORE, COUNTERSINK, DEPTH
 
 
@@ -32,10 +33,13 @@ def hole(
     options: Mapping[str, Any],
 ) -> Annotation:
     holes = holes_at(studio, of)
-    wording = shared([hole_wording(own, style, decimals_of(options)) for own in holes])
+    wording = shared([hole_wording(own, style, precision_of(options)) for own in holes])
     patches = tuple(patch for own in holes for patch in own.patches)
     values = hole_values(holes[0]) | {"count": len(holes)}
     plain = Annotation("hole", hole_pointer(holes), ids_of(patches), values, sized=patches)
+    if _face_opposite_ways(holes, studio.slack):
+        message = f"the holes {wording.before}{wording.number} open on opposite faces"
+        warnings.warn(f"{message}; give each face its own callout", LineworkWarning, 4)
     if on_circle:
         axis = holes[0].axis
         circle = bolt_circle(np.array([own.mouth for own in holes]), axis, studio.slack)
@@ -72,7 +76,7 @@ def hole_pointer(holes: Sequence[Hole]) -> Pointer:
     )
 
 
-def hole_wording(hole: Hole, style: Style, decimals: int | None = None) -> Wording:
+def hole_wording(hole: Hole, style: Style, precision: Precision = USUAL_PRECISION) -> Wording:
     """As it is made: the drill, and then what widens it at each end."""
     drill = hole.narrowest
     waist = hole.steps.index(drill)
@@ -86,7 +90,7 @@ def hole_wording(hole: Hole, style: Style, decimals: int | None = None) -> Wordi
     else:
         end = f" {DEPTH} {style.length(drill.end)}"
         far = [_groove(step, style) for step in hole.steps[waist + 1 :]]
-    return Wording("Ø", style.length(drill.diameter, decimals), end, (*near, *far))
+    return Wording("Ø", style.length(drill.diameter, precision), end, (*near, *far))
 
 
 def hole_values(hole: Hole) -> dict[str, Any]:
@@ -99,6 +103,16 @@ def hole_values(hole: Hole) -> dict[str, Any]:
         "steps": [{"diameter": s.diameter, "from": s.start, "to": s.end} for s in hole.steps],
         "countersinks": [{"diameter": own.diameter, "angle": own.angle} for own in hole.sinks],
     }
+
+
+def _face_opposite_ways(holes: Sequence[Hole], slack: float) -> bool:
+    """So that no view shows them all. Two at the ends of one axis cannot be mistaken."""
+    first = holes[0]
+    if first.is_two_sided or not all(are_parallel(own.axis, first.axis) for own in holes):
+        return False
+    front = [own for own in holes if own.axis @ first.axis > 0]
+    behind = (own for own in holes if own not in front)
+    return not all(any(own.is_in_line(other, slack) for other in front) for own in behind)
 
 
 def _widenings(hole: Hole, waist: int, style: Style) -> list[str]:

@@ -10,17 +10,17 @@ from linework.brep.features.pockets import Pocket
 from linework.sheets.annotations import wanted
 from linework.sheets.annotations.annotation import Annotation, Wording, ids_of, patches_of, shared
 from linework.sheets.annotations.figures import Pointer
-from linework.sheets.annotations.qualifiers import decimals_of, qualified
+from linework.sheets.annotations.qualifiers import precision_of, qualified
 from linework.sheets.references import find_all
 from linework.sheets.studio import Studio
-from linework.sheets.style import Style, degrees
+from linework.sheets.style import USUAL_PRECISION, Precision, Style, degrees
 from linework.sheets.symbols import DEPTH
 
 
 def pocket(studio: Studio, style: Style, of: object, options: Mapping[str, Any]) -> Annotation:
     usable = wanted.pockets(studio)
     pockets = [cast(Pocket, usable.meaning(own.element)) for own in find_all(studio, of, usable)]
-    wording = shared([pocket_wording(own, style, decimals_of(options)) for own in pockets])
+    wording = shared([pocket_wording(own, style, precision_of(options)) for own in pockets])
     first, patches = pockets[0], tuple(patch for own in pockets for patch in own.patches)
     values: dict[str, Any] = {"value": first.width, "width": first.width, "length": first.length}
     values |= {"depth": first.depth, "through": first.is_through, "count": len(pockets)}
@@ -34,8 +34,8 @@ def pocket_pointer(pockets: Sequence[Pocket]) -> Pointer:
     return Pointer(tuple(wall for own in pockets for wall in own.walls), facing=-pockets[0].axis)
 
 
-def pocket_wording(pocket: Pocket, style: Style, decimals: int | None = None) -> Wording:
-    width, length = (style.length(size, decimals) for size in (pocket.width, pocket.length))
+def pocket_wording(pocket: Pocket, style: Style, precision: Precision = USUAL_PRECISION) -> Wording:
+    width, length = (style.length(size, precision) for size in (pocket.width, pocket.length))
     end = " THRU WALL" if pocket.is_shadowed else " THRU" if pocket.is_through else ""
     end = end if pocket.depth is None else f" {DEPTH} {style.length(pocket.depth)}"
     if pocket.outline == "hexagon":
@@ -48,7 +48,7 @@ def pocket_wording(pocket: Pocket, style: Style, decimals: int | None = None) ->
 def chamfer(studio: Studio, style: Style, of: object, options: Mapping[str, Any]) -> Annotation:
     patches = patches_of(own.element for own in find_all(studio, of, wanted.chamfers(studio)))
     found = [cast(Chamfer, chamfer_of(studio.part(patch.body), patch)) for patch in patches]
-    places, figure = decimals_of(options), Pointer(patches, edge_on=True)
+    places, figure = precision_of(options), Pointer(patches, edge_on=True)
     each = [
         Wording("", style.length(own.size, places), f" × {degrees(own.angle)}") for own in found
     ]

@@ -8,18 +8,21 @@ from dataclasses import replace
 from typing import Any, TypedDict
 
 from linework.errors import LineworkError
+from linework.page.lettering import short
 from linework.readers.scene_file.document import checked_table, flag, text
 from linework.scene import values
 from linework.sheets import labels
 from linework.sheets.annotations.annotation import Annotation, Wording
 from linework.sheets.annotations.frames import control_label, datum_letter, finish_label
 from linework.sheets.labels import Label, lettered
-from linework.sheets.style import LETTER, Style
+from linework.sheets.style import LETTER, Precision, Style
 from linework.sheets.views import checked_side
 
 NUMBER = "<>"  # in a user's `text`, as in CAD programs
 MOST_DECIMALS = 8
-_FIT = re.compile(r"([A-Z]{1,2}\d{1,2})?(?:(?<=\d)/(?=[a-z]))?([a-z]{1,2}\d{1,2})?")
+FIT_PLACES = 3  # its deviations are whole microns
+_ZONE = "(?:[a-hjkmnpr-vx-z]|cd|ef|fg|js|z[a-c])(?:01|1[0-8]|[0-9])"  # of a shaft, in ISO 286
+_FIT = re.compile(rf"({_ZONE.upper()})?(?:(?<=\d)/(?=[a-z]))?({_ZONE})?")
 
 
 class Placement(TypedDict, total=False):
@@ -45,11 +48,14 @@ def placement(
     return {"view": options.get("view"), "side": None if side is None else checked_side(side)}
 
 
-def decimals_of(options: Mapping[str, Any]) -> int | None:
-    places = options.get("decimals")
-    if places is None or (type(places) is int and 0 <= places <= MOST_DECIMALS):
-        return places
-    raise LineworkError(f"decimals is a whole number from 0 to {MOST_DECIMALS}, not {places!r}")
+def precision_of(options: Mapping[str, Any]) -> Precision:
+    places, tolerance = options.get("decimals"), options.get("tolerance")
+    if places is not None and not (type(places) is int and 0 <= places <= MOST_DECIMALS):
+        raise LineworkError(f"decimals is a whole number from 0 to {MOST_DECIMALS}, not {places!r}")
+    if tolerance is None or isinstance(tolerance, str):
+        return Precision(places, 0 if tolerance is None else FIT_PLACES)
+    written = (short(own, MOST_DECIMALS) for own in _deviations(tolerance))
+    return Precision(places, max(len(own.partition(".")[2]) for own in written))
 
 
 def qualified(
@@ -90,7 +96,9 @@ def _first_line(
     """With its tolerance; and that as values."""
     before, number, after, _ = wording
     tolerance, as_limits = options.get("tolerance"), flag(options.get("limits", False), "limits")
-    if as_limits and (tolerance is None or isinstance(tolerance, str) or not number):
+    if tolerance is not None and not number:
+        raise LineworkError("a thread's tolerance is part of its name; write it as 'M6-6H'")
+    if as_limits and (tolerance is None or isinstance(tolerance, str)):
         raise LineworkError(
             "limits need a size and a tolerance in numbers, as tolerance=(0, -0.02)"
         )
@@ -110,7 +118,8 @@ def _first_line(
         nominal = float(number.removesuffix(mark))
         places = max(len(style.figure(own).partition(".")[2]) for own in (nominal, upper, lower))
         sizes = (
-            style.length((nominal + own) * style.unit, places) + mark for own in (upper, lower)
+            style.length((nominal + own) * style.unit, Precision(places)) + mark
+            for own in (upper, lower)
         )
         parts = [lettered(before), labels.stacked(*sizes, height=LETTER)]
     elif upper == -lower:

@@ -13,7 +13,7 @@ from linework.arrays import Floats, components
 from linework.brep.features.elements import across, are_parallel, are_square
 from linework.geometry.vectors import length, unit
 from linework.sheets.annotations.annotation import Annotation
-from linework.sheets.annotations.figures import HIDDEN, Girth, Ordinates, Span, Station
+from linework.sheets.annotations.figures import HIDDEN, Girth, Ordinates, Pointer, Span, Station
 from linework.sheets.annotations.loci import extreme, locus_of
 from linework.sheets.auto.needs import VITAL, Level, Needs, Size, clusters
 from linework.sheets.document import Document
@@ -64,6 +64,7 @@ class Axis:
         self.is_along_bar = bar is not None and are_parallel(bar.axis, self.way)
         self.bar = bar if bar is not None and are_square(bar.axis, self.way) else None  # across it
         levels = [level for level in needs.levels if level.axis == axis]
+        self._needs, self._axis, self._levels = needs, axis, levels
 
         self.ends = [
             self._datum(end, extreme(needs.studio, end, self.way)) for end in ("min", "max")
@@ -106,6 +107,16 @@ class Axis:
         views = (v for v in self.whole_views if v.kind != "detail" and self.needs_overall)
         return min(views, key=rank, default=None)
 
+    def is_symmetric(self, middle: float) -> bool:
+        """Whether each thing that it places has its like across a plane, by their boxes."""
+        frame, part = self._needs.frame, self._needs.part
+        clouds = (np.concatenate([p.points for p in own.patches]) @ frame.T for own in self._levels)
+        boxes = np.array([(cloud.min(axis=0), cloud.max(axis=0)) for cloud in clouds])
+        images = boxes.copy()
+        images[:, :, self._axis] = 2 * middle - boxes[:, ::-1, self._axis]
+        misses = np.abs(images[:, None] - boxes).max(axis=(2, 3)).min(axis=1)
+        return part is not None and bool(misses.max() <= 2 * part.tolerance + self.slack)
+
     def by_view(self) -> dict[View, list[Mark]]:
         """In order along the axis."""
         found = defaultdict(list)
@@ -114,8 +125,10 @@ class Axis:
         return found
 
     def _is_overall(self, size: Size) -> bool:
-        """Whether it is the diameter of something that reaches both ends."""
-        rings = size.figure.pointer.rings if isinstance(size.figure, Girth) else ()
+        """Whether it is the size of a shaft or a ball that reaches both ends."""
+        pointer = size.figure.pointer if isinstance(size.figure, Girth) else size.figure
+        rings = pointer.rings if isinstance(pointer, Pointer) else ()
+        rings = tuple(ring for ring in rings if size.verb == "diameter" or ring.axis is None)
         square = (ring for ring in rings if ring.axis is None or are_square(ring.axis, self.way))
         spans = (ring.center @ self.way + np.array([-1, 1]) * ring.radius for ring in square)
         return any(np.abs(span - (self.low, self.high)).max() <= self.slack for span in spans)

@@ -115,4 +115,4 @@ def _mirrored(axis: Axis) -> list[tuple[Mark, Mark]] | None:
         if not all(one.mirrors(other) for one, other in own + central):
             return None
         pairs += own
-    return pairs
+    return pairs if axis.bar or axis.is_symmetric(middle) else None

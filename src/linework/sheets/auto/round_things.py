@@ -9,7 +9,15 @@ from collections.abc import Hashable, Sequence, Set
 import numpy as np
 
 from linework.arrays import Floats
-from linework.brep.features.elements import Circle, Form, Patch, across, are_parallel, are_square
+from linework.brep.features.elements import (
+    OFF_ALL_AXES,
+    Circle,
+    Form,
+    Patch,
+    across,
+    are_parallel,
+    are_square,
+)
 from linework.brep.features.features import Features
 from linework.brep.features.holes import Hole
 from linework.brep.features.patterns import bolt_circles
@@ -23,7 +31,6 @@ from linework.sheets.auto.needs import USUAL, VITAL, Needs, Size, way_of
 
 NARROW_BORE = 1 / 3  # of a turned part's diameter: such a plain bore is a hole like any other
 MOST_IN_SECTION = 2  # more like holes share a callout instead
-_OFF_ALL_AXES = np.array([1, math.e, math.pi])
 
 
 class RoundThings:
@@ -85,7 +92,7 @@ class RoundThings:
         found: dict[Hashable, list[Hole]] = defaultdict(list)
         for hole in self.part.holes:
             if hole.wall not in self.needs.done:
-                way = hole.axis * (np.sign(hole.axis @ _OFF_ALL_AXES) if hole.is_two_sided else 1)
+                way = hole.axis * (np.sign(hole.axis @ OFF_ALL_AXES) if hole.is_two_sided else 1)
                 is_square = self.needs.axis_along(way) is not None
                 likeness = hole_wording(hole, self.needs.style), (*way.round(3),) * is_square
                 found[likeness].append(hole)
@@ -140,7 +147,9 @@ class RoundThings:
     def _place_axis(self, wall: Patch, patches: Sequence[Patch], owner: Size | None) -> None:
         """A bore that slopes also gets its angle, which places it if it is radial."""
         needs, bar = self.needs, self.part.turned
-        if self.is_placed(wall):
+        hole = self.part.hole_of.get(wall)
+        # Another hole on the same axis may open on the far face, where nobody sees that it is.
+        if hole in self._placed if hole else self.is_placed(wall):
             return
         axes = needs.axes_across(wall.axis)
         needs.place("axis", wall, axes, VITAL, patches, owner=owner)
@@ -157,7 +166,7 @@ class RoundThings:
             needs.unplaced.update(patches)
         if axes and wall.is_concave:
             others = np.delete(needs.frame, axes[0], axis=0)
-            self._angle(wall, others[np.abs(others @ wall.axis).round(6).argmax()], pivot, ())
+            self._angle(wall, others[np.abs(others @ wall.axis).round(6).argmax()], pivot, patches)
 
     def _angle(self, wall: Patch, to: Floats, hub: Round | None, patches: Sequence[Patch]) -> None:
         keywords = {"a": wall, "to": way_of(to)} | ({"about": hub.patches[0]} if hub else {})
@@ -165,7 +174,7 @@ class RoundThings:
         wedge = wedge_of([locus_of(self.studio, wall)], to, pivot, self.studio.target)
         # Holes on one spoke, or on one straight line through the axis, share it.
         likeness = (*np.outer(wedge.rays[0], wedge.rays[0]).round(4).ravel(),)
-        self.needs.add(Size("angle", wedge, USUAL, patches, (), likeness, keywords))
+        self.needs.add(Size("angle", wedge, VITAL / 2, patches, (), likeness, keywords))
 
     def _bolt_circles(self, holes: list[Hole]) -> None:
         """Those of some like holes that are evenly spaced about a bore or a shaft."""

@@ -23,6 +23,7 @@ def views_of(document: Document, sizes: Sequence[Size]) -> dict[Size, View]:
     views = [view for view in document.views.values() if not view.explode]
     pictures = [document.picture(view) for view in views]
     has_hidden_lines = np.array([view.hidden for view in views])
+    is_whole = np.array([view.kind != "detail" for view in views])
     alike: dict[Hashable, list[Size]] = defaultdict(list)
     for size in sizes:
         alike[size.sort].append(size)
@@ -32,7 +33,8 @@ def views_of(document: Document, sizes: Sequence[Size]) -> dict[Size, View]:
         fitness = np.array([[size.figure.fitness(own) for own in pictures] for size in group])
         is_seen = fitness.max(axis=1, keepdims=True) > HIDDEN
         if group[0].verb in _TYPICAL:
-            best = np.lexsort([load, -fitness.sum(axis=0).round(6), -fitness.max(axis=0)])[0]
+            ranks = load, -fitness.sum(axis=0).round(6), is_whole, -fitness.max(axis=0)
+            best = np.lexsort(ranks)[0]
             found |= dict.fromkeys(group if is_seen.any() else (), views[best])
             load[best] += 1
             continue

@@ -56,7 +56,8 @@ class Trials:
     def __init__(self, document: Document, needs: Needs) -> None:
         self.document, self.needs = document, needs
         self.bar = needs.part.turned if needs.part else None
-        free = (level for level in needs.levels if level.owner is None)
+        # A callout's view shows the whole place of its hole, but a bore's side only half of it.
+        free = (own for own in needs.levels if own.owner is None or own.owner in needs.sectioned)
         self._places = clusters(free, document.studio.slack)
         # Like things are shown together, and count by the root of their number.
         like = Counter(size.sort for size in needs.sizes)

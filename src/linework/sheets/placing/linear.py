@@ -86,20 +86,26 @@ def _place(board: Board, own: Stretch, levels: Floats, costs: Floats, lanes: Obs
         return False
 
     at, inward = levels[row[best]], own.along * (1 if has_arrows_inside else -1)
+    if own.open_end is not None:  # it stops a little past the axis, or past its label
+        stops = before[best], after[best], *(own.ends.mean() + np.array([-1, 1]) * ARROW_LENGTH)
+        reach[best, own.open_end] = (min, max)[own.open_end](stops)
     tips, rail = own.xy(own.ends, at), own.xy(reach[best], at)
+    datum_end = int(middle[best] < low) if own.open_end is None else 1 - own.open_end
+    # A datum's triangle takes the place of an arrowhead that would lie under it.
+    bare = own.open_end, datum_end if annotation.datum and not has_arrows_inside else None
+    arrows = (arrowhead(tips[end], (2 * end - 1) * inward) for end in (0, 1) if end not in bare)
     points = np.array([*own.xy(own.ends, own.nearest_feet(at)), tips[1]])
     angle = math.degrees(math.atan2(own.along[1], own.along[0]))
     placed = Placed.of_annotation(
         annotation,
         label.centered(boxes[best].mean(axis=0)),
         lines=(rail, *own.extensions(at)),
-        solids=(arrowhead(tips[0], -inward), arrowhead(tips[1], inward)),
+        solids=tuple(arrows),
         measure=Measure("linear", points, angle, annotation.numbers[0]),
     )
     board.add(placed, rail)
     if annotation.datum:
-        end = int(middle[best] < low)
-        _datum_in_line(board, annotation, tips[end], (2 * end - 1) * own.along)
+        _datum_in_line(board, annotation, tips[datum_end], (2 * datum_end - 1) * own.along)
     return True
 
 

@@ -39,6 +39,7 @@ class Stretch:
     feet: Floats  # (2, 2)
     gaps: Floats  # (2,)
     side: int = 0  # +1 on the left of `along`, -1 on its right, 0 across the part
+    open_end: int | None = None  # which of them a half or offset section does not show
 
     @property
     def across(self) -> Floats:
@@ -60,7 +61,8 @@ class Stretch:
         feet = self.nearest_feet(level)
         way = np.sign(level - feet)
         reach = np.column_stack([feet + way * self.gaps, level + way * EXTENSION_OVERSHOOT])
-        return self.xy(self.ends[:, None], reach)[np.abs(level - feet) > self.gaps]
+        is_needed = (np.abs(level - feet) > self.gaps) & (np.arange(2) != self.open_end)
+        return floats(self.xy(self.ends[:, None], reach)[is_needed])
 
 
 def foot_of(board: Board, station: Station, direction: Floats, along: Floats) -> Foot:
@@ -90,10 +92,13 @@ def stretch_of(board: Board, annotation: Annotation) -> Stretch | None:
         sides = (centers[0] + np.outer([-radius, radius], along))[:, None] * board.scale
     else:
         return None
+    sides = sides[np.argsort(sides[:, 0] @ along)]
     reach = np.sort(sides @ left_of(along), axis=1)[:, [0, -1]]
-    return Stretch(
-        annotation, along, np.sort(sides[:, 0] @ along), reach, np.full(2, EXTENSION_GAP)
-    )
+    stretch = Stretch(annotation, along, sides[:, 0] @ along, reach, np.full(2, EXTENSION_GAP))
+    if seen and len(picture.layers) > 1:
+        is_drawn = picture.is_inked(sides.mean(axis=1) / board.scale)
+        return replace(stretch, open_end=None if is_drawn.sum() != 1 else int(is_drawn.argmin()))
+    return stretch
 
 
 def side_asked(annotation: Annotation, across: Floats) -> int:

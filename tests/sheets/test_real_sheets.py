@@ -25,6 +25,7 @@ WILD = [
     "soarm_4040_base_mount",  # a section cuts away the datum
     "sparkfun_tactal_switch_thru_12mmx1",  # two pockets share a wall
     "makair_top_filter_box_v3",  # splines that are nearly cylinders
+    "mini_extruder_idler",  # two cutting lines lie close together
     "ender_2gt_pulley",
     "nist_ftc_09_asme1_rd",
 ]

@@ -25,7 +25,9 @@ def traces(board: Board, children: Sequence[View]) -> list[Floats]:
     lines = []
     for child in children:
         if child.kind == "section" and child.trace is not None:
+            known = len(board.thick)
             lines.append(_cutting_line(board, child, child.trace))
+            board.rails.add_lines(board.thick[known:])
         elif child.trace is not None:
             out = board.picture.axes[:2] @ child.axes[2]
             _lettered_arrow(

@@ -354,3 +354,14 @@ def test_an_intersection_line_is_surely_hidden_around_a_fold_of_its_own_face(eas
 @no_warning()
 def test_an_intersection_line_is_in_doubt_just_around_a_fold_of_its_own_face(easel):
     easel.curved(*seeded(hard.CLOSE_UP, 61073))
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", [70040, 70224])
+def test_a_path_does_not_double_back_among_pieces_shorter_than_the_merge_distance(easel, seed):
+    easel.curved(*seeded(hard.SIZES, seed))
+
+
+@no_warning()
+def test_a_curve_does_not_cross_what_lies_beyond_the_end_of_another(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 61976, make_posed))

@@ -18,7 +18,7 @@ INLINE bool comes_nearer(const Paths& job, int row, int end, Vec2 at) {
     job.neighbours.each(row, JOINED, [&](int other) {
         const Shape next = job.tree.shape(other);
         if (compare(next.piece.traits.line, piece.traits.line) ||
-            !(next.piece.end(1 - end) == piece.end(end)) || next.piece.end(end) == at)
+            !(next.piece.end(1 - end) == piece.end(end)))
             return;
         const Vec2 foot = next.point(clamp(next.stroke.local(at).x, 0.0, next.stroke.length));
         is_nearer |= squared(foot - at) < squared(piece.end(end) - at);
@@ -42,8 +42,7 @@ INLINE void each_end_on(const Paths& job, int row, const Shape& b, double merge,
             continue;
         const double x = clamp(local.x, 0.0, a.stroke.length);
         const double gap = length(local - Vec2{x, a.stroke.height(x)});
-        if (gap > reach || (gap > merge && x != local.x && comes_nearer(job, row, x > 0, at)))
-            continue;
+        if (gap > reach || (x != local.x && comes_nearer(job, row, x > 0, at))) continue;
         const bool stays = gap <= merge || a.piece.traits.error >= error;
         visit(stays ? at : a.point(x), b.piece.traits.merge, rank_of(b.piece, end));
     }
@@ -56,9 +55,10 @@ struct Gap {
     Vec2 start, stop, bulge;  // in the base's coordinates
 
     INLINE Vec2 local(double s) const { return lerp(start, stop, s) + bulge * curve.fullness(s); }
+    // Beyond the base's ends it is taken from the chord. The parabola may turn back there.
     INLINE double operator()(double s) const {
         const Vec2 at = local(s);
-        return at.y - base.height(at.x);
+        return at.y - base.height(clamp(at.x, 0.0, base.length));
     }
 
     // The parameter beside the base's x, for a curve that runs along the base one way.

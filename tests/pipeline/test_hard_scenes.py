@@ -365,3 +365,8 @@ def test_a_path_does_not_double_back_among_pieces_shorter_than_the_merge_distanc
 @no_warning()
 def test_a_curve_does_not_cross_what_lies_beyond_the_end_of_another(easel):
     easel.curved(*seeded(hard.EQUAL_PIPES, 61976, make_posed))
+
+
+@no_warning()
+def test_a_large_merge_distance_does_not_add_to_how_far_a_line_gives_way(easel):
+    easel.curved(*seeded(hard.SIZES, 70306))

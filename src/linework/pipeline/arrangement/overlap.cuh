@@ -101,9 +101,10 @@ CALLED bool runs_along(const Shape& a, const Shape& b, Abreast pair, Overlap& ov
     const double merge = min(own.merge, other.merge), sag = abs(own.rise) + abs(other.rise);
     // A part of a curve is fitted anew, and may be off by a small share of its sag.
     const double errors = min(mine.error + theirs.error, max(mine.mesh_error, theirs.mesh_error));
-    const double reach =
-        merge + errors + sag / 64 +
-        (theirs.allowance ? min(mine.allowance, theirs.allowance) : mine.allowance);
+    const double allowance =
+        theirs.allowance ? min(mine.allowance, theirs.allowance) : mine.allowance;
+    // Not their sum: beside a huge body, the merge distance is half of a small one's tolerance.
+    const double reach = max(merge, allowance) + errors + sag / 64;
     double apart = pair.apart();
     // In a view along an axis, most curves that are near are seen edge-on or are one arc.
     if (apart + 2 * sag <= EXACTLY * merge || is_same_arc(a, b, merge)) {
@@ -117,7 +118,8 @@ CALLED bool runs_along(const Shape& a, const Shape& b, Abreast pair, Overlap& ov
             if (abs(gap[i]) > reach) return false;
         }
         apart = max(max(abs(gap[0]), abs(gap[1])), abs(gap[2]));
-        if (apart > EXACTLY * merge && !stay_together(a, b, gap, (pair.to - pair.from) / 2, reach))
+        if (apart > EXACTLY * merge &&
+            !stay_together(a, b, gap, (pair.to - pair.from) / 2, reach + merge))
             return false;
     } else if (apart > reach) {
         if (!pair.slope || abs(pair.slope) > GLANCING) return false;

@@ -370,3 +370,8 @@ def test_a_curve_does_not_cross_what_lies_beyond_the_end_of_another(easel):
 @no_warning()
 def test_a_large_merge_distance_does_not_add_to_how_far_a_line_gives_way(easel):
     easel.curved(*seeded(hard.SIZES, 70306))
+
+
+@no_warning()
+def test_a_crescent_is_labelled_where_it_is_wide_and_not_at_its_longest_step(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 62113))

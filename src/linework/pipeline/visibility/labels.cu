@@ -140,16 +140,18 @@ KERNEL(512) void look_into_cells(int half, const ProjectedModel& scene, const Ce
 
 // Every chain speaks for its two cells through its witness, and so does each edge that names a face
 // of its own. Most merely confirm the cell's witness, which takes no search for a clear point.
+// If that witness found none, as at the tip of a crescent, every step that names a face speaks.
 KERNEL(512) void look_beside(int half, const ProjectedModel& scene, const Cells& job) {
     const Graph& graph = job.graph;
     const int step = half / 2;
     if (!graph.is_live(step)) return;
     const int own = own_face(graph, half);
     const bool is_witness = int(u32(job.steps[job.steps[step].chain].witness)) == step;
-    if (!is_witness && (own == NONE || graph.cause(step).event == LINE_END)) return;
+    if (!is_witness && own == NONE) return;
     const int witness = job.witness_of_cell(half);
     if (witness == half) return;
     const Side known = job.sides[witness];
+    if (!is_witness && known.is_clear && graph.cause(step).event == LINE_END) return;
     if (own != NONE && is_one_region(scene, graph.traits(step).line.body, own, known)) return;
     if (own == NONE && known.is_clear) {
         const Offshoot way = offshoot_of(graph, half);

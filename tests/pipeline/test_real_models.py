@@ -174,6 +174,7 @@ def test_slivers_of_flush_teeth_are_no_flaw(corpus):
         ("makair_screw_m3_25_box_filter25032.step", (0.9, 0.09, -0.74)),  # a sunken washer
         ("ploopy_scrollwheelholderholder.step", (-0.02, -0.26, 0.54)),  # a straight edge on a cone
         ("klicky_klickswipe.step", (1.52, -0.04, 0.41)),  # a face that shows in a thin cell
+        ("mini_filament_spur.step", (-1.58, 1.35, 0.66)),  # a step shared with a hidden line
     ],
 )
 def test_view_that_once_had_a_flaw_has_none(corpus, name, direction):

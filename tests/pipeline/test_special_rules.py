@@ -15,13 +15,14 @@ import pytest
 from graph_rules import graph_faults
 from random_scenes import generator
 from sabotage import after
-from solids import ball, box, cone, frame, pipe, ring, rod
+from solids import ball, box, cone, frame, pipe, ring, rod, scene_text
 from stl_parts import triangles
 
 import linework as lw
 from linework import brep
 from linework.brep.model import Model
 from linework.geometry import Circle, NurbsCurve, NurbsSurface, Plane
+from linework.pipeline.kernels import PROGRAM, numbers
 
 pytestmark = pytest.mark.filterwarnings("error::linework.LineworkWarning")
 allows_repairs = pytest.mark.filterwarnings("ignore:(?!.*on the page):linework.LineworkWarning")
@@ -98,6 +99,14 @@ def letter(outline, height, tolerance):
     builder.solid([builder.shell(faces)])
     rims = np.concatenate([curve.evaluate(np.linspace(0, 1, 300)) for curve in curves])
     return builder.build(tolerance=tolerance), rims
+
+
+def pile(count, step):
+    """Discs one behind another, whose radii are shuffled multiples of a step above 10."""
+    return [
+        rod(f"D{n}", 10 + n * 5 % count * step, 0.5, (0, 0, -n), (0, 0, 7 * n))
+        for n in range(count)
+    ]
 
 
 @pytest.fixture
@@ -405,6 +414,20 @@ def test_copies_of_a_circle_that_gives_way_are_still_merged(stops_of_pile):
 
 
 # Doubts
+
+
+def test_a_step_that_unseen_lines_share_is_judged_as_the_nearest_of_them(easel, monkeypatch):
+    """best_step. A farther one may be surely hidden, and would take the others' step with it."""
+    graphs = []
+    after(monkeypatch, "compute_crossings", graphs.append)
+    renderer = lw.Renderer(easel.load(scene_text(pile(6, 1e-3), {})))
+    renderer.render(lw.Camera((0, 8e-4, 1)))
+    graph, device = graphs[-1].struct.values, renderer.device
+    steps, pieces = device.download(graph["steps"]), device.download(graph["tree"]["pieces"])
+    copies = steps[steps["state"] == PROGRAM.constants["DUPLICATE"]]
+    own, judged = pieces[copies["piece"]], pieces[steps["piece"][copies["drawn_as"]]]
+    lead = (numbers(own["curve"], "end") - numbers(judged["curve"], "end"))[..., 2].mean(axis=1)
+    assert lead[~judged["traits"]["is_seen"]].max() < 0.05  # the rims are 0.5 apart
 
 
 def test_the_near_branch_of_a_silhouette_reaches_its_cusp(easel):

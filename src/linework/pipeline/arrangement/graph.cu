@@ -47,10 +47,11 @@ INLINE bool starts_step(const Graph& graph, int stop) {
 
 // Of the steps that each(visit) offers, the heaviest, then the nearest, then the first in order.
 // Being as near is not transitive, so it is judged against the very nearest, which all agree on.
+// Unseen steps go by depth even if they give way, since a farther one may be judged hidden for all.
 template <class Each> INLINE int best_step(const Graph& graph, Each each) {
     const auto weakness = [&](int step) {
         const Piece& piece = graph.piece_of(step);
-        return 2 * lightness(piece) + (piece.gives_way || piece.is_rung);
+        return 2 * lightness(piece) + (piece.traits.is_seen && (piece.gives_way || piece.is_rung));
     };
     int least = 0x7fffffff, best = NONE;
     double nearest = -INFINITE;

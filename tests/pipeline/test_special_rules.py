@@ -264,6 +264,12 @@ def test_an_arc_that_dips_behind_the_eye_between_its_points_stays_in_place(easel
     easel.curved([solid], {"eye": (9.998, 0, 0.002), "target": (0, 0, 0.002), "near": 0.001})
 
 
+def test_an_edge_behind_a_fold_of_its_own_face_gets_no_slack(easel):
+    """hide_behind. The near plane opens the cone, whose rim then passes behind its wall."""
+    solid = cone("A", 7.39, 0, 21.202, (-1.56, 4.797, -1.497), (297.223, 336.452, 100.374))
+    easel.curved([solid], {"eye": (-14.67, -0.45, 14.24), "target": (0, 0, 0), "near": 28.529})
+
+
 def test_a_curved_intersection_line_closes_its_facet_at_the_near_plane(easel):
     """join_near_cut."""
     solids = [
@@ -309,6 +315,27 @@ def test_a_line_that_ends_between_a_curve_and_its_chord_does_not_cross_it():
     spokes = [brep.polyline([5 * heading, 9.999 * heading]) for heading in headings]
     drawing = drawn([hoop(10, (1, 0, 0)), *spokes], (0, 0, 1))
     assert len(ink.visible(drawing)) == 6
+
+
+def test_pieces_that_only_share_an_end_weld_it_to_one_place():
+    """weld_stops. The long wire gives each of the others a merge distance of its own."""
+    corner = [0, 0.001, 0]
+    wires = [
+        [[-3, 11, 0], corner],
+        [[-13, -20, 0], corner, [-0.001, -0.001, 0]],
+        [[8, 15, 0], corner, [-0.0015, 0.001, 0]],
+        [[1e4, 0, 0], [1e4, 1, 0]],
+    ]
+    drawn([brep.polyline(points) for points in wires], (0, 0, 1))
+
+
+def test_a_segment_ends_where_its_line_goes_on_at_another_depth(easel):
+    """goes_through. Seen square to its axis, a ring has silhouettes behind each other."""
+    solids = [
+        ring("A", 8, 3.2529, (0, 0, 0), (0, 90, 0)),
+        ring("B", 8, 0.4228, (2.9917, -0.8271, 0.5319), (-5.0823, 67.6063, -82.3603)),
+    ]
+    easel.curved(solids, {"from": (1e-4, 2e-4, 1)})
 
 
 def test_trimming_leaves_no_crumbs_of_a_hidden_line(easel):
@@ -389,6 +416,18 @@ def test_a_hidden_line_does_not_reach_for_an_endpoint_along_visible_ink(easel):
 def test_a_pile_of_nearly_equal_circles_does_not_cross_itself_throughout(stops_of_pile):
     """is_deep_in_a_pile."""
     assert stops_of_pile(10 + np.arange(16) * 7 % 16 * 1.5e-4) < 60_000  # else 200,000
+
+
+def test_a_pile_keeps_the_piece_that_carries_on_a_sure_line(easel):
+    """is_deep_in_a_pile. The rim of the large disc runs into the pile at a tangent."""
+    solids = [*pile(4, 5e-4), rod("E", 11, 0.5, (-0.999, 0, -4))]
+    easel.curved(solids, {"from": (2e-4, -1e-4, 1)})
+
+
+def test_a_pile_keeps_the_bridge_that_closes_a_gap_in_it(easel):
+    """is_deep_in_a_pile, by is_rung."""
+    solids = [*pile(9, 5e-4), rod("E", 12, 0.5, (-1.999, 0, -9))]
+    easel.curved(solids, {"from": (-5e-4, 5e-4, 1)})
 
 
 def test_rungs_lead_only_to_ink_that_does_not_give_way_itself(stops_of_pile):
@@ -474,6 +513,12 @@ def test_a_stretch_that_turns_back_from_a_silhouette_is_not_its_continuation(eas
     easel.curved(solids, {"from": (-0.0006499, -10, 0.0007356)})
 
 
+def test_a_lifted_silhouette_leaves_no_whisker_behind_its_own_body(easel):
+    """band_around, by was_lifted."""
+    solid = ring("A", 7.67, 3.35, (1.64, 2.08, 0.19), (79.56, 234.8, 43.89))
+    easel.curved([solid], {"eye": (11.64, -0.29, 16.82), "target": (0, 0, 0), "near": 11.62})
+
+
 def test_an_edge_behind_a_grazing_face_leaves_no_whisker(easel):
     """band_around, by is_generous."""
     solid = rod("BETA", 7.8, 7.46, (-0.75, -3.44, -2.84), (235.62, 9.1, 221.5))
@@ -541,6 +586,14 @@ def test_dissolving_leaves_no_sure_line_dangling(easel):
         pipe("B", 2.914, 2.914, 8.551, 2.914, (0, 0, 9.19), (0, 0, 102.084)),
     ]
     easel.curved(solids, {"from": (-0.028, 0, 10)})
+
+
+def test_a_cusp_is_not_led_back_into_a_loop(easel):
+    """shortest_way_back. The loop would enclose a facet of its own."""
+    solid = ring("A", 6.02, 2.69, (1.93, 3.26, 3.29), (299.14, 200.53, 158.25), True)
+    camera = {"eye": (-5.79, 6.17, 6.75), "target": (-6.05, 9.59, 3.6), "near": 0.39}
+    drawing = easel.curved([solid], camera, window=(-2.99, -7.33, 7.31, 3.96))
+    assert (len(ink.visible(drawing)), len(drawing["facets"])) == (2, 1)
 
 
 def test_dropping_a_false_border_leaves_no_whisker(easel):

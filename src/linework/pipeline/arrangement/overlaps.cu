@@ -140,10 +140,7 @@ INLINE bool is_deep_in_a_pile(const Merging& job, int row) {
         const Shape theirs = job.own.shape(other);
         const double reach = max(own.traits.mesh_error, theirs.piece.traits.mesh_error);
         for (int i = 0; i < 2; i++) {
-            // Only the piece that is abreast counts, or a line of short pieces would be a pile.
-            const double x = theirs.stroke.local(xy(spots[i])).x;
-            if (x < 0 || x >= theirs.stroke.length) continue;
-            const Vec3 foot = theirs.spot(x);
+            const Vec3 foot = theirs.spot(theirs.stroke.local(xy(spots[i])).x);
             nearer[i] +=
                 foot.z > spots[i].z + reach && squared(xy(foot - spots[i])) <= reach * reach;
         }

@@ -66,13 +66,10 @@ INLINE double band_around(const Cells& job, int step, Vec2 at, Breadth breadth, 
             if (job.steps[other].chain == job.steps[step].chain || distance > reach * reach) return;
             is_clear = false;
             if (is_far || distance > band * band) return;
-            // Nor can a line be hidden by its own continuation, beyond a junction. Merging can turn
-            // round a step that is no longer than both its ends may be moved.
+            // Nor can a line be hidden by its own continuation, beyond a junction.
             const bool goes_on =
-                is_own_line &&
-                (length(b - a) <= 2 * graph.merge(other) ||
-                 ((nearest == 0 || nearest == 1) &&
-                  dot(graph.heading(2 * other), graph.heading(2 * step)) > TIP_COSINE));
+                is_own_line && (nearest == 0 || nearest == 1) &&
+                dot(graph.heading(2 * other), graph.heading(2 * step)) > TIP_COSINE;
             if (!goes_on) widest = max(widest, band);
         });
     };

@@ -46,13 +46,7 @@ KERNEL(512) void measure_cells(int step, const ProjectedModel& scene, const Cell
     int evidence = (piece.traits.is_seen ? 0 : HAS_UNSEEN) | (piece.gives_way ? HAS_YIELDING : 0) |
                    (piece.is_rung ? HAS_RUNG : 0);
     const u64 area = u64(cross(graph.stops[step].pixel, graph.stops[step + 1].pixel));
-    double band = play_of(graph, step);
-    if (!piece.traits.is_seen) {
-        graph.neighbours.each(graph.steps[step].piece, APART, [&](int other) {
-            band = max(band, GRAZING * graph.tree.pieces[other].traits.mesh_error);
-        });
-    }
-    const u64 strip = strip_area(graph, step, band);
+    const u64 strip = strip_area(graph, step, play_of(graph, step));
     for (int end = 0; end < 2; end++) {
         own.ring[end] = job.cell_of(2 * step + end);
         atomic_add(job.rings[own.ring[end]].area, end ? 0 - area : area);

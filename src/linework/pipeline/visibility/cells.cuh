@@ -102,8 +102,8 @@ struct ChainStep {
 // These are kept for each half-step, and filled in at the one that its ring or its cell goes by.
 struct Ring {
     u64 area;      // doubled, in square pixels; negative, in two's complement, around a hole
-    u64 possible;  // as much of it as the bands of all its steps could account for
-    u64 doubtful;  // the same, for the steps that are in doubt
+    u64 possible;  // as much of it as the play of all its steps could account for
+    u64 doubtful;  // the same, for the bands of the steps that are in doubt
     u64 weakest;   // of the cell: the chain to dissolve
     u64 witness;   // of the cell: by_length of its longest half-step
     u64 label;     // of the cell: the half-step whose view is the surest

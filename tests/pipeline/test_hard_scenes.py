@@ -354,3 +354,24 @@ def test_an_intersection_line_is_surely_hidden_around_a_fold_of_its_own_face(eas
 @no_warning()
 def test_an_intersection_line_is_in_doubt_just_around_a_fold_of_its_own_face(easel):
     easel.curved(*seeded(hard.CLOSE_UP, 61073))
+
+
+@no_warning()
+@pytest.mark.parametrize("seed", [70040, 70224])
+def test_a_path_does_not_double_back_among_pieces_shorter_than_the_merge_distance(easel, seed):
+    easel.curved(*seeded(hard.SIZES, seed))
+
+
+@no_warning()
+def test_a_curve_does_not_cross_what_lies_beyond_the_end_of_another(easel):
+    easel.curved(*seeded(hard.EQUAL_PIPES, 61976, make_posed))
+
+
+@no_warning()
+def test_a_large_merge_distance_does_not_add_to_how_far_a_line_gives_way(easel):
+    easel.curved(*seeded(hard.SIZES, 70306))
+
+
+@no_warning()
+def test_a_crescent_is_labelled_where_it_is_wide_and_not_at_its_longest_step(easel):
+    easel.curved(*seeded(hard.CLOSE_UP, 62113))

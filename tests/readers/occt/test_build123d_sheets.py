@@ -31,9 +31,10 @@ def texts(annotations):
 
 def test_the_same_script_follows_a_new_hole_and_a_changed_diameter():
     before, after = script(bracket()), script(bracket(22, ((-30, -15), (-30, 15), (30, -15))))
-    same = ["10", "10", "20 ±0.1", "30", "50", "60", "80", "A", "Ø32"]
-    assert texts(before) == sorted([*same, "2× Ø6.6 THRU", "Ø20 H7"])
-    assert texts(after) == sorted([*same, "40", "3× Ø6.6 THRU", "Ø22 H7"])
+    same = ["10", "10", "20 ±0.1", "30", "50", "80", "A", "Ø32"]
+    assert texts(before) == sorted([*same, "60", "2× Ø6.6 THRU", "Ø20 H7"])
+    # The third hole ends the symmetry, so places along X are now from the left face.
+    assert texts(after) == sorted([*same, "10", "40", "70", "40", "3× Ø6.6 THRU", "Ø22 H7"])
     # The faces have other numbers now, which is why a script must not go by them.
     bores = [next(own["of"] for own in sheet if "H7" in own["text"]) for sheet in (before, after)]
     assert bores[0] != bores[1]

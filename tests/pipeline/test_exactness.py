@@ -129,7 +129,8 @@ def test_torus_seen_obliquely_claims_no_arc(easel, name):
 def printed_sizes(shell, model):
     shell(f"sheet {model} -o sheet.dxf")
     space = read_back.dxf_document("sheet.dxf").modelspace()
-    return Counter(text.dxf.text for text in space.query("TEXT"))
+    parts = (part for own in space.query("DIMENSION") for part in own.virtual_entities())
+    return Counter(part.dxf.text for part in parts if part.dxftype() == "TEXT")
 
 
 @pytest.mark.parametrize(("model", "size"), [("disc.toml", "600"), ("disc100x3.step", "100")])

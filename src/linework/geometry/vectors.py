@@ -36,6 +36,17 @@ def cross_2d(a: Floats, b: Floats) -> Floats:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
+def left_of(direction: Floats) -> Floats:
+    """2D vectors, turned a quarter anticlockwise."""
+    return floats(direction[..., ::-1] * (-1, 1))
+
+
+def distance_to_chords(a: Floats, b: Floats) -> Floats:
+    """From the origin to each straight stretch from `a` to `b`."""
+    share = -dot(a, b - a) / np.maximum(dot(b - a, b - a), np.finfo(float).tiny)
+    return length(a + share.clip(0, 1)[..., None] * (b - a))
+
+
 def unit(vectors: Floats) -> Floats:
     """Scale to length one. A zero vector stays zero."""
     size = length(vectors)[..., None]

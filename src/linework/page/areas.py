@@ -10,7 +10,7 @@ import numpy as np
 
 from linework.arrays import Bools, Floats, Ints, changes, gather, groups, owners, spread, starts
 from linework.drawing.arrays import FacetArrays
-from linework.geometry.vectors import length
+from linework.geometry.vectors import left_of, length
 from linework.page import halos
 from linework.page.borders import facet_of_sides
 from linework.page.layers import FACETS
@@ -156,7 +156,7 @@ def _hatched(
     a, b, owner = _sides(rings, area)
     pitch = _bounded(pitch, rings)
     along = np.stack([np.cos(angle), np.sin(angle)], axis=1)
-    across = along[:, ::-1] * (-1, 1)
+    across = left_of(along)
     xa, xb = ((end * along[owner]).sum(axis=1) for end in (a, b))
     ya, yb = ((end * across[owner]).sum(axis=1) / pitch[owner] - PHASE for end in (a, b))
 

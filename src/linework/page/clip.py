@@ -10,7 +10,7 @@ import shapely
 
 from linework.arrays import Floats, Ints, changes, owners, runs, spread, starts
 from linework.drawing.arcs import points_at
-from linework.geometry.vectors import length
+from linework.geometry.vectors import left_of, length
 from linework.page.page import Fill, Page
 from linework.page.paths import ELLIPSE, MAJOR, START, SWEEP, Paths
 
@@ -72,7 +72,7 @@ class Region:
             window &= shapely.Point(self.center).buffer(self.radius, quad_segs=SAMPLES)
         if self.normal is not None:
             far = 2 * float(length(xy).max())
-            along = far * self.normal[::-1] * (-1, 1)
+            along = far * left_of(self.normal)
             low, high = np.outer(np.clip(self.strip, -far, far), self.normal)
             window &= shapely.Polygon([low - along, low + along, high + along, high - along])
         whole = shapely.polygons(shapely.linearrings(xy, indices=owners(fill.rings.start)))

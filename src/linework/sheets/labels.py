@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linework.arrays import Floats
+from linework.geometry.vectors import left_of
 from linework.page.layers import CAP_HEIGHT
 from linework.page.lettering import one_line
 from linework.page.page import Text
@@ -70,7 +71,7 @@ class Label:
 
     def turned(self, along: Floats) -> Label:
         """To read along a unit vector. The box is the upright one around it."""
-        turn = np.array([along, along[::-1] * (-1, 1)])
+        turn = np.array([along, left_of(along)])
         angle = round(math.degrees(math.atan2(along[1], along[0])), 9) + 0.0
         corners = corners_of(self.box) @ turn
         texts = (replace(t, xy=tuple((t.xy @ turn).tolist()), angle=angle) for t in self.texts)

@@ -12,6 +12,7 @@ import numpy as np
 
 from linework.arrays import Floats
 from linework.brep.tolerances import COPLANAR_ANGLE
+from linework.geometry.vectors import cross, perpendicular
 
 # A direction that no feature's axis is square to, which tells an axis's two ways apart.
 OFF_ALL_AXES = np.array([1, np.e, np.pi])
@@ -167,6 +168,13 @@ def are_parallel(a: Floats, b: Floats) -> bool:
 
 def are_square(a: Floats, b: Floats) -> bool:
     return bool(abs(a @ b) <= COPLANAR_ANGLE)
+
+
+def pitches(spokes: Floats, axis: Floats) -> Floats:
+    """The angles from each spoke to the next, around an axis."""
+    x = perpendicular(axis)
+    angles = np.sort(np.arctan2(spokes @ cross(axis, x), spokes @ x))
+    return np.diff(angles, append=angles[0] + 2 * np.pi)
 
 
 def across(vector: Floats, axis: Floats) -> Floats:

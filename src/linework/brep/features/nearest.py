@@ -7,7 +7,7 @@ import numpy as np
 from linework.arrays import Floats
 from linework.brep.features.elements import Element, across
 from linework.brep.features.features import Features
-from linework.geometry.vectors import cross, dot, length, unit
+from linework.geometry.vectors import cross, distance_to_chords, dot, length, unit
 
 
 def elements_near(part: Features, point: Floats, reach: float) -> dict[Element, float]:
@@ -20,7 +20,8 @@ def elements_near(part: Features, point: Floats, reach: float) -> dict[Element, 
 
     found: dict[Element, float] = dict(patches.items())
     for edge in dict.fromkeys(edge for patch in patches for edge in patch.edges):
-        found[edge] = float(_to_chords(edge.points[:-1] - point, edge.points[1:] - point).min())
+        offsets = edge.points - point
+        found[edge] = float(distance_to_chords(offsets[:-1], offsets[1:]).min())
         for vertex in part.mesh.edge_vertices[edge.number].tolist():
             if corner := part.corners.get(vertex):
                 found[corner] = float(length(corner.point - point))
@@ -39,15 +40,9 @@ def bores_around(part: Features, point: Floats) -> list[Element]:
     return [*found]
 
 
-def _to_chords(a: Floats, b: Floats) -> Floats:
-    """From the origin."""
-    share = -dot(a, b - a) / np.maximum(dot(b - a, b - a), np.finfo(float).tiny)
-    return length(a + share.clip(0, 1)[..., None] * (b - a))
-
-
 def _to_triangles(corners: Floats) -> Floats:
     following = corners[:, [1, 2, 0]]
     normal = unit(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
     is_over = (dot(cross(corners, following), normal[:, None]) > 0).all(axis=1)
-    to_sides = _to_chords(corners, following).min(axis=1)
+    to_sides = distance_to_chords(corners, following).min(axis=1)
     return np.where(is_over, np.abs(dot(corners[:, 0], normal)), to_sides)

@@ -7,14 +7,35 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from linework.arrays import NONE, Floats, Ints, components, groups, link_keys, sides, starts
+from linework.arrays import (
+    NONE,
+    Floats,
+    Ints,
+    components,
+    groups,
+    link_keys,
+    next_side,
+    sides,
+    starts,
+)
 from linework.brep.features.elements import Circle, Corner, Edge, Form, Patch, across, are_parallel
 from linework.brep.features.forms import forms_of
 from linework.brep.model import Model
 from linework.brep.tessellate.face_surfaces import revolved_surfaces, transformed
 from linework.brep.tessellate.mesher import normals_of
 from linework.brep.tessellation import EdgeKind, Tessellation
-from linework.geometry.vectors import cross, cross_2d, diagonal, dot, length, perpendicular, unit
+from linework.geometry.vectors import (
+    cross,
+    cross_2d,
+    diagonal,
+    distance_to_chords,
+    dot,
+    is_straight,
+    length,
+    perpendicular,
+    transform,
+    unit,
+)
 
 # Of the diagonal: sizes and places that differ by less are equal. It is 2 µm in 100 mm, under any
 # figure that is lettered, and over what exporters lose in rounding.
@@ -42,7 +63,7 @@ def sides_beside(mesh: Tessellation) -> Ints:
 class Part:
     def __init__(self, model: Model, matrix: Floats, body: str = "") -> None:
         self.model, self.matrix, self.body, self.mesh = model, matrix, body, model.tessellation
-        self.points = self.placed(self.mesh.points)
+        self.points = transform(matrix, self.mesh.points)
         self.size = diagonal(self.points)
         self.slack = SAME * self.size
         self.tolerance = self.mesh.tolerance * float(np.linalg.norm(matrix[:3, :3], 2))
@@ -51,9 +72,6 @@ class Part:
         self.triangle_patch = self._patch_of_triangles()
         self.patches = self._patches()
         self.edges = self._edges()
-
-    def placed(self, points: Floats) -> Floats:
-        return np.asarray(points @ self.matrix[:3, :3].T + self.matrix[:3, 3])
 
     @cached_property
     def corners(self) -> dict[int, Corner]:
@@ -97,9 +115,7 @@ class Part:
         limits += [*(seen[:, :2] > radius).T, *(seen[:, :2] < -radius).T]
         outcodes = np.packbits(limits, axis=0)[0][self.mesh.triangles]
         corners = seen[self.mesh.triangles[np.bitwise_and.reduce(outcodes, axis=1) == 0], :2]
-        start, step = corners, np.roll(corners, 1, axis=1) - corners
-        share = -dot(start, step) / np.maximum(dot(step, step), np.finfo(float).tiny)
-        return bool((length(start + share.clip(0, 1)[..., None] * step) < radius).any())
+        return bool((distance_to_chords(corners, np.roll(corners, 1, axis=1)) < radius).any())
 
     def _seen_along(self, point: Floats, axis: Floats) -> Floats:
         x = perpendicular(axis)
@@ -151,7 +167,7 @@ class Part:
         tail, head = (self.points[ends[pairs[:, 0]]] for ends in sides(mesh.triangles))
         normals = self._normals.reshape(-1, 3)
         # The two sides run opposite ways, so the first one's tail is the second one's head.
-        beside = normals[pairs[:, 0]], normals[pairs[:, 1] // 3 * 3 + (pairs[:, 1] + 1) % 3]
+        beside = normals[pairs[:, 0]], normals[next_side(pairs[:, 1])]
         is_convex = dot(cross(*beside), head - tail) * np.linalg.det(self.matrix) > 0
         edges = []
         for number, numbers, convex in zip(
@@ -179,7 +195,7 @@ class Part:
         chord = points[-1] - points[0]
         if not (size := float(chord @ chord) ** 0.5):
             return None
-        if len(points) > 2 and length(across(points - points[0], chord / size)).max() > self.slack:
+        if len(points) > 2 and not is_straight(points, self.slack):
             return None
         return np.asarray(chord / size)
 
@@ -187,14 +203,14 @@ class Part:
         """A conic that was only fitted to a spline may miss the points."""
         if np.isnan(conic[0, 0]):
             return None
-        center, (x, y) = self.placed(conic[0]), conic[1:] @ self.matrix[:3, :3].T
+        center, (x, y) = transform(self.matrix, conic[0]), conic[1:] @ self.matrix[:3, :3].T
         radius = float(length(x))
         misses = np.append(length(points[1:-1] - center), length(y)) - radius
         is_round = np.abs(misses).max() <= self.slack and abs(x @ y) <= self.slack * radius
         return Circle(center, unit(cross(x, y)), radius) if is_round else None
 
     def true_points(self, edge: int) -> Floats:
-        return self.placed(true_points(self.model, edge))
+        return transform(self.matrix, true_points(self.model, edge))
 
 
 def true_points(model: Model, edge: int) -> Floats:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from linework.arrays import Floats, Rows
-from linework.brep.features.elements import Circle, Patch, across
-from linework.geometry.vectors import cross, length, perpendicular
+from linework.brep.features.elements import Circle, Patch, across, pitches
+from linework.geometry.vectors import cross, length
 
 # Fewer like faces about an axis are better placed one by one, as the sides of a square are.
 FEWEST_TEETH = 5
@@ -24,7 +23,7 @@ def bolt_circle(points: Floats, axis: Floats, slack: float) -> Circle | None:
     radii = length(spokes)
     if len(points) < 3 or np.ptp(radii) > slack or radii[0] <= slack:
         return None
-    is_even = np.ptp(_pitches(spokes, axis)) * radii[0] <= 2 * slack
+    is_even = np.ptp(pitches(spokes, axis)) * radii[0] <= 2 * slack
     return Circle(center, axis, float(radii.mean())) if is_even else None
 
 
@@ -63,14 +62,8 @@ def repeats(
             is_like &= np.abs(places - places[row]).max(axis=1) <= _ROUGH * size / 5
             for is_own in is_like, is_like & (hand == hand[row]):
                 rows = np.flatnonzero(is_own)
-                if len(rows) >= FEWEST_TEETH and np.ptp(_pitches(spokes[rows], axis)) <= _ROUGH:
+                if len(rows) >= FEWEST_TEETH and np.ptp(pitches(spokes[rows], axis)) <= _ROUGH:
                     found.append([left[own] for own in rows])
                     is_free[rows] = False
                     break
     return found
-
-
-def _pitches(spokes: Floats, axis: Floats) -> Floats:
-    x = perpendicular(axis)
-    angles = np.sort(np.arctan2(spokes @ cross(axis, x), spokes @ x))
-    return np.diff(angles, append=angles[0] + math.tau)

@@ -23,7 +23,6 @@ class Pocket:
     outline: Outline
     center: Floats  # in its mouth
     axis: Floats  # unit, into the part
-    along: Floats  # unit, the way of its length
     length: float  # overall
     width: float  # of a hexagon, across its flats
     corner: float  # the radius of a rectangle's corners
@@ -97,7 +96,7 @@ def _pocket(part: Part, walls: list[Patch], joints: list[Edge], axis: Floats) ->
         return None
     center = middle * normal + half_way * along
     if size < width:
-        size, width, along = width, size, normal
+        size, width = width, size
 
     rims = [(edge, edge.beyond(wall)) for wall in walls for edge in wall.edges]
     rims = [(edge, beyond) for edge, beyond in rims if beyond not in walls]
@@ -118,7 +117,6 @@ def _pocket(part: Part, walls: list[Patch], joints: list[Edge], axis: Floats) ->
         outline=outline,
         center=center,
         axis=axis,
-        along=along,
         length=size,
         width=width,
         corner=radii[0] if outline == "rectangle" else 0.0,

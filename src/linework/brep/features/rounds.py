@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from linework.arrays import Floats
-from linework.brep.features.elements import Form, Patch, across
+from linework.brep.features.elements import Form, Patch, across, pitches
 from linework.brep.features.forms import OUT_OF_ROUND
 from linework.brep.features.part import Part
 from linework.brep.tolerances import MAX_TURN
-from linework.geometry.vectors import cross, length, perpendicular
+from linework.geometry.vectors import length
 
 WIDEST_GROOVE = 0.5  # of the radius
 
@@ -53,17 +53,11 @@ class Round:
         is_coaxial = length(across(offsets, self.axis)).max() <= slack
         return bool(is_coaxial and length(offsets).min() < WIDEST_GROOVE * self.radius)
 
-    def span(self, direction: Floats) -> tuple[float, float]:
-        lows, highs = zip(*(patch.span(direction) for patch in self.patches), strict=True)
-        return min(lows), max(highs)
-
     @cached_property
     def _gaps(self) -> Floats:
         """The angles between its points, around its axis."""
-        x = perpendicular(self.axis)
-        spokes = np.concatenate([patch.points for patch in self.patches]) - self.ends[0]
-        angles = np.sort(np.arctan2(spokes @ cross(self.axis, x), spokes @ x))
-        return np.diff(angles, append=angles[0] + math.tau)
+        points = np.concatenate([patch.points for patch in self.patches])
+        return pitches(points - self.ends[0], self.axis)
 
 
 def find_rounds(part: Part) -> list[Round]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from linework.arrays import Floats
 from linework.brep.features.elements import Edge, Element, Form, Patch
-from linework.geometry.vectors import cross, cross_2d, dot, length, unit
+from linework.geometry.vectors import cross, cross_2d, dot, left_of, length, unit
 from linework.sheets.pictures import Picture
 
 # A figure's fitness for a view.
@@ -174,7 +174,7 @@ class Pointer:
             best = length(offsets - nearest[:, None] * chords).argmin()
             row, share = np.append(best, row), np.append(nearest[best], share)
         xy = steps[row, 0] + share[:, None] * chords[row]
-        return Tips(xy, unit(chords)[row, ::-1] * (-1, 1), BEST)
+        return Tips(xy, left_of(unit(chords)[row]), BEST)
 
     def _ink(self, picture: Picture) -> Floats:
         found = [picture.ink_of(e for e in self.elements if isinstance(e, Patch))]
@@ -255,7 +255,7 @@ class Girth:
             xy = xy[
                 np.abs(np.abs(cross_2d(along, xy - base)) - ring.radius) <= 2 * picture.tolerance
             ]
-            sides = base + np.outer([-ring.radius, ring.radius], along[::-1] * (-1, 1))
+            sides = base + np.outer([-ring.radius, ring.radius], left_of(along))
             if len(xy) and len(picture.holds(sides + (xy[0] - base) @ along * along)) == 2:
                 heights = (xy - base) @ along
                 return along, sides[:, None] + np.outer([heights.min(), heights.max()], along)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from linework.arrays import Floats
+from linework.geometry.vectors import left_of
 from linework.sheets.auto.axis import Axis, Mark
 from linework.sheets.auto.needs import USUAL, Level, way_of
 from linework.sheets.document import Call
-from linework.sheets.placing.board import left_of
 from linework.sheets.views import View, side_toward
 
 # Dimension lines in one view. More become ordinates, which take one row.

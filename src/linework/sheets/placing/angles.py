@@ -8,10 +8,10 @@ from itertools import count, product
 import numpy as np
 
 from linework.arrays import Floats
-from linework.geometry.vectors import cross_2d, unit
+from linework.geometry.vectors import cross_2d, left_of, unit
 from linework.sheets.annotations.annotation import Annotation
 from linework.sheets.annotations.figures import Wedge
-from linework.sheets.placing.board import Board, Measure, Placed, arrowhead, boxes_around, left_of
+from linework.sheets.placing.board import Board, Measure, Placed, arrowhead, boxes_around
 from linework.sheets.style import (
     ARROW_LENGTH,
     EXTENSION_GAP,

@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from linework.arrays import Floats
+from linework.geometry.vectors import left_of
 from linework.page.clip import Region
 from linework.page.paths import Paths
 from linework.sheets.annotations.annotation import Annotation, Thread
 from linework.sheets.annotations.figures import Ordinates, Span, running_along
-from linework.sheets.placing.board import Board, left_of
+from linework.sheets.placing.board import Board
 from linework.sheets.placing.centers import OVERSHOOT, center_lines, without_overlaps
 
 CROSS = 1.5  # each arm of the mark at the centre of an arc or a slot
@@ -90,7 +91,8 @@ def lay(board: Board, lines: Sequence[Floats]) -> None:
     if disc.center is not None:
         board.thin.append(Paths.circle(disc.center, disc.radius))
     for paths in board.thin:
-        board.avoid(np.split(paths.flattened().xy, paths.flattened().start[1:-1])[: len(paths)])
+        flat = paths.flattened()
+        board.avoid(np.split(flat.xy, flat.start[1:-1])[: len(paths)])
 
 
 def _within(board: Board, region: Region, lines: Floats) -> Floats:

@@ -15,7 +15,7 @@ import shapely
 
 from linework.arrays import Bools, Floats, Ints
 from linework.brep.tolerances import COPLANAR_ANGLE
-from linework.geometry.vectors import unit
+from linework.geometry.vectors import left_of, unit
 from linework.page.page import DimensionKind
 from linework.page.paths import Paths
 from linework.sheets.annotations.annotation import Annotation
@@ -149,10 +149,6 @@ def count_met(tree: shapely.STRtree, shapes: Any) -> Ints:
 
 def boxes_around(middles: Floats, size: Floats) -> Floats:
     return np.stack([middles - size / 2, middles + size / 2], axis=1)
-
-
-def left_of(direction: Floats) -> Floats:
-    return np.asarray(direction[..., ::-1] * (-1, 1))
 
 
 def readable(direction: Floats) -> Floats:

@@ -8,9 +8,10 @@ from itertools import count
 import numpy as np
 
 from linework.arrays import Floats
+from linework.geometry.vectors import left_of
 from linework.sheets.annotations.annotation import Annotation
 from linework.sheets.annotations.figures import Ordinates
-from linework.sheets.placing.board import CLEARANCE, Board, Measure, Placed, left_of, readable
+from linework.sheets.placing.board import CLEARANCE, Board, Measure, Placed, readable
 from linework.sheets.placing.stretches import foot_of, side_asked
 from linework.sheets.style import TEXT_GAP
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from linework.arrays import Floats, floats
+from linework.geometry.vectors import left_of
 from linework.sheets.annotations.annotation import Annotation
 from linework.sheets.annotations.figures import Girth, Span, Station
-from linework.sheets.placing.board import CLEARANCE, Board, left_of, readable
+from linework.sheets.placing.board import CLEARANCE, Board, readable
 from linework.sheets.placing.centers import OVERSHOOT
 from linework.sheets.style import EXTENSION_GAP, EXTENSION_OVERSHOOT
 from linework.sheets.views import SIDES

@@ -15,7 +15,7 @@ from linework.compute import Program, native  # noqa: E402
 from linework.compute.host_only import VARIANT, host_program  # noqa: E402
 
 PACKAGE = ROOT / "src/linework"
-HOST_ONLY = "brep/tessellate", "readers/step"
+HOST_ONLY = "assembly", "brep/tessellate", "readers/step"
 
 
 class KernelsHook(BuildHookInterface):

@@ -20,6 +20,7 @@ __all__ = [
     "Drawing",
     "LineworkError",
     "LineworkWarning",
+    "Manual",
     "Renderer",
     "Scene",
     "Section",
@@ -28,12 +29,14 @@ __all__ = [
     "load",
     "load_drawing",
     "near",
+    "parts",
     "view",
 ]
 
 if TYPE_CHECKING:
     from linework.api.drawing import Drawing, load_drawing
-    from linework.api.functions import draw, view
+    from linework.api.functions import draw, parts, view
+    from linework.api.manual import Manual
     from linework.api.renderer import Renderer
     from linework.api.sheet import Sheet, near
     from linework.readers import load
@@ -44,6 +47,7 @@ else:
     _HOMES = {
         "Camera": "scene",
         "Drawing": "api.drawing",
+        "Manual": "api.manual",
         "Renderer": "api.renderer",
         "Scene": "scene",
         "Section": "scene",
@@ -53,6 +57,7 @@ else:
         "load": "readers",
         "load_drawing": "api.drawing",
         "near": "api.sheet",
+        "parts": "api.functions",
         "view": "api.functions",
     }
 

@@ -23,11 +23,13 @@ ORDERS = {
         compute
         brep
         scene
+        assembly
         readers
         drawing
         pipeline
         page
         sheets
+        manual
         writers
         viewer
         batch animation bench findings

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 
 from linework.animation.outputs import open_output, paths_of
 from linework.animation.timeline import Timeline
+from linework.assembly.apart import Apart
+from linework.assembly.dismantler import Dismantler
 from linework.errors import LineworkWarning
 from linework.files import protect_inputs
 from linework.meters import OpenMeter, no_meter
@@ -15,7 +17,7 @@ from linework.page.options import page_keywords
 from linework.pipeline.backend_choice import backend_for
 from linework.pipeline.renderer import Renderer
 from linework.scene import Camera, Scene
-from linework.scene.settings import Settings, render_keywords
+from linework.scene.settings import Settings, fraction_of, render_keywords
 
 
 def animate(
@@ -32,12 +34,12 @@ def animate(
 ) -> None:
     """`paths` must have passed `check_output`. `settings` give the camera, the lines and the page.
 
-    Their `time` is that of the first frame, and their `explode` that of the last.
+    Their `time` is that of the first frame, and their `explode` or `disassemble` that of the last.
     """
     protect_inputs((file for path in paths for file in paths_of(path, frames)), scene.sources)
     camera = Camera.from_options(settings)
     keywords = render_keywords(scene, camera, settings)
-    start = keywords.pop("time")
+    start, keywords["trails"] = keywords.pop("time"), bool(settings.get("trails"))
     timeline = Timeline(
         scene,
         camera,
@@ -45,9 +47,10 @@ def animate(
         turntable=turntable,
         times=(start, start + (frames / fps if duration is None else duration)),
         explodes=(explode_from, keywords.pop("explode")),
+        apart=_disassembly(scene, camera, start, settings),
     )
     if timeline.is_still:
-        cure = "add --turntable or --explode, or give a body a spin or a velocity"
+        cure = "add --turntable, --explode or --disassemble, or give a body a spin or a velocity"
         warnings.warn(f"nothing moves; {cure}", LineworkWarning, stacklevel=1)
 
     renderer = Renderer(scene, backend=backend_for(scene, settings, frames))
@@ -61,3 +64,14 @@ def animate(
             for write in outputs:
                 write(frame, drawing)
             writing.advance()
+
+
+def _disassembly(
+    scene: Scene, camera: Camera, time: float, settings: Settings
+) -> Callable[[float], Apart] | None:
+    """From the share of the film that is over. The distances suit the first frame's camera."""
+    if not (fraction := fraction_of(settings.get("disassemble"))):
+        return None
+    given = settings.get("whole"), settings.get("pull")
+    disassembly = Dismantler(scene).disassembly(camera, time, *given)
+    return lambda progress: disassembly.at(progress * fraction)

@@ -14,6 +14,7 @@ from linework.geometry.vectors import rotation_matrix
 from linework.scene import Camera, Scene
 
 if TYPE_CHECKING:
+    from linework.assembly.apart import Apart
     from linework.drawing.drawing import Drawing
     from linework.pipeline.renderer import Renderer
 
@@ -24,7 +25,7 @@ class Timeline:
     """The camera, time and explode factor of each frame.
 
     Time and the turntable stop one step short of their end, so that the animation loops. The
-    explode factor reaches its end in the last frame.
+    explode factor and a disassembly reach their ends in the last frame.
     """
 
     def __init__(
@@ -36,14 +37,16 @@ class Timeline:
         turntable: bool,
         times: tuple[float, float],
         explodes: tuple[float, float],
+        apart: Callable[[float], Apart] | None = None,
     ) -> None:
-        self._frames, self._turntable = frames, turntable
+        self._frames, self._turntable, self._scene, self._apart = frames, turntable, scene, apart
         self._times = times = times if scene.is_moving else (times[0], times[0])
         self._explodes = explodes
         self.is_still = not turntable and times[0] == times[1] and explodes[0] == explodes[1]
+        self.is_still &= apart is None
 
         # The camera is fitted once, to all that will be seen, so that it does not chase the bodies.
-        everything = _enclosing(scene.bounds(**self._moment(frame)) for frame in range(frames))
+        everything = _enclosing(map(self._bounds, range(frames)))
         self._camera, self._start = camera, camera.resolve(everything)
 
     def drawings(self, renderer: Renderer, keywords: Mapping[str, Any]) -> Iterator[Drawing]:
@@ -75,7 +78,15 @@ class Timeline:
         return {
             "time": start + (end - start) * frame / self._frames,
             "explode": closed + (opened - closed) * progress,
+            "disassemble": self._apart(progress) if self._apart else 0.0,
         }
+
+    def _bounds(self, frame: int) -> Floats:
+        moment = self._moment(frame)
+        if not (apart := moment.pop("disassemble")):
+            return self._scene.bounds(**moment)
+        boxes = self._scene.body_bounds(**moment) + apart.offsets[:, None]
+        return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
 
     def _camera_at(self, frame: int) -> Camera:
         start, given = self._start, self._camera

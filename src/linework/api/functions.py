@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from linework.api.drawing import Drawing
 from linework.errors import LineworkError, warn_of_idle
@@ -12,6 +12,9 @@ from linework.readers import load
 from linework.scene import Camera, Scene, Section, merge_options
 from linework.scene.settings import Settings, chosen_bodies, idle_settings, render_keywords
 from linework.scene.values import suggestion
+
+if TYPE_CHECKING:
+    from linework.assembly.bill import Item
 
 
 def draw(
@@ -35,6 +38,11 @@ def draw(
     uncut: str | Iterable[str] | None = None,
     time: float | None = None,
     explode: float | None = None,
+    disassemble: float | None = None,
+    trails: bool | None = None,
+    balloons: bool | None = None,
+    pull: Mapping[str, Any] | None = None,
+    whole: str | Iterable[str] | None = None,
     backend: str | None = None,
     **load_options: Any,
 ) -> Drawing:
@@ -58,6 +66,8 @@ def draw(
         **{"only": only, "skip": skip, "section": section, "uncut": uncut},
         **{"hidden": hidden, "facets": facets, "tangent": tangent, "wires": wires},
         **{"time": time, "explode": explode, "backend": backend},
+        **{"disassemble": disassemble, "trails": trails, "balloons": balloons},
+        **{"pull": pull, "whole": whole},
     }
     return draw_once(*_set_up(scene_of(models, load_options), given))
 
@@ -68,16 +78,38 @@ def view(*models: object, output: str | os.PathLike[str] | None = None, **option
     Takes what `draw` takes. The key E writes the current view to `output`.
     """
     from linework import viewer
+    from linework.assembly.dismantler import taken_apart
 
     given = {key: options.pop(key, None) for key in _keywords_of(draw)}
     scene, camera, settings = _set_up(scene_of(models, options), given)
+    warn_of_idle(
+        (f"--{key}", "the window has none") for key in ("trails", "balloons") if given[key]
+    )
     viewer.view(
-        scene,
+        taken_apart(scene, camera, settings),
         camera=camera,
         output=output,
         backend=settings.get("backend") or "auto",
         **render_keywords(scene, camera, settings),
     )
+
+
+def parts(*models: object, whole: str | Iterable[str] | None = None, **options: Any) -> list[Item]:
+    """The parts list of a scene, or of anything that `load` takes, the largest part first.
+
+    The other keywords are `only`, `skip` and those of `load`.
+
+    >>> import linework as lw
+    >>> from linework import brep
+    >>> [item[:4] for item in lw.parts(brep.box(4, 3, 2), brep.box(2, 4, 3))]
+    [(1, 2, '0', (4.0, 3.0, 2.0))]
+    """
+    from linework.assembly.dismantler import Dismantler
+
+    given = {key: options.pop(key, None) for key in ("only", "skip")} | {"whole": whole}
+    scene = scene_of(models, options)
+    settings = merge_options(scene.camera, given)
+    return Dismantler(chosen_bodies(scene, settings)).assembly(0, settings.get("whole")).bill.items
 
 
 def scene_of(models: Sequence[object], load_options: Mapping[str, Any]) -> Scene:

@@ -46,7 +46,16 @@ class Sheet(Script):
         self, *models: object, fields: Mapping[str, str] | None = None, **options: Any
     ) -> None:
         reading = list(load.__kwdefaults__ or ())
-        known = [*KEYS, "only", "skip", "backend", *(parse_options.__kwdefaults__ or ()), *reading]
+        known = [
+            *KEYS,
+            "only",
+            "skip",
+            "pull",
+            "whole",
+            "backend",
+            *(parse_options.__kwdefaults__ or ()),
+            *reading,
+        ]
         for key in options:
             if key not in known:
                 raise LineworkError(f"a sheet has no option {key!r}; {suggestion(key, known)}")

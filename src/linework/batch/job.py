@@ -17,6 +17,7 @@ from linework.page.options import page_keywords
 from linework.scene import Camera, Scene, merge_options
 from linework.scene.settings import (
     Settings,
+    assembly_keywords,
     chosen_bodies,
     idle_section,
     idle_settings,
@@ -87,7 +88,7 @@ def _draw(model: Path, job: Job, result: Result) -> None:
             warn_of_idle(idle_settings(scene, given, settings))
             renderer = renderer or Renderer(scene, backend=backend_for(scene, settings, len(views)))
             camera = Camera.from_options(settings)
-            keywords = render_keywords(scene, camera, settings)
+            keywords = render_keywords(scene, camera, settings) | assembly_keywords(settings)
             warn_of_idle(idle_section(scene, keywords))
             drawing = renderer.render(camera, **keywords)
             for path in (output.path for output in job.outputs if output.view == view):

@@ -1,10 +1,12 @@
 """Draw a turntable or a moving scene, as numbered frames, a GIF or an MP4.
 
-All frames share one page and one scale. --explode is reached in the last frame.
+All frames share one page and one scale. --explode is reached in the last frame, and so is
+--disassemble, which takes the parts off in order.
 
 Examples:
   linework animate gearbox.step --turntable --frames 120 -o spin.gif
   linework animate gearbox.step --explode 1.5 --frames 50 --facets -o apart.mp4
+  linework animate gearbox.step --disassemble --trails --frames 200 -o steps.mp4
   linework animate orbit.toml --frames 100 --duration 8 -o 'frames/{frame}.svg'
 """
 
@@ -41,7 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FACTOR",
         help="how far apart the bodies are in the first frame (0)",
     )
-    options.add_drawing_arguments(parser)
+    options.add_drawing_arguments(parser, ["disassemble", "trails", "pull"])
 
 
 def run(args: Namespace) -> int:

@@ -4,6 +4,7 @@ Examples:
   linework draw gearbox.step -o gearbox.svg
   linework draw bracket.step --view front --hidden --paper A4 -o front.pdf -o front.dxf
   linework draw gearbox.step --section y=0 --uncut 'shaft*' --facets -o cut.png
+  linework draw gearbox.step --disassemble --trails --balloons -o exploded.pdf
   linework draw pavilion.toml --from -1,2,0.5 --perspective --plotter -o plot.svg
 """
 

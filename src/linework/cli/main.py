@@ -27,6 +27,8 @@ COMMANDS = {
     "draw": "one drawing, as SVG, JSON, DXF, PDF, PNG or HPGL",
     "view": "the interactive window",
     "sheet": "a shop drawing: views and dimensions on a sheet of paper",
+    "parts": "an assembly's parts list",
+    "manual": "an assembly manual, one page a step",
     "animate": "a turntable or a moving scene, as frames, a GIF or an MP4",
     "batch": "many models and views, in parallel",
     "check": "what a model holds and what is wrong with it",

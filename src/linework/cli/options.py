@@ -6,11 +6,12 @@ Every default is None, so that a scene file's [camera] table can fill in what wa
 from __future__ import annotations
 
 import os
-from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace, _ArgumentGroup
 from collections.abc import Callable, Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 from linework.cli import progress as bars
+from linework.cli.assembly_options import ALL, add_assembly_arguments
 from linework.cli.page_options import add_page_arguments, page_options
 from linework.cli.values import count, number, numbers, positive
 from linework.errors import Idle, warn_of_idle
@@ -45,11 +46,26 @@ def add_output_argument(parser: ArgumentParser, what: str) -> Action:
     )
 
 
-def add_drawing_arguments(parser: ArgumentParser) -> None:
+def add_draft_argument(group: _ArgumentGroup, output: Action, what: str) -> None:
+    class Draft(Action):
+        """A draft is output enough."""
+
+        def __call__(
+            self, _: ArgumentParser, args: Namespace, path: object, __: object = None
+        ) -> None:
+            args.init, output.required = path, False
+
+    group.add_argument(
+        "--init", action=Draft, type=os.path.expanduser, metavar="FILE.toml", help=what
+    )
+
+
+def add_drawing_arguments(parser: ArgumentParser, of_assemblies: Collection[str] = ALL) -> None:
     """All that makes one drawing and its page."""
     add_model_arguments(parser)
     add_view_arguments(parser)
     add_line_arguments(parser)
+    add_assembly_arguments(parser, of_assemblies)
     add_page_arguments(parser)
     add_backend_argument(parser)
 
@@ -181,7 +197,7 @@ def _apply_defaults(args: Namespace, scene: Scene, ignoring: Collection[str]) ->
         args.backend = args.backend or "auto"
     scene = chosen_bodies(scene, settings)
     warn_of_idle(idle_settings(scene, given, settings))
-    if "paper" in given:
+    if "scale" in given:
         warn_of_idle(_idle_on_pages(given, settings))
     return scene
 

@@ -17,21 +17,15 @@ NAMES = (
 def add_page_arguments(parser: argparse.ArgumentParser, paper: str = "a page that fits") -> None:
     """No option has a default here, so that a scene's [camera] table can supply it."""
     flag: dict[str, Any] = {"action": "store_true", "default": None}
-    add = parser.add_argument_group("page").add_argument
+    group = parser.add_argument_group("page")
+    add = group.add_argument
     add(
         "--scale",
         metavar="1:2",
         help="paper to model (default: the largest that fits the paper, or 1:1)",
     )
-    sizes = "A0 to A6, letter, legal, tabloid, ANSI-A to ANSI-E, or WxH in mm"
-    add("--paper", metavar="A4", help=f"{sizes} (default: {paper})")
-    add("--landscape", **flag, help="turn the paper on its side")
-    add("--portrait", dest="landscape", action="store_const", const=False, help="upright paper")
     add("--fit", **flag, help="fill the paper, at whatever scale that takes")
-    add("--margin", type=float, metavar="MM", help="room around the drawing (default: 10)")
-    add("--size", metavar="PIXELS", help="of a PNG: its longer side, or WxH (default: 1600)")
-    add("--dpi", type=float, help="make a PNG of the page's true size, at this resolution")
-    add("--background", metavar="COLOR", help="paint the page (default: none; white in a PNG)")
+    add_paper_arguments(group, paper)
 
     table: dict[str, Any] = {"action": "append", "type": _setting}
     add = parser.add_argument_group("illustration").add_argument
@@ -63,6 +57,18 @@ def add_page_arguments(parser: argparse.ArgumentParser, paper: str = "a page tha
         help="a pen for each kind of line (default), each body, or each colour of the bodies",
     )
     add("--min-detail", type=float, metavar="MM", help="leave out detail finer than this")
+
+
+def add_paper_arguments(group: argparse._ArgumentGroup, paper: str) -> None:
+    add = group.add_argument
+    sizes = "A0 to A6, letter, legal, tabloid, ANSI-A to ANSI-E, or WxH in mm"
+    add("--paper", metavar="A4", help=f"{sizes} (default: {paper})")
+    add("--landscape", action="store_true", default=None, help="turn the paper on its side")
+    add("--portrait", dest="landscape", action="store_const", const=False, help="upright paper")
+    add("--margin", type=float, metavar="MM", help="room around the drawing (default: 10)")
+    add("--size", metavar="PIXELS", help="of a PNG: its longer side, or WxH (default: 1600)")
+    add("--dpi", type=float, help="make a PNG of the page's true size, at this resolution")
+    add("--background", metavar="COLOR", help="paint the page (default: none; white in a PNG)")
 
 
 def page_options(args: argparse.Namespace) -> dict[str, Any]:

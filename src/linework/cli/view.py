@@ -29,11 +29,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="OUT",
         help="the .svg, .json, .dxf, .pdf, .png or .hpgl file that E writes (default: a new .svg)",
     )
-    options.add_drawing_arguments(parser)
+    options.add_drawing_arguments(parser, ["disassemble", "pull"])
 
 
 def run(args: Namespace) -> int:
     from linework import writers
+    from linework.assembly.dismantler import taken_apart
     from linework.files import protect_inputs
     from linework.viewer.opening import show
     from linework.viewer.session.draw_options import DrawOptions
@@ -50,6 +51,7 @@ def run(args: Namespace) -> int:
         scene = options.load_scene(given, progress)
         protect_inputs([args.output] if args.output else [], scene.sources)
         camera = options.camera_from(given, scene)
+        scene = taken_apart(scene, camera, vars(given))
         draw_options = DrawOptions(**options.render_options(given, scene))
         return LoadedScene(scene, camera, draw_options, page_options(given), given.backend)
 
@@ -57,4 +59,7 @@ def run(args: Namespace) -> int:
     return 0
 
 
-_MODEL_SPECIFIC = ("only", "skip", "uncut", "section", "eye", "target", "near", "window")
+_MODEL_SPECIFIC = (
+    *("only", "skip", "uncut", "pull", "whole"),
+    *("section", "eye", "target", "near", "window"),
+)

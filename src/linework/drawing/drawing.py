@@ -24,6 +24,7 @@ from linework.drawing.elements import (
     make_facets,
     make_segments,
 )
+from linework.drawing.marks import NO_MARKS, Marks
 from linework.errors import LineworkError
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ class Drawing:
         time: float,
         silhouette_conics: SilhouetteConics | None = None,
         sources: Sequence[Path] = (),
+        marks: Marks = NO_MARKS,
     ) -> None:
         self.viewpoint = viewpoint
         self.body_list = bodies
@@ -89,6 +91,7 @@ class Drawing:
         self._silhouette_conics = silhouette_conics
         self.section = section
         self.time = time
+        self.marks = marks
         self._trace_facets = facets
         self._sources = sources  # the model's files, which saving must not overwrite
 

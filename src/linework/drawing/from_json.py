@@ -17,6 +17,7 @@ from linework.drawing.arcs import ArcArrays, no_conics
 from linework.drawing.arrays import NAME, EndpointArrays, FacetArrays, SegmentArrays
 from linework.drawing.drawing import Drawing, Label
 from linework.drawing.elements import KIND_NAMES
+from linework.drawing.marks import Balloons, Marks, Trails
 from linework.drawing.to_json import FORMAT, SIDES, Record
 from linework.errors import LineworkError
 from linework.scene import Camera, Section, Viewpoint, values
@@ -88,6 +89,8 @@ def from_dict(document: object, source: str, drawing_type: type[Made]) -> Made:
         section = Section(cut["point"], cut["normal"], tuple(cut.get("uncut", ()))) if cut else None
     with reading("tolerance"):
         tolerance = values.number(document["tolerance"], "it")
+    with reading("the offsets, trails or balloons"):
+        marks = _marks(document, body_rows)
 
     drawing = drawing_type(
         viewpoint=viewpoint,
@@ -101,12 +104,29 @@ def from_dict(document: object, source: str, drawing_type: type[Made]) -> Made:
         conics=no_conics,
         section=section,
         time=time,
+        marks=marks,
     )
     # Keys and arcs are kept as they were stored, whatever this release would make of them.
     drawing.endpoint_keys = keys
     drawing.visible_arcs = visible_arcs
     drawing.hidden_arcs = hidden_arcs if with_hidden else None
     return drawing
+
+
+def _marks(document: Mapping[str, Any], bodies: Mapping[str, int]) -> Marks:
+    offsets = trails = balloons = None
+    if any("offset" in body for body in document["bodies"].values()):
+        offsets = _floats([document["bodies"][key]["offset"] for key in bodies], 3)
+    if (records := document.get("trails")) is not None:
+        xy, xyz = (
+            _floats([r[key] for r in records], 2 * width).reshape(-1, 2, width)
+            for key, width in (("xy", 2), ("xyz", 3))
+        )
+        trails = Trails(np.array([bodies[r["body"]] for r in records], int), xy, xyz)
+    if (records := document.get("balloons")) is not None:
+        item, body = _pairs([(r["item"], bodies[r["body"]]) for r in records]).T
+        balloons = Balloons(item, body, _floats([r["xy"] for r in records], 2))
+    return Marks(offsets, trails, balloons)
 
 
 def _viewpoint(camera: Record) -> Viewpoint:

@@ -44,7 +44,21 @@ def to_dict(drawing: Drawing) -> Record:
     }
     if drawing.section and not drawing.with_facets:  # a cut is hatched in any case
         document["section_facets"] = [facet for facet in _facets(drawing) if facet["section"]]
+    _add_marks(document, drawing)
     return document
+
+
+def _add_marks(document: Record, drawing: Drawing) -> None:
+    marks, ids = drawing.marks, [*document["bodies"]]
+    if marks.offsets is not None:
+        for body, offset in zip(document["bodies"].values(), marks.offsets, strict=True):
+            body["offset"] = _numbers(offset)
+    if marks.trails is not None:
+        trails = zip(*(column.tolist() for column in marks.trails), strict=True)
+        document["trails"] = [{"body": ids[body], "xy": xy, "xyz": xyz} for body, xy, xyz in trails]
+    if marks.balloons is not None:
+        tips = zip(*(column.tolist() for column in marks.balloons), strict=True)
+        document["balloons"] = [{"item": n, "body": ids[body], "xy": xy} for n, body, xy in tips]
 
 
 def _camera(drawing: Drawing) -> Record:

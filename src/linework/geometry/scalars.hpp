@@ -45,6 +45,12 @@ inline Vec3 perpendicular(Vec3 a) {
                                           : Vec3{0, 0, 1}));
 }
 
+// The n-th point of a sequence that spreads evenly over a square. Its steps are powers of the
+// plastic number's inverse.
+inline Vec2 spread_point(int n) {
+    return {modulo(0.5 + n * 0.7548776662466927, 1), modulo(0.5 + n * 0.5698402909980532, 1)};
+}
+
 struct Box {
     Vec3 low = {INFINITE, INFINITE, INFINITE};
     Vec3 high = {-INFINITE, -INFINITE, -INFINITE};

@@ -6,10 +6,14 @@ import math
 import warnings
 from dataclasses import replace
 
+import numpy as np
+
 from linework.drawing.drawing import Drawing
+from linework.drawing.marks import Balloons
 from linework.errors import LineworkError, LineworkWarning
 from linework.page import areas
-from linework.page.extent import extent_of
+from linework.page.dashes import DASHED
+from linework.page.extent import extent_of, outer_points
 from linework.page.ink import ink
 from linework.page.options import PageOptions
 from linework.page.page import Page
@@ -23,6 +27,7 @@ from linework.page.paper import (
     scale_name,
     standard_scales,
 )
+from linework.page.paths import Paths
 from linework.page.view import Medium, View
 
 # mm: a PNG with no paper size is laid out as a page this long. At 1600 pixels, a visible line is
@@ -38,12 +43,18 @@ LONGEST_PAGE = 100_000.0
 WIDEST_VIEW = 140.0
 # How much larger a drawing would have to be on turned paper, for that to be worth a warning.
 WORTH_TURNING = 1.2
+MOST_REFITS = 20  # three are usual; more means that the balloons alone fill the paper
 
 
 def compose(drawing: Drawing, options: PageOptions, medium: Medium) -> Page:
     """The drawing in the middle of its page."""
-    x0, y0, x1, y1 = extent = options.extent or extent_of(drawing)
+    extent = options.extent or extent_of(drawing)
     size, scale = _size_and_scale(extent, options, medium.is_picture)
+    balloons = drawing.marks.balloons
+    if balloons is not None and len(balloons.item) and not options.extent:
+        extent = _with_room_for_balloons(drawing, balloons, options, medium)
+        size, scale = _size_and_scale(extent, options, medium.is_picture)
+    x0, y0, x1, y1 = extent
     if fault := _why_absurd(drawing, extent, size, medium):
         if options.paper is None and options.scale is None and max(size) > max(PAPERS["A0"]):
             scale = next(standard_scales(max(PAPERS["A0"]) / max(size)))
@@ -55,18 +66,47 @@ def compose(drawing: Drawing, options: PageOptions, medium: Medium) -> Page:
     origin = (size[0] - scale * (x0 + x1)) / 2, (size[1] - scale * (y0 + y1)) / 2
     page = Page(size, scale, origin, drawing.tolerance * scale, drawing.body_list)
     page.background = options.background
-    draw_view(page, View(drawing, scale, origin, options, medium.palette(options, drawing), medium))
+    view = View(drawing, scale, origin, options, medium.palette(options, drawing), medium)
+    draw_view(page, view)
+    if balloons is not None and len(balloons.item):
+        from linework.page.balloons import draw_balloons, ring
+
+        tips = balloons.xy * scale + origin
+        centers = ring(outer_points(drawing) * scale, balloons.xy * scale) + origin
+        draw_balloons(page, view.palette, balloons.item, tips, centers)
     return page
 
 
 def draw_view(page: Page, view: View) -> None:
-    if view.drawing.with_facets or view.options.body_fill:
+    if view.drawing.with_facets or view.palette.has_fills:
         page.fills += areas.fills(view)
     if view.options.shade:
         page.strokes += areas.shading(view)
     if view.drawing.section is not None:
         areas.draw_section_hatch(page, view)
     page.strokes += ink(view)
+    if (trails := view.drawing.marks.trails) is not None:
+        lines = Paths.lines(trails.xy).placed(view.scale, view.origin)
+        page.strokes.append(view.palette.strokes("trails", lines, DASHED))
+
+
+def _with_room_for_balloons(
+    drawing: Drawing, balloons: Balloons, options: PageOptions, medium: Medium
+) -> Extent:
+    """Their size on paper is fixed, so the room that they take lowers the scale, and then grows."""
+    from linework.page.balloons import RADIUS, ring
+
+    box, points = np.reshape(extent := extent_of(drawing), (2, 2)), outer_points(drawing)
+    for _ in range(MOST_REFITS):
+        scale = _size_and_scale(extent, options, medium.is_picture)[1]
+        centers = ring(points * scale, balloons.xy * scale)
+        low, high = (centers.min(axis=0) - RADIUS) / scale, (centers.max(axis=0) + RADIUS) / scale
+        if (low >= box[0]).all() and (high <= box[1]).all():
+            break
+        spare = RADIUS / 4 / scale  # or the scale would only ever come closer
+        box = np.array([np.minimum(box[0], low - spare), np.maximum(box[1], high + spare)])
+        extent = tuple(box.ravel().tolist())
+    return extent
 
 
 def _size_and_scale(extent: Extent, options: PageOptions, is_picture: bool) -> tuple[Size, float]:

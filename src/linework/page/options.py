@@ -12,6 +12,7 @@ from typing import Any
 from linework.errors import LineworkError
 from linework.page.layers import LAYERS, VISIBLE_KINDS
 from linework.page.paper import Extent, Size, named_paper, parse_paper, parse_scale
+from linework.scene.settings import ASSEMBLY_KEYS
 from linework.scene.values import suggestion
 
 DEFAULT_MARGIN = 10.0  # mm
@@ -20,7 +21,10 @@ LINE_KINDS = (*LAYERS, *VISIBLE_KINDS, "all")
 OWN_COLOR = "own"
 PENS = ("kind", "body", "color")
 
-RENDER_OPTIONS = ("view", "hidden", "facets", "tangent", "wires", "section", "time", "explode")
+RENDER_OPTIONS = (
+    *("view", "hidden", "facets", "tangent", "wires", "section", "time", "explode"),
+    *ASSEMBLY_KEYS,
+)
 
 
 @dataclass(frozen=True)

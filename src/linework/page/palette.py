@@ -56,11 +56,20 @@ class Palette:
         inks = set(self._body_ink.tolist())
         # A hidden line may cross any body's fill, and a centre line also runs out onto the paper.
         self._is_mixed = {"hidden": len(inks) > 1, "center": len(inks | {self._ink}) > 1}
+        self._is_mixed["trails"] = self._is_mixed["center"]
 
     @property
     def has_own_look(self) -> Bools:
         """For each body, whether its lines were given a width or a colour."""
         return np.asarray(~np.isnan(self._body_width) | (self._body_color >= 0))
+
+    @property
+    def has_fills(self) -> bool:
+        return bool(self._body_fill)
+
+    def highlight(self, bodies: Ints, width: float, color: int, fill: int) -> None:
+        self._body_width[bodies], self._body_color[bodies] = width, color
+        self._body_fill |= dict.fromkeys(bodies.tolist(), fill)
 
     def has_own_fill(self, body: int) -> bool:
         return body in self._body_fill

@@ -5,17 +5,21 @@ from __future__ import annotations
 import os
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from linework.arrays import Floats
+from linework.assembly.apart import Apart
 from linework.compute import Buffer, Device, open_device
 from linework.drawing.arrays import FacetArrays, Kind
 from linework.drawing.drawing import Drawing
+from linework.drawing.marks import Marks, Trails, balloons_on
 from linework.errors import LineworkError, LineworkWarning
 from linework.pipeline.arrangement.graph import Graph, compute_crossings, join_hidden
 from linework.pipeline.arrangement.segments import Linework, apply_splits, download
@@ -26,12 +30,17 @@ from linework.pipeline.model.conics import edge_conics, silhouette_conics
 from linework.pipeline.model.stage import Stage, Stager, compute_intersections
 from linework.pipeline.view.project import PicturePlane, ProjectedModel, project
 from linework.pipeline.view.rays import look
+from linework.pipeline.view.trails import visible_trails
 from linework.pipeline.visibility.bridges import with_bridges
 from linework.pipeline.visibility.cells import filter_occluded_endpoints
 from linework.pipeline.visibility.cull import compute_edges
 from linework.pipeline.workspace import Workspace
 from linework.scene import Camera, Scene, Section, Viewpoint
+from linework.scene.settings import fraction_of
 from linework.scene.values import number
+
+if TYPE_CHECKING:
+    from linework.assembly.dismantler import Dismantler
 
 
 class Renderer:
@@ -83,6 +92,11 @@ class Renderer:
         section: Section | None = None,
         time: float = 0.0,
         explode: float = 0.0,
+        disassemble: float | Apart = 0.0,
+        trails: bool = False,
+        balloons: bool = False,
+        pull: Mapping[str, Any] | None = None,
+        whole: str | Iterable[str] | None = None,
     ) -> Drawing:
         """The scene as the camera sees it; isometric if there is none."""
         for name, value, kind in (("camera", camera, Camera), ("section", section, Section)):
@@ -92,12 +106,21 @@ class Renderer:
         omit = {
             kind for kind, is_drawn in ((Kind.TANGENT, tangent), (Kind.WIRE, wires)) if not is_drawn
         }
+        camera, apart, items = camera or Camera(), None, None
+        with self._lock:
+            if not isinstance(disassemble, Apart) and (fraction := fraction_of(disassemble)):
+                apart = self._dismantler.disassembly(camera, time, whole, pull).at(fraction)
+            items = self._dismantler.items(time, whole) if balloons else None
+        apart = disassemble if isinstance(disassemble, Apart) else apart
+        if apart and explode:
+            raise LineworkError("--explode and --disassemble both move the parts; leave one out")
         with self._staging():
             timer = self.device.timer() if self.timed else None
-            stage = self._stager.stage(time, explode, section)
-            plane = PicturePlane((camera or Camera()).resolve(stage.bounds), stage.bounds)
+            stage = self._stager.stage(time, explode, section, apart and apart.offsets)
+            plane = PicturePlane(camera.resolve(stage.bounds), stage.bounds)
             found = self._run(stage, plane, omit, hidden, timer.lap if timer else _no_lap)
             self.timings = timer.seconds() if timer else {}
+            marks = Marks(apart and apart.offsets, self._trails(apart) if trails else None)
 
         is_empty = not len(found.visible.kind)
         for message in (
@@ -118,10 +141,26 @@ class Renderer:
             section=section,
             time=time,
             sources=self.scene.sources,
+            marks=marks,
         )
+        if items is not None:
+            ids = [body.id for body in self.scene.bodies]
+            drawing.marks = replace(marks, balloons=balloons_on(drawing.facet_arrays, items, ids))
         if facets:
             len(drawing.facets)  # they are traced when first asked for
         return drawing
+
+    @cached_property
+    def _dismantler(self) -> Dismantler:
+        from linework.assembly.dismantler import Dismantler
+
+        return Dismantler(self.scene)
+
+    def _trails(self, apart: Apart | None) -> Trails | None:
+        """In the frame that was just run."""
+        if not (apart and self._shown):
+            return None
+        return visible_trails(self._shown, apart.trails, apart.trail_body)
 
     @contextmanager
     def _staging(self) -> Iterator[None]:

@@ -144,6 +144,11 @@ def merge_options(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict
         dropped.add("window")
     if "scale" in chosen or chosen.get("fit"):
         dropped |= {"scale", "fit"}
+    if chosen.get("explode") or chosen.get("disassemble"):
+        dropped |= {"explode", "disassemble"}
+    if isinstance(chosen.get("pull"), Mapping) and "pull" in defaults:  # the later ones win
+        kept = {glob: way for glob, way in defaults["pull"].items() if glob not in chosen["pull"]}
+        chosen["pull"] = kept | dict(chosen["pull"])
     return {key: value for key, value in defaults.items() if key not in dropped} | chosen
 
 

@@ -9,12 +9,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from linework.errors import Idle, LineworkError
+from linework.scene import values
 from linework.scene.camera import Camera
 from linework.scene.scene import Scene
 from linework.scene.section import Section
 
 Settings = Mapping[str, Any]
 
+ASSEMBLY_KEYS = ("disassemble", "trails", "balloons", "pull", "whole")
 _DEFAULTS = {
     "hidden": False,
     "facets": False,
@@ -23,6 +25,20 @@ _DEFAULTS = {
     "time": 0.0,
     "explode": 0.0,
 }
+
+
+def fraction_of(disassemble: Any) -> float:
+    """True is all the way, and None not at all."""
+    if disassemble is None or isinstance(disassemble, bool):
+        return float(bool(disassemble))
+    if not 0 <= (fraction := values.number(disassemble, "disassemble")) <= 1:
+        raise LineworkError(f"disassemble is a fraction from 0 to 1, not {fraction:g}")
+    return fraction
+
+
+def assembly_keywords(settings: Settings) -> dict[str, Any]:
+    """Further keywords of `Renderer.render`, which the window does not take."""
+    return {key: settings[key] for key in ASSEMBLY_KEYS if settings.get(key) is not None}
 
 
 def chosen_bodies(scene: Scene, settings: Settings) -> Scene:
@@ -34,9 +50,15 @@ def idle_settings(scene: Scene, given: Settings, settings: Settings) -> Iterator
     for key in "time", "duration":
         if given.get(key) and not scene.is_moving:
             yield f"--{key}", "no body has a spin or a velocity"
-    for key in "explode", "explode_from":
+    for key in "explode", "explode_from", "disassemble":
         if given.get(key) and len(scene.bodies) + len(scene.omitted) == 1:
             yield f"--{key.replace('_', '-')}", "the model is one body"
+    if "disassemble" in given and settings.get("disassemble") is None:
+        for key in "trails", "pull":
+            if given.get(key):
+                yield f"--{key}", "there is no --disassemble"
+        if given.get("whole") and not settings.get("balloons"):
+            yield "--whole", "there is no --disassemble or --balloons"
     if given.get("uncut") and not settings.get("section"):
         yield "--uncut", "there is no --section"
     if given.get("perspective") and settings.get("eye") is not None:
@@ -48,7 +70,7 @@ def idle_settings(scene: Scene, given: Settings, settings: Settings) -> Iterator
 
 def idle_section(scene: Scene, keywords: Settings) -> Iterator[Idle]:
     """`keywords` are those of `Renderer.render`."""
-    if section := keywords["section"]:
+    if (section := keywords["section"]) and not keywords.get("disassemble"):
         bounds = scene.bounds(keywords["time"], keywords["explode"])
         if ((bounds - section.point) * section.normal).max(axis=0).sum() < 0:
             yield "--section", "its plane misses the model"

@@ -62,6 +62,19 @@ def direction(value: Any, what: str) -> Vector:
     return result
 
 
+def heading(value: Any, what: str) -> Vector:
+    """A unit vector, from any vector or from an axis such as "z" or "-x"."""
+    if isinstance(value, str):
+        if value.lower() not in [sign + axis for sign in ("", "+", "-") for axis in "xyz"]:
+            raise LineworkError(f"{what} must be 'x', 'y', 'z' or a vector, not {value!r}")
+        sign = -1 if value[0] == "-" else 1
+        value = [sign * (axis == value[-1].lower()) for axis in "xyz"]
+    vector = direction(value, what)
+    x, y, z = (part / max(map(abs, vector)) for part in vector)  # so that nothing overflows
+    size = math.sqrt(x * x + y * y + z * z)
+    return x / size, y / size, z / size
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The cure for an unknown word: the nearest known one, or else the list."""
     by_spelling = {choice.lower(): choice for choice in known}

@@ -103,6 +103,7 @@ class Arranger:
         if not is_its_parent or view.place or view.is_pictorial or other.is_pictorial:
             return None
         is_alike = self.scale_of(view) == self.scale_of(other) and view.explode == other.explode
+        is_alike &= view.apart is other.apart
         way = heading(other.axes, view.axes, self.document.style.first_angle)
         return Member(view, other, way) if is_alike and way is not None else None
 

@@ -17,6 +17,7 @@ from linework.geometry.vectors import unit
 from linework.page.paper import parse_scale
 from linework.readers.scene_file.document import checked_table, flag, text, texts
 from linework.scene import Camera, Section, values
+from linework.scene.settings import fraction_of
 from linework.sheets import cuts
 from linework.sheets.annotations.loci import direction_of, loci_of, one_locus
 from linework.sheets.document import Document
@@ -33,12 +34,19 @@ class ViewOptions(TypedDict, total=False):
     name: str
     scale: str | float
     hidden: bool
+    balloons: bool
     place: Sequence[float]
     page: int
 
 
 def plain_view(
-    document: Document, direction: object, up: object, options: Options, explode: float = 0.0
+    document: Document,
+    direction: object,
+    up: object,
+    options: Options,
+    explode: float = 0.0,
+    disassemble: object = None,
+    trails: object = False,
 ) -> View:
     """It is pictorial unless it is square to an axis of the world, or of a lone part."""
     studio = document.studio
@@ -55,9 +63,12 @@ def plain_view(
     if name == "view" and len(studio.scene.bodies) == 1 and np.count_nonzero(axes[2]) > 1:
         is_pictorial = not any(are_square(axes[2], axis) for axis in studio.part(0).frame)
     view = View(name, "view", camera, axes, is_pictorial=is_pictorial)
-    return _with_options(
-        document, replace(view, explode=values.number(explode, "explode")), options
-    )
+    view = replace(view, explode=values.number(explode, "explode"), trails=flag(trails, "trails"))
+    if fraction := fraction_of(disassemble):
+        if view.explode:
+            raise LineworkError("explode and disassemble both move the parts; leave one out")
+        view = replace(view, apart=studio.disassembly(camera).at(fraction))
+    return _with_options(document, view, options)
 
 
 def projected_view(document: Document, parent: View, side: str, options: Options) -> View:
@@ -150,7 +161,17 @@ def _hinged(document: Document, parent: View, toward_eye: Floats, kind: ViewKind
         raise LineworkError(f"the view {parent.name!r} is {what}; derive this from another")
     axes = unfolded(parent.axes, unit(across(toward_eye, parent.axes[2])))
     camera = Camera(axes[2], up=axes[1], target=document.studio.target)
-    return View("", kind, camera, axes, parent, explode=parent.explode, page=parent.page)
+    return View(
+        "",
+        kind,
+        camera,
+        axes,
+        parent,
+        explode=parent.explode,
+        apart=parent.apart,
+        trails=parent.trails,
+        page=parent.page,
+    )
 
 
 def _with_options(document: Document, view: View, options: Options) -> View:
@@ -163,8 +184,12 @@ def _with_options(document: Document, view: View, options: Options) -> View:
         raise LineworkError(f"the name {name!r} is {fault}; give the view another")
     is_plain = view.kind in ("view", "auxiliary") and not view.is_pictorial
     hidden = given.get("hidden", is_plain and bool(document.settings.get("hidden")))
+    balloons = flag(given.get("balloons", False), "balloons")
+    if balloons and (view.circle or view.cuts[1:]):
+        raise LineworkError("balloons need a whole view, or a section by one plane; use another")
     return replace(
         view,
+        balloons=balloons,
         name=name,
         scale=parse_scale(given["scale"]) if "scale" in given else None,
         hidden=flag(hidden, "hidden"),

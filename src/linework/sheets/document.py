@@ -99,7 +99,9 @@ class Document:
 
     def fitness(self, annotation: Annotation, view: View) -> float:
         if (key := (annotation, view)) not in self._made:
-            self._made[key] = 0.0 if view.explode else annotation.figure.fitness(self.picture(view))
+            self._made[key] = (
+                annotation.figure.fitness(self.picture(view)) if view.is_assembled else 0.0
+            )
         return float(self._made[key])
 
     def board(self, view: View, scale: float, contents: Contents) -> Board:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -108,6 +109,25 @@ def lettered(text: str, height: float = LETTER) -> Label:
             texts = (own,) if run and not strokes else ()
             parts.append(Label(run, box, texts, strokes))
     return replace(row(parts, SPACE * height), text=text)
+
+
+def wrapped(text: str, width: float, height: float = LETTER, most: int | None = None) -> list[str]:
+    """Lines broken between words. With a `most`, long words are too, and the rest is cut off."""
+
+    def fits(line: str) -> bool:
+        return bool(lettered(line, height).size[0] <= width)
+
+    lines = []
+    for given in text.splitlines() or [""]:
+        lines.append("")
+        for word in one_line(given).split():
+            if lines[-1] and not fits(f"{lines[-1]} {word}"):
+                lines.append("")
+            lines[-1] = f"{lines[-1]} {word}".lstrip()
+            while most and len(lines) <= most and len(line := lines[-1]) > 1 and not fits(line):
+                end = bisect_left(range(2, len(line)), True, key=lambda n: not fits(line[:n])) + 1
+                lines[-1:] = line[:end], line[end:]
+    return [*lines[: most - 1], f"{lines[most - 1][:-2]}..."] if most and lines[most:] else lines
 
 
 def row(parts: Sequence[Label], gap: float = SPACE * LETTER) -> Label:

@@ -13,12 +13,15 @@ from linework.sheets.auto.auto import dimensioned
 from linework.sheets.document import Document
 from linework.sheets.frame import FIXED
 from linework.sheets.scene_tables import KEYS, SheetTables
-from linework.sheets.standard import add_section, add_standard_views
+from linework.sheets.standard import OF_PICTORIAL, add_section, add_standard_views
 from linework.sheets.studio import Studio
 from linework.sheets.style import Style
 
 # What a scene's [camera] table says about these is meant for its one view, not for a sheet.
-NOT_FROM_SCENE = ("scale", "paper", "landscape", "fit", "margin", "section", "facets", "explode")
+NOT_FROM_SCENE = (
+    *("scale", "paper", "landscape", "fit", "margin", "section", "facets", "explode"),
+    *OF_PICTORIAL,
+)
 _FIELDS = {"material": "material", "general": "general tolerance", "revision": "revision"}
 
 
@@ -43,7 +46,8 @@ def begin(scene: Scene, given: Settings) -> tuple[Document, Settings]:
     names = (model_name(Path(model)) for model in scene.origin.models)
     settings.setdefault("title", ", ".join(names))
 
-    own = {key: settings[key] for key in KEYS if key in settings} | page_keywords(settings)
+    own = {key: settings[key] for key in (*KEYS, "whole", "pull") if key in settings}
+    own |= page_keywords(settings)
     document = Document(Studio(scene, settings), style, own, _title_block(settings))
     document.options()  # so that a fault in them is named now
     tables.apply(document)
@@ -60,6 +64,7 @@ def make(scene: Scene, given: Settings) -> Document:
         "--auto chooses the views" if settings.get("auto") else "the scene file gives the views"
     )
     flags = {"side": "--side", "explode": "--explode", "dimensions": "--no-dimensions"}
+    flags |= {key: f"--{key}" for key in OF_PICTORIAL}
     flags |= {} if settings.get("auto") else {"iso": "--no-iso"}
     warn_of_idle((flag, reason) for key, flag in flags.items() if settings.get(key) is not None)
     if settings.get("auto"):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,12 +11,9 @@ import numpy as np
 from linework.brep.features.elements import Corner, Edge, Patch
 from linework.errors import LineworkError
 from linework.page.lettering import one_line
-from linework.readers.content import format_suffix
-from linework.readers.formats import SCENE_SUFFIX
-from linework.readers.options import ReadOptions
 from linework.readers.scene_file.camera_table import KEYS as CAMERA_KEYS
-from linework.readers.scene_file.document import SceneDocument, checked_table, flag, text
-from linework.readers.scene_file.saving import referring_to
+from linework.readers.scene_file.document import checked_table, flag, text
+from linework.readers.scene_file.drafts import assignments, document_of, opening
 from linework.scene import Scene, values
 from linework.sheets.annotations import wanted
 from linework.sheets.document import Call, Document
@@ -63,9 +59,7 @@ class SheetTables:
     """Those of the scene file that a scene was loaded from, if it was."""
 
     def __init__(self, scene: Scene) -> None:
-        models = scene.origin.models
-        is_scene_file = len(models) == 1 and format_suffix(models[0]) == SCENE_SUFFIX
-        self._file = SceneDocument(models[0], ReadOptions()) if is_scene_file else None
+        self._file = document_of(scene)
         self._tables: Mapping[str, Any] = {}
         self.settings: dict[str, Any] = {}
         if self._file is not None:
@@ -102,58 +96,22 @@ class SheetTables:
                 run(document, call)
 
 
-def check_draft(path: Path) -> None:
-    if path.suffix.lower() != SCENE_SUFFIX:
-        raise LineworkError(f"{path}: a scene file's name ends in {SCENE_SUFFIX}; rename it")
-    if os.path.lexists(path):
-        raise LineworkError(
-            f"{path} exists, and may have your edits; remove it, or give another name"
-        )
-
-
 def draft(document: Document, path: Path) -> str:
     """A scene file that refers to the model, and makes this sheet."""
-    import tomlkit
-
-    scene = document.studio.scene
-    file = referring_to(scene.origin.models, Path(os.path.abspath(path)))
-    if scene.omitted:
-        file["hide"] = tomlkit.item(scene.omitted).multiline(True)
-    only = {"only": [body.id for body in scene.bodies]} if scene.bodies[0].is_invisible else {}
-    if camera := {**scene.origin.options, **only}:
-        file["camera"] = camera
     head = {
         key: document.settings[key] for key in KEYS if key in document.settings and key != "auto"
     }
-    lines = [tomlkit.dumps(file), "[sheet]", *_assignments(head)]
+    of_camera: dict[str, Any] = {
+        key: document.settings[key] for key in ("whole", "pull") if key in document.settings
+    }
+    lines = [opening(document.studio.scene, path, of_camera), "[sheet]", *assignments(head)]
     for call in sorted(document.calls, key=lambda call: VERBS.index(call.verb)):
         usable, says = _usable(document, call.verb), one_line(call.says)
         lines += ["", f"[[sheet.{call.verb}]]" + f"  # {says}" * bool(says)]
-        lines += _assignments(
+        lines += assignments(
             {key: _plain(document, own, usable) for key, own in call.keywords.items()}
         )
     return "\n".join([*lines, ""])
-
-
-def _assignments(table: Mapping[str, Any]) -> list[str]:
-    """Each on one line, but for a long list."""
-    import tomlkit
-
-    def written(value: Any) -> str:
-        if isinstance(value, Mapping):
-            pairs = (f"{tomlkit.key(key).as_string()} = {written(value[key])}" for key in value)
-            return f"{{ {', '.join(pairs)} }}"
-        if isinstance(value, list | tuple):
-            return f"[{', '.join(map(written, value))}]"
-        return str(tomlkit.item(value).as_string())
-
-    lines = []
-    for key, value in table.items():
-        line = f"{key} = {written(value)}"
-        if len(line) > 100 and isinstance(value, list):
-            line = "\n".join([f"{key} = [", *(f"    {written(own)}," for own in value), "]"])
-        lines.append(line)
-    return lines
 
 
 def _usable(document: Document, verb: str) -> Wanted:

@@ -9,6 +9,7 @@ from functools import cache
 from inspect import signature
 from typing import Any, Unpack
 
+from linework.assembly.bill import table_of
 from linework.errors import LineworkError
 from linework.readers.scene_file.document import checked_table, flag
 from linework.readers.scene_file.document import text as checked_text
@@ -31,7 +32,7 @@ VIEW_VERBS = ("view", "projected", "auxiliary", "section", "detail")
 VERBS = (
     *VIEW_VERBS,
     *("symmetry", "distance", "ordinates", "angle", "diameter", "radius", "chamfer", "hole"),
-    *("pocket", "hole_table", "datum", "control", "finish", "note", "table"),
+    *("pocket", "hole_table", "datum", "control", "finish", "note", "table", "parts_list"),
 )
 
 
@@ -51,10 +52,14 @@ class Script:
         *,
         up: Direction | None = None,
         explode: float = 0.0,
+        disassemble: float = 0.0,
+        trails: bool = False,
         **options: Unpack[ViewOptions],
     ) -> str:
         """From a named direction or a vector. It lies in projection with any view that it can."""
-        view = derived.plain_view(self._document, direction, up, options, explode)
+        view = derived.plain_view(
+            self._document, direction, up, options, explode, disassemble, trails
+        )
         self._document.views[view.name] = view
         return view.name
 
@@ -196,6 +201,14 @@ class Script:
     def table(self, rows: Sequence[Sequence[object]], *, page: int = 1) -> None:
         """Of any text, such as revisions. The first row is its head."""
         self._document.tables.append(Table.of_text(rows, derived.page_number(page)))
+
+    def parts_list(self, *, page: int = 1) -> None:
+        """The table of an assembly's parts, with the numbers that balloons give them."""
+        items = self._document.studio.assembly.bill.items
+        head, *rows = (row[:3] for row in table_of(items))
+        cells = (tuple(map(str.upper, head)), *rows)
+        table = Table("parts_list", cells, derived.page_number(page), values={"rows": cells})
+        self._document.tables.append(table)
 
     def _derive(self, make: Callable[..., View], parent: str, *given: Any, **named: Any) -> str:
         view = make(self._document, self._document.view(parent), *given, **named)

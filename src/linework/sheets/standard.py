@@ -13,6 +13,8 @@ from linework.sheets.document import Call, Document
 from linework.sheets.script import run
 from linework.sheets.views import unfolded
 
+OF_PICTORIAL = ("disassemble", "trails", "balloons")  # the settings that go to the isometric view
+
 
 def add_standard_views(document: Document, settings: Settings) -> None:
     """The overall sizes come only if nothing else is annotated."""
@@ -25,8 +27,13 @@ def add_standard_views(document: Document, settings: Settings) -> None:
     apart = {"explode": explode} if explode else {}
     for name in "front", side, "top":
         run(document, Call("view", {"direction": name} | ({} if is_measured else apart)))
+    marks = {key: settings[key] for key in OF_PICTORIAL if settings.get(key)}
     if has_iso:
-        run(document, Call("view", {"direction": "iso"} | apart))
+        run(document, Call("view", {"direction": "iso"} | apart | marks))
+    else:
+        warn_of_idle((f"--{key}", "there is no isometric view") for key in marks)
+    if has_iso and settings.get("balloons"):
+        run(document, Call("parts_list", {}))
     add_section(document, settings)
     if has_sizes:
         _add_overall_sizes(document, side)

@@ -9,6 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from linework.arrays import Floats, Ints
+from linework.assembly.assembly import Assembly
+from linework.assembly.disassembly import Disassembly
+from linework.assembly.dismantler import Dismantler
 from linework.brep import Shape, Tessellation
 from linework.brep.features.features import Features
 from linework.brep.features.part import SAME, sides_beside
@@ -20,7 +23,7 @@ from linework.geometry.vectors import diagonal
 from linework.pipeline.backend_choice import backend_for
 from linework.pipeline.model.section import cut_bodies
 from linework.pipeline.renderer import Renderer
-from linework.scene import Body, Scene, Section
+from linework.scene import Body, Camera, Scene, Section
 from linework.scene.settings import Settings
 from linework.sheets.cylinders import Cylinders, find_cylinders
 from linework.sheets.views import View
@@ -43,7 +46,7 @@ class Studio:
             if settings.get("wires") is not None
             else not any(len(body.shape.tessellation().triangles) for body in scene.bodies)
         )
-        self._settings = settings
+        self._settings, self._dismantler = settings, Dismantler(scene)
         self._parts: dict[int, Features] = {}
         self._cylinders: dict[float, Cylinders] = {}
         self._reaches: dict[bytes, tuple[float, list[str]]] = {}
@@ -52,6 +55,14 @@ class Studio:
         self._doubts: dict[Drawing, list[warnings.WarningMessage]] = {}
         self._scenes: dict[Drawing, Scene] = {}
         self._meshes: dict[tuple[Scene, Section | None], list[Tessellation]] = {}
+
+    @property
+    def assembly(self) -> Assembly:
+        return self._dismantler.assembly(self.time, self._settings.get("whole"))
+
+    def disassembly(self, camera: Camera) -> Disassembly:
+        given = self._settings.get("whole"), self._settings.get("pull")
+        return self._dismantler.disassembly(camera, self.time, *given)
 
     def part(self, body: int | str) -> Features:
         row = self.scene.row(body) if isinstance(body, str) else body
@@ -86,7 +97,8 @@ class Studio:
 
     def drawing(self, view: View, section: Section | None, scale: float | None) -> Drawing:
         """With a `scale`, the bodies are meshed finely enough for it."""
-        key = view.camera, section, view.hidden, view.explode, scale
+        apart = view.apart and view.apart.offsets.tobytes(), view.trails, view.balloons
+        key = view.camera, section, view.hidden, view.explode, apart, scale
         if key not in self._drawings:
             renderer = self._renderer(view, scale)
             # A view that is only tried must not warn, so its warnings wait until it is used.
@@ -101,6 +113,10 @@ class Studio:
                     section=section,
                     time=self.time,
                     explode=view.explode,
+                    disassemble=view.apart or 0.0,
+                    trails=view.trails,
+                    balloons=view.balloons,
+                    whole=self._settings.get("whole"),
                 )
             self._doubts[drawing], self._scenes[drawing] = doubts, renderer.scene
         return self._drawings[key]

@@ -11,7 +11,16 @@ from typing import Any
 import numpy as np
 
 from linework.errors import LineworkError
-from linework.sheets.labels import CELL_PADDING, Label, column, flush, lettered, rectangle, together
+from linework.sheets.labels import (
+    CELL_PADDING,
+    Label,
+    column,
+    flush,
+    lettered,
+    rectangle,
+    together,
+    wrapped,
+)
 from linework.sheets.style import LETTER
 
 PADDING = 0.9  # mm above and below the lettering of a row
@@ -67,12 +76,5 @@ def _ruled(
 
 def paragraph(text: str, width: float) -> Label:
     """Broken between words so as to be no wider, as far as its words allow."""
-    lines = []
-    for given in text.splitlines() or [""]:
-        lines.append("")
-        for word in given.split():
-            if lines[-1] and lettered(f"{lines[-1]} {word}").size[0] > width:
-                lines.append("")
-            lines[-1] = f"{lines[-1]} {word}".lstrip()
-    label = column([lettered(line) for line in lines])
+    label = column([lettered(line) for line in wrapped(text, width)])
     return Label(text, label.box, label.texts, label.strokes)

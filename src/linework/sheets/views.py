@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from linework.arrays import Floats
+from linework.assembly.apart import Apart
 from linework.brep.features.elements import Circle, are_square
 from linework.errors import LineworkError
 from linework.geometry.vectors import cross
@@ -37,6 +38,9 @@ class View:
     scale: float | None = None  # its own, if it is not the sheet's
     hidden: bool = False
     explode: float = 0.0
+    apart: Apart | None = None  # views in projection share it, so that their parts line up
+    trails: bool = False
+    balloons: bool = False
     is_pictorial: bool = False
     place: tuple[float, ...] | None = None  # of its middle, on the paper
     page: int = 1
@@ -49,7 +53,11 @@ class View:
     @property
     def is_orthographic(self) -> bool:
         """Whether it shows the part as it is, square on, so that it can be dimensioned."""
-        return not (self.is_pictorial or self.explode)
+        return not self.is_pictorial and self.is_assembled
+
+    @property
+    def is_assembled(self) -> bool:
+        return not self.explode and self.apart is None
 
     @property
     def is_half(self) -> bool:

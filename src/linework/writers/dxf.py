@@ -35,7 +35,7 @@ from linework.writers.dxf_dimensions import add_dimension, define_style, needs_c
 # Every file has these, so that a CAD template or a cutter's settings can count on them.
 STANDARD_LAYERS = ("visible", "hidden", "tangent", "center", "section", "hatch")
 COPIES = "dimension copies"
-LAYER_PATTERNS = {"hidden": DASHED, "center": DASH_DOT}
+LAYER_PATTERNS = {"hidden": DASHED, "trails": DASHED, "center": DASH_DOT}
 # LibreCAD goes by the name alone. With its full-size HIDDEN, a short line is all one dash.
 LINE_TYPES = {SOLID: "Continuous", DASHED: "HIDDEN2", DASH_DOT: "CENTER2"}
 # Likewise for a hatch: ANSI31 is the pattern that every reader has, of lines at 45°, 1/8" apart.

@@ -18,6 +18,8 @@ _NEEDS = {
     "shading": "shade",
     "section": "section",
     "hatch": "section",
+    "trails": "trails",
+    "balloons": "balloons",
 }
 _SWITCHES = {"tangent": "tangent", "wire": "wires"}  # the same, for those that are on by default
 _ONLY_ON_SHEETS = ("center", "dimensions", "text", "frame")

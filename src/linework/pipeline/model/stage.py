@@ -63,18 +63,26 @@ class Stager:
     def __init__(self, workspace: Workspace, scene: Scene) -> None:
         self._workspace, self._scene = workspace, scene
         self._stage: Stage | None = None
-        self._seen: tuple[Floats, Floats, Section | None] | None = None
+        self._seen: tuple[Floats, Floats, object] | None = None
         self._cuts: Cuts = {}
 
-    def stage(self, time: float, explode: float, section: Section | None) -> Stage:
+    def stage(
+        self, time: float, explode: float, section: Section | None, offsets: Floats | None = None
+    ) -> Stage:
+        """`offsets` move each body further, (n, 3)."""
         # The scene returns the same arrays for as long as no body is moved or modified.
         matrices, bounds = self._scene.matrices(time, explode), self._scene.bounds(time, explode)
         last, seen = self._stage, self._seen
-        if last and seen and seen[0] is matrices and seen[1] is bounds and seen[2] == section:
+        now = matrices, bounds, (section, None if offsets is None else offsets.tobytes())
+        if last and seen and seen[0] is matrices and seen[1] is bounds and seen[2] == now[2]:
             return last
 
         meshes = wholes = [body.shape.tessellation() for body in self._scene.bodies]
         boxes = self._scene.body_bounds(time, explode)
+        if offsets is not None:
+            matrices, boxes = matrices.copy(), boxes + offsets[:, None]
+            matrices[:, :3, 3] += offsets
+            bounds = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
         stretches = _stretches_of(self._scene, matrices)
         if section is not None:
             from linework.pipeline.model.section import cut_bodies
@@ -96,7 +104,7 @@ class Stager:
             model = FlatModel(self._workspace.device, parts, placements)
             intersections = Intersections(self._workspace, model)
         self._stage = Stage(model, intersections, placements, bounds, originals)
-        self._seen = matrices, bounds, section
+        self._seen = now
         return self._stage
 
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from linework.assembly.pulls import parse_pulls
 from linework.errors import LineworkError
 from linework.readers.options import ReadOptions
 from linework.readers.scene_file.document import SceneDocument, checked_table, flag, text, texts
 from linework.scene import Camera, Section, values
 from linework.scene.camera import field_of_view, rectangle
+from linework.scene.settings import fraction_of
 
 
 def _section(value: Any, what: str) -> str:
@@ -19,6 +21,11 @@ def _section(value: Any, what: str) -> str:
 
 def _scale(value: Any, what: str) -> str:
     return value if isinstance(value, str) else repr(values.positive(value, what))
+
+
+def _pulls(value: Any, what: str) -> dict[str, Any]:
+    parse_pulls(value, what)
+    return dict(value)
 
 
 def _backend(value: Any, what: str) -> str:
@@ -47,6 +54,11 @@ KEYS: dict[str, Callable[[Any, str], Any]] = {
     "uncut": texts,
     "time": values.number,
     "explode": values.number,
+    "disassemble": lambda value, _: fraction_of(value),
+    "trails": flag,
+    "balloons": flag,
+    "pull": _pulls,
+    "whole": texts,
     "tolerance": values.positive,
     "crease": values.number,
     "units": text,

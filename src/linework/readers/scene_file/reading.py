@@ -24,7 +24,7 @@ from linework.scene import Node, values
 from linework.scene.transforms import FARTHEST, IDENTITY, affine, placement
 from linework.scene.tree import expand
 
-TOP_KEYS = ("body", "camera", "include", "hide", "move", "sheet")
+TOP_KEYS = ("body", "camera", "include", "hide", "move", "sheet", "manual")
 SHAPE_KEYS = (*shapes.SHAPES, "file")
 FILE_KEYS = {
     "units": text,

@@ -62,7 +62,8 @@ def save_scene(
         document["move"] = {key: tomlkit.item(m.tolist()).multiline(True) for key, m in moves}
 
     # Another scene's model options would spread to the files beside it.
-    replaced = _REPLACED if is_copy else (*_REPLACED, *MODEL_OPTIONS)
+    replaced: tuple[str, ...] = _REPLACED if is_copy else (*_REPLACED, *MODEL_OPTIONS)
+    replaced += ("disassemble",) if explode else ()
     has_invisible = any(body.is_invisible for body in scene.bodies)  # which must be asked for
     table = {
         "only": [body.id for body in scene.bodies] if has_invisible else None,

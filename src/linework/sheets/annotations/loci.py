@@ -10,7 +10,6 @@ import numpy as np
 from linework.arrays import Floats
 from linework.brep.features.elements import Corner, Edge, Element, Form, are_parallel, are_square
 from linework.errors import LineworkError
-from linework.geometry.vectors import unit
 from linework.scene import values
 from linework.sheets.annotations import wanted
 from linework.sheets.annotations.annotation import ids_of
@@ -41,13 +40,7 @@ class Locus(NamedTuple):
 
 
 def direction_of(value: object, what: str) -> Floats:
-    if not isinstance(value, str):
-        vector = np.array(values.direction(value, what))
-        return unit(vector / np.abs(vector).max())
-    if value.lower() not in [sign + axis for sign in ("", "+", "-") for axis in "xyz"]:
-        raise LineworkError(f"{what} must be 'x', 'y', 'z' or a vector, not {value!r}")
-    axis = np.eye(3)["xyz".index(value[-1].lower())]
-    return np.asarray(0.0 - axis if value[0] == "-" else axis)
+    return np.array(values.heading(value, what))
 
 
 def loci_of(studio: Studio, reference: Any, direction: Floats | None = None) -> list[Locus]:

@@ -20,7 +20,7 @@ def views_of(document: Document, sizes: Sequence[Size]) -> dict[Size, View]:
 
     One that is out of sight has no view, unless it is vital or there are hidden lines.
     """
-    views = [view for view in document.views.values() if not view.explode]
+    views = [view for view in document.views.values() if view.is_assembled]
     pictures = [document.picture(view) for view in views]
     has_hidden_lines = np.array([view.hidden for view in views])
     is_whole = np.array([view.kind != "detail" for view in views])

@@ -46,7 +46,7 @@ def annotated(picture: Picture, scale: float, style: Style, contents: Contents) 
         lines += axes.of_symmetries(board, contents.symmetries) + axes.of_annotations(
             board, annotations
         )
-        lines += axes.of_cylinders(board) if contents.centers else []
+        lines += axes.of_cylinders(board) if contents.centers and not picture.view.apart else []
     axes.lay(board, lines)
     marks.circles(board, contents.children)
 
@@ -68,6 +68,7 @@ def annotated(picture: Picture, scale: float, style: Style, contents: Contents) 
         figure = figure.pointer if isinstance(figure, Girth) else figure
         if isinstance(figure, Pointer) and not stretch[annotation]:
             place_pointer(board, annotation, figure)
+    marks.balloons(board)
     if contents.caption:
         marks.caption(board, contents.caption)
     return board

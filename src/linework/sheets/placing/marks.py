@@ -1,4 +1,4 @@
-"""What a view shows of the views derived from it: cutting lines, circles and arrows."""
+"""What a view shows of the views derived from it: cutting lines, circles, arrows; and balloons."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ import numpy as np
 
 from linework.arrays import Floats
 from linework.geometry.vectors import length, unit
+from linework.page import balloons as page_balloons
 from linework.page.paths import Paths
 from linework.sheets.annotations.figures import BEST, Tips
-from linework.sheets.labels import lettered
+from linework.sheets.labels import Label, box_of, corners_of, lettered
 from linework.sheets.placing.board import Board, Placed, arrowhead
 from linework.sheets.placing.leaders import leader
 from linework.sheets.style import LARGE_LETTER, LETTER, TEXT_GAP
@@ -47,6 +48,26 @@ def circles(board: Board, children: Sequence[View]) -> None:
             tips = Tips(xy, unit(xy - center), BEST, np.broadcast_to(center, xy.shape))
             _, label, line = leader(board, tips, lettered(name, LARGE_LETTER), "tag")
             board.add(Placed("letter", label, lines=(line,)))
+
+
+def balloons(board: Board) -> None:
+    """Outside all that is on the board so far."""
+    drawing = board.picture.layers[0][0]
+    if (found := drawing.marks.balloons) is None or not len(found.item):
+        return
+    tips, taken = found.xy * board.scale, [corners_of(own.label.box) for own in board.placed]
+    centers = page_balloons.ring(np.vstack([board.outline, *taken]), tips)
+    for item, body, line, center in zip(
+        found.item.tolist(),
+        found.body.tolist(),
+        page_balloons.leaders(tips, centers),
+        centers,
+        strict=True,
+    ):
+        rim, dot = page_balloons.circle(center), page_balloons.circle(line[0], page_balloons.DOT)
+        label = Label(str(item), box_of(rim), (page_balloons.figure(item, center),), (rim,))
+        of = (drawing.body_list[body].id,)
+        board.add(Placed("balloon", label, of, {"item": item}, lines=(line,), solids=(dot,)))
 
 
 def caption(board: Board, text: str) -> None:

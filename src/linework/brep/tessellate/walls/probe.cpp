@@ -1,4 +1,5 @@
 // Finds the faces that lie along each other, closer than their errors warrant, by rays.
+#include "../../../geometry/box_tree.hpp"
 #include "../brep.hpp"
 #include "../division.hpp"
 
@@ -22,9 +23,6 @@ struct Hit {
 // So many from each face, spread over it by area.
 KERNEL(16)
 void cast_from_faces(int index, Mesh mesh, Span<const int> faces, int count, Span<Ray> rays) {
-    // Steps of a sequence that spreads evenly over a square: powers of the plastic number's
-    // inverse.
-    constexpr double SPREAD[] = {0.7548776662466927, 0.5698402909980532};
     const int face = faces[index];
     List<double> before(1, 0);
     for (int i = 0; i < mesh.face_triangles.count(face); i++)
@@ -33,7 +31,7 @@ void cast_from_faces(int index, Mesh mesh, Span<const int> faces, int count, Spa
         const int place =
             last_at_most(before.begin(), 0, before.size() - 2, before.back() * (n + 0.5) / count);
         const int t = mesh.face_triangles.row(face, place);
-        const double u = sqrt(modulo(0.5 + n * SPREAD[0], 1)), v = modulo(0.5 + n * SPREAD[1], 1);
+        const double u = sqrt(spread_point(n).x), v = spread_point(n).y;
         const double weights[] = {1 - u, u * (1 - v), u * v};
         Ray ray = {{}, {}, face};
         for (int k = 0; k < 3; k++)
@@ -43,56 +41,6 @@ void cast_from_faces(int index, Mesh mesh, Span<const int> faces, int count, Spa
         rays[i64(index) * count + n] = ray;
     }
 }
-
-// A BVH over boxes. Each node is halved at the middle of its longest side.
-class BoxTree {
-public:
-    struct Item {
-        Box box;
-        int number;
-    };
-
-    explicit BoxTree(List<Item> given) : items(moved(given)) { build(0, items.size(), 0); }
-
-    template <class Visit> void overlaps(const Box& box, Visit visit) const {
-        for (int at = 0; at < nodes.size();) {
-            const Node& node = nodes[at];
-            const bool meets = node.box.meets(box);
-            for (int i = node.first; meets && node.after == at + 1 && i < node.last; i++)
-                if (items[i].box.meets(box)) visit(items[i]);
-            at = meets ? at + 1 : node.after;
-        }
-    }
-
-private:
-    struct Node {
-        Box box;
-        int first, last, after;
-    };
-    List<Item> items;
-    List<Node> nodes;
-
-    void build(int first, int last, int depth) {
-        constexpr int LEAF = 8, DEEPEST = 48;
-        Box box, centres;
-        for (int i = first; i < last; i++)
-            box.add(items[i].box), centres.add(items[i].box.low + items[i].box.high);
-        const int own = nodes.size();
-        nodes.push({box, first, last, 0});
-        if (last - first > LEAF && depth < DEEPEST) {
-            const Vec3 size = centres.high - centres.low;
-            const int axis = size.x >= max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
-            int middle = first;
-            for (int i = first; i < last; i++)
-                if (2 * part(items[i].box.low + items[i].box.high, axis) <
-                    part(centres.low + centres.high, axis))
-                    swap(items[i], items[middle++]);
-            if (middle > first && middle < last)
-                build(first, middle, depth + 1), build(middle, last, depth + 1);
-        }
-        nodes[own].after = nodes.size();
-    }
-};
 
 struct Hits {
     Span<Hit> rows;

@@ -1,0 +1,96 @@
+"""Which parts touch, where, and which way they press on each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from linework.arrays import Floats, Ints, components, groups
+from linework.assembly.solids import Solids
+from linework.geometry.box_tree import BoxTree
+from linework.geometry.vectors import length
+
+# Designers leave play between parts that fit: up to this share of the smaller one's size, and of
+# the whole assembly's.
+PLAY, MOST_PLAY = 0.02, 0.003
+# Of the lesser diameter of a screw and its hole. No standard thread is deeper, nor are the knurls
+# of an insert, and the head of any screw overhangs by more.
+THREAD_DEPTH = 0.13
+
+
+class Contact(NamedTuple):
+    area: float  # 0 where a part that touches nothing is linked to its nearest neighbour
+    point: Floats  # its middle
+    pressure: Floats  # on the first part: the sum of the normals that point into it, by area
+
+    @property
+    def wraps(self) -> bool:
+        """Whether one holds the other from several sides, so that the normals mostly cancel."""
+        return bool(length(self.pressure) < self.area / 2)
+
+
+class Contacts:
+    """A connected graph of all parts."""
+
+    def __init__(self, solids: Solids) -> None:
+        self.of: list[dict[int, Contact]] = [{} for _ in range(len(solids))]
+        self.play: Floats = np.minimum(PLAY * solids.size, MOST_PLAY * solids.diagonal)
+        a, b, area, point, pressure = _touching(solids, self.play)
+        for row, pair in enumerate(zip(a.tolist(), b.tolist(), strict=True)):
+            self._add(*pair, Contact(float(area[row]), point[row], pressure[row]))
+        self._link_loose_parts(solids, *components(len(solids), a, b))
+
+    def between(self, parts: Iterable[int], others: set[int]) -> list[tuple[int, int, Contact]]:
+        return [(a, b, own) for a in parts for b, own in self.of[a].items() if b in others]
+
+    def clusters(self, parts: Iterable[int]) -> list[frozenset[int]]:
+        """The connected components of some parts."""
+        left, found = set(parts), []
+        while left:
+            cluster = [min(left)]
+            left.remove(cluster[0])
+            for part in cluster:
+                cluster += (reached := left & self.of[part].keys())
+                left -= reached
+            found.append(frozenset(cluster))
+        return found
+
+    def _add(self, a: int, b: int, contact: Contact) -> None:
+        self.of[a][b], self.of[b][a] = contact, contact._replace(pressure=-contact.pressure)
+
+    def _link_loose_parts(self, solids: Solids, label: Ints, count: int) -> None:
+        """Each cluster goes with the nearest part of a bulkier one, so no link closes a cycle."""
+        low, high = solids.corners.min(axis=1), solids.corners.max(axis=1)
+        clusters = sorted(groups(label, count), key=lambda own: -solids.bulk[own].max())
+        is_linked = label == label[clusters[0][0]]
+        for cluster in clusters[1:]:
+            a = int(cluster[solids.bulk[cluster].argmax()])
+            gaps = length(np.maximum(low - high[a], low[a] - high).clip(0))
+            apart = length(solids.center - solids.center[a])
+            b = int(np.lexsort([apart, gaps, ~is_linked])[0])
+            self._add(a, b, Contact(0.0, solids.center[a], np.zeros(3)))
+            is_linked[cluster] = True
+
+
+def _touching(solids: Solids, play: Floats) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+    reach = (play + 2 * solids.error)[:, None]
+    boxes = np.stack([solids.corners.min(axis=1) - reach, solids.corners.max(axis=1) + reach])
+    a, b = BoxTree(boxes.transpose(0, 2, 1)).overlaps(boxes.transpose(0, 2, 1))
+    a, b = a[a < b], b[a < b]
+    gap = np.minimum(play[a], play[b]) + solids.error[a] + solids.error[b]
+    girth = solids.sides.min(axis=1)
+    depth = np.maximum(THREAD_DEPTH * np.minimum(girth[a], girth[b]), gap)
+    pairs = solids.records(
+        "Pair", 2 * len(a), a=[*a, *b], b=[*b, *a], gap=np.tile(gap, 2), depth=np.tile(depth, 2)
+    )
+    contacts = solids.records("Contact", len(pairs))
+    solids.launch("touch_parts", len(pairs), pairs, contacts)
+
+    # The samples of the smaller part lie closer, so they tell more, if they find anything.
+    of_a, of_b = contacts.view(float).reshape(2, len(a), 7)
+    is_of_a = (of_a[:, 0] > 0) & ((solids.area[a] <= solids.area[b]) | (of_b[:, 0] == 0))
+    best = np.where(is_of_a[:, None], of_a * (1, 1, 1, 1, -1, -1, -1), of_b)
+    a, b, best = (own[best[:, 0] > 0] for own in (a, b, best))
+    return a, b, best[:, 0], best[:, 1:4] / best[:, :1], best[:, 4:]

@@ -1,0 +1,154 @@
+"""A part's mesh in its own coordinates, and the directions that its faces give it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from linework.arrays import Floats, Ints, first_largest, pair_sides, starts
+from linework.brep.tessellation import Profile, Tessellation
+from linework.geometry.vectors import (
+    area_vectors,
+    cross,
+    diagonal,
+    dot,
+    length,
+    perpendicular,
+    transform,
+    unit,
+)
+
+PARALLEL = 1e-4  # radians; a mesh in 32-bit floats gives a small face's normal no better
+SAG = 0.004  # of a part's diagonal: the sag of a circle that large, in steps of 0.25 rad
+LEAST_ERROR = 1e-4  # of its diagonal: what exporters' rounding may leave between two parts
+SMOOTH_FOLD = np.radians(46)  # between the facets of a cylinder, which has at least eight
+MOST_DIRECTIONS = 6
+ROUNDEST = 1.16  # the greatest width of something round over its least; a hexagon has 1.155
+_TURNS = np.linspace(0, np.pi, 12, endpoint=False)
+
+
+def _spread_directions(count: int) -> Floats:
+    """Evenly over a sphere, along a golden spiral."""
+    z, turn = 1 - (2 * np.arange(count) + 1) / count, np.arange(count) * np.pi * (3 - 5**0.5)
+    return np.column_stack([*np.sqrt(1 - z * z) * [np.cos(turn), np.sin(turn)], z])
+
+
+_AROUND = _spread_directions(160)  # the extreme points along these miss a ball by 2% of its radius
+
+
+class Form:
+    """Some meshes, each with a map to the form's coordinates. Instances share it."""
+
+    def __init__(self, meshes: Sequence[Tessellation], maps: Floats) -> None:
+        self._pieces = list(zip(meshes, maps, strict=True))
+        first = starts([len(mesh.points) for mesh in meshes])
+        self.points: Floats = np.concatenate([transform(m, own.points) for own, m in self._pieces])
+        self.triangles: Ints = np.concatenate(
+            [
+                start + (mesh.triangles if np.linalg.det(matrix) > 0 else mesh.triangles[:, ::-1])
+                for (mesh, matrix), start in zip(self._pieces, first, strict=False)
+            ]
+        )
+        self.surface = self.points[np.bincount(self.triangles.ravel()).nonzero()[0]]
+        self._areas = area_vectors(self.points, self.triangles)
+        self.area = float(length(self._areas).sum())
+        size = diagonal(self.surface)
+        sags = (own.tolerance * np.linalg.norm(m[:3, :3], 2) for own, m in self._pieces)
+        self.error = float(np.clip(max(sags), LEAST_ERROR * size, SAG * size))
+
+    @cached_property
+    def centroid(self) -> Floats:
+        """Of its surface."""
+        middles = self.points[self.triangles].mean(axis=1)
+        return np.asarray(length(self._areas) @ middles / (self.area or 1))
+
+    @cached_property
+    def extremes(self) -> Floats:
+        """Points that nearly span its convex hull, equally many for every form."""
+        ways = np.concatenate([_AROUND, self.frame, -self.frame])
+        return np.array([self.surface[(self.surface @ way).argmax()] for way in ways])
+
+    @cached_property
+    def directions(self) -> Floats:
+        """The axes and the flat faces' normals that have the most area, without their signs."""
+        found = [_directions_of(mesh, matrix) for mesh, matrix in self._pieces]
+        ways, weights = (np.concatenate(own) for own in zip(*found, strict=True))
+        return _heaviest(ways, weights)
+
+    @cached_property
+    def frame(self) -> Floats:
+        """(3, 3) right-handed axes as rows. The first is its own, if it is round."""
+        ways = self.directions if len(self.directions) else np.eye(3)
+        first = ways[0] if self.axis is None else self.axis
+        second = next((way for way in ways if abs(way @ first) < PARALLEL), perpendicular(first))
+        second = unit(second - (second @ first) * first)
+        return np.array([first, second, cross(first, second)])
+
+    @cached_property
+    def box(self) -> Floats:
+        """(2, 3) along its frame."""
+        along = self.surface @ self.frame.T
+        return np.array([along.min(axis=0), along.max(axis=0)])
+
+    @cached_property
+    def axis(self) -> Floats | None:
+        """That of a part which is round or hexagonal, such as a screw, a nut or a gear."""
+        for way in self.directions:
+            widths = np.ptp(self.surface @ _across(way).T, axis=0)
+            if widths.max() <= ROUNDEST * widths.min():
+                return np.asarray(way)
+        return None
+
+    @cached_property
+    def center(self) -> Floats:
+        """On its axis, if it has one, whatever keyway or flat it has; else that of its box."""
+        middle = self.box.mean(axis=0) @ self.frame
+        if self.axis is None:
+            return np.asarray(middle)
+        along = (self.surface - middle) @ (ways := _across(self.axis)).T
+        return np.asarray(middle + (along.min(axis=0) + along.max(axis=0)) @ ways / len(ways))
+
+
+def _across(axis: Floats) -> Floats:
+    first = perpendicular(axis)
+    return np.outer(np.cos(_TURNS), first) + np.outer(np.sin(_TURNS), cross(axis, first))
+
+
+def _directions_of(mesh: Tessellation, matrix: Floats) -> tuple[Floats, Floats]:
+    """One or more for each triangle, each with the area that speaks for it."""
+    vectors = area_vectors(transform(matrix, mesh.points), mesh.triangles)
+    areas, normals = length(vectors), unit(vectors)
+    if mesh.normals is not None:
+        surfaces = mesh.face_surface[mesh.triangle_face]
+        is_turned = surfaces["profile"] != Profile.UNKNOWN
+        is_flat = np.ptp(mesh.normals, axis=1).max(axis=1) < PARALLEL
+        ways = np.where(is_turned[:, None], unit(surfaces["axis"] @ matrix[:3, :3].T), normals)
+        return ways[is_turned | is_flat], areas[is_turned | is_flat]
+    # The facets of a cylinder fold about its axis.
+    twin = pair_sides(mesh.triangles).twin
+    side = np.flatnonzero(twin > np.arange(len(twin)))
+    a, b = side // 3, twin[side] // 3
+    folds = cross(normals[a], normals[b])
+    is_fold = (length(folds) > PARALLEL) & (dot(normals[a], normals[b]) > np.cos(SMOOTH_FOLD))
+    ways = np.concatenate([normals, unit(folds[is_fold])])
+    return ways, np.concatenate([areas, (areas[a] + areas[b])[is_fold]])
+
+
+def _heaviest(ways: Floats, weights: Floats) -> Floats:
+    """Each is the exact direction of its heaviest triangle."""
+    ways, weights = ways[weights > 0], weights[weights > 0]
+    if not len(ways):
+        return np.empty((0, 3))
+    ways = ways * np.where(ways @ _AROUND[50] < 0, -1, 1)[:, None]  # any slanted direction will do
+    cells = np.rint(ways / (10 * PARALLEL)).astype(np.int64) @ [1, 1 << 16, 1 << 32]
+    order = np.argsort(cells, kind="stable")
+    start = starts(np.unique(cells, return_counts=True)[1])
+    totals = np.add.reduceat(weights[order], start[:-1])
+    best = ways[order[first_largest(weights[order], start)]]
+    found: list[Floats] = []
+    for way in best[np.argsort(-totals, kind="stable")[: 4 * MOST_DIRECTIONS]]:
+        if all(length(cross(way, other)) > 100 * PARALLEL for other in found):
+            found.append(way)
+    return np.array(found[:MOST_DIRECTIONS]) + 0.0

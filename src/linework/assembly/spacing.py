@@ -1,0 +1,171 @@
+"""How far each part goes, so that in one view none is inside another or hides it.
+
+Parts are taken as their convex hulls, each given by how far it reaches along some axes. Two
+overlap unless an axis separates them. Axes in the page's plane separate them in the picture; with
+those that lean toward the eye, the moving part may also lie in front of the other. Along a way,
+the distances at which it overlaps another are then one interval.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from linework.arrays import Floats
+from linework.assembly.plan import Group, Mechanics, Move, Unit
+from linework.assembly.steps import Step
+from linework.geometry.vectors import cross, length, perpendicular, unit
+
+PAGE_AXES = 16
+# The gap between two parts: this share of the smaller one's size, within these of the assembly's.
+GAP, GAP_RANGE = 0.25, (0.015, 0.05)
+SLIGHT = 0.08  # a part may stand in front of another if it covers no more than this share of it
+MOST_COVERED = 0.4  # of a part by a like one, before the two go different distances
+# The sine of the angle between a way and the line of sight, below which going further shows little.
+END_ON = 0.2
+SAME_LINE = 1e-3  # of the assembly's size: hosts that are no further aside are in line
+_LATTICE = unit(np.array([way for way in product((-1.0, 0.0, 1.0), repeat=3) if any(way)]))
+
+
+class Shift(NamedTuple):
+    """A move's length, from where the part that it rides on has gone."""
+
+    vector: Floats
+    carrier: int | None  # None for the world
+    seat: int | None  # the farthest part back along its way that it touched
+
+
+class Spacer:
+    def __init__(
+        self, mechanics: Mechanics, toward_eye: Floats, steps_of: Callable[[Group], list[Step]]
+    ) -> None:
+        self._mechanics, self._solids, self._steps_of = mechanics, mechanics.solids, steps_of
+        self._eye, solids = toward_eye, mechanics.solids
+        right, turns = perpendicular(toward_eye), np.arange(PAGE_AXES) * 2 * np.pi / PAGE_AXES
+        page = np.outer(np.cos(turns), right) + np.outer(np.sin(turns), cross(toward_eye, right))
+        self._axes = np.vstack([page, _LATTICE @ solids.frames[solids.bulk.argmax()]])
+        self._low, self._high = self._reach(self._axes)
+        # That of an ellipse with the same least and greatest width.
+        widths = (self._high - self._low)[:, :PAGE_AXES]
+        self._shown = widths.min(axis=1) * widths.max(axis=1)
+        self._gap = np.clip(GAP * solids.size, *np.multiply(GAP_RANGE, solids.diagonal))
+        self.offsets = np.zeros((len(solids), 3))
+        self.shifts: dict[Move, Shift] = {}
+
+    def spread(self, group: Group) -> None:
+        """From the base outward. A sub-assembly is spread first, and then moves as a whole."""
+        placed, standing = set(group.base), set(group.base)
+        for move in group.moves:
+            if move.pull and move.pull.distance is not None:  # the others keep clear of these
+                self._place([move], [Shift(np.zeros(3), None, None)], move.pull.distance)
+                standing |= move.group.parts
+        for step in self._steps_of(group):
+            left = [move for move in step if move not in self.shifts]
+            for move in left:
+                self.spread(move.group)
+            starts = {move: self._start(move, placed) for move in left}
+            while left:
+                abreast = self._abreast(left, starts)
+                least = max(self._least(move, starts[move], placed) for move in abreast)
+                taken = [self._overlaps(move, starts[move], standing) for move in abreast]
+                distance = _first_free(np.concatenate(taken), least)
+                self._place(abreast, [starts[move] for move in abreast], distance)
+                standing.update(*(move.group.parts for move in abreast))
+                left = [move for move in left if move not in abreast]
+            placed.update(*(move.group.parts for move in step))
+
+    def _way(self, move: Move) -> Floats:
+        if move.pull and move.pull.direction:
+            return np.array(move.pull.direction)
+        return np.asarray(self._mechanics.blocking.ways[move.way])
+
+    def _origin(self, shift: Shift) -> Floats:
+        return np.zeros(3) if shift.carrier is None else np.asarray(self.offsets[shift.carrier])
+
+    def _place(self, moves: Sequence[Move], starts: Sequence[Shift], distance: float) -> None:
+        for move, start in zip(moves, starts, strict=True):
+            self.shifts[move] = start._replace(vector=distance * self._way(move))
+            self.offsets[list(move.group.parts)] += self._origin(start) + self.shifts[move].vector
+
+    def _start(self, move: Move, placed: set[int]) -> Shift:
+        """It stays in line with what it touched most, and rides on the foremost such part."""
+        touches = self._mechanics.contacts.between(move.group.parts, placed)
+        if move.pull or not touches:
+            return Shift(np.zeros(3), None, None)
+        way, hosts = self._way(move), np.array(sorted({b for _, b, _ in touches}))
+        main = max(touches, key=lambda touch: touch[2].area)[1]
+        aside = length(cross(self.offsets[hosts] - self.offsets[main], way))
+        hosts = hosts[aside <= SAME_LINE * self._solids.diagonal]
+        ahead = (self.offsets[hosts] @ way / self._solids.diagonal).round(9)
+        return Shift(np.zeros(3), int(hosts[ahead.argmax()]), int(hosts[ahead.argmin()]))
+
+    def _abreast(self, moves: Sequence[Move], starts: dict[Move, Shift]) -> list[Move]:
+        """The first, and those that can go the same way and as far without getting in its way."""
+        found = [moves[0]]
+        for move in (own for own in moves[1:] if own.way == moves[0].way):
+            if not any(self._clash(move, starts[move], other, starts[other]) for other in found):
+                found.append(move)
+        return found
+
+    def _clash(self, one: Move, start: Shift, other: Move, other_start: Shift) -> bool:
+        a, b = list(one.group.parts), list(other.group.parts)
+        apart = self._origin(start) - self._origin(other_start)
+        low = self._low[a] + (self.offsets[a] + apart) @ self._axes.T
+        high = self._high[b] + self.offsets[b] @ self._axes.T
+        depth = high[None] - low[:, None]  # how far they overlap along each axis
+        widths = (self._high - self._low)[a, None, :PAGE_AXES]
+        covers = (depth[..., :PAGE_AXES] > (1 - MOST_COVERED) * widths).all(axis=2).any()
+        has_moved = length(apart) > 0 or len(a) > 1
+        return bool(covers or (has_moved and (depth > 0).all(axis=2).any()))
+
+    def _least(self, move: Move, start: Shift, placed: set[int]) -> float:
+        """Past all that it touched."""
+        parts = move.group.parts
+        hosts = {b for _, b, _ in self._mechanics.contacts.between(parts, placed)}
+        spans = self._overlaps(move, start, hosts, in_space_only=True)
+        return float(spans[:, 1].max(initial=self._gap[list(parts)].max()))
+
+    def _overlaps(
+        self, move: Move, start: Shift, others: set[int] | Unit, *, in_space_only: bool = False
+    ) -> Floats:
+        """(n, 2) the intervals of distance at which it would be in the way of another part."""
+        way, a, b = self._way(move), sorted(move.group.parts), sorted(others)
+        beside = unit(cross(way, self._eye))
+        further = np.array([way, -way, beside, -beside])
+        axes = np.vstack([self._axes, further])
+        low = np.hstack([self._low[a], self._reach(further, a)[0]])
+        high = np.hstack([self._high[b], self._reach(further, b)[1]])
+        low += (self.offsets[a] + self._origin(start)) @ axes.T
+        high += self.offsets[b] @ axes.T
+        gap = np.minimum.outer(self._gap[a], self._gap[b])[..., None]
+        rate, lean = (
+            np.where(np.abs(own) < 1e-9, 0, own) for own in (axes @ way, axes @ self._eye)
+        )
+        # Side by side, two parts need no gap: they were side by side in the assembly too.
+        depth = high[None] - low[:, None] + gap * np.abs(rate)
+
+        share = np.divide.outer(self._shown[a], self._shown[b])[..., None]
+        counts = (lean == 0) | np.where(lean > 0, share <= SLIGHT, share >= 1 / SLIGHT)
+        counts |= in_space_only or length(cross(way, self._eye)) < END_ON
+        counts &= axes.any(axis=1)
+        with np.errstate(all="ignore"):
+            ends = depth / rate
+        first = np.where(counts & (rate < 0), ends, -np.inf).max(axis=2)
+        last = np.where(counts & (rate > 0), ends, np.inf).min(axis=2)
+        is_met = (first < last) & ~(counts & (rate == 0) & (depth <= 0)).any(axis=2)
+        return np.column_stack([first[is_met], last[is_met]])
+
+    def _reach(self, axes: Floats, parts: Sequence[int] | slice = slice(None)) -> Floats:
+        along = self._solids.extremes[parts] @ axes.T
+        return np.stack([along.min(axis=1), along.max(axis=1)])
+
+
+def _first_free(taken: Floats, least: float) -> float:
+    for first, last in taken[taken[:, 0].argsort()].tolist():
+        if first >= least:
+            break
+        least = max(least, last)
+    return least

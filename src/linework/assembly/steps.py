@@ -1,0 +1,80 @@
+"""Putting an assembly together: its plan in reverse, with like things gathered into steps."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from linework.arrays import Ints
+from linework.assembly.plan import Group, Mechanics, Move, Unit
+from linework.geometry.vectors import length
+
+Step = Sequence[Move]
+
+
+def steps_of(mechanics: Mechanics, item: Ints, group: Group) -> list[Step]:
+    """Small things go in as soon as they can, so that a part is fastened before the next comes.
+
+    A kind waits until all of it can go in, if anything else can be done meanwhile.
+    """
+    moves = group.moves[::-1]
+    waits_for = _precedence(mechanics, moves)
+    kinds: dict[Hashable, list[Move]] = defaultdict(list)
+    present, shapes = set(group.base), list[Unit]()
+    for move in moves:
+        hosts = {int(item[b]) for _, b, _ in mechanics.contacts.between(move.group.parts, present)}
+        like = like_one(mechanics, item, move.group.parts, shapes)
+        kinds[like, _main_host(mechanics, item, move, present) if hosts else None].append(move)
+        present |= move.group.parts
+
+    steps, done, left = list[Step](), set[Move](), list(kinds.values())
+    while left:
+        ready = [[move for move in kind if waits_for[move] <= done] for kind in left]
+        bulks = [mechanics.bulk(kind[0].group.parts) for kind in left]
+        whole = [row for row, kind in enumerate(left) if len(ready[row]) == len(kind)]
+        if whole:
+            row = min(whole, key=bulks.__getitem__)
+        else:
+            row = max((row for row, own in enumerate(ready) if own), key=bulks.__getitem__)
+        steps.append(ready[row])
+        done.update(ready[row])
+        left = [rest for kind in left if (rest := [move for move in kind if move not in done])]
+    return steps
+
+
+def like_one(mechanics: Mechanics, item: Ints, unit: Unit, known: list[Unit]) -> Unit:
+    """The first of the `known` with the same items at the same distances. A new one is added."""
+
+    def spacings(parts: Unit) -> np.ndarray:
+        centers = mechanics.solids.center[sorted(parts)]
+        return np.sort(length(centers[:, None] - centers), axis=None)
+
+    items, slack = sorted(item[list(unit)]), 4 * mechanics.solids.error[list(unit)].max()
+    for other in known:
+        is_alike = sorted(item[list(other)]) == items
+        if is_alike and np.allclose(spacings(unit), spacings(other), rtol=0, atol=slack):
+            return other
+    known.append(unit)
+    return unit
+
+
+def _main_host(mechanics: Mechanics, item: Ints, move: Move, present: set[int]) -> int:
+    """The bulkiest thing that it touches, which tells the nuts of a lid from those of a foot."""
+    hosts = (b for _, b, _ in mechanics.contacts.between(move.group.parts, present))
+    return int(item[max(hosts, key=lambda part: (mechanics.bulk([part]), item[part]))])
+
+
+def _precedence(mechanics: Mechanics, moves: Sequence[Move]) -> dict[Move, set[Move]]:
+    """What must be in before each: what it touches, and what it would shut out."""
+    move_of = {part: move for move in moves for part in move.group.parts}
+    waits_for: dict[Move, set[Move]] = {move: set() for move in moves}
+    later = set(move_of)
+    for move in moves:
+        parts = move.group.parts
+        later -= parts
+        touched = [b for _, b, _ in mechanics.contacts.between(parts, later)]
+        for part in touched + [b for b, _ in mechanics.blocking.blockers(parts, move.way, later)]:
+            waits_for[move_of[part]].add(move)
+    return waits_for

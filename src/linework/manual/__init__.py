@@ -1,0 +1,1 @@
+"""Assembly manuals: steps, the cameras that show them, and their pages."""

@@ -1,0 +1,173 @@
+"""What each step of a manual does: which things go in, which way, and onto what."""
+
+from __future__ import annotations
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from linework.assembly.assembly import Assembly, Plan
+from linework.assembly.blocking import BLOCKED, Way
+from linework.assembly.parts import step_name
+from linework.assembly.plan import Group, Move, Unit
+from linework.assembly.steps import like_one
+from linework.errors import LineworkError, LineworkWarning
+from linework.manual.script import StepTable
+
+MAIN = ""  # the name of the group that becomes the whole assembly
+
+
+class Fitting(NamedTuple):
+    """One thing that goes in."""
+
+    unit: Unit
+    way: Way | None  # out; None for the part that a group starts with
+    hosts: Unit  # what is there before it
+    distance: float | None  # how far it is drawn back, if the user said
+    is_forced: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    number: int
+    table: StepTable
+    built: Unit  # of its group, before it
+    fittings: Sequence[Fitting]
+
+    @property
+    def group(self) -> str:
+        return str(self.table.get("group", MAIN))
+
+    @property
+    def new(self) -> Unit:
+        return frozenset().union(*(fitting.unit for fitting in self.fittings))
+
+
+class Kind(NamedTuple):
+    """Like things that a step needs."""
+
+    units: list[Unit]
+    name: str
+    items: list[int]  # in the parts list; none for a group
+    group: str | None
+
+
+class Procedure:
+    """The steps so far."""
+
+    def __init__(self, assembly: Assembly, plan: Plan) -> None:
+        self.assembly, self.steps = assembly, list[Step]()
+        self.groups: dict[str, Unit] = {}
+        self._loose: set[str] = set()  # the groups that have not gone into another
+        self._moves = {move.group.parts: move for move in plan.root.every_move()}
+        self._rank = {part: rank for rank, part in enumerate(_in_order(plan, plan.root))}
+
+    def add(self, table: StepTable) -> None:
+        name = table.get("group", MAIN)
+        if name in self.groups and name != MAIN and name not in self._loose:
+            raise LineworkError(f"the group {name!r} has gone in already; move this step earlier")
+        built = present = self.groups.get(name, frozenset())
+        units = sorted(
+            self._units(table["parts"], name), key=lambda own: min(self._rank[part] for part in own)
+        )
+        if not units:
+            raise LineworkError("all that the step names is in place already; remove it")
+        for glob in table.get("insets", ()):
+            if not built.union(*units) & frozenset().union(*self.assembly.named(glob)):
+                raise LineworkError(f"the inset {glob!r} is of nothing that the step shows")
+        fittings = []
+        for unit in units:
+            fittings.append(self._fitting(unit, present, table))
+            present |= unit
+        self.groups[name] = present
+        self._loose = {own for own in self._loose if not self.groups[own] <= present}
+        self._loose |= {name} - {MAIN}
+        self.steps.append(Step(len(self.steps) + 1, table, built, fittings))
+
+    def kinds(self, step: Step) -> list[Kind]:
+        assembly = self.assembly
+        made = {own.group: self.groups[own.group] for own in self.steps[: step.number - 1]}
+        names = {unit: name for name, unit in made.items() if name not in (MAIN, step.group)}
+        known, like = list(names), defaultdict[Unit, list[Unit]](list)
+        for unit in (fitting.unit for fitting in step.fittings):
+            first = like_one(assembly.mechanics, assembly.bill.item, unit, known)
+            like[first].append(unit)
+        found = []
+        for first, units in like.items():
+            items = [assembly.bill.items[row] for row in np.unique(assembly.bill.item[list(first)])]
+            if first in names:
+                found.append(Kind(units, f"group {names[first]}", [], names[first]))
+            else:
+                node = assembly.node_of(first)
+                name = step_name(node[-1]) if len(first) > 1 and node else items[0].name
+                found.append(Kind(units, name, [own.item for own in items], None))
+        return found
+
+    def copies(self, group: str) -> int:
+        """How many of a group are needed in all."""
+        uses = ((step, kind) for step in self.steps for kind in self.kinds(step))
+        counts = (
+            len(kind.units) * self.copies(step.group) for step, kind in uses if kind.group == group
+        )
+        return 1 if group == MAIN else max(sum(counts), 1)
+
+    def warn(self) -> None:
+        assembly, done = self.assembly, frozenset().union(*self.groups.values())
+        if missed := sorted(set(range(len(assembly.parts))) - done):
+            names = assembly.names_of(frozenset([part]) for part in missed)
+            warnings.warn(f"no step names {names}", LineworkWarning, stacklevel=2)
+        for name in sorted(self._loose) if MAIN in self.groups else ():
+            message = f"no step puts the group {name!r} in; name one of its parts in a later step"
+            warnings.warn(message, LineworkWarning, stacklevel=2)
+        fittings = [fitting for step in self.steps for fitting in step.fittings]
+        assembly.warn_of_forced(own.unit for own in fittings if own.is_forced)
+        locked = (move.group.parts for move in self._moves.values() if move.group.is_locked)
+        assembly.warn_of_closed(
+            unit for unit in locked if any(unit <= own.unit for own in fittings)
+        )
+
+    def _units(self, entries: Iterable[str | list[str]], group: str) -> list[Unit]:
+        """A part of a group that was built on the side brings all of that group."""
+        assembly, found = self.assembly, list[Unit]()
+        taken = self.groups.get(MAIN, frozenset()) | self.groups.get(group, frozenset())
+        loose = [self.groups[name] for name in sorted(self._loose - {group})]
+        for entry in entries:
+            if isinstance(entry, str):
+                named = assembly.named(entry)
+            else:
+                named = [
+                    frozenset().union(*(own for glob in entry for own in assembly.named(glob)))
+                ]
+            for unit in named:
+                for cluster in assembly.mechanics.contacts.clusters(unit - taken):
+                    if cluster := cluster - taken:
+                        found.append(cluster.union(*(own for own in loose if own & cluster)))
+                        taken |= found[-1]
+        return found
+
+    def _fitting(self, unit: Unit, present: Unit, table: StepTable) -> Fitting:
+        """The plan's way, unless the steps were edited so that it is blocked."""
+        mechanics, move = self.assembly.mechanics, self._moves.get(unit)
+        pull = move.pull if move else None
+        distance = table.get("distance", pull and pull.distance)
+        if not present:
+            return Fitting(unit, None, present, None)
+        if direction := table.get("direction", pull and pull.direction):
+            return Fitting(unit, mechanics.blocking.way(np.array(direction)), present, distance)
+        if move and mechanics.blocking.catch(unit, move.way, set(present)) < BLOCKED:
+            return Fitting(unit, move.way, present, distance)
+        natural, other = mechanics.ways.of(unit, set(present))
+        ways = [move.way] * move.is_forced if move else []
+        found = mechanics.easiest(
+            ((unit, way) for way in (*ways, *natural, *other)), {*present, *unit}
+        )
+        return Fitting(unit, found.way, present, distance, found.is_forced)
+
+
+def _in_order(plan: Plan, group: Group) -> list[int]:
+    moves: list[Move] = [move for step in plan.steps_of(group) for move in step]
+    return [*sorted(group.base), *(part for move in moves for part in _in_order(plan, move.group))]

@@ -12,8 +12,9 @@ import numpy as np
 
 from linework.arrays import NONE
 from linework.assembly.bill import Bill, bill_of
+from linework.assembly.mechanics import Mechanics, Unit
 from linework.assembly.parts import Path, named_nodes, parts_of
-from linework.assembly.plan import Group, Mechanics, Unit, take_apart
+from linework.assembly.plan import Group, Planner
 from linework.assembly.pulls import Pull
 from linework.assembly.solids import Solids
 from linework.assembly.steps import steps_of
@@ -47,11 +48,13 @@ class Assembly:
     def mechanics(self) -> Mechanics:
         return Mechanics.of(self.solids)
 
+    @cached_property
+    def _planner(self) -> Planner:
+        return Planner(self.mechanics, [part.path for part in self.parts])
+
     def plan(self, pulls: tuple[Pull, ...] = ()) -> Plan:
         if pulls not in self._plans:
-            pulled = self._pulled(pulls)
-            paths, every = [part.path for part in self.parts], frozenset(range(len(self.parts)))
-            self._plans[pulls] = Plan(self, take_apart(self.mechanics, paths, every, pulled))
+            self._plans[pulls] = Plan(self, self._planner.plan(self._pulled(pulls)))
         return self._plans[pulls]
 
     def named(self, glob: str) -> list[Unit]:
@@ -68,20 +71,16 @@ class Assembly:
         columns = zip(*(self.parts[part].path for part in unit), strict=False)
         return tuple(steps[0] for steps in takewhile(lambda steps: len({*steps}) == 1, columns))
 
-    def warn_of_locked(self, root: Group) -> None:
-        self.warn_of_forced(move.group.parts for move in root.forced)
-        self.warn_of_closed(move.group.parts for move in root.every_move() if move.group.is_locked)
-
-    def warn_of_closed(self, units: Iterable[Unit]) -> None:
-        if names := ", ".join(repr("/".join(self.node_of(unit))) for unit in units):
-            message = f"no way out was found for the parts within {names}, which stay together"
-            warnings.warn(f"{message}; --whole makes each one item", LineworkWarning, stacklevel=2)
-
-    def warn_of_forced(self, units: Iterable[Unit]) -> None:
-        if names := self.names_of(units):
+    def warn_of_locked(self, forced: Iterable[Unit], rigid: Iterable[Unit]) -> None:
+        """Given what is forced out, and all that stays in one piece."""
+        if names := self.names_of(forced):
             message = f"no way out was found for {names}: each goes the way that is least blocked"
             cure = "give its way with --pull, or keep what it is in together with --whole"
             warnings.warn(f"{message}; {cure}", LineworkWarning, stacklevel=2)
+        closed = (unit for unit in dict.fromkeys(rigid) if unit in self._planner.locked)
+        if names := ", ".join(repr("/".join(self.node_of(unit))) for unit in closed):
+            message = f"no way out was found for the parts within {names}, which stay together"
+            warnings.warn(f"{message}; --whole makes each one item", LineworkWarning, stacklevel=2)
 
     def names_of(self, units: Iterable[Unit]) -> str:
         """For a message: the id of each unit's main part."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence, Set
 from functools import cache
 
 import numpy as np
@@ -43,7 +43,7 @@ class Blocking:
         return bool(solids.is_round[part] and along > math.cos(100 * PARALLEL))
 
     def blockers(
-        self, parts: Collection[int], way: Way, others: set[int]
+        self, parts: Collection[int], way: Way, others: Set[int]
     ) -> Iterator[tuple[int, float]]:
         """Each with how hard it is to pass. Those that touch come first, and are asked first."""
         pairs = [(a, b) for a in parts for b in self._ahead(a, way) & others]
@@ -54,7 +54,7 @@ class Blocking:
             self._slide([pair for pair in batch if (*pair, way) not in self._catches], way)
             yield from ((b, own) for a, b in batch if (own := self._catches[a, b, way]) > FREE)
 
-    def catch(self, parts: Collection[int], way: Way, others: set[int]) -> float:
+    def catch(self, parts: Collection[int], way: Way, others: Set[int]) -> float:
         """How hard it is for some parts to slide out from among others."""
         worst = FREE
         for _, own in self.blockers(parts, way, others):
@@ -62,7 +62,7 @@ class Blocking:
                 break
         return worst
 
-    def blocked_area(self, parts: Collection[int], way: Way, others: set[int]) -> float:
+    def blocked_area(self, parts: Collection[int], way: Way, others: Set[int]) -> float:
         """How much of them would have to go through something."""
         pairs = [(a, b) for a in parts for b in self._ahead(a, way) & others]
         self._slide([(a, b) for a, b in pairs if (a, b, way) not in self._areas], way, area=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +42,12 @@ class Contacts:
             self._add(*pair, Contact(float(area[row]), point[row], pressure[row]))
         self._link_loose_parts(solids, *components(len(solids), a, b))
 
-    def between(self, parts: Iterable[int], others: set[int]) -> list[tuple[int, int, Contact]]:
+    def between(self, parts: Iterable[int], others: Set[int]) -> list[tuple[int, int, Contact]]:
         return [(a, b, own) for a in parts for b, own in self.of[a].items() if b in others]
+
+    def wrapped(self, parts: Iterable[int], others: Set[int]) -> list[int]:
+        """Those of the others that go into one of the parts, or around it."""
+        return [b for _, b, contact in self.between(parts, others) if contact.wraps]
 
     def clusters(self, parts: Iterable[int]) -> list[frozenset[int]]:
         """The connected components of some parts."""

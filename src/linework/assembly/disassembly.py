@@ -10,7 +10,8 @@ from linework.arrays import Floats
 from linework.assembly import trails
 from linework.assembly.apart import Apart
 from linework.assembly.assembly import Assembly, Plan
-from linework.assembly.plan import Group, Move, Unit
+from linework.assembly.mechanics import Unit
+from linework.assembly.plan import Group, Move
 from linework.assembly.spacing import SAME_LINE, Spacer
 
 

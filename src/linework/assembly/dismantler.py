@@ -36,7 +36,11 @@ class Dismantler:
         """With the distances that suit this camera. It warns of parts that are locked in."""
         assembly = self.assembly(time, whole)
         plan = assembly.plan(parse_pulls(pull))
-        assembly.warn_of_locked(plan.root)
+        moves = list(plan.root.every_move())
+        assembly.warn_of_locked(
+            (move.group.parts for move in moves if move.force),
+            [plan.root.base, *(move.group.base for move in moves if not move.pull)],
+        )
         direction = camera.resolve(self._scene.bounds(time)).direction
         key = plan, direction.tobytes()
         if not (self._disassembly and self._disassembly[0] == key):

@@ -8,14 +8,15 @@ the distances at which it overlaps another are then one interval.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from linework.arrays import Floats
-from linework.assembly.plan import Group, Mechanics, Move, Unit
+from linework.assembly.mechanics import Mechanics
+from linework.assembly.plan import Group, Move
 from linework.assembly.steps import Step
 from linework.geometry.vectors import cross, length, perpendicular, unit
 
@@ -90,7 +91,7 @@ class Spacer:
             self.shifts[move] = start._replace(vector=distance * self._way(move))
             self.offsets[list(move.group.parts)] += self._origin(start) + self.shifts[move].vector
 
-    def _start(self, move: Move, placed: set[int]) -> Shift:
+    def _start(self, move: Move, placed: Set[int]) -> Shift:
         """It stays in line with what it touched most, and rides on the foremost such part."""
         touches = self._mechanics.contacts.between(move.group.parts, placed)
         if move.pull or not touches:
@@ -121,7 +122,7 @@ class Spacer:
         has_moved = length(apart) > 0 or len(a) > 1
         return bool(covers or (has_moved and (depth > 0).all(axis=2).any()))
 
-    def _least(self, move: Move, start: Shift, placed: set[int]) -> float:
+    def _least(self, move: Move, start: Shift, placed: Set[int]) -> float:
         """Past all that it touched."""
         parts = move.group.parts
         hosts = {b for _, b, _ in self._mechanics.contacts.between(parts, placed)}
@@ -129,7 +130,7 @@ class Spacer:
         return float(spans[:, 1].max(initial=self._gap[list(parts)].max()))
 
     def _overlaps(
-        self, move: Move, start: Shift, others: set[int] | Unit, *, in_space_only: bool = False
+        self, move: Move, start: Shift, others: Set[int], *, in_space_only: bool = False
     ) -> Floats:
         """(n, 2) the intervals of distance at which it would be in the way of another part."""
         way, a, b = self._way(move), sorted(move.group.parts), sorted(others)

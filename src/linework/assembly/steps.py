@@ -8,7 +8,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from linework.arrays import Ints
-from linework.assembly.plan import Group, Mechanics, Move, Unit
+from linework.assembly.mechanics import Mechanics, Unit
+from linework.assembly.plan import Group, Move
 from linework.geometry.vectors import length
 
 Step = Sequence[Move]
@@ -17,14 +18,16 @@ Step = Sequence[Move]
 def steps_of(mechanics: Mechanics, item: Ints, group: Group) -> list[Step]:
     """Small things go in as soon as they can, so that a part is fastened before the next comes.
 
-    A kind waits until all of it can go in, if anything else can be done meanwhile.
+    A kind waits until all of it can go in, if anything else can be done meanwhile. What touches
+    nothing, such as a spare part, comes last.
     """
     moves = group.moves[::-1]
     waits_for = _precedence(mechanics, moves)
     kinds: dict[Hashable, list[Move]] = defaultdict(list)
-    present, shapes = set(group.base), list[Unit]()
+    present, shapes, loose = set(group.base), list[Unit](), set[Move]()
     for move in moves:
-        hosts = {int(item[b]) for _, b, _ in mechanics.contacts.between(move.group.parts, present)}
+        hosts = mechanics.contacts.between(move.group.parts, present)
+        loose |= set() if any(contact.area for *_, contact in hosts) else {move}
         like = like_one(mechanics, item, move.group.parts, shapes)
         kinds[like, _main_host(mechanics, item, move, present) if hosts else None].append(move)
         present |= move.group.parts
@@ -35,7 +38,7 @@ def steps_of(mechanics: Mechanics, item: Ints, group: Group) -> list[Step]:
         bulks = [mechanics.bulk(kind[0].group.parts) for kind in left]
         whole = [row for row, kind in enumerate(left) if len(ready[row]) == len(kind)]
         if whole:
-            row = min(whole, key=bulks.__getitem__)
+            row = min(whole, key=lambda row: (left[row][0] in loose, bulks[row]))
         else:
             row = max((row for row, own in enumerate(ready) if own), key=bulks.__getitem__)
         steps.append(ready[row])

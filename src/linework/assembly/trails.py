@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Set
 
 import numpy as np
 
 from linework.arrays import Floats, Ints
 from linework.assembly.blocking import Way
-from linework.assembly.plan import Mechanics, Unit
+from linework.assembly.mechanics import Mechanics, Unit
 from linework.geometry.vectors import cross, length
 
 MOST_HOLES = 4  # trails of one part
 
 
-def anchors(mechanics: Mechanics, unit: Unit, way: Way, hosts: Collection[int]) -> Floats:
+def anchors(mechanics: Mechanics, unit: Unit, way: Way, hosts: Set[int]) -> Floats:
     """(n, 3) the points of a unit, as assembled, from which its trails start.
 
     They lie on its own axis, or on the axes of the pins and screws that join it to its hosts, or
     else where it meets them.
     """
     solids, contacts, is_axis = mechanics.solids, mechanics.contacts, mechanics.blocking.is_axis
-    touches = contacts.between(unit, set(hosts))
+    touches = contacts.between(unit, hosts)
     main = mechanics.main(unit)
     own, _, contact = max(touches, key=lambda touch: touch[2].area, default=(main, 0, None))
     if is_axis(own, way):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Sequence, Set
 from functools import cache
 from typing import NamedTuple
 
@@ -37,7 +37,7 @@ class Ways:
         self._samples = cache(solids.samples)
 
     def of(
-        self, parts: Collection[int], others: set[int], fasteners: Sequence[Way] = ()
+        self, parts: Collection[int], others: Set[int], fasteners: Sequence[Way] = ()
     ) -> Choices:
         """Out from among the others. `fasteners` are the ways of those that held it to them."""
         solids, touches = self._solids, self._contacts.between(parts, others)

@@ -8,13 +8,13 @@ import numpy as np
 
 from linework.arrays import Floats
 from linework.assembly.assembly import Assembly
-from linework.assembly.plan import Unit
+from linework.assembly.mechanics import Unit
 from linework.geometry.vectors import length
 from linework.manual.shots import Shot
 from linework.manual.steps import Kind, Step
 
 SMALL = 15.0  # mm on paper: a new part that is shorter gets an inset
-LEAST_GAIN = 1.8  # a circle that would be enlarged less holds the part alone, without its place
+LEAST_GAIN = 1.4  # a circle that would be enlarged less holds the part alone, without its place
 AROUND = 1.5  # a part's circle over the least that would hold it
 MOST = 2
 

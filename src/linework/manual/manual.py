@@ -97,6 +97,13 @@ class Manual:
             kinds = [first._replace(units=first.units[1:])] * (len(first.units) > 1) + kinds
         if kinds:
             sentences.append(f"Fit {_listed(kinds)}.")
+        contacts, moving = (
+            self.assembly.mechanics.contacts,
+            [own for own in step.fittings if own.hosts],
+        )
+        touches = (touch for own in moving for touch in contacts.between(own.unit, own.hosts))
+        if moving and not any(contact.area for *_, contact in touches):
+            sentences.append("In the model, this touches nothing that is built so far.")
         return " ".join(sentences)
 
     def tables(self) -> list[StepTable]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from linework.arrays import Floats
 from linework.assembly.bill import TIMES, size_text
-from linework.assembly.plan import Unit
+from linework.assembly.mechanics import Unit
 from linework.errors import LineworkError, LineworkWarning
 from linework.geometry.vectors import unit
 from linework.manual import insets
@@ -85,6 +85,8 @@ class _Printer:
         ]
         room = np.array([right - left, top - bottom - LEADING * TITLE])
         across, down = (room // CELL).clip(1).astype(int).tolist()
+        while across > 2 and down > 2 and len(cells) <= (across - 1) * (down - 1):
+            across, down = across - 1, down - 1  # a few parts get larger pictures
         pages = []
         for first in range(0, len(cells), across * down):
             pages.append(page := self._page())

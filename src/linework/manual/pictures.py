@@ -13,7 +13,7 @@ from linework.assembly import trails
 from linework.assembly.apart import Apart
 from linework.assembly.assembly import Assembly
 from linework.assembly.disassembly import apart_of
-from linework.assembly.plan import Unit
+from linework.assembly.mechanics import Unit
 from linework.drawing.drawing import Drawing
 from linework.geometry.vectors import length
 from linework.manual.shots import Shot, cameras, upright
@@ -21,6 +21,7 @@ from linework.manual.steps import Step
 from linework.page.clip import Region
 from linework.page.compose import draw_view
 from linework.page.extent import extent_of
+from linework.page.layers import THIN
 from linework.page.options import PageOptions
 from linework.page.page import Page
 from linework.page.view import Medium, View
@@ -129,7 +130,7 @@ def stamp(
 ) -> None:
     """At a scale and an origin. `width` is that of a picture in which nothing is pale."""
     drawing, (scale, (x, y)), is_step = picture.drawing, place, picture.new is not None
-    widths = {"all": PALE if is_step else width, "trails": PALE}
+    widths = {"all": PALE if is_step else width, "trails": THIN}
     looks = replace(
         options, width=widths, color={"all": GREY if is_step else BLACK, "trails": TRAIL}
     )

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import reprlib
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from linework.assembly.assembly import Assembly, Plan
-from linework.assembly.plan import Group, Unit
+from linework.assembly.mechanics import Unit
+from linework.assembly.plan import Group
 from linework.assembly.pulls import parse_pull
 from linework.assembly.steps import like_one
 from linework.errors import LineworkError
@@ -60,21 +62,24 @@ def drafted(assembly: Assembly, plan: Plan) -> list[StepTable]:
         f"{letters}{number or ''}" for number in range(len(assembly.parts)) for letters in LETTERS
     )
 
-    def tables(group: Group, name: str) -> Iterator[StepTable]:
-        where, first = {"group": name} if name else {}, [group.base] * bool(group.base)
+    name_of: dict[Group, str] = defaultdict(lambda: next(names))  # in the order of first mention
+
+    def tables(group: Group) -> Iterator[StepTable]:
+        first = [group.base] * bool(group.base)
         steps = plan.steps_of(group)
         for step in steps:
             for inner in (move.group for move in step if move.group.moves):
                 count = len(known)
                 like_one(assembly.mechanics, assembly.bill.item, inner.parts, known)
                 if len(known) > count:
-                    yield from tables(inner, next(names))
+                    yield from tables(inner)
             units, first = first + [move.group.parts for move in step], []
+            where = {} if group is plan.root else {"group": name_of[group]}
             yield {"parts": [_entry(assembly, unit) for unit in units], **where}
         if not steps:
             yield {"parts": [_entry(assembly, group.base)]}
 
-    return list(tables(plan.root, ""))
+    return list(tables(plan.root))
 
 
 def _entry(assembly: Assembly, unit: Unit) -> str | list[str]:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linework.arrays import Floats, Ints
-from linework.assembly.plan import Mechanics
+from linework.assembly.forms import PARALLEL
+from linework.assembly.mechanics import Mechanics
 from linework.assembly.solids import Solids
 from linework.geometry.vectors import angle_between, cross, diagonal, length, unit
 from linework.manual.steps import Fitting, Step
@@ -21,7 +22,7 @@ _AROUND = [quarter * 90 + aside for quarter in range(4) for aside in (-55, -35)]
 ANGLES = [*product(_AROUND, (30, -30)), *product(_AROUND[::2], (60, -60))]
 # A part is drawn back out of its hole, and then by some gaps: each this share of its own size, but
 # within these shares of what is built.
-GAPS, GAP, GAP_RANGE = np.array([1, 2, 3.5, 6]), 0.6, (0.06, 0.25)
+GAPS, GAP, GAP_RANGE = np.array([1, 2, 3.5, 6]), 1.0, (0.06, 0.25)
 MOST_PARTS = 3  # of a sub-assembly, the bulkiest, by which it is judged to be in sight
 
 # What a shot costs. Having the place of every new part out of sight costs 1.
@@ -40,15 +41,14 @@ class Shot(NamedTuple):
 
 
 def upright(solids: Solids) -> Floats:
-    """The axes of the bulkiest part that are nearest to the world's: its floor may be tilted."""
+    """The world's axes; but if the bulkiest part lies askew to them all, its own nearest ones."""
     frame = solids.frames[solids.bulk.argmax()]
-    z = frame[np.abs(frame[:, 2]).argmax()]
-    z = z * np.sign(z[2])
-    is_turned = not solids.is_round[solids.bulk.argmax()] and np.abs(frame[:, 0]).max() < 1
-    x = frame[np.abs(unit(cross(frame, z))[:, 1]).argmax()] if is_turned else np.eye(3)[0]
-    x = unit(x - (x @ z) * z)
-    x = x if x[0] >= 0 else -x
-    return np.array([x, cross(z, x), z]).round(12) + 0.0
+    if np.abs(frame).max() > 1 - PARALLEL:
+        return np.eye(3)
+    z, *others = sorted(frame, key=lambda axis: -abs(axis[2]))
+    x = max(others, key=lambda axis: abs(axis[0]))
+    x, z = x * np.sign(x[0]), z * np.sign(z[2])
+    return np.array([x, cross(z, x), z])
 
 
 def cameras(axes: Floats) -> Floats:
@@ -134,7 +134,7 @@ def _offsets(mechanics: Mechanics, step: Step, gaps: float | None) -> Floats:
             continue
         direction, size = mechanics.blocking.ways[way], diagonal(points[list(parts)].reshape(-1, 3))
         gap = gaps * np.clip(GAP * size, *np.multiply(GAP_RANGE, whole))
-        touched = (b for _, b, _ in mechanics.contacts.between(parts, set(hosts)))
+        touched = (b for _, b, _ in mechanics.contacts.between(parts, hosts))
         starts = [np.zeros(3), *(offsets[row_of[host]] for host in touched if host in row_of)]
         start = max(starts, key=lambda own: (round(own @ direction, 6), length(own)))
         offsets[row] = (
@@ -147,7 +147,7 @@ def _travel(mechanics: Mechanics, fitting: Fitting) -> float:
     if fitting.way is None:
         return 0.0
     direction = mechanics.blocking.ways[[fitting.way]]
-    touches = mechanics.contacts.between(fitting.unit, set(fitting.hosts))
+    touches = mechanics.contacts.between(fitting.unit, fitting.hosts)
     return max((mechanics.ways.travel(a, b, direction)[0] for a, b, _ in touches), default=0.0)
 
 

@@ -12,9 +12,11 @@ import numpy as np
 
 from linework.assembly.assembly import Assembly, Plan
 from linework.assembly.blocking import BLOCKED, Way
+from linework.assembly.mechanics import Unit
 from linework.assembly.parts import step_name
-from linework.assembly.plan import Group, Move, Unit
+from linework.assembly.plan import Group, Move
 from linework.assembly.steps import like_one
+from linework.assembly.ways import Choices
 from linework.errors import LineworkError, LineworkWarning
 from linework.manual.script import StepTable
 
@@ -124,11 +126,8 @@ class Procedure:
             message = f"no step puts the group {name!r} in; name one of its parts in a later step"
             warnings.warn(message, LineworkWarning, stacklevel=2)
         fittings = [fitting for step in self.steps for fitting in step.fittings]
-        assembly.warn_of_forced(own.unit for own in fittings if own.is_forced)
-        locked = (move.group.parts for move in self._moves.values() if move.group.is_locked)
-        assembly.warn_of_closed(
-            unit for unit in locked if any(unit <= own.unit for own in fittings)
-        )
+        forced = (own.unit for own in fittings if own.is_forced)
+        assembly.warn_of_locked(forced, (own.unit for own in fittings))
 
     def _units(self, entries: Iterable[str | list[str]], group: str) -> list[Unit]:
         """A part of a group that was built on the side brings all of that group."""
@@ -158,14 +157,13 @@ class Procedure:
             return Fitting(unit, None, present, None)
         if direction := table.get("direction", pull and pull.direction):
             return Fitting(unit, mechanics.blocking.way(np.array(direction)), present, distance)
-        if move and mechanics.blocking.catch(unit, move.way, set(present)) < BLOCKED:
+        if move and mechanics.blocking.catch(unit, move.way, present) < BLOCKED:
             return Fitting(unit, move.way, present, distance)
-        natural, other = mechanics.ways.of(unit, set(present))
-        ways = [move.way] * move.is_forced if move else []
-        found = mechanics.easiest(
-            ((unit, way) for way in (*ways, *natural, *other)), {*present, *unit}
-        )
-        return Fitting(unit, found.way, present, distance, found.is_forced)
+        choices = mechanics.ways.of(unit, present)
+        if move and move.force:
+            choices = Choices([move.way], (*choices.natural, *choices.other))
+        found = mechanics.easiest({unit: choices}, present)
+        return Fitting(unit, found.way, present, distance, found.force > 0)
 
 
 def _in_order(plan: Plan, group: Group) -> list[int]:

@@ -126,6 +126,7 @@ def wrapped(text: str, width: float, height: float = LETTER, most: int | None = 
             lines[-1] = f"{lines[-1]} {word}".lstrip()
             while most and len(lines) <= most and len(line := lines[-1]) > 1 and not fits(line):
                 end = bisect_left(range(2, len(line)), True, key=lambda n: not fits(line[:n])) + 1
+                end = max(line.rfind(mark, 0, end) for mark in "_-") + 1 or end
                 lines[-1:] = line[:end], line[end:]
     return [*lines[: most - 1], f"{lines[most - 1][:-2]}..."] if most and lines[most:] else lines
 

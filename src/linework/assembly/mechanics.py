@@ -1,0 +1,68 @@
+"""All that is known of how parts hold each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from linework.assembly.blocking import BLOCKED, FREE, Blocking, Way
+from linework.assembly.contacts import Contacts
+from linework.assembly.solids import Solids
+from linework.assembly.ways import Choices, Ways
+
+Unit = frozenset[int]  # parts that move as one
+
+
+class Exit(NamedTuple):
+    unit: Unit
+    way: Way
+    force: float = 0.0  # if no way out was found, the area that is blocked on this one
+
+
+@dataclass(frozen=True)
+class Mechanics:
+    """All that is known of how the parts hold each other."""
+
+    solids: Solids
+    contacts: Contacts
+    blocking: Blocking
+    ways: Ways
+
+    @classmethod
+    def of(cls, solids: Solids) -> Mechanics:
+        contacts = Contacts(solids)
+        blocking = Blocking(solids, contacts)
+        return cls(solids, contacts, blocking, Ways(solids, contacts, blocking))
+
+    def bulk(self, unit: Iterable[int]) -> float:
+        """Rounded, so that like parts tie."""
+        return float(f"{self.solids.bulk[list(unit)].sum():.4g}")
+
+    def main(self, unit: Iterable[int]) -> int:
+        """Its bulkiest part; the first, of like ones."""
+        return max(sorted(unit), key=lambda part: self.bulk([part]))
+
+    def is_fastener(self, unit: Unit) -> bool:
+        """Something round, or a smaller thing that sits on it, as a square nut does."""
+        (part, *more), solids = unit, self.solids
+        rods = (other for other, contact in self.contacts.of[part].items() if contact.wraps)
+        is_nut = any(solids.is_round[rod] and solids.size[rod] > solids.size[part] for rod in rods)
+        return not more and bool(solids.is_round[part] or is_nut)
+
+    def easiest(self, choices: Mapping[Unit, Choices], present: Set[int]) -> Exit:
+        """The first that catches least; or else the natural one with the least to go through."""
+        tries = [(unit, way) for unit, own in choices.items() for way in (*own.natural, *own.other)]
+        catches = []
+        for unit, way in tries:
+            catches.append(self.blocking.catch(unit, way, present - unit))
+            if catches[-1] == FREE:
+                break
+        if min(catches) < BLOCKED:
+            return Exit(*tries[int(np.argmin(catches))])
+        tries = [(unit, way) for unit, own in choices.items() for way in own.natural]
+        areas = [self.blocking.blocked_area(unit, way, present - unit) for unit, way in tries]
+        shares = np.divide(areas, [self.bulk(unit) for unit, _ in tries])
+        return Exit(*tries[best := int(shares.argmin())], force=areas[best])

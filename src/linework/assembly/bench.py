@@ -75,12 +75,14 @@ class Bench:
         )
 
     def _units_by_depth(self) -> list[list[Unit]]:
-        """In each level, small things come first."""
+        """In each level, fasteners come first, and small things before large ones."""
         left = (whole & self.present for whole in self._sub_assemblies)
         units = [self._closed(own) for whole in left for own in self._contacts.clusters(whole)]
         units += (piece for part, piece in self._piece.items() if part in self.present)
         depths = {unit: self._depth(unit) for unit in units if self._may_move(unit)}
-        units = sorted(depths, key=lambda unit: (depths[unit], self._bulk(unit)))
+        units = sorted(
+            depths, key=lambda own: (depths[own], not self._is_fastener(own), self._bulk(own))
+        )
         return [list(level) for _, level in groupby(units, depths.get)]
 
     def _closed(self, parts: Iterable[int]) -> Unit:
@@ -127,12 +129,13 @@ class Bench:
             return Choices([self._blocking.way(np.array(pull.direction))], [])
         if unit not in self._choices:
             rest = self.present - unit
+            seats = {other for _, other, _ in self._contacts.between(unit, rest)}
             fasteners = [
                 self._gone[other]
                 for _, other, _ in self._contacts.between(unit, self._gone.keys())
                 if self._blocking.is_axis(other, self._gone[other])
                 and self._mechanics.bulk([other]) < self._bulk(unit)
-                and self._contacts.between([other], rest)
+                and self._contacts.between([other], seats)
             ]
             self._choices[unit] = self._mechanics.ways.of(unit, rest, fasteners)
         return self._choices[unit]

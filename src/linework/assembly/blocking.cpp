@@ -44,16 +44,29 @@ public:
         if (xy.x < low.x || xy.y < low.y || xy.x > high.x || xy.y > high.y || !is_blocked(xy))
             return known;
         while (known < slide.enough) {
-            const double width = known ? known * STEP : slide.least, r = width / 2;
-            if (!is_blocked(xy + Vec2{r, 0}) || !is_blocked(xy + Vec2{-r, 0}) ||
-                !is_blocked(xy + Vec2{0, r}) || !is_blocked(xy + Vec2{0, -r}))
-                break;
+            const double width = known ? known * STEP : slide.least;
+            Vec2 free = free_side(xy, width / 2);
+            // The line may only lie to one side of the patch.
+            if (squared(free) == 1) free = free_side(xy = xy - free * (width / 4), width / 2);
+            if (squared(free)) break;
             known = width;
         }
         return known;
     }
 
 private:
+    // Zero if the four lines at this distance are blocked; a unit vector if just one is not.
+    Vec2 free_side(Vec2 xy, double distance) {
+        constexpr Vec2 SIDES[] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}}, SEVERAL = {1, 1};
+        Vec2 found = {};
+        for (const Vec2 side : SIDES) {
+            if (is_blocked(xy + side * distance)) continue;
+            if (squared(found)) return SEVERAL;
+            found = side;
+        }
+        return found;
+    }
+
     // False if the line misses the part. An open shell is a sheet wherever the line crosses it.
     bool find(int part, Vec2 xy, Stretches& found) {
         const Vec3 start = slide.axes[0] * xy.x + slide.axes[1] * xy.y;

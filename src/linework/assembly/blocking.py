@@ -14,8 +14,8 @@ from linework.assembly.forms import PARALLEL
 from linework.assembly.solids import Solids
 from linework.geometry.vectors import cross, length, unit
 
-# How hard a slide is. Up to SNUG, parts catch by no more than the play that designers leave, and
-# give; up to SCREWED, by no more than a thread. In between, it rises with the width of the catch.
+# How hard a slide is. Up to SNUG, parts catch by a few times the meshes' errors, as real models do
+# by mistake; up to SCREWED, by no more than a thread. In between, it rises with the catch's width.
 FREE, SNUG, SCREWED, BLOCKED = 0.0, 1.0, 2.0, math.inf
 
 Way = int  # a row of `Blocking.ways`. Its opposite is `way ^ 1`.
@@ -40,7 +40,7 @@ class Blocking:
     def is_axis(self, part: int, way: Way) -> bool:
         solids = self._solids
         along = abs(solids.frames[part, 0] @ self.ways[way])
-        return bool(solids.is_round[part] and along > math.cos(100 * PARALLEL))
+        return bool(solids.is_round[part] and along > math.cos(10 * PARALLEL))
 
     def blockers(
         self, parts: Collection[int], way: Way, others: Set[int]
@@ -87,7 +87,8 @@ class Blocking:
 
     def _may_screw(self, a: int, b: int, way: Way) -> bool:
         contact = self._contacts.of[a].get(b)
-        return bool(contact and contact.wraps and (self.is_axis(a, way) or self.is_axis(b, way)))
+        is_round = self.is_axis(a, way) or self.is_axis(b, way)
+        return bool(is_round and contact and not contact.is_flat)
 
     def _slide(self, pairs: Sequence[tuple[int, int]], way: Way, *, area: bool = False) -> None:
         if not pairs:
@@ -96,7 +97,7 @@ class Blocking:
         least = 2 * (solids.error[a] + solids.error[b])
         girths = [(high - low)[own, :2].min(axis=1) for own in (a, b)]
         may_screw = [self._may_screw(one, other, way) for one, other in pairs]
-        snug = least + np.minimum(self._contacts.play[a], self._contacts.play[b])
+        snug = 2.5 * least
         enough = np.maximum(THREAD_DEPTH * np.minimum(*girths) * may_screw, snug)
         window = np.stack([np.maximum(low[a], low[b]), np.minimum(high[a], high[b])], axis=1)
         slides = solids.records(

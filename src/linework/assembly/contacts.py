@@ -26,6 +26,10 @@ class Contact(NamedTuple):
     pressure: Floats  # on the first part: the sum of the normals that point into it, by area
 
     @property
+    def is_flat(self) -> bool:
+        return bool(length(self.pressure) >= 0.9 * self.area)
+
+    @property
     def wraps(self) -> bool:
         """Whether one holds the other from several sides, so that the normals mostly cancel."""
         return bool(length(self.pressure) < self.area / 2)
@@ -36,8 +40,7 @@ class Contacts:
 
     def __init__(self, solids: Solids) -> None:
         self.of: list[dict[int, Contact]] = [{} for _ in range(len(solids))]
-        self.play: Floats = np.minimum(PLAY * solids.size, MOST_PLAY * solids.diagonal)
-        a, b, area, point, pressure = _touching(solids, self.play)
+        a, b, area, point, pressure = _touching(solids)
         for row, pair in enumerate(zip(a.tolist(), b.tolist(), strict=True)):
             self._add(*pair, Contact(float(area[row]), point[row], pressure[row]))
         self._link_loose_parts(solids, *components(len(solids), a, b))
@@ -78,7 +81,8 @@ class Contacts:
             is_linked[cluster] = True
 
 
-def _touching(solids: Solids, play: Floats) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+def _touching(solids: Solids) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+    play = np.minimum(PLAY * solids.size, MOST_PLAY * solids.diagonal)
     reach = (play + 2 * solids.error)[:, None]
     boxes = np.stack([solids.corners.min(axis=1) - reach, solids.corners.max(axis=1) + reach])
     a, b = BoxTree(boxes.transpose(0, 2, 1)).overlaps(boxes.transpose(0, 2, 1))

@@ -20,7 +20,7 @@ from linework.geometry.vectors import (
     unit,
 )
 
-PARALLEL = 1e-4  # radians; a mesh in 32-bit floats gives a small face's normal no better
+PARALLEL = 1e-3  # radians; a mesh in 32-bit floats gives the axis of a small part no better
 SAG = 0.004  # of a part's diagonal: the sag of a circle that large, in steps of 0.25 rad
 LEAST_ERROR = 1e-4  # of its diagonal: what exporters' rounding may leave between two parts
 SMOOTH_FOLD = np.radians(46)  # between the facets of a cylinder, which has at least eight
@@ -74,8 +74,7 @@ class Form:
     def directions(self) -> Floats:
         """The axes and the flat faces' normals that have the most area, without their signs."""
         found = [_directions_of(mesh, matrix) for mesh, matrix in self._pieces]
-        ways, weights = (np.concatenate(own) for own in zip(*found, strict=True))
-        return _heaviest(ways, weights)
+        return _heaviest(*(np.concatenate(own) for own in zip(*found, strict=True)))
 
     @cached_property
     def frame(self) -> Floats:
@@ -117,7 +116,7 @@ def _across(axis: Floats) -> Floats:
 
 
 def _directions_of(mesh: Tessellation, matrix: Floats) -> tuple[Floats, Floats]:
-    """One or more for each triangle, each with the area that speaks for it."""
+    """One or more for each triangle, with its area. The longer a vector, the more exact it is."""
     vectors = area_vectors(transform(matrix, mesh.points), mesh.triangles)
     areas, normals = length(vectors), unit(vectors)
     if mesh.normals is not None:
@@ -131,24 +130,25 @@ def _directions_of(mesh: Tessellation, matrix: Floats) -> tuple[Floats, Floats]:
     side = np.flatnonzero(twin > np.arange(len(twin)))
     a, b = side // 3, twin[side] // 3
     folds = cross(normals[a], normals[b])
-    is_fold = (length(folds) > PARALLEL) & (dot(normals[a], normals[b]) > np.cos(SMOOTH_FOLD))
-    ways = np.concatenate([normals, unit(folds[is_fold])])
+    is_fold = (length(folds) > 10 * PARALLEL) & (dot(normals[a], normals[b]) > np.cos(SMOOTH_FOLD))
+    ways = np.concatenate([normals, folds[is_fold]])
     return ways, np.concatenate([areas, (areas[a] + areas[b])[is_fold]])
 
 
-def _heaviest(ways: Floats, weights: Floats) -> Floats:
-    """Each is the exact direction of its heaviest triangle."""
-    ways, weights = ways[weights > 0], weights[weights > 0]
-    if not len(ways):
+def _heaviest(vectors: Floats, weights: Floats) -> Floats:
+    """Each is the most exact of those that are nearly parallel."""
+    vectors, weights = vectors[weights > 0], weights[weights > 0]
+    if not len(vectors):
         return np.empty((0, 3))
-    ways = ways * np.where(ways @ _AROUND[50] < 0, -1, 1)[:, None]  # any slanted direction will do
-    cells = np.rint(ways / (10 * PARALLEL)).astype(np.int64) @ [1, 1 << 16, 1 << 32]
+    slanted = _AROUND[50]  # no part has a direction square to it
+    ways = unit(vectors) * np.where(vectors @ slanted < 0, -1, 1)[:, None]
+    cells = np.rint(ways / PARALLEL).astype(np.int64) @ [1, 1 << 16, 1 << 32]
     order = np.argsort(cells, kind="stable")
     start = starts(np.unique(cells, return_counts=True)[1])
     totals = np.add.reduceat(weights[order], start[:-1])
-    best = ways[order[first_largest(weights[order], start)]]
+    best = ways[order[first_largest((weights * dot(vectors, vectors))[order], start)]]
     found: list[Floats] = []
     for way in best[np.argsort(-totals, kind="stable")[: 4 * MOST_DIRECTIONS]]:
-        if all(length(cross(way, other)) > 100 * PARALLEL for other in found):
+        if all(length(cross(way, other)) > 10 * PARALLEL for other in found):
             found.append(way)
     return np.array(found[:MOST_DIRECTIONS]) + 0.0

@@ -15,6 +15,8 @@ from linework.assembly.ways import Choices, Ways
 
 Unit = frozenset[int]  # parts that move as one
 
+WIDEST_NUT = 3.0  # across its corners, in diameters of its rod; a square one has 2.4
+
 
 class Exit(NamedTuple):
     unit: Unit
@@ -46,10 +48,15 @@ class Mechanics:
         return max(sorted(unit), key=lambda part: self.bulk([part]))
 
     def is_fastener(self, unit: Unit) -> bool:
-        """Something round, or a smaller thing that sits on it, as a square nut does."""
+        """Something round, or a small thing that sits on it, as a square nut does."""
         (part, *more), solids = unit, self.solids
         rods = (other for other, contact in self.contacts.of[part].items() if contact.wraps)
-        is_nut = any(solids.is_round[rod] and solids.size[rod] > solids.size[part] for rod in rods)
+        diameters = (
+            solids.sides[rod, 1]
+            for rod in rods
+            if solids.is_round[rod] and solids.size[rod] > solids.size[part]
+        )
+        is_nut = solids.size[part] < WIDEST_NUT * max(diameters, default=0)
         return not more and bool(solids.is_round[part] or is_nut)
 
     def easiest(self, choices: Mapping[Unit, Choices], present: Set[int]) -> Exit:

@@ -9,7 +9,7 @@ the distances at which it overlaps another are then one interval.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence, Set
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +73,8 @@ class Spacer:
                 least = max(self._least(move, starts[move], placed) for move in abreast)
                 taken = [self._overlaps(move, starts[move], standing) for move in abreast]
                 distance = _first_free(np.concatenate(taken), least)
+                if len(abreast) == 1:
+                    distance = self._in_line(left[0], starts[left[0]], standing) or distance
                 self._place(abreast, [starts[move] for move in abreast], distance)
                 standing.update(*(move.group.parts for move in abreast))
                 left = [move for move in left if move not in abreast]
@@ -92,16 +94,41 @@ class Spacer:
             self.offsets[list(move.group.parts)] += self._origin(start) + self.shifts[move].vector
 
     def _start(self, move: Move, placed: Set[int]) -> Shift:
-        """It stays in line with what it touched most, and rides on the foremost such part."""
+        """In line with the rod that it was on, or what it touched most; on the foremost such."""
         touches = self._mechanics.contacts.between(move.group.parts, placed)
         if move.pull or not touches:
             return Shift(np.zeros(3), None, None)
         way, hosts = self._way(move), np.array(sorted({b for _, b, _ in touches}))
-        main = max(touches, key=lambda touch: touch[2].area)[1]
+        is_axis = self._mechanics.blocking.is_axis
+        _, main = max(((c.wraps and is_axis(b, move.way), c.area), b) for _, b, c in touches)
         aside = length(cross(self.offsets[hosts] - self.offsets[main], way))
         hosts = hosts[aside <= SAME_LINE * self._solids.diagonal]
         ahead = (self.offsets[hosts] @ way / self._solids.diagonal).round(9)
         return Shift(np.zeros(3), int(hosts[ahead.argmax()]), int(hosts[ahead.argmin()]))
+
+    def _in_line(self, move: Move, start: Shift, standing: Set[int]) -> float | None:
+        """The distance that keeps its holes in line with those of a part that has gone already."""
+        if move.pull:
+            return None
+        way, slack = self._way(move), SAME_LINE * self._solids.diagonal
+        taken = self._overlaps(move, start, standing, in_space_only=True)
+        for other in sorted(self._pinned_to(move) & standing):
+            apart = self.offsets[other] - self._origin(start)
+            distance = float(apart @ way)
+            is_free = distance > slack and _first_free(taken, distance) == distance
+            if is_free and length(cross(apart, way)) <= slack:
+                return distance
+        return None
+
+    def _pinned_to(self, move: Move) -> set[int]:
+        """The other parts that a rod across its way goes through."""
+        mechanics, every = self._mechanics, set(range(len(self._solids)))
+        rods = mechanics.contacts.wrapped(move.group.parts, every - move.group.parts)
+        is_across = (
+            self._solids.is_round[rod] and not mechanics.blocking.is_axis(rod, move.way)
+            for rod in rods
+        )
+        return set(mechanics.contacts.wrapped(compress(rods, is_across), every))
 
     def _abreast(self, moves: Sequence[Move], starts: dict[Move, Shift]) -> list[Move]:
         """The first, and those that can go the same way and as far without getting in its way."""

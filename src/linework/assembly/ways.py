@@ -35,6 +35,8 @@ class Ways:
         self._solids, self._contacts, self._blocking = solids, contacts, blocking
         self._of_part = cache(self._find_of_part)
         self._samples = cache(solids.samples)
+        for part in np.argsort(-solids.bulk, kind="stable").tolist():
+            self._of_part(part)  # a large part's directions are the more exact, so they come first
 
     def of(
         self, parts: Collection[int], others: Set[int], fasteners: Sequence[Way] = ()
@@ -52,7 +54,9 @@ class Ways:
         merit = directions @ pressure / (sum(contact.area for *_, contact in touches) or 1)
         merit += [ALONG_FASTENERS * bool({way, way ^ 1} & {*fasteners}) for way in ways]
         merit += [ALONG_OWN_AXIS * self._blocking.is_axis(main, way) for way in ways]
-        merit += SQUARE * (np.abs(directions @ solids.frames[main].T).max(axis=1) > 1 - PARALLEL)
+        merit += SQUARE * (
+            np.abs(directions @ solids.frames[main].T).max(axis=1) > np.cos(10 * PARALLEL)
+        )
         if touches:
             merit += NEARER_END * self._nearness_of_end(main, touches[0][1], directions)
             away = solids.center[main] - solids.center[touches[0][1]]

@@ -10,8 +10,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from linework.assembly.bill import TIMES
 from linework.assembly.dismantler import Dismantler
 from linework.assembly.pulls import parse_pulls
@@ -109,9 +107,7 @@ class Manual:
     def tables(self) -> list[StepTable]:
         """With all that was chosen, as a scene file has them."""
         return [
-            deepcopy(step.table)
-            | {"text": self.text(step)}
-            | {"from": step.table.get("from") or np.round(shot.toward_eye, 3).tolist()}
+            deepcopy(step.table) | {"text": self.text(step)} | {"from": shot.toward_eye.tolist()}
             for step, shot in zip(self.steps, self.shots, strict=True)
         ]
 

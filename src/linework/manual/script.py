@@ -42,7 +42,9 @@ KEYS: dict[str, Callable[[Any, str], Any]] = {
     "parts": _parts,
     "group": text,
     "text": text,
-    "from": values.heading,
+    "from": lambda value, what: (values.heading if isinstance(value, str) else values.direction)(
+        value, what
+    ),
     "up": values.heading,
     "direction": values.heading,
     "distance": lambda value, what: parse_pull("", {"distance": value}, "the step").distance,

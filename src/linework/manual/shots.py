@@ -34,7 +34,7 @@ ANY_TURN, QUARTER_TURN = 0.25, 0.2
 
 
 class Shot(NamedTuple):
-    toward_eye: Floats
+    toward_eye: Floats  # of any length, as it is written
     up: Floats | None
     offsets: Floats  # (n, 3) of each of the step's fittings
     seen: Floats  # (n,) the share of each that nothing hides
@@ -43,7 +43,7 @@ class Shot(NamedTuple):
 def upright(solids: Solids) -> Floats:
     """The world's axes; but if the bulkiest part lies askew to them all, its own nearest ones."""
     frame = solids.frames[solids.bulk.argmax()]
-    if np.abs(frame).max() > 1 - PARALLEL:
+    if np.abs(frame).max() > np.cos(PARALLEL):
         return np.eye(3)
     z, *others = sorted(frame, key=lambda axis: -abs(axis[2]))
     x = max(others, key=lambda axis: abs(axis[0]))
@@ -88,7 +88,8 @@ def _cheapest(choices: Sequence[tuple[list[Shot], Floats]], usual: Floats) -> li
 def _choices(mechanics: Mechanics, step: Step, axes: Floats) -> tuple[list[Shot], Floats]:
     """For each camera, the step's best shot and its cost."""
     given = step.table.get("from")
-    eyes = unit(cameras(axes) if given is None else np.array([given]))
+    written = cameras(axes) if given is None else np.array([given])
+    eyes = unit(written)
     poses = np.array([_offsets(mechanics, step, gaps) for gaps in (None, *GAPS)])
     shown, alone = _areas(mechanics, step, poses, eyes)  # (pose, camera, fitting)
     seen = shown[1:] / alone[1:].clip(np.finfo(float).tiny)
@@ -113,7 +114,7 @@ def _choices(mechanics: Mechanics, step: Step, axes: Floats) -> tuple[list[Shot]
 
     shots = [
         Shot(eye, up(eye), poses[1 + own], seen[own, n])
-        for n, (eye, own) in enumerate(zip(eyes, best, strict=True))
+        for n, (eye, own) in enumerate(zip(written, best, strict=True))
     ]
     return shots, costs
 

@@ -28,6 +28,7 @@ class Picture(NamedTuple):
     heading: str
     caption: str
     command: str
+    step: int | None = None  # of a manual
 
 
 PICTURES = [
@@ -80,6 +81,20 @@ PICTURES = [
         "The views, the section and the dimensions are chosen by [`--auto`](sheets.md).",
         "sheet scenes/housing.step --auto --material 6082 --general 'ISO 2768-m' --size 1600",
     ),
+    Picture(
+        "exploded",
+        "An exploded view",
+        "[`--disassemble`](assemblies.md) finds each part's way out. The numbers are those of "
+        "`linework parts`.",
+        "draw scenes/gearbox.toml --disassemble --trails --balloons --facets --width 0.4 --size 1400",
+    ),
+    Picture(
+        "manual",
+        "A page of a manual",
+        "The steps, their order and their cameras are [worked out](assemblies.md#manuals) too.",
+        "manual scenes/gearbox.toml --title Gearbox --size 1400",
+        step=10,
+    ),
 ]
 # The README's picture is these, side by side.
 HERO = [
@@ -97,12 +112,12 @@ TUTORIAL = {
 }
 
 
-def draw(command: str) -> Image.Image:
+def draw(command: str, step: int | None = None) -> Image.Image:
     with TemporaryDirectory() as folder, chdir(ROOT):
-        path = Path(folder, "picture.png")
+        path = Path(folder, "{step}.png" if step else "picture.png")
         if linework([*shlex.split(command), "-o", str(path)]):
             raise SystemExit(f"failed: linework {command}")
-        with Image.open(path) as picture:
+        with Image.open(path.with_stem(str(step)) if step else path) as picture:
             return picture.convert("RGB")
 
 
@@ -124,8 +139,9 @@ def page() -> str:
         "`python tools/gallery.py` makes this page from `scenes/`. "
         "[export.md](export.md) explains the options.",
     ]
-    for name, heading, caption, command in PICTURES:
-        example = f"```sh\nlinework {command} -o {name}.png\n```"
+    for name, heading, caption, command, step in PICTURES:
+        output = f"'{name}-{{step}}.png'" if step else f"{name}.png"
+        example = f"```sh\nlinework {command} -o {output}\n```"
         paragraphs += [f"## {heading}", caption, example, f"![{heading}](images/{name}.png)"]
     return "\n\n".join(paragraphs) + "\n"
 
@@ -134,7 +150,7 @@ def main(docs: Path) -> None:
     images = docs / "images"
     images.mkdir(parents=True, exist_ok=True)
     for picture in PICTURES:
-        save(draw(picture.command), images / f"{picture.name}.png")
+        save(draw(picture.command, picture.step), images / f"{picture.name}.png")
     for name, command in TUTORIAL.items():
         save(draw(command), images / f"{name}.png")
     save(side_by_side([draw(command) for command in HERO]), images / "hero.png")

@@ -1,5 +1,7 @@
 """Which way parts come out, in what order, and how far."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from assemblies import (
@@ -122,6 +124,14 @@ def test_a_pressed_gear_slides_off_away_from_the_shoulder():
     shaft = brep.revolve([(0, 0), (30, 0), (30, 5), (6, 5), (6, 70), (5, 70), (5, 90), (0, 90)])
     by = offsets(lw.Scene([body("shaft", shaft), body("gear", ring(4.9, 12, 8), (0, 0, 70))]))
     assert by["gear"][2] > 20 and aside(by["gear"], Z) < 1e-9
+
+
+def test_a_gear_comes_off_its_shaft_and_is_not_left_hanging_on_the_teeth_of_another():
+    names = "output shaft", " wheel", "input shaft", "pinion"
+    gearbox = Path(__file__).parents[2] / "scenes" / "gearbox.toml"
+    steps = [step["text"] for step in lw.Manual(gearbox).steps]
+    first = {name: min(n for n, own in enumerate(steps) if name in own) for name in names}
+    assert first["output shaft"] < first[" wheel"] and first["input shaft"] < first["pinion"]
 
 
 def test_a_narrow_lip_keeps_a_wide_panel_from_lifting():

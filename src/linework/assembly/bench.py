@@ -51,6 +51,7 @@ class Bench:
 
         self._gone: dict[int, Way] = {}
         self._is_fastener, self._bulk = cache(mechanics.is_fastener), cache(mechanics.bulk)
+        self._axial = cache(self._find_axial)
         self._choices: dict[Unit, Choices] = {}
         self._blocker: dict[tuple[Unit, Way], tuple[int, float]] = {}  # the last one found
 
@@ -140,15 +141,23 @@ class Bench:
             self._choices[unit] = self._mechanics.ways.of(unit, rest, fasteners)
         return self._choices[unit]
 
-    def _ways(self, unit: Unit, is_natural: bool) -> Sequence[Way]:
-        """For a fastener, only those along its axis are, and it has no others."""
-        natural, other = self._choices_of(unit)
+    def _ways(self, unit: Unit) -> Choices:
+        """A fastener has only those along its axis, which are all natural."""
+        choices = self._choices_of(unit)
         if unit in self._pulls or not self._is_fastener(unit):
-            return natural if is_natural else other
-        (part,) = unit
-        rods = [part] if self._mechanics.solids.is_round[part] else self._contacts.of[part]
-        ways = (*natural, *other) if is_natural else ()
-        return [way for way in ways if any(self._blocking.is_axis(rod, way) for rod in rods)]
+            return choices
+        axial = self._axial(unit)
+        return Choices([way for way in (*choices.natural, *choices.other) if way in axial], ())
+
+    def _find_axial(self, unit: Unit) -> set[Way]:
+        (part,), solids = unit, self._mechanics.solids
+        rods = (
+            [part]
+            if solids.is_round[part]
+            else self._contacts.wrapped(unit, set(range(len(solids))))
+        )
+        ways = (self._blocking.way(solids.frames[rod, 0]) for rod in rods if solids.is_round[rod])
+        return {way ^ side for way in ways for side in (0, 1)}
 
     def _goes(self, unit: Unit, way: Way, most: float) -> bool:
         """Whether it catches on nothing by more than this."""
@@ -168,7 +177,8 @@ class Bench:
         for level, (is_natural, effort) in product(levels, _EFFORTS):
             for unit in filter(self._may_move, level):
                 most = effort if self._is_fastener(unit) else min(effort, SNUG)
-                ways = [way for way in self._ways(unit, is_natural) if self._goes(unit, way, most)]
+                ways = self._ways(unit).natural if is_natural else self._ways(unit).other
+                ways = [way for way in ways if self._goes(unit, way, most)]
                 if ways and may_go(unit):
                     return self._mechanics.easiest({unit: Choices(ways, ())}, self.present)
         return None

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linework.arrays import Floats, Ints, components, groups
+from linework.arrays import Bools, Floats, Ints, components, groups
+from linework.assembly.forms import PARALLEL
 from linework.assembly.solids import Solids
 from linework.geometry.box_tree import BoxTree
-from linework.geometry.vectors import length
+from linework.geometry.vectors import cross, length
 
 # Designers leave play between parts that fit: up to this share of the smaller one's size, and of
 # the whole assembly's.
@@ -81,12 +82,21 @@ class Contacts:
             is_linked[cluster] = True
 
 
+def _are_side_by_side(solids: Solids, a: Ints, b: Ints) -> Bools:
+    """Gears and rollers do not hold each other up, however they touch."""
+    axis, radius = solids.frames[:, 0], solids.sides[:, 1] / 2
+    is_parallel = length(cross(axis[a], axis[b])) < PARALLEL
+    aside = length(cross(solids.center[a] - solids.center[b], axis[a]))
+    is_outside = aside > np.maximum(radius[a], radius[b])
+    return np.asarray(solids.is_round[a] & solids.is_round[b] & is_parallel & is_outside)
+
+
 def _touching(solids: Solids) -> tuple[Ints, Ints, Floats, Floats, Floats]:
     play = np.minimum(PLAY * solids.size, MOST_PLAY * solids.diagonal)
     reach = (play + 2 * solids.error)[:, None]
     boxes = np.stack([solids.corners.min(axis=1) - reach, solids.corners.max(axis=1) + reach])
     a, b = BoxTree(boxes.transpose(0, 2, 1)).overlaps(boxes.transpose(0, 2, 1))
-    a, b = a[a < b], b[a < b]
+    a, b = np.compress((a < b) & ~_are_side_by_side(solids, a, b), [a, b], axis=1)
     gap = np.minimum(play[a], play[b]) + solids.error[a] + solids.error[b]
     girth = solids.sides.min(axis=1)
     depth = np.maximum(THREAD_DEPTH * np.minimum(girth[a], girth[b]), gap)

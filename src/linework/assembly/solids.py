@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from linework.arrays import Floats, Ints, starts
+from linework.arrays import Bools, Floats, Ints, starts
 from linework.assembly.forms import Form
 from linework.assembly.parts import Part
 from linework.compute.host_only import HostKernels
@@ -53,9 +53,9 @@ class Solids:
         return np.asarray(self._of_forms([own.frame for own in self.forms]) @ self._turns)
 
     @cached_property
-    def is_round(self) -> Any:
+    def is_round(self) -> Bools:
         """If so, the first row of its frame is its axis."""
-        return self._of_forms([own.axis is not None for own in self.forms])
+        return np.asarray(self._of_forms([own.axis is not None for own in self.forms]))
 
     @cached_property
     def sides(self) -> Floats:

@@ -9,6 +9,7 @@ the distances at which it overlaps another are then one interval.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence, Set
+from functools import lru_cache
 from itertools import compress, product
 from typing import NamedTuple
 
@@ -53,6 +54,7 @@ class Spacer:
         widths = (self._high - self._low)[:, :PAGE_AXES]
         self._shown = widths.min(axis=1) * widths.max(axis=1)
         self._gap = np.clip(GAP * solids.size, *np.multiply(GAP_RANGE, solids.diagonal))
+        self._along = lru_cache(8)(self._find_along)
         self.offsets = np.zeros((len(solids), 3))
         self.shifts: dict[Move, Shift] = {}
 
@@ -132,22 +134,20 @@ class Spacer:
 
     def _abreast(self, moves: Sequence[Move], starts: dict[Move, Shift]) -> list[Move]:
         """The first, and those that can go the same way and as far without getting in its way."""
-        found = [moves[0]]
-        for move in (own for own in moves[1:] if own.way == moves[0].way):
-            if not any(self._clash(move, starts[move], other, starts[other]) for other in found):
+        found, highs, origins = [], np.empty((0, len(self._axes))), np.empty((0, 3))
+        for move in (own for own in moves if own.way == moves[0].way):
+            parts, origin = list(move.group.parts), self._origin(starts[move])
+            shifts = (self.offsets[parts] + origin) @ self._axes.T
+            depth = highs - (self._low[parts] + shifts)[:, None]  # of each overlap, along each axis
+            widths = (self._high[parts] - self._low[parts])[:, None, :PAGE_AXES]
+            is_covered = (depth[..., :PAGE_AXES] > (1 - MOST_COVERED) * widths).all(axis=2)
+            # Lone parts that have come the same way are as clear of each other as they were.
+            may_meet = (origins != origin).any(axis=1) | (len(parts) > 1)
+            if not (is_covered | (may_meet & (depth > 0).all(axis=2))).any():
                 found.append(move)
+                highs = np.vstack([highs, self._high[parts] + shifts])
+                origins = np.vstack([origins, np.tile(origin, (len(parts), 1))])
         return found
-
-    def _clash(self, one: Move, start: Shift, other: Move, other_start: Shift) -> bool:
-        a, b = list(one.group.parts), list(other.group.parts)
-        apart = self._origin(start) - self._origin(other_start)
-        low = self._low[a] + (self.offsets[a] + apart) @ self._axes.T
-        high = self._high[b] + self.offsets[b] @ self._axes.T
-        depth = high[None] - low[:, None]  # how far they overlap along each axis
-        widths = (self._high - self._low)[a, None, :PAGE_AXES]
-        covers = (depth[..., :PAGE_AXES] > (1 - MOST_COVERED) * widths).all(axis=2).any()
-        has_moved = length(apart) > 0 or len(a) > 1
-        return bool(covers or (has_moved and (depth > 0).all(axis=2).any()))
 
     def _least(self, move: Move, start: Shift, placed: Set[int]) -> float:
         """Past all that it touched."""
@@ -161,11 +161,8 @@ class Spacer:
     ) -> Floats:
         """(n, 2) the intervals of distance at which it would be in the way of another part."""
         way, a, b = self._way(move), sorted(move.group.parts), sorted(others)
-        beside = unit(cross(way, self._eye))
-        further = np.array([way, -way, beside, -beside])
-        axes = np.vstack([self._axes, further])
-        low = np.hstack([self._low[a], self._reach(further, a)[0]])
-        high = np.hstack([self._high[b], self._reach(further, b)[1]])
+        axes, low, high = self._along(tuple(way))
+        low, high = low[a], high[b]
         low += (self.offsets[a] + self._origin(start)) @ axes.T
         high += self.offsets[b] @ axes.T
         gap = np.minimum.outer(self._gap[a], self._gap[b])[..., None]
@@ -186,8 +183,19 @@ class Spacer:
         is_met = (first < last) & ~(counts & (rate == 0) & (depth <= 0)).any(axis=2)
         return np.column_stack([first[is_met], last[is_met]])
 
-    def _reach(self, axes: Floats, parts: Sequence[int] | slice = slice(None)) -> Floats:
-        along = self._solids.extremes[parts] @ axes.T
+    def _find_along(self, way: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
+        """The axes, with a way and the one beside it on the page, and each part's reach."""
+        beside = unit(cross(np.array(way), self._eye))
+        further = np.vstack([way, beside, np.negative(way), -beside])
+        low, high = self._reach(further)
+        return (
+            np.vstack([self._axes, further]),
+            np.hstack([self._low, low]),
+            np.hstack([self._high, high]),
+        )
+
+    def _reach(self, axes: Floats) -> Floats:
+        along = self._solids.extremes @ axes.T
         return np.stack([along.min(axis=1), along.max(axis=1)])
 
 

@@ -17,7 +17,7 @@ MOST_HOLES = 4  # trails of one part
 def anchors(mechanics: Mechanics, unit: Unit, way: Way, hosts: Set[int]) -> Floats:
     """(n, 3) the points of a unit, as assembled, from which its trails start.
 
-    They lie on its own axis, or on the axes of the pins and screws that join it to its hosts, or
+    They lie at its tip if it is round, or on the axes of the pins and screws that join it to its hosts, or
     else where it meets them.
     """
     solids, contacts, is_axis = mechanics.solids, mechanics.contacts, mechanics.blocking.is_axis
@@ -25,7 +25,8 @@ def anchors(mechanics: Mechanics, unit: Unit, way: Way, hosts: Set[int]) -> Floa
     main = mechanics.main(unit)
     own, _, contact = max(touches, key=lambda touch: touch[2].area, default=(main, 0, None))
     if is_axis(own, way):
-        return np.asarray(solids.center[[own]])
+        tip = solids.center[own] - solids.sides[own, 0] / 2 * mechanics.blocking.ways[way]
+        return np.asarray(tip[None])
     direction, found = mechanics.blocking.ways[way], []
     point = solids.center[own] if contact is None else contact.point
     for other in sorted({other for part in unit for other in contacts.of[part]} - unit):

@@ -86,7 +86,8 @@ PICTURES = [
         "An exploded view",
         "[`--disassemble`](assemblies.md) finds each part's way out. The numbers are those of "
         "`linework parts`.",
-        "draw scenes/gearbox.toml --disassemble --trails --balloons --facets --width 0.4 --size 1400",
+        "draw scenes/gearbox.toml --disassemble --trails --balloons --facets --width 0.4 "
+        "--size 1400",
     ),
     Picture(
         "manual",

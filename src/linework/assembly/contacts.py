@@ -19,6 +19,8 @@ PLAY, MOST_PLAY = 0.02, 0.003
 # Of the lesser diameter of a screw and its hole. No standard thread is deeper, nor are the knurls
 # of an insert, and the head of any screw overhangs by more.
 THREAD_DEPTH = 0.13
+# A contact's pressure over its area is 1 if it is flat, 0.64 in half a bore, and 0 in a whole one.
+WRAPPING, FLAT = 0.5, 0.9
 
 
 class Contact(NamedTuple):
@@ -28,12 +30,12 @@ class Contact(NamedTuple):
 
     @property
     def is_flat(self) -> bool:
-        return bool(length(self.pressure) >= 0.9 * self.area)
+        return bool(length(self.pressure) >= FLAT * self.area)
 
     @property
     def wraps(self) -> bool:
         """Whether one holds the other from several sides, so that the normals mostly cancel."""
-        return bool(length(self.pressure) < self.area / 2)
+        return bool(length(self.pressure) < WRAPPING * self.area)
 
 
 class Contacts:
@@ -41,7 +43,10 @@ class Contacts:
 
     def __init__(self, solids: Solids) -> None:
         self.of: list[dict[int, Contact]] = [{} for _ in range(len(solids))]
-        a, b, area, point, pressure = _touching(solids)
+        a, b, area, point, pressure = touching = _touching(solids)
+        wraps = length(pressure) < WRAPPING * area
+        holds = ~_are_gears(solids, a, b, wraps)
+        a, b, area, point, pressure = (own[holds] for own in touching)
         for row, pair in enumerate(zip(a.tolist(), b.tolist(), strict=True)):
             self._add(*pair, Contact(float(area[row]), point[row], pressure[row]))
         self._link_loose_parts(solids, *components(len(solids), a, b))
@@ -82,13 +87,17 @@ class Contacts:
             is_linked[cluster] = True
 
 
-def _are_side_by_side(solids: Solids, a: Ints, b: Ints) -> Bools:
-    """Gears and rollers do not hold each other up, however they touch."""
+def _are_gears(solids: Solids, a: Ints, b: Ints, wraps: Bools) -> Bools:
+    """Two wheels side by side, each on its shaft, do not hold each other up."""
     axis, radius = solids.frames[:, 0], solids.sides[:, 1] / 2
     is_parallel = length(cross(axis[a], axis[b])) < PARALLEL
     aside = length(cross(solids.center[a] - solids.center[b], axis[a]))
     is_outside = aside > np.maximum(radius[a], radius[b])
-    return np.asarray(solids.is_round[a] & solids.is_round[b] & is_parallel & is_outside)
+    is_beside = is_parallel & is_outside
+    is_wheel = solids.is_round & np.isin(
+        np.arange(len(solids)), np.compress(wraps & ~is_beside, [a, b], 1)
+    )
+    return np.asarray(is_wheel[a] & is_wheel[b] & is_beside)
 
 
 def _touching(solids: Solids) -> tuple[Ints, Ints, Floats, Floats, Floats]:
@@ -96,7 +105,7 @@ def _touching(solids: Solids) -> tuple[Ints, Ints, Floats, Floats, Floats]:
     reach = (play + 2 * solids.error)[:, None]
     boxes = np.stack([solids.corners.min(axis=1) - reach, solids.corners.max(axis=1) + reach])
     a, b = BoxTree(boxes.transpose(0, 2, 1)).overlaps(boxes.transpose(0, 2, 1))
-    a, b = np.compress((a < b) & ~_are_side_by_side(solids, a, b), [a, b], axis=1)
+    a, b = a[a < b], b[a < b]
     gap = np.minimum(play[a], play[b]) + solids.error[a] + solids.error[b]
     girth = solids.sides.min(axis=1)
     depth = np.maximum(THREAD_DEPTH * np.minimum(girth[a], girth[b]), gap)

@@ -50,11 +50,12 @@ class Planner:
     def __init__(self, mechanics: Mechanics, paths: Sequence[Path]) -> None:
         self._mechanics, self._paths = mechanics, paths
         self._every: Unit = frozenset(range(len(paths)))
-        # The sub-assemblies that hands do not open, such as ball bearings: most parts are stuck.
+        # The sub-assemblies that hands do not open: most parts are stuck, or any in a bearing.
         self.locked: list[Unit] = []
         self._sub_assemblies = _sub_assemblies(mechanics.contacts, paths, self._every)
         for unit in sorted(self._sub_assemblies, key=len):
-            if 2 * len(self._take_apart(unit, {}).forced) >= len(unit) > 2:
+            forced, is_round = len(self._take_apart(unit, {}).forced), mechanics.solids.is_round
+            if len(unit) > 2 and forced >= (1 if is_round[list(unit)].all() else len(unit) / 2):
                 self.locked = [*(own for own in self.locked if not own & unit), unit]
 
     def plan(self, pulls: Mapping[Unit, Pull]) -> Group:
@@ -77,7 +78,7 @@ class Planner:
     ) -> Group:
         """What is `sealed` is opened only when it is out."""
         pulled = frozenset().union(*pulls)
-        rigid = [*pulls, *(own - pulled for own in self.locked if pulled & own < own <= parts)]
+        rigid = [*pulls, *(own for own in self.locked if own <= parts and not own & pulled)]
         pieces = [*rigid, *(own for own in sealed if own < parts)]
         inner = _sub_assemblies(self._mechanics.contacts, self._paths, parts)
         bench, moves = Bench(self._mechanics, parts, inner, pieces, pulls), []

@@ -115,7 +115,7 @@ struct Glance {
 KERNEL(1)
 void glance_at_parts(int row, Solids solids, Span<const Glance> glances, Span<const int> present,
                      Span<const int> team, Span<const Vec3> offsets, Span<Vec2> areas) {
-    constexpr int SAMPLES = 128;  // half face the eye, and tell a share to within a tenth
+    constexpr int SAMPLES = 128;  // the half that face the eye tell a share to within a tenth
     const Glance glance = glances[row];
     const int own = glance.part;
     const Vec3 way = glance.toward_eye, *offset = &offsets[i64(glance.pose) * present.size];
@@ -144,8 +144,8 @@ void glance_at_parts(int row, Solids solids, Span<const Glance> glances, Span<co
     Vec2 sum = {};
     for (int n = 0; n < min(form.sample_count, SAMPLES); n++) {
         const Sample sample = solids.sample(present[own], n);
-        const double area = sample.area * form.sample_count * dot(sample.normal, way);
-        if (area > 0 && !is_hidden(mates, sample.point))
+        const double area = sample.area * form.sample_count * abs(dot(sample.normal, way));
+        if (!is_hidden(mates, sample.point))
             sum = sum + Vec2{is_hidden(others, sample.point) ? 0 : area, area};
     }
     areas[row] = sum;

@@ -17,8 +17,8 @@ MOST_HOLES = 4  # trails of one part
 def anchors(mechanics: Mechanics, unit: Unit, way: Way, hosts: Set[int]) -> Floats:
     """(n, 3) the points of a unit, as assembled, from which its trails start.
 
-    They lie at its tip if it is round, or on the axes of the pins and screws that join it to its hosts, or
-    else where it meets them.
+    They lie at its tip if it is round, or on the axes of the pins and screws that join it to its
+    hosts, or else where it meets them.
     """
     solids, contacts, is_axis = mechanics.solids, mechanics.contacts, mechanics.blocking.is_axis
     touches = contacts.between(unit, hosts)

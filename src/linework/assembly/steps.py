@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -23,16 +23,8 @@ def steps_of(mechanics: Mechanics, item: Ints, group: Group) -> list[Step]:
     """
     moves = group.moves[::-1]
     waits_for = _precedence(mechanics, moves)
-    kinds: dict[Hashable, list[Move]] = defaultdict(list)
-    present, shapes, loose = set(group.base), list[Unit](), set[Move]()
-    for move in moves:
-        hosts = mechanics.contacts.between(move.group.parts, present)
-        loose |= set() if any(contact.area for *_, contact in hosts) else {move}
-        like = like_one(mechanics, item, move.group.parts, shapes)
-        kinds[like, _main_host(mechanics, item, move, present) if hosts else None].append(move)
-        present |= move.group.parts
-
-    steps, done, left = list[Step](), set[Move](), list(kinds.values())
+    left, loose = _kinds(mechanics, item, group)
+    steps, done = list[Step](), set[Move]()
     while left:
         ready = [[move for move in kind if waits_for[move] <= done] for kind in left]
         bulks = [mechanics.bulk(kind[0].group.parts) for kind in left]
@@ -63,10 +55,26 @@ def like_one(mechanics: Mechanics, item: Ints, unit: Unit, known: list[Unit]) ->
     return unit
 
 
-def _main_host(mechanics: Mechanics, item: Ints, move: Move, present: set[int]) -> int:
-    """The bulkiest thing that it touches, which tells the nuts of a lid from those of a foot."""
-    hosts = (b for _, b, _ in mechanics.contacts.between(move.group.parts, present))
-    return int(item[max(hosts, key=lambda part: (mechanics.bulk([part]), item[part]))])
+def _kinds(mechanics: Mechanics, item: Ints, group: Group) -> tuple[list[list[Move]], set[Move]]:
+    """Like things that go in the same way; or that each go their own, into one kind of part.
+
+    Also those that touch nothing.
+    """
+    moves, known = group.moves[::-1], list[Unit]()
+    like = {move: like_one(mechanics, item, move.group.parts, known) for move in moves}
+    abreast = Counter((like[move], move.way) for move in moves)
+    kinds: dict[Hashable, list[Move]] = defaultdict(list)
+    present, loose = set(group.base), set[Move]()
+    for move in moves:
+        touches = mechanics.contacts.between(move.group.parts, present)
+        hosts = [host for _, host, contact in touches if contact.area]
+        if abreast[like[move], move.way] > 1:
+            kinds[like[move], "way", move.way].append(move)
+        else:
+            kinds[like[move], "host", item[mechanics.main(hosts)] if hosts else None].append(move)
+        loose |= set() if hosts else {move}
+        present |= move.group.parts
+    return list(kinds.values()), loose
 
 
 def _precedence(mechanics: Mechanics, moves: Sequence[Move]) -> dict[Move, set[Move]]:

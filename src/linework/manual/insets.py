@@ -35,7 +35,7 @@ def chosen(
             [own for own in assembly.named(glob) if own & shown] for glob in step.table["insets"]
         )
         return [_clearest(assembly, step, shot, units) for units in named]
-    size = assembly.solids.size
+    size = assembly.solids.sides.max(axis=1)
     small = (kind.units for kind in kinds if size[list(kind.units[0])].max() * scale < SMALL)
     return [_clearest(assembly, step, shot, units) for units in small][:MOST]
 

@@ -83,6 +83,44 @@ def test_a_screw_stays_on_the_axis_of_a_hole_that_moves_across_it():
     assert (by["screw"] - by["post"])[0] > 10 and aside(by["screw"] - by["post"], X) < 1e-9
 
 
+def test_a_screw_stays_over_its_hole_when_its_nut_slides_out_of_a_slot():
+    block = [
+        body("block/roof", plate(40, 40, 3, [(0, 0)], radius=1.7), (0, 0, 7)),
+        body("block/floor", plate(40, 40, 4)),
+        body(
+            "block/walls",
+            brep.extrude(
+                [(-20, -20), (-3, -20), (-3, 3), (3, 3), (3, -20), (20, -20), (20, 20), (-20, 20)],
+                3,
+            ),
+            (0, 0, 4),
+        ),
+    ]
+    lid = body("lid", plate(30, 30, 3, [(0, 0)], radius=1.7), (0, 0, 10))
+    scene = lw.Scene(
+        [
+            *block,
+            lid,
+            body("nut", ring(1.25, 2.8, 2.6), (0, 0, 4.3)),
+            body("screw", screw(1.5, 8.6), (0, 0, 13)),
+        ]
+    )
+    by = offsets(scene, whole="block")
+    assert by["nut"][1] < 0 and by["screw"][2] > by["lid"][2] > 0 and aside(by["screw"], Z) < 1e-9
+
+
+def test_a_screw_that_faces_a_far_wall_stops_short_of_it():
+    walls = [
+        body("u/floor", plate(40, 40, 3, [(0, 0)], radius=1.6)),
+        body("u/roof", plate(40, 40, 3), (0, 0, 50)),
+    ]
+    back = body("u/back", brep.box(3, 40, 53), (21.5, 0, 26.5))
+    scene = lw.Scene([*walls, back, body("screw", screw(1.5, 8), (0, 0, 3))])
+    by = offsets(scene, whole="u")
+    assert 8 < by["screw"][2] < 44 and aside(by["screw"], Z) < 1e-9
+    assert len(lw.Manual(scene, whole="u").steps) == 1
+
+
 def test_two_unlike_posts_on_one_rod_rise_equally_far():
     scene = lw.Scene(
         [
@@ -212,13 +250,18 @@ def test_a_sub_assembly_that_is_mostly_locked_stays_together():
 def test_a_pull_sets_a_parts_move(pull):
     by = offsets(bolted_lid(), pull={"lid": pull})
     assert by["lid"].tolist() == [40, 0, 0]
-    assert aside(by["bolt_1"] - by["lid"], Z) < 1e-9 or aside(by["bolt_1"], Z) < 1e-9
+    assert aside(by["washer_1"] - by["lid"], Z) < 1e-9
+
+
+def test_what_a_pulled_part_would_be_in_the_way_of_stays_in():
+    by = offsets(bolted_lid(), pull={"bolt*": "z:12"})
+    assert by["nut_1"][2] < 0 and not by["lid"].any() and not by["washer_1"].any()
 
 
 def test_a_pull_may_give_only_a_direction_or_only_a_distance():
     by = offsets(bolted_lid(), pull={"bolt*": 150, "nut*": "-y", "nut_1": 0})
     assert by["bolt_2"].tolist() == [0, 0, 150]
-    assert by["nut_2"][1] < 0 and not by["nut_2"][[0, 2]].any()
+    assert by["nut_2"][1] < 0 and by["nut_2"][0] == 0
     assert not by["nut_1"].any()
 
 

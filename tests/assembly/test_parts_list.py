@@ -47,8 +47,14 @@ def test_copies_that_are_meshed_differently_are_one_item():
 
 def test_parts_that_differ_a_little_are_two_items():
     plates = [plate(60, 40, 5, [(x, 8)]) for x in (10, 11)]
-    shapes = [*plates, screw(1.5, 20), screw(1.5, 20.5)]
-    assert len(lw.parts(lw.Scene(body(f"p{n}", own) for n, own in enumerate(shapes)))) == 4
+    panels = [
+        plate(400, 300, h, [(0, 0)], radius) for h, radius in ((3, 1.5), (3, 1.7), (2.5, 1.5))
+    ]
+    rods = [brep.cylinder(*size) for size in ((4, 500), (3.95, 500), (4, 501))]
+    shims = [ring(5, 10, 0.1), ring(5, 10, 0.12)]
+    shapes = [*plates, *panels, *rods, *shims, screw(1.5, 20), screw(1.5, 20.5)]
+    scene = lw.Scene(body(f"p{n}", own) for n, own in enumerate(shapes))
+    assert len(lw.parts(scene)) == len(shapes)
 
 
 def test_a_mirror_image_is_another_item_unless_the_part_is_symmetric():
@@ -99,6 +105,11 @@ def test_names_stay_text_in_a_spreadsheet(shell):
 
 def test_a_list_is_only_written_as_csv(shell):
     assert "end the name with .csv" in shell.refuses("parts scenes/gearbox.toml -o parts.xlsx")
+
+
+def test_ten_inserts_that_were_each_saved_and_meshed_by_itself_are_one_item(corpus):
+    items = lw.parts(corpus / "bench" / "klicky_probe.step")
+    assert [own.quantity for own in items] == [1, 1, 1, 1, 1, 1, 2, 8, 10]
 
 
 def test_as1_has_five_parts(corpus):

@@ -50,6 +50,11 @@ def test_the_parts_in_one_line_share_one_trail():
         assert overlap < 1e-6 or np.abs(a[0, :2] - b[0, :2]).max() > 1
 
 
+def test_a_section_takes_away_the_trails_on_its_side():
+    trails = lw.draw(bolted_lid(), disassemble=1, trails=True, section="y=0").to_dict()["trails"]
+    assert {round(own["xyz"][0][1]) for own in trails} == {12}
+
+
 def test_a_window_crops_trails():
     window = (-5, -20, 5, 5)
     drawing = lw.draw(

@@ -3,6 +3,7 @@
 import re
 import tomllib
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -90,6 +91,37 @@ def test_like_sub_assemblies_are_built_once_on_the_side(tmp_path):
     assert "Group A: make 2" in pdf_texts(path)[2] and "from step 1" in pdf_texts(path)[3]
 
 
+def test_a_left_and_a_right_sub_assembly_are_built_apart():
+    arm = brep.extrude([(0, 0), (40, 0), (40, 8), (8, 8), (8, 25), (0, 25)], 6)
+    bodies = [body("base", plate(200, 100, 10), (0, 0, -20))]
+    for name, x, z in ("left", -60, -2), ("right", 20, 8):
+        bodies += [
+            body(f"{name}/arm", arm, (x, 0, -10), (90, 0, 0)),
+            body(f"{name}/knob", brep.box(4, 4, 4), (x + 4, -z, 10)),
+        ]
+    assert texts(lw.Manual(lw.Scene(bodies)))[-1] in ("Fit group A.", "Fit group B.")
+
+
+def below(root, scene, without=""):
+    return lw.Scene(
+        replace(own, id=f"{root}/{own.id}") for own in scene.bodies if own.id != without
+    )
+
+
+def test_a_draft_outlives_a_new_name_of_the_root_and_a_part_that_is_gone():
+    steps = lw.Manual(below("box v1", bolted_lid())).steps
+    with pytest.warns(
+        lw.LineworkWarning, match="no body has the id 'nut_4', so step 4 goes without"
+    ):
+        assert len(lw.Manual(below("box v2", bolted_lid(), "nut_4"), steps=steps).steps) == 4
+    assert len(lw.Manual(below("box v2", bolted_lid()), steps=steps, skip="nut*").steps) == 3
+
+
+def test_a_star_is_each_of_the_other_parts_also_below_a_root():
+    manual = lw.Manual(below("box", bolted_lid()), steps=[{"parts": "base"}, {"parts": "*"}])
+    assert texts(manual)[1] == "Fit lid, 4× washer, 4× bolt and 4× nut."
+
+
 def test_a_small_part_gets_an_inset_unless_the_step_says_no(tmp_path):
     base = body("base", plate(400, 300, 5, [(50, 40)], radius=1.5))
     scene = lw.Scene([base, body("screw", screw(1.5, 5), (50, 40, 5))])
@@ -164,7 +196,7 @@ def test_a_draft_makes_the_same_manual_and_can_be_edited(shell):
     [
         ('part = "base"', "step 2: there is no key 'part'; did you mean 'parts'?"),
         ('parts = "bsae"', "step 2: no body matches 'bsae'; did you mean 'base'?"),
-        ('parts = "/bsae"', "no body has the id 'bsae'"),
+        ('parts = "pulley"\nfrom = "z"\nup = "z"', "up lies along"),
         ('parts = "base"', "in place already"),
         ("parts = []", "parts is empty"),
         ('parts = "pulley"\nfrom = [0, 0, 0]', "points nowhere"),

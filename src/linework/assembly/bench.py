@@ -67,9 +67,10 @@ class Bench:
         outer = [level for level in levels if not self._depth(level[0]).is_inside]
         return (
             self._first_exit(outer, self._is_ready)
-            or self._first_exit([[*map(self._with_load, own)] for own in outer], self._may_move)
+            or self._first_exit([*map(self._loaded, outer)], self._may_move)
             or self._first_exit(levels[len(outer) :], self._is_ready)
             or self._first_exit(levels, self._may_move)
+            or self._exit_with_a_turn(unit for level in levels for unit in level)
             or self._pulled_exit()
             or self._free_cluster()
             or self._easiest(unit for level in levels for unit in level)
@@ -103,6 +104,9 @@ class Bench:
 
     def _is_ready(self, unit: Unit) -> bool:
         return self._with_load(unit) == unit and not self._is_lining_in_use(unit)
+
+    def _loaded(self, units: Iterable[Unit]) -> list[Unit]:
+        return sorted(dict.fromkeys(map(self._with_load, units)), key=self._bulk)
 
     def _with_load(self, unit: Unit) -> Unit:
         """With all that would be left in mid-air without it."""
@@ -193,6 +197,14 @@ class Bench:
             return None
         found = self._easiest(units)
         return found._replace(force=0.0) if self._pulls[found.unit].direction else found
+
+    def _exit_with_a_turn(self, units: Iterable[Unit]) -> Exit | None:
+        """As a screw has that faces a far wall."""
+        for unit in filter(self._is_ready, units):
+            for way in self._ways(unit).natural:
+                if room := self._mechanics.room(unit, way, self.present):
+                    return Exit(unit, way, room=room)
+        return None
 
     def _free_cluster(self) -> Exit | None:
         """The fewest parts that can only leave together, as a shaft does with its gears."""

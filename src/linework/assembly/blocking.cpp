@@ -9,6 +9,8 @@ struct Slide {
     int moving, fixed;
     Vec3 axes[3];    // two across the way, and the way
     Vec2 window[2];  // along the first two, the corners of where the parts' shadows may overlap
+    Vec3 start;      // how far the moving one has come already
+    double reach;    // and how much further it goes
     double least;    // a block that is narrower is an error of the meshes
     double enough;   // how much wider than this a block is does not matter
     int wants_area;
@@ -69,7 +71,8 @@ private:
 
     // False if the line misses the part. An open shell is a sheet wherever the line crosses it.
     bool find(int part, Vec2 xy, Stretches& found) {
-        const Vec3 start = slide.axes[0] * xy.x + slide.axes[1] * xy.y;
+        const Vec3 shift = part == slide.moving ? slide.start : Vec3{};
+        const Vec3 start = slide.axes[0] * xy.x + slide.axes[1] * xy.y - shift;
         crossings.resize(0), found.resize(0);
         solids.cross_part(part, start, slide.axes[2], -INFINITE,
                           [&](Crossing crossing) { return crossings.push(crossing), true; });
@@ -92,15 +95,19 @@ private:
         constexpr double GROWTH = 1.5;  // a chamfer or a last turn adds less to an overlap
         if (!find(slide.fixed, xy, fixed) || !find(slide.moving, xy, moving)) return false;
         const double now = overlap(moving, fixed, 0);
-        if (now <= slide.least) return fixed.back().y - moving[0].x > slide.least;
-        if (min(moving.size(), fixed.size()) >= TEETH) return false;
-        // An overlap is greatest where two ends pass each other.
+        if (now > slide.least && min(moving.size(), fixed.size()) >= TEETH) return false;
         for (const Vec2 a : moving)
-            for (const Vec2 b : fixed)
+            for (const Vec2 b : fixed) {
+                if (now <= slide.least) {
+                    if (b.y - a.x > slide.least && b.x - a.y < slide.reach) return true;
+                    continue;
+                }
+                // An overlap is greatest where two ends pass each other.
                 for (int end = 0; end < 2; end++)
-                    if (const double shift = part(b, end) - part(a, end);
+                    if (const double shift = min(part(b, end) - part(a, end), slide.reach);
                         shift > 0 && overlap(moving, fixed, shift) > GROWTH * now + slide.least)
                         return true;
+            }
         return false;
     }
 };
@@ -124,7 +131,8 @@ KERNEL(1) void slide_parts(int row, Solids solids, Span<const Slide> slides, Spa
         for (int n = 0; n < solids.form_of(part).sample_count && block.width < slide.enough; n++) {
             const Sample sample = solids.sample(part, n);
             if (dot(sample.normal, slide.axes[2]) * (side ? -1 : 1) < EDGE_ON) continue;
-            const Vec2 xy = {dot(sample.point, slide.axes[0]), dot(sample.point, slide.axes[1])};
+            const Vec3 at = side ? sample.point : sample.point + slide.start;
+            const Vec2 xy = {dot(at, slide.axes[0]), dot(at, slide.axes[1])};
             block.width = slider.width_at(xy, block.width);
         }
     }

@@ -18,6 +18,8 @@ from linework.geometry.vectors import cross, length, unit
 # by mistake; up to SCREWED, by no more than a thread. In between, it rises with the catch's width.
 FREE, SNUG, SCREWED, BLOCKED = 0.0, 1.0, 2.0, math.inf
 
+_UNMOVED = np.zeros(3)
+
 Way = int  # a row of `Blocking.ways`. Its opposite is `way ^ 1`.
 
 
@@ -68,6 +70,13 @@ class Blocking:
         self._slide([(a, b) for a, b in pairs if (a, b, way) not in self._areas], way, area=True)
         return sum(self._areas[a, b, way] for a, b in pairs)
 
+    def is_clear(
+        self, parts: Collection[int], way: Way, others: Set[int], start: Floats, reach: float
+    ) -> bool:
+        """Whether some parts that have moved by `start` can go this far, or be screwed so far."""
+        pairs = [(a, b) for a in parts for b in sorted(self._find_ahead(a, way, start) & others)]
+        return not pairs or bool(self._catches_of(pairs, way, start, reach)[0].max() < BLOCKED)
+
     def _find_shadows(self, way: Way) -> tuple[Floats, Floats, Floats]:
         """Two axes across a way and the way itself, and the corners of each part's box in them."""
         # Along a part's own edges, boxes are tightest.
@@ -78,11 +87,11 @@ class Blocking:
         along = self._solids.corners @ axes.T
         return axes, along.min(axis=1), along.max(axis=1)
 
-    def _find_ahead(self, part: int, way: Way) -> set[int]:
-        _, low, high = self._shadows(way)
+    def _find_ahead(self, part: int, way: Way, start: Floats = _UNMOVED) -> set[int]:
+        axes, low, high = self._shadows(way)
         slack = (self._solids.error + self._solids.error[part])[:, None]
-        may_meet = (high - low[part] > slack).all(axis=1)
-        may_meet &= (high[part] - low > slack)[:, :2].all(axis=1)
+        may_meet = (high - (low[part] + axes @ start) > slack).all(axis=1)
+        may_meet &= (high[part] + axes @ start - low > slack)[:, :2].all(axis=1)
         return set(np.flatnonzero(may_meet).tolist()) - {part}
 
     def _may_screw(self, a: int, b: int, way: Way) -> bool:
@@ -91,15 +100,32 @@ class Blocking:
         return bool(is_round and contact and not contact.is_flat)
 
     def _slide(self, pairs: Sequence[tuple[int, int]], way: Way, *, area: bool = False) -> None:
-        if not pairs:
-            return
+        if pairs:
+            catches, areas = self._catches_of(pairs, way, _UNMOVED, math.inf, area=area)
+            table, values = (self._areas, areas) if area else (self._catches, catches)
+            for (one, other), value in zip(pairs, values.tolist(), strict=True):
+                table[one, other, way] = table[other, one, way ^ 1] = value
+
+    def _catches_of(
+        self,
+        pairs: Sequence[tuple[int, int]],
+        way: Way,
+        start: Floats,
+        reach: float,
+        *,
+        area: bool = False,
+    ) -> tuple[Floats, Floats]:
+        """With the area that is blocked, if that is asked for."""
         solids, (axes, low, high), (a, b) = self._solids, self._shadows(way), np.transpose(pairs)
         least = 2 * (solids.error[a] + solids.error[b])
         girths = [(high - low)[own, :2].min(axis=1) for own in (a, b)]
         may_screw = [self._may_screw(one, other, way) for one, other in pairs]
         snug = 2.5 * least
         enough = np.maximum(THREAD_DEPTH * np.minimum(*girths) * may_screw, snug)
-        window = np.stack([np.maximum(low[a], low[b]), np.minimum(high[a], high[b])], axis=1)
+        shift = axes @ start
+        window = np.stack(
+            [np.maximum(low[a] + shift, low[b]), np.minimum(high[a] + shift, high[b])], 1
+        )
         slides = solids.records(
             "Slide",
             len(pairs),
@@ -107,6 +133,8 @@ class Blocking:
             fixed=b,
             axes=axes,
             window=window[..., :2],
+            start=start,
+            reach=reach,
             least=least,
             enough=enough,
             wants_area=area,
@@ -116,8 +144,5 @@ class Blocking:
         widths = blocks["width"]
         values = np.where(widths < snug, SNUG * widths / snug, SNUG + widths / enough)
         values[widths >= enough] = BLOCKED
-        if area:  # a patch that is too narrow to be measured is at least as long as it is wide
-            values = np.maximum(blocks["area"], widths**2)
-        table = self._areas if area else self._catches
-        for (one, other), value in zip(pairs, values.tolist(), strict=True):
-            table[one, other, way] = table[other, one, way ^ 1] = value
+        # A patch that is too narrow to be measured is at least as long as it is wide.
+        return values, np.maximum(blocks["area"], widths**2)

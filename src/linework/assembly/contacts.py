@@ -43,13 +43,13 @@ class Contacts:
 
     def __init__(self, solids: Solids) -> None:
         self.of: list[dict[int, Contact]] = [{} for _ in range(len(solids))]
-        a, b, area, point, pressure = touching = _touching(solids)
-        wraps = length(pressure) < WRAPPING * area
-        holds = ~_are_gears(solids, a, b, wraps)
-        a, b, area, point, pressure = (own[holds] for own in touching)
-        for row, pair in enumerate(zip(a.tolist(), b.tolist(), strict=True)):
-            self._add(*pair, Contact(float(area[row]), point[row], pressure[row]))
-        self._link_loose_parts(solids, *components(len(solids), a, b))
+        a, b, area, point, pressure = _touching(solids)
+        holds = ~_are_gears(solids, a, b, length(pressure) < WRAPPING * area)
+        for row in np.flatnonzero(holds).tolist():
+            self._add(
+                int(a[row]), int(b[row]), Contact(float(area[row]), point[row], pressure[row])
+            )
+        self._link_loose_parts(solids, *components(len(solids), a[holds], b[holds]))
 
     def between(self, parts: Iterable[int], others: Set[int]) -> list[tuple[int, int, Contact]]:
         return [(a, b, own) for a in parts for b, own in self.of[a].items() if b in others]

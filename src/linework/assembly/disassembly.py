@@ -64,6 +64,6 @@ class Disassembly:
             if move not in self._anchors:
                 self._anchors[move] = trails.anchors(mechanics, parts, move.way, placed)
             ends = np.array([end, start if seat is None else offsets[seat]])
-            lines += [(parts, self._anchors[move][:, None] + ends)] * bool(done)
+            lines += [(parts, self._anchors[move][:, None] + ends)] * bool(done and vector.any())
             self._move(move.group, clock, offsets, lines)
             placed |= parts

@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from linework.arrays import Floats, Ints, first_largest, pair_sides, starts
+from linework.arrays import Floats, Ints, first_largest, pair_sides, sides, starts
 from linework.brep.tessellation import Profile, Tessellation
 from linework.geometry.vectors import (
+    angle_between,
     area_vectors,
     cross,
     diagonal,
@@ -23,6 +24,8 @@ from linework.geometry.vectors import (
 PARALLEL = 1e-3  # radians; a mesh in 32-bit floats gives the axis of a small part no better
 SAG = 0.004  # of a part's diagonal: the sag of a circle that large, in steps of 0.25 rad
 LEAST_ERROR = 1e-4  # of its diagonal: what exporters' rounding may leave between two parts
+# Of the diagonal, and of the coordinates: what six figures leave, as in a text file, and 32 bits.
+ROUNDING, FLOAT_ERROR = 1e-5, 2e-6
 SMOOTH_FOLD = np.radians(46)  # between the facets of a cylinder, which has at least eight
 MOST_DIRECTIONS = 6
 ROUNDEST = 1.16  # the greatest width of something round over its least; a hexagon has 1.155
@@ -53,7 +56,7 @@ class Form:
         )
         self.surface = self.points[np.bincount(self.triangles.ravel()).nonzero()[0]]
         self._areas = area_vectors(self.points, self.triangles)
-        self.area = float(length(self._areas).sum())
+        self.area = float(length(self._areas).sum()) / 2
         size = diagonal(self.surface)
         sags = (own.tolerance * np.linalg.norm(m[:3, :3], 2) for own, m in self._pieces)
         self.error = float(np.clip(max(sags), LEAST_ERROR * size, SAG * size))
@@ -62,7 +65,38 @@ class Form:
     def centroid(self) -> Floats:
         """Of its surface."""
         middles = self.points[self.triangles].mean(axis=1)
-        return np.asarray(length(self._areas) @ middles / (self.area or 1))
+        return np.asarray(length(self._areas) @ middles / (2 * self.area or 1))
+
+    @cached_property
+    def volume(self) -> float:
+        """Of an open shell, that of the cone from its centroid."""
+        return (
+            abs(float(dot(self.points[self.triangles[:, 0]] - self.centroid, self._areas).sum()))
+            / 6
+        )
+
+    @cached_property
+    def noise(self) -> float:
+        """What a file's rounding may have moved a point by."""
+        return ROUNDING * diagonal(self.surface) + FLOAT_ERROR * float(np.abs(self.surface).max())
+
+    @cached_property
+    def sag(self) -> float:
+        """What its facets would sag by on a ball, which is twice what they do on a cylinder."""
+        side, other = _smooth_folds(unit(self._areas), self.triangles)
+        tails, heads = (self.points[own[side]] for own in sides(self.triangles))
+        widths = length(self._areas)[[side // 3, other]].min(axis=0) / length(heads - tails)
+        folds = angle_between(self._areas[side // 3], self._areas[other])
+        return min(float((widths * folds).max(initial=0)) / 4, self.error)
+
+    @cached_property
+    def radii(self) -> Floats | None:
+        """Those of its circles and ellipses, each once; None for a plain mesh."""
+        if any(mesh.normals is None for mesh, _ in self._pieces):
+            return None
+        axes = [mesh.edge_conic[:, 1:].reshape(-1, 3) @ own[:3, :3].T for mesh, own in self._pieces]
+        radii, step = length(np.concatenate(axes)), self.noise / 4
+        return np.asarray(np.unique(np.rint(radii[np.isfinite(radii)] / step)) * step)
 
     @cached_property
     def extremes(self) -> Floats:
@@ -126,13 +160,18 @@ def _directions_of(mesh: Tessellation, matrix: Floats) -> tuple[Floats, Floats]:
         ways = np.where(is_turned[:, None], unit(surfaces["axis"] @ matrix[:3, :3].T), normals)
         return ways[is_turned | is_flat], areas[is_turned | is_flat]
     # The facets of a cylinder fold about its axis.
-    twin = pair_sides(mesh.triangles).twin
+    side, b = _smooth_folds(normals, mesh.triangles)
+    folds = cross(normals[side // 3], normals[b])
+    return np.concatenate([normals, folds]), np.concatenate([areas, areas[side // 3] + areas[b]])
+
+
+def _smooth_folds(normals: Floats, triangles: Ints) -> tuple[Ints, Ints]:
+    """The sides at which the facets of a curved face meet, and the triangle beyond each."""
+    twin = pair_sides(triangles).twin
     side = np.flatnonzero(twin > np.arange(len(twin)))
-    a, b = side // 3, twin[side] // 3
-    folds = cross(normals[a], normals[b])
-    is_fold = (length(folds) > 10 * PARALLEL) & (dot(normals[a], normals[b]) > np.cos(SMOOTH_FOLD))
-    ways = np.concatenate([normals, folds[is_fold]])
-    return ways, np.concatenate([areas, (areas[a] + areas[b])[is_fold]])
+    fold = angle_between(normals[side // 3], normals[twin[side] // 3])
+    side = side[(fold > 10 * PARALLEL) & (fold < SMOOTH_FOLD)]
+    return side, twin[side] // 3
 
 
 def _heaviest(vectors: Floats, weights: Floats) -> Floats:

@@ -24,6 +24,10 @@ _NO_NAME = re.compile(r"(body|solid|shape|mesh|node|object|brep|k.rper|corps)?[\
 _COPY_MARK = re.compile(r"^copy of |( ?\(\d+\)|:\d+|<\d+>|\.\d{3}|[ _-]+copy|\s+)+$", re.I)
 
 
+class UnknownId(LineworkError):
+    pass
+
+
 class Part(NamedTuple):
     """What is handled as one thing."""
 
@@ -71,14 +75,15 @@ def parts_of(scene: Scene, boxes: Floats, whole: Iterable[str] = ()) -> list[Par
 def named_nodes(scene: Scene, glob: str) -> dict[int, Path]:
     """For each body that a pattern names, the outermost node above it that matches.
 
-    One that begins with a slash is no pattern, but the id of one body or sub-assembly.
+    One that begins with a slash is no pattern, but the id of one body or sub-assembly. It may
+    leave out a root that all bodies share, whose name often changes with each revision.
     """
     if isinstance(glob, str) and glob.startswith("/"):
-        node, below = tuple(glob[1:].split("/")), f"{glob[1:]}/"
-        rows = [n for n, body in enumerate(scene.bodies) if f"{body.id}/".startswith(below)]
-        if not rows and not any(f"{own}/".startswith(below) for own in scene.omitted):
-            raise LineworkError(f"no body has the id {glob[1:]!r}; `linework check` lists them")
-        return dict.fromkeys(rows, node)
+        ids = [*(body.id for body in scene.bodies), *scene.omitted]
+        for node in "/".join([*root_of(scene), glob[1:]]), glob[1:]:
+            if rows := [row for row, own in enumerate(ids) if f"{own}/".startswith(f"{node}/")]:
+                return {row: tuple(node.split("/")) for row in rows if row < len(scene.bodies)}
+        raise UnknownId(f"no body has the id {glob[1:]!r}")
     found = {}
     rows, match = np.flatnonzero(scene.matching([glob])).tolist(), glob_pattern(glob).match
     for row in rows:
@@ -88,6 +93,13 @@ def named_nodes(scene: Scene, glob: str) -> dict[int, Path]:
         outermost = next((own for own in above if any(map(match, names_of(own)))), body)
         found[row] = tuple(outermost.id.split("/"))
     return found
+
+
+def root_of(scene: Scene) -> Path:
+    """The sub-assembly at the top, if it holds everything."""
+    ids = [*(body.id for body in scene.bodies), *scene.omitted]
+    tops = {own.partition("/")[:2] for own in ids}
+    return (min(tops)[0],) if len(tops) == 1 and min(tops)[1] else ()
 
 
 def step_name(step: str) -> str:

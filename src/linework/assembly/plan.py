@@ -42,7 +42,8 @@ class Group:
 class Move:
     group: Group
     way: Way
-    force: float = 0.0  # as in `Exit`
+    force: float = 0.0  # these two are as in `Exit`
+    room: float = 0.0
     pull: Pull | None = None
 
 
@@ -83,11 +84,11 @@ class Planner:
         inner = _sub_assemblies(self._mechanics.contacts, self._paths, parts)
         bench, moves = Bench(self._mechanics, parts, inner, pieces, pulls), []
         while bench.present - bench.base:
-            unit, way, force = bench.next_exit()
+            unit, way, force, room = bench.next_exit()
             bench.remove(unit, way)
             is_closed = len(unit) == 1 or unit in rigid
             group = Group(unit) if is_closed else self._take_apart(unit, {}, sealed)
-            moves.append(Move(group, way, force, pulls.get(unit)))
+            moves.append(Move(group, way, force, room, pulls.get(unit)))
         if len(bench.base) < 2 or bench.base in rigid:
             return Group(bench.base, tuple(moves))
         rest = self._take_apart(bench.base, {})

@@ -76,6 +76,10 @@ class Solids:
         return self._in_world([own.center[None] for own in self.forms])[:, 0]
 
     @cached_property
+    def centroid(self) -> Floats:
+        return self._in_world([own.centroid[None] for own in self.forms])[:, 0]
+
+    @cached_property
     def corners(self) -> Floats:
         """(n, 8, 3) of the box along its frame."""
         return self._in_world([np.array([*product(*own.box.T)]) @ own.frame for own in self.forms])

@@ -8,7 +8,7 @@ the distances at which it overlaps another are then one interval.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from functools import lru_cache
 from itertools import compress, product
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linework.arrays import Floats
+from linework.assembly.contacts import Contact
 from linework.assembly.mechanics import Mechanics
 from linework.assembly.plan import Group, Move
 from linework.assembly.steps import Step
@@ -40,6 +41,9 @@ class Shift(NamedTuple):
     seat: int | None  # the farthest part back along its way that it touched
 
 
+_STILL = Shift(np.zeros(3), None, None)
+
+
 class Spacer:
     def __init__(
         self, mechanics: Mechanics, toward_eye: Floats, steps_of: Callable[[Group], list[Step]]
@@ -59,28 +63,74 @@ class Spacer:
         self.shifts: dict[Move, Shift] = {}
 
     def spread(self, group: Group) -> None:
+        """What a part that the user has placed would be in the way of stays in, with all below."""
+        staying: set[Move] = set()
+        while True:
+            self.offsets[:], self.shifts = 0, {}
+            self._spread(group, staying)
+            fixed = [move for move in group.moves if _is_fixed(move) or move in staying]
+            if not (held := {own for own in group.moves if self._passes(own, fixed)} - staying):
+                return
+            below = set[int]()
+            for move in (own for own in group.moves if not _is_fixed(own)):
+                if move in held or self._mechanics.contacts.between(move.group.parts, below):
+                    staying.add(move)
+                    below |= move.group.parts
+
+    def _spread(self, group: Group, staying: Set[Move] = frozenset()) -> None:
         """From the base outward. A sub-assembly is spread first, and then moves as a whole."""
         placed, standing = set(group.base), set(group.base)
         for move in group.moves:
             if move.pull and move.pull.distance is not None:  # the others keep clear of these
-                self._place([move], [Shift(np.zeros(3), None, None)], move.pull.distance)
+                self._place([move], [_STILL], move.pull.distance)
                 standing |= move.group.parts
         for step in self._steps_of(group):
+            for move in staying & {*step}:
+                self.shifts |= dict.fromkeys([move, *move.group.every_move()], _STILL)
+                standing |= move.group.parts
             left = [move for move in step if move not in self.shifts]
             for move in left:
-                self.spread(move.group)
+                self._spread(move.group)
             starts = {move: self._start(move, placed) for move in left}
             while left:
-                abreast = self._abreast(left, starts)
-                least = max(self._least(move, starts[move], placed) for move in abreast)
-                taken = [self._overlaps(move, starts[move], standing) for move in abreast]
-                distance = _first_free(np.concatenate(taken), least)
-                if len(abreast) == 1:
-                    distance = self._in_line(left[0], starts[left[0]], standing) or distance
+                abreast = left[:1] if left[0].room else self._abreast(left, starts)
+                distance = self._distance(abreast, starts, placed, standing)
                 self._place(abreast, [starts[move] for move in abreast], distance)
                 standing.update(*(move.group.parts for move in abreast))
                 left = [move for move in left if move not in abreast]
             placed.update(*(move.group.parts for move in step))
+
+    def _distance(
+        self,
+        moves: Sequence[Move],
+        starts: Mapping[Move, Shift],
+        placed: Set[int],
+        standing: Set[int],
+    ) -> float:
+        first, start = moves[0], starts[moves[0]]
+        if first.room and not first.group.moves:  # it is clear of all that came the same way
+            origin = self._origin(start)
+            others = {part for part in standing if (self.offsets[part] != origin).any()}
+            taken = self._overlaps(first, start, others, in_space_only=True)
+            if _first_free(taken, first.room) == first.room:
+                return first.room
+        if len(moves) == 1 and (distance := self._in_line(first, start, standing)):
+            return distance
+        least = max(self._least(move, starts[move], placed) for move in moves)
+        return _first_free(
+            np.concatenate([self._overlaps(own, starts[own], standing) for own in moves]), least
+        )
+
+    def _passes(self, move: Move, fixed: Sequence[Move]) -> bool:
+        """Whether it has gone through a part that was in its way, and has not got out of it."""
+        if _is_fixed(move) or not fixed:
+            return False
+        parts, way = move.group.parts, self._way(move)
+        others = set[int]().union(*(own.group.parts for own in fixed)) - parts
+        blockers = {b for b, _ in self._mechanics.blocking.blockers(parts, move.way, others)}
+        first, last = self._overlaps(move, _STILL, blockers, in_space_only=True).T
+        gone = float((self.offsets[list(parts)] @ way).max())
+        return bool(gone > 0 and ((first < 0) & (last > -gone)).any())
 
     def _way(self, move: Move) -> Floats:
         if move.pull and move.pull.direction:
@@ -96,17 +146,23 @@ class Spacer:
             self.offsets[list(move.group.parts)] += self._origin(start) + self.shifts[move].vector
 
     def _start(self, move: Move, placed: Set[int]) -> Shift:
-        """In line with the rod that it was on, or what it touched most; on the foremost such."""
+        """It stays in line with the host that held it best, and rides on the foremost such."""
         touches = self._mechanics.contacts.between(move.group.parts, placed)
-        if move.pull or not touches:
-            return Shift(np.zeros(3), None, None)
+        if not touches:
+            return _STILL
         way, hosts = self._way(move), np.array(sorted({b for _, b, _ in touches}))
-        is_axis = self._mechanics.blocking.is_axis
-        _, main = max(((c.wraps and is_axis(b, move.way), c.area), b) for _, b, c in touches)
+        main = max(touches, key=lambda touch: self._hold(move, *touch))[1]
         aside = length(cross(self.offsets[hosts] - self.offsets[main], way))
         hosts = hosts[aside <= SAME_LINE * self._solids.diagonal]
         ahead = (self.offsets[hosts] @ way / self._solids.diagonal).round(9)
         return Shift(np.zeros(3), int(hosts[ahead.argmax()]), int(hosts[ahead.argmin()]))
+
+    def _hold(self, move: Move, own: int, host: int, contact: Contact) -> tuple[bool, bool, float]:
+        """A nut follows its screw; but a screw its hole, and not its nut."""
+        mechanics = self._mechanics
+        lengths = np.ptp(self._solids.extremes[[own, host]] @ self._way(move), axis=1)
+        is_rod = contact.wraps and mechanics.blocking.is_axis(host, move.way) and lengths.argmax()
+        return bool(is_rod), not mechanics.is_fastener(frozenset([host])), contact.area
 
     def _in_line(self, move: Move, start: Shift, standing: Set[int]) -> float | None:
         """The distance that keeps its holes in line with those of a part that has gone already."""
@@ -132,10 +188,10 @@ class Spacer:
         )
         return set(mechanics.contacts.wrapped(compress(rods, is_across), every))
 
-    def _abreast(self, moves: Sequence[Move], starts: dict[Move, Shift]) -> list[Move]:
+    def _abreast(self, moves: Sequence[Move], starts: Mapping[Move, Shift]) -> list[Move]:
         """The first, and those that can go the same way and as far without getting in its way."""
         found, highs, origins = [], np.empty((0, len(self._axes))), np.empty((0, 3))
-        for move in (own for own in moves if own.way == moves[0].way):
+        for move in (own for own in moves if own.way == moves[0].way and not own.room):
             parts, origin = list(move.group.parts), self._origin(starts[move])
             shifts = (self.offsets[parts] + origin) @ self._axes.T
             depth = highs - (self._low[parts] + shifts)[:, None]  # of each overlap, along each axis
@@ -197,6 +253,10 @@ class Spacer:
     def _reach(self, axes: Floats) -> Floats:
         along = self._solids.extremes @ axes.T
         return np.stack([along.min(axis=1), along.max(axis=1)])
+
+
+def _is_fixed(move: Move) -> bool:
+    return move.pull is not None and move.pull.distance is not None
 
 
 def _first_free(taken: Floats, least: float) -> float:

@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
-import numpy as np
-
 from linework.arrays import Ints
+from linework.assembly.copies import are_alike
 from linework.assembly.mechanics import Mechanics, Unit
 from linework.assembly.plan import Group, Move
-from linework.geometry.vectors import length
 
 Step = Sequence[Move]
 
@@ -40,16 +38,9 @@ def steps_of(mechanics: Mechanics, item: Ints, group: Group) -> list[Step]:
 
 
 def like_one(mechanics: Mechanics, item: Ints, unit: Unit, known: list[Unit]) -> Unit:
-    """The first of the `known` with the same items at the same distances. A new one is added."""
-
-    def spacings(parts: Unit) -> np.ndarray:
-        centers = mechanics.solids.center[sorted(parts)]
-        return np.sort(length(centers[:, None] - centers), axis=None)
-
-    items, slack = sorted(item[list(unit)]), 4 * mechanics.solids.error[list(unit)].max()
+    """The first of the `known` that is like it. One that is like none is added."""
     for other in known:
-        is_alike = sorted(item[list(other)]) == items
-        if is_alike and np.allclose(spacings(unit), spacings(other), rtol=0, atol=slack):
+        if are_alike(mechanics.solids, item, unit, other):
             return other
     known.append(unit)
     return unit
@@ -86,6 +77,8 @@ def _precedence(mechanics: Mechanics, moves: Sequence[Move]) -> dict[Move, set[M
         parts = move.group.parts
         later -= parts
         touched = [b for _, b, _ in mechanics.contacts.between(parts, later)]
+        if move.room:  # which way it turns aside is not kept, so only its like may go in before it
+            touched += (own for own in later if not move_of[own].room)
         for part in touched + [b for b, _ in mechanics.blocking.blockers(parts, move.way, later)]:
             waits_for[move_of[part]].add(move)
     return waits_for

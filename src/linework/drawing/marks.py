@@ -71,7 +71,11 @@ def balloons_on(facets: FacetArrays, item_of_body: Ints, ids: Sequence[str]) -> 
         found.append((item, facets.body[rows[best]], *shapely.get_coordinates(tips[best])[0]))
     if unseen:
         message = f"there is no balloon for what is out of sight: item {', '.join(unseen)}"
-        warnings.warn(f"{message}; try --disassemble or a --section", LineworkWarning, stacklevel=3)
+        warnings.warn(
+            f"{message}; take it apart or cut it, or look from elsewhere",
+            LineworkWarning,
+            stacklevel=3,
+        )
     table = np.reshape(found, (-1, 4))
     return Balloons(table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2:])
 

@@ -53,6 +53,8 @@ class Manual:
         for number, table in enumerate(steps or file.steps or drafted(self.assembly, plan)):
             with place(number):
                 self.procedure.add(checked_step(table))
+        if not self.procedure.steps:
+            raise LineworkError("no step names a part of this model; write the steps anew")
         self.procedure.warn()
         self.steps = self.procedure.steps
         self.photographer = Photographer(self.assembly, settings)

@@ -16,6 +16,7 @@ from linework.scene import Scene
 
 KEYS: dict[str, Callable[[Any, str], Any]] = {
     "title": text,
+    "background": text,
     **{key: CAMERA_KEYS[key] for key in ("paper", "landscape", "margin")},
 }
 _HINT = "# A step may also have `insets`, `up`, `direction` and `distance`."

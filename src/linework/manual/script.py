@@ -9,6 +9,7 @@ from typing import Any
 
 from linework.assembly.assembly import Assembly, Plan
 from linework.assembly.mechanics import Unit
+from linework.assembly.parts import root_of
 from linework.assembly.plan import Group
 from linework.assembly.pulls import parse_pull
 from linework.assembly.steps import like_one
@@ -93,5 +94,6 @@ def _entry(assembly: Assembly, unit: Unit) -> str | list[str]:
         next((path[:n] for n in range(1, len(path)) if path[:n] not in shared), path)
         for path in paths
     )
-    ids = ["/" + "/".join(node) for node in dict.fromkeys(nodes)]
+    skipped = len(root_of(assembly.scene))
+    ids = ["/" + "/".join(node[skipped:] or node) for node in dict.fromkeys(nodes)]
     return ids if ids[1:] else ids[0]

@@ -13,12 +13,13 @@ import numpy as np
 from linework.assembly.assembly import Assembly, Plan
 from linework.assembly.blocking import BLOCKED, Way
 from linework.assembly.mechanics import Unit
-from linework.assembly.parts import step_name
+from linework.assembly.parts import UnknownId, step_name
 from linework.assembly.plan import Group, Move
 from linework.assembly.steps import like_one
 from linework.assembly.ways import Choices
 from linework.errors import LineworkError, LineworkWarning
 from linework.manual.script import StepTable
+from linework.scene import Camera
 
 MAIN = ""  # the name of the group that becomes the whole assembly
 
@@ -66,6 +67,8 @@ class Procedure:
         self.groups: dict[str, Unit] = {}
         self._loose: set[str] = set()  # the groups that have not gone into another
         self._moves = {move.group.parts: move for move in plan.root.every_move()}
+        pieces = [plan.root.base, *(move.group.base for move in self._moves.values())]
+        self._piece = {part: piece for piece in pieces for part in piece}
         self._rank = {part: rank for rank, part in enumerate(_in_order(plan, plan.root))}
 
     def add(self, table: StepTable) -> None:
@@ -73,11 +76,12 @@ class Procedure:
         if name in self.groups and name != MAIN and name not in self._loose:
             raise LineworkError(f"the group {name!r} has gone in already; move this step earlier")
         built = present = self.groups.get(name, frozenset())
-        units = sorted(
-            self._units(table["parts"], name), key=lambda own: min(self._rank[part] for part in own)
-        )
-        if not units:
+        if not (named := self._named(table["parts"])):
+            return  # its parts were left out, or are gone from the model
+        if not (units := self._units(named, name)):
             raise LineworkError("all that the step names is in place already; remove it")
+        if "from" in table and "up" in table:
+            Camera(table["from"], up=table["up"]).resolve(np.eye(3)[:2])
         for glob in table.get("insets", ()):
             if not built.union(*units) & frozenset().union(*self.assembly.named(glob)):
                 raise LineworkError(f"the inset {glob!r} is of nothing that the step shows")
@@ -129,24 +133,35 @@ class Procedure:
         forced = (own.unit for own in fittings if own.is_forced)
         assembly.warn_of_locked(forced, (own.unit for own in fittings))
 
-    def _units(self, entries: Iterable[str | list[str]], group: str) -> list[Unit]:
-        """A part of a group that was built on the side brings all of that group."""
+    def _named(self, entries: Iterable[str | list[str]]) -> list[Unit]:
+        def named(glob: str) -> list[Unit]:
+            try:
+                return self.assembly.named(glob)
+            except UnknownId as error:
+                message = f"{error}, so step {len(self.steps) + 1} goes without it"
+                warnings.warn(message, LineworkWarning, stacklevel=2)
+                return []
+
+        found: list[Unit] = []
+        for entry in entries:
+            is_one = not isinstance(entry, str)
+            units = [own for glob in (entry if is_one else [str(entry)]) for own in named(glob)]
+            found += [frozenset().union(*units)] if is_one and units else units
+        return found
+
+    def _units(self, named: Iterable[Unit], group: str) -> list[Unit]:
+        """In the plan's order. A part of a group that was built on the side brings all of it."""
         assembly, found = self.assembly, list[Unit]()
         taken = self.groups.get(MAIN, frozenset()) | self.groups.get(group, frozenset())
         loose = [self.groups[name] for name in sorted(self._loose - {group})]
-        for entry in entries:
-            if isinstance(entry, str):
-                named = assembly.named(entry)
-            else:
-                named = [
-                    frozenset().union(*(own for glob in entry for own in assembly.named(glob)))
-                ]
-            for unit in named:
-                for cluster in assembly.mechanics.contacts.clusters(unit - taken):
-                    if cluster := cluster - taken:
-                        found.append(cluster.union(*(own for own in loose if own & cluster)))
-                        taken |= found[-1]
-        return found
+        for unit in named:
+            holds_together = len(assembly.mechanics.contacts.clusters(unit)) == 1
+            is_one = holds_together and not unit & taken and len(unit) < len(assembly.parts)
+            for piece in [unit] if is_one else (self._piece[part] for part in sorted(unit)):
+                if piece := piece - taken:
+                    found.append(piece.union(*(own for own in loose if own & piece)))
+                    taken |= found[-1]
+        return sorted(found, key=lambda own: min(self._rank[part] for part in own))
 
     def _fitting(self, unit: Unit, present: Unit, table: StepTable) -> Fitting:
         """The plan's way, unless the steps were edited so that it is blocked."""
@@ -159,6 +174,8 @@ class Procedure:
             return Fitting(unit, mechanics.blocking.way(np.array(direction)), present, distance)
         if move and mechanics.blocking.catch(unit, move.way, present) < BLOCKED:
             return Fitting(unit, move.way, present, distance)
+        if move and (room := mechanics.room(unit, move.way, present)):
+            return Fitting(unit, move.way, present, room if distance is None else distance)
         choices = mechanics.ways.of(unit, present)
         if move and move.force:
             choices = Choices([move.way], (*choices.natural, *choices.other))

@@ -120,7 +120,7 @@ class Renderer:
             plane = PicturePlane(camera.resolve(stage.bounds), stage.bounds)
             found = self._run(stage, plane, omit, hidden, timer.lap if timer else _no_lap)
             self.timings = timer.seconds() if timer else {}
-            marks = Marks(apart and apart.offsets, self._trails(apart) if trails else None)
+            marks = Marks(apart and apart.offsets, self._trails(apart, section) if trails else None)
 
         is_empty = not len(found.visible.kind)
         for message in (
@@ -156,11 +156,11 @@ class Renderer:
 
         return Dismantler(self.scene)
 
-    def _trails(self, apart: Apart | None) -> Trails | None:
+    def _trails(self, apart: Apart | None, section: Section | None) -> Trails | None:
         """In the frame that was just run."""
         if not (apart and self._shown):
             return None
-        return visible_trails(self._shown, apart.trails, apart.trail_body)
+        return visible_trails(self._shown, apart.trails, apart.trail_body, section)
 
     @contextmanager
     def _staging(self) -> Iterator[None]:

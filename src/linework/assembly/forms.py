@@ -18,6 +18,7 @@ from linework.geometry.vectors import (
     length,
     perpendicular,
     transform,
+    uniform_scale,
     unit,
 )
 
@@ -91,12 +92,14 @@ class Form:
 
     @cached_property
     def radii(self) -> Floats | None:
-        """Those of its circles and ellipses, each once; None for a plain mesh."""
-        if any(mesh.normals is None for mesh, _ in self._pieces):
-            return None
-        axes = [mesh.edge_conic[:, 1:].reshape(-1, 3) @ own[:3, :3].T for mesh, own in self._pieces]
-        radii, step = length(np.concatenate(axes)), self.noise / 4
-        return np.asarray(np.unique(np.rint(radii[np.isfinite(radii)] / step)) * step)
+        """Those of its cylinders; None for a plain mesh, or one that is stretched."""
+        found = []
+        for mesh, matrix in self._pieces:
+            if mesh.normals is None or (scale := uniform_scale(matrix)) is None:
+                return None
+            surfaces = mesh.face_surface[mesh.face_surface["profile"] == Profile.LINE]
+            found.append(np.abs(scale * surfaces["a"][surfaces["b"] == 0]))
+        return np.unique(np.concatenate(found))
 
     @cached_property
     def extremes(self) -> Floats:

@@ -53,6 +53,10 @@ def test_nothing_passes_through_anything_on_the_way():
         assert intersecting(scene, offsets(scene, fraction)) == []
 
 
+def test_at_zero_every_body_has_an_offset_of_nothing():
+    assert [own.tolist() for own in offsets(bolted_lid(), 0).values()] == [[0, 0, 0]] * 14
+
+
 def test_the_nuts_come_off_first_and_the_lid_last():
     scene, first_moved = bolted_lid(), {}
     for fraction in np.linspace(1, 0.1, 10):

@@ -73,6 +73,11 @@ def test_names_of_one_shape_that_have_nothing_in_common_are_all_kept():
     assert lines(lw.Scene([body("foot", shape), body("spacer", shape)])) == [(2, "foot / spacer")]
 
 
+def test_a_part_number_is_a_name():
+    bodies = [body("kit/6001", ring(6, 14, 8)), body("kit/Body1", ring(1, 2, 1))]
+    assert lines(lw.Scene(bodies)) == [(1, "6001"), (1, "kit")]
+
+
 def test_the_solids_of_a_product_are_one_part_if_they_adjoin():
     head, shank = brep.cylinder(4, 2), brep.cylinder(2, 10)
     bodies = [body("plate:1", plate(40, 40, 2), product="Plate")]

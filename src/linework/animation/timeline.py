@@ -78,7 +78,7 @@ class Timeline:
         return {
             "time": start + (end - start) * frame / self._frames,
             "explode": closed + (opened - closed) * progress,
-            "disassemble": self._apart(progress) if self._apart else 0.0,
+            "disassemble": self._apart(progress) if self._apart else None,
         }
 
     def _bounds(self, frame: int) -> Floats:

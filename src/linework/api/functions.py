@@ -102,7 +102,7 @@ def parts(*models: object, whole: str | Iterable[str] | None = None, **options: 
     >>> import linework as lw
     >>> from linework import brep
     >>> [item[:4] for item in lw.parts(brep.box(4, 3, 2), brep.box(2, 4, 3))]
-    [(1, 2, '0', (4.0, 3.0, 2.0))]
+    [(1, 2, 'body 0', (4.0, 3.0, 2.0))]
     """
     from linework.assembly.dismantler import Dismantler
 

@@ -31,7 +31,7 @@ class Renderer(pipeline.Renderer):
             section: Section | None = None,
             time: float = 0.0,
             explode: float = 0.0,
-            disassemble: float | Apart = 0.0,
+            disassemble: float | Apart | None = None,
             trails: bool = False,
             balloons: bool = False,
             pull: Mapping[str, Any] | None = None,

@@ -71,10 +71,8 @@ class Form:
     @cached_property
     def volume(self) -> float:
         """Of an open shell, that of the cone from its centroid."""
-        return (
-            abs(float(dot(self.points[self.triangles[:, 0]] - self.centroid, self._areas).sum()))
-            / 6
-        )
+        spokes = self.points[self.triangles[:, 0]] - self.centroid
+        return abs(float(dot(spokes, self._areas).sum())) / 6
 
     @cached_property
     def noise(self) -> float:

@@ -18,8 +18,8 @@ from linework.scene.ids import glob_pattern, names_of
 
 Path = tuple[str, ...]  # the steps of an id
 
-# What CAD systems call a solid that nobody named.
-_NO_NAME = re.compile(r"(body|solid|shape|mesh|node|object|brep|k.rper|corps)?[\W_\d]*", re.I)
+# What CAD systems call a solid that nobody named. A longer number is a part number.
+_NO_NAME = re.compile(r"(body|solid|shape|mesh|node|object|k.rper|corps)[\W_\d]*|\d{0,2}", re.I)
 # What they add to the name of an instance or a copy: "nut:2", "nut (1)", "nut<2>", "nut.001".
 _COPY_MARK = re.compile(r"^copy of |( ?\(\d+\)|:\d+|<\d+>|\.\d{3}|[ _-]+copy|\s+)+$", re.I)
 
@@ -124,13 +124,11 @@ def is_name(name: str) -> bool:
 
 def _name_of(body: Body, path: Path, has_products: bool) -> str:
     """Its product's; but a solid of the file's only product has a name of its own."""
-    own = [step_name(step) for step in path[::-1]]
-    is_instance = len(path) < 2 or step_name(path[-2]) != without_copy_mark(body.product)
-    product = [without_copy_mark(body.product)]
-    if body.product and is_instance and has_products:
-        return product[0]
-    given = [body.name] if body.name and not body.name.isdigit() and len(path) == 1 else []
-    return next(filter(is_name, own + product), next(iter(given + own)))
+    own, product = without_copy_mark(body.name), without_copy_mark(body.product)
+    above = [step_name(step) for step in path[-2::-1]]
+    if product and has_products and above[:1] != [product]:
+        return product
+    return next(filter(is_name, [own, *above, product]), own or f"body {path[-1]}")
 
 
 def _adjoining(rows: Sequence[int], boxes: Floats, slack: float) -> list[tuple[int, ...]]:

@@ -1,36 +1,23 @@
-"""How far each part goes, so that in one view none is inside another or hides it.
-
-Parts are taken as their convex hulls, each given by how far it reaches along some axes. Two
-overlap unless an axis separates them. Axes in the page's plane separate them in the picture; with
-those that lean toward the eye, the moving part may also lie in front of the other. Along a way,
-the distances at which it overlaps another are then one interval.
-"""
+"""How far each part goes, so that in one view none is inside another or hides it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence, Set
-from functools import lru_cache
-from itertools import compress, product
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from linework.arrays import Floats
 from linework.assembly.contacts import Contact
+from linework.assembly.hulls import PAGE_AXES, Hulls
 from linework.assembly.mechanics import Mechanics
 from linework.assembly.plan import Group, Move
 from linework.assembly.steps import Step
-from linework.geometry.vectors import cross, length, perpendicular, unit
+from linework.geometry.vectors import cross, length
 
-PAGE_AXES = 16
-# The gap between two parts: this share of the smaller one's size, within these of the assembly's.
-GAP, GAP_RANGE = 0.25, (0.015, 0.05)
-SLIGHT = 0.08  # a part may stand in front of another if it covers no more than this share of it
 MOST_COVERED = 0.4  # of a part by a like one, before the two go different distances
-# The sine of the angle between a way and the line of sight, below which going further shows little.
-END_ON = 0.2
 SAME_LINE = 1e-3  # of the assembly's size: hosts that are no further aside are in line
-_LATTICE = unit(np.array([way for way in product((-1.0, 0.0, 1.0), repeat=3) if any(way)]))
 
 
 class Shift(NamedTuple):
@@ -49,17 +36,8 @@ class Spacer:
         self, mechanics: Mechanics, toward_eye: Floats, steps_of: Callable[[Group], list[Step]]
     ) -> None:
         self._mechanics, self._solids, self._steps_of = mechanics, mechanics.solids, steps_of
-        self._eye, solids = toward_eye, mechanics.solids
-        right, turns = perpendicular(toward_eye), np.arange(PAGE_AXES) * 2 * np.pi / PAGE_AXES
-        page = np.outer(np.cos(turns), right) + np.outer(np.sin(turns), cross(toward_eye, right))
-        self._axes = np.vstack([page, _LATTICE @ solids.frames[solids.bulk.argmax()]])
-        self._low, self._high = self._reach(self._axes)
-        # That of an ellipse with the same least and greatest width.
-        widths = (self._high - self._low)[:, :PAGE_AXES]
-        self._shown = widths.min(axis=1) * widths.max(axis=1)
-        self._gap = np.clip(GAP * solids.size, *np.multiply(GAP_RANGE, solids.diagonal))
-        self._along = lru_cache(8)(self._find_along)
-        self.offsets = np.zeros((len(solids), 3))
+        self._hulls = Hulls(mechanics.solids, toward_eye)
+        self.offsets = np.zeros((len(mechanics.solids), 3))
         self.shifts: dict[Move, Shift] = {}
 
     def spread(self, group: Group) -> None:
@@ -111,15 +89,14 @@ class Spacer:
         if first.room and not first.group.moves:  # it is clear of all that came the same way
             origin = self._origin(start)
             others = {part for part in standing if (self.offsets[part] != origin).any()}
-            taken = self._overlaps(first, start, others, in_space_only=True)
+            taken = self._overlaps(first, start, others)
             if _first_free(taken, first.room) == first.room:
                 return first.room
         if len(moves) == 1 and (distance := self._in_line(first, start, standing)):
             return distance
         least = max(self._least(move, starts[move], placed) for move in moves)
-        return _first_free(
-            np.concatenate([self._overlaps(own, starts[own], standing) for own in moves]), least
-        )
+        taken = [self._overlaps(own, starts[own], standing, in_view=True) for own in moves]
+        return _first_free(np.concatenate(taken), least)
 
     def _passes(self, move: Move, fixed: Sequence[Move]) -> bool:
         """Whether it has gone through a part that was in its way, and has not got out of it."""
@@ -128,7 +105,7 @@ class Spacer:
         parts, way = move.group.parts, self._way(move)
         others = set[int]().union(*(own.group.parts for own in fixed)) - parts
         blockers = {b for b, _ in self._mechanics.blocking.blockers(parts, move.way, others)}
-        first, last = self._overlaps(move, _STILL, blockers, in_space_only=True).T
+        first, last = self._overlaps(move, _STILL, blockers).T
         gone = float((self.offsets[list(parts)] @ way).max())
         return bool(gone > 0 and ((first < 0) & (last > -gone)).any())
 
@@ -169,7 +146,7 @@ class Spacer:
         if move.pull:
             return None
         way, slack = self._way(move), SAME_LINE * self._solids.diagonal
-        taken = self._overlaps(move, start, standing, in_space_only=True)
+        taken = self._overlaps(move, start, standing)
         for other in sorted(self._pinned_to(move) & standing):
             apart = self.offsets[other] - self._origin(start)
             distance = float(apart @ way)
@@ -190,18 +167,19 @@ class Spacer:
 
     def _abreast(self, moves: Sequence[Move], starts: Mapping[Move, Shift]) -> list[Move]:
         """The first, and those that can go the same way and as far without getting in its way."""
-        found, highs, origins = [], np.empty((0, len(self._axes))), np.empty((0, 3))
+        hulls = self._hulls
+        found, highs, origins = [], np.empty((0, len(hulls.axes))), np.empty((0, 3))
         for move in (own for own in moves if own.way == moves[0].way and not own.room):
             parts, origin = list(move.group.parts), self._origin(starts[move])
-            shifts = (self.offsets[parts] + origin) @ self._axes.T
-            depth = highs - (self._low[parts] + shifts)[:, None]  # of each overlap, along each axis
-            widths = (self._high[parts] - self._low[parts])[:, None, :PAGE_AXES]
+            shifts = (self.offsets[parts] + origin) @ hulls.axes.T
+            depth = highs - (hulls.low[parts] + shifts)[:, None]  # of each overlap, along each axis
+            widths = (hulls.high[parts] - hulls.low[parts])[:, None, :PAGE_AXES]
             is_covered = (depth[..., :PAGE_AXES] > (1 - MOST_COVERED) * widths).all(axis=2)
             # Lone parts that have come the same way are as clear of each other as they were.
             may_meet = (origins != origin).any(axis=1) | (len(parts) > 1)
             if not (is_covered | (may_meet & (depth > 0).all(axis=2))).any():
                 found.append(move)
-                highs = np.vstack([highs, self._high[parts] + shifts])
+                highs = np.vstack([highs, hulls.high[parts] + shifts])
                 origins = np.vstack([origins, np.tile(origin, (len(parts), 1))])
         return found
 
@@ -209,50 +187,15 @@ class Spacer:
         """Past all that it touched."""
         parts = move.group.parts
         hosts = {b for _, b, _ in self._mechanics.contacts.between(parts, placed)}
-        spans = self._overlaps(move, start, hosts, in_space_only=True)
-        return float(spans[:, 1].max(initial=self._gap[list(parts)].max()))
+        spans = self._overlaps(move, start, hosts)
+        return float(spans[:, 1].max(initial=self._hulls.gap[list(parts)].max()))
 
     def _overlaps(
-        self, move: Move, start: Shift, others: Set[int], *, in_space_only: bool = False
+        self, move: Move, start: Shift, others: Set[int], *, in_view: bool = False
     ) -> Floats:
         """(n, 2) the intervals of distance at which it would be in the way of another part."""
-        way, a, b = self._way(move), sorted(move.group.parts), sorted(others)
-        axes, low, high = self._along(tuple(way))
-        low, high = low[a], high[b]
-        low += (self.offsets[a] + self._origin(start)) @ axes.T
-        high += self.offsets[b] @ axes.T
-        gap = np.minimum.outer(self._gap[a], self._gap[b])[..., None]
-        rate, lean = (
-            np.where(np.abs(own) < 1e-9, 0, own) for own in (axes @ way, axes @ self._eye)
-        )
-        # Side by side, two parts need no gap: they were side by side in the assembly too.
-        depth = high[None] - low[:, None] + gap * np.abs(rate)
-
-        share = np.divide.outer(self._shown[a], self._shown[b])[..., None]
-        counts = (lean == 0) | np.where(lean > 0, share <= SLIGHT, share >= 1 / SLIGHT)
-        counts |= in_space_only or length(cross(way, self._eye)) < END_ON
-        counts &= axes.any(axis=1)
-        with np.errstate(all="ignore"):
-            ends = depth / rate
-        first = np.where(counts & (rate < 0), ends, -np.inf).max(axis=2)
-        last = np.where(counts & (rate > 0), ends, np.inf).min(axis=2)
-        is_met = (first < last) & ~(counts & (rate == 0) & (depth <= 0)).any(axis=2)
-        return np.column_stack([first[is_met], last[is_met]])
-
-    def _find_along(self, way: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
-        """The axes, with a way and the one beside it on the page, and each part's reach."""
-        beside = unit(cross(np.array(way), self._eye))
-        further = np.vstack([way, beside, np.negative(way), -beside])
-        low, high = self._reach(further)
-        return (
-            np.vstack([self._axes, further]),
-            np.hstack([self._low, low]),
-            np.hstack([self._high, high]),
-        )
-
-    def _reach(self, axes: Floats) -> Floats:
-        along = self._solids.extremes @ axes.T
-        return np.stack([along.min(axis=1), along.max(axis=1)])
+        moving = move.group.parts, self._origin(start), self._way(move)
+        return self._hulls.overlaps(*moving, others, self.offsets, in_view=in_view)
 
 
 def _is_fixed(move: Move) -> bool:

@@ -103,7 +103,7 @@ class Photographer:
         self,
         renderer: Renderer,
         camera: Camera,
-        disassemble: Apart | float = 0.0,
+        disassemble: Apart | None = None,
         *,
         trails: bool = False,
     ) -> Drawing:

@@ -92,7 +92,7 @@ class Renderer:
         section: Section | None = None,
         time: float = 0.0,
         explode: float = 0.0,
-        disassemble: float | Apart = 0.0,
+        disassemble: float | Apart | None = None,
         trails: bool = False,
         balloons: bool = False,
         pull: Mapping[str, Any] | None = None,
@@ -106,13 +106,11 @@ class Renderer:
         omit = {
             kind for kind, is_drawn in ((Kind.TANGENT, tangent), (Kind.WIRE, wires)) if not is_drawn
         }
-        camera, apart, items = camera or Camera(), None, None
+        camera = camera or Camera()
         with self._lock:
-            if not isinstance(disassemble, Apart) and (fraction := fraction_of(disassemble)):
-                apart = self._dismantler.disassembly(camera, time, whole, pull).at(fraction)
+            apart = self._apart(disassemble, camera, time, whole, pull)
             items = self._dismantler.items(time, whole) if balloons else None
-        apart = disassemble if isinstance(disassemble, Apart) else apart
-        if apart and explode:
+        if explode and apart and apart.offsets.any():
             raise LineworkError("--explode and --disassemble both move the parts; leave one out")
         with self._staging():
             timer = self.device.timer() if self.timed else None
@@ -155,6 +153,16 @@ class Renderer:
         from linework.assembly.dismantler import Dismantler
 
         return Dismantler(self.scene)
+
+    def _apart(
+        self, disassemble: Any, camera: Camera, time: float, whole: Any, pull: Any
+    ) -> Apart | None:
+        """Films, sheets and manuals hand in an `Apart`, so that their frames agree."""
+        if disassemble is None or disassemble is False or isinstance(disassemble, Apart):
+            return disassemble or None
+        if fraction := fraction_of(disassemble):
+            return self._dismantler.disassembly(camera, time, whole, pull).at(fraction)
+        return Apart(np.zeros((len(self.scene.bodies), 3)), np.empty((0, 2, 3)), np.empty(0, int))
 
     def _trails(self, apart: Apart | None, section: Section | None) -> Trails | None:
         """In the frame that was just run."""

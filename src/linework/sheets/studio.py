@@ -113,7 +113,7 @@ class Studio:
                     section=section,
                     time=self.time,
                     explode=view.explode,
-                    disassemble=view.apart or 0.0,
+                    disassemble=view.apart,
                     trails=view.trails,
                     balloons=view.balloons,
                     whole=self._settings.get("whole"),

@@ -95,8 +95,8 @@ class Spacer:
         if len(moves) == 1 and (distance := self._in_line(first, start, standing)):
             return distance
         least = max(self._least(move, starts[move], placed) for move in moves)
-        taken = [self._overlaps(own, starts[own], standing, in_view=True) for own in moves]
-        return _first_free(np.concatenate(taken), least)
+        spans = [self._overlaps(own, starts[own], standing, in_view=True) for own in moves]
+        return _first_free(np.concatenate(spans), least)
 
     def _passes(self, move: Move, fixed: Sequence[Move]) -> bool:
         """Whether it has gone through a part that was in its way, and has not got out of it."""

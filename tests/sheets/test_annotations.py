@@ -100,6 +100,14 @@ def test_a_hole_across_a_bore_is_called_out_as_it_is_drilled(cuts, text):
     assert only(parts.plate(CROSS_BORE, *cuts), "hole", near(30, 32.5, 16))["text"] == text
 
 
+@pytest.mark.parametrize(("behind", "end"), [(4, "THRU WALL"), (10, "THRU"), (12, "THRU")])
+def test_a_cutout_with_a_smaller_one_behind_it_goes_only_through_its_wall(behind, end):
+    tunnel, cutout = parts.box((0, 10, 4), (100, 50, 16)), parts.box((40, 25, 16), (60, 35, 20))
+    below = parts.box((50 - behind, 30 - behind / 2, 0), (50 + behind, 30 + behind / 2, 4))
+    found = only(parts.plate(tunnel, cutout, below), "pocket", near(50, 25, 18))
+    assert found["text"] == f"CUTOUT 10 × 20 {end}"
+
+
 def test_holes_on_opposite_faces_that_share_a_callout_get_a_warning():
     plate = parts.plate(parts.rod((30, 30, 20), 5, 8), parts.rod((70, 30, 0), 5, 8, parts.UP))
     with pytest.warns(lw.LineworkWarning, match="open on opposite faces"):

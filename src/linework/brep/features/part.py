@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import fields
 from functools import cached_property, partial
 
@@ -117,9 +118,20 @@ class Part:
         corners = seen[self.mesh.triangles[np.bitwise_and.reduce(outcodes, axis=1) == 0], :2]
         return bool((distance_to_chords(corners, np.roll(corners, 1, axis=1)) < radius).any())
 
-    def _seen_along(self, point: Floats, axis: Floats) -> Floats:
-        x = perpendicular(axis)
-        return np.asarray((self.points - point) @ np.array([x, cross(axis, x), axis]).T)
+    def reaches_into(self, walls: Iterable[Patch], point: Floats, axis: Floats) -> bool:
+        """Whether the part juts into the endless prism of a convex ring of walls."""
+        import shapely
+
+        rim = self._seen_along(point, axis, np.concatenate([wall.points for wall in walls]))[:, :2]
+        inside = shapely.multipoints(rim).convex_hull.buffer(-2 * self.tolerance - self.slack)
+        corners = self._seen_along(point, axis)[:, :2][self.mesh.triangles]
+        low, high = corners.min(axis=1), corners.max(axis=1)
+        near = corners[((low < rim.max(axis=0)) & (high > rim.min(axis=0))).all(axis=1)]
+        return bool(shapely.intersects(inside, shapely.polygons(near)).any())
+
+    def _seen_along(self, point: Floats, axis: Floats, points: Floats | None = None) -> Floats:
+        x, points = perpendicular(axis), self.points if points is None else points
+        return np.asarray((points - point) @ np.array([x, cross(axis, x), axis]).T)
 
     def _patch_of_triangles(self) -> Ints:
         mesh = self.mesh

@@ -28,7 +28,7 @@ class Pocket:
     corner: float  # the radius of a rectangle's corners
     depth: float | None  # from a flat face down to a flat floor, if it has both
     is_through: bool
-    is_shadowed: bool  # there is more of the part on its axis
+    is_shadowed: bool  # there is more of the part in line with it
     walls: tuple[Patch, ...]
     patches: tuple[Patch, ...]  # all that its sizes describe
 
@@ -122,7 +122,7 @@ def _pocket(part: Part, walls: list[Patch], joints: list[Edge], axis: Floats) ->
         corner=radii[0] if outline == "rectangle" else 0.0,
         depth=depth,
         is_through=not floors,
-        is_shadowed=not floors and bool(part.pierced(center, axis)),
+        is_shadowed=not floors and part.reaches_into(walls, center, axis),
         walls=tuple(walls),
         patches=(*walls, *(() if depth is None else sorted(floors, key=lambda f: f.faces))),
     )

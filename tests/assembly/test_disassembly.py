@@ -1,5 +1,6 @@
 """Which way parts come out, in what order, and how far."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -291,6 +292,25 @@ def test_every_part_may_be_pulled():
 def test_bad_options_are_named(options, message):
     with pytest.raises(lw.LineworkError, match=message):
         lw.draw(bolted_lid(), **options)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_heap_of_parts_that_run_through_each_other_ends_with_none_in_another(seed):
+    random = np.random.default_rng(seed)
+    shapes = [brep.box(40, 40, 10), brep.cylinder(5, 30), brep.sphere(5), brep.torus(10, 3)]
+    shapes += [ring(10, 30, 40), ring(5, 10, 10), screw(2.5, 15)]
+    scene = lw.Scene(
+        body(
+            f"{random.choice(['', 'a/', 'a/b/'])}{n}",
+            shapes[random.integers(len(shapes))],
+            5 * random.integers(-3, 4, 3),
+            random.choice([0, 0, 90, 30], 3),
+        )
+        for n in range(10)
+    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "no way out")
+        assert intersecting(scene, offsets(scene)) == []
 
 
 def test_a_renderer_follows_a_body_that_is_moved():

@@ -94,7 +94,8 @@ private:
         constexpr int TEETH = 3;        // stretches that make a thread
         constexpr double GROWTH = 1.5;  // a chamfer or a last turn adds less to an overlap
         if (!find(slide.fixed, xy, fixed) || !find(slide.moving, xy, moving)) return false;
-        const double now = overlap(moving, fixed, 0);
+        // Only the overlaps that the model has are excused.
+        const double now = is_zero(slide.start) ? overlap(moving, fixed, 0) : 0;
         if (now > slide.least && min(moving.size(), fixed.size()) >= TEETH) return false;
         for (const Vec2 a : moving)
             for (const Vec2 b : fixed) {

@@ -73,9 +73,10 @@ class Blocking:
     def is_clear(
         self, parts: Collection[int], way: Way, others: Set[int], start: Floats, reach: float
     ) -> bool:
-        """Whether some parts that have moved by `start` can go this far, or be screwed so far."""
+        """Whether some parts that have moved by `start` can go this far. Threads may catch at first."""
         pairs = [(a, b) for a in parts for b in sorted(self._find_ahead(a, way, start) & others)]
-        return not pairs or bool(self._catches_of(pairs, way, start, reach)[0].max() < BLOCKED)
+        most = FREE if start.any() else SCREWED
+        return not pairs or bool(self._catches_of(pairs, way, start, reach)[0].max() <= most)
 
     def _find_shadows(self, way: Way) -> tuple[Floats, Floats, Floats]:
         """Two axes across a way and the way itself, and the corners of each part's box in them."""

@@ -17,6 +17,15 @@ def from_above(*words):
     return {"from": (x, y, 1)}
 
 
+def tapered_fit(seed):
+    """The taper of a pin comes out through a countersink, just beyond its rim."""
+    rng = generator("fit", seed)
+    overlap, spin = 10 ** rng.uniform(-3, -1.6), (0, 0, rng.uniform(0, 360))
+    pin = cone("PIN", 7 + overlap, 3 + overlap, 4, (0, 0, 0), spin)
+    view = {"from": (*rng.uniform(-2, 2, 2).round(2), 1)}
+    return [pipe("BUSH", 5, 8, 3, 2, (0, 0, 1.5)), pin], view
+
+
 @each_overlap
 @pytest.mark.parametrize("spin", [0, 17])
 def test_the_outline_of_a_pin_meets_the_rim_of_its_hole(easel, overlap, spin):
@@ -69,6 +78,16 @@ def test_a_bridge_may_lead_to_a_line_that_was_itself_dropped_for_dangling(easel)
         ),
     ]
     easel.curved(solids, {"view": "right"})
+
+
+def test_a_bridge_may_start_from_a_line_that_was_dropped_for_dangling(easel):
+    """is_loose. The outline of the pin misses the rim of the countersink."""
+    easel.curved(*tapered_fit(277))
+
+
+def test_a_bridge_does_not_displace_a_step_of_its_own_line(easel):
+    """reaches_already."""
+    easel.curved(*tapered_fit(103))
 
 
 # Sunk into a floor, by up to twice the tolerance of 3e-3 to 6e-3.

@@ -42,20 +42,44 @@ INLINE Vec2 nearest_in_band(const Graph& graph, int stop, int state) {
     return nearest;
 }
 
+// Whether a line ends in the open with this arm, or did until it was dropped for that.
+INLINE bool is_loose(const Graph& graph, int arm) {
+    const int state = graph.steps[arm / 2].state;
+    if (state < LIVE || !graph.traits(arm / 2).has_ink) return false;
+    const int vertex = graph.vertex_of(arm), live = graph.arms[vertex].count();
+    if (state == LIVE) return live == 1;
+    bool is_alone = !live && graph.traits(arm / 2).is_seen;
+    each_dropped_arm(graph, vertex, [&](int other) {
+        is_alone &= other == arm || !graph.traits(other / 2).is_seen;
+    });
+    return is_alone;
+}
+
+// Whether a stop is at a point, or has a dropped step to it, which a bridge could only displace.
+INLINE bool reaches_already(const Graph& graph, int stop, Vec2 point) {
+    const auto is_there = [&](int other) {
+        return length(graph.at(other) - point) <= TOUCH * graph.merge(stop);
+    };
+    bool reaches = is_there(stop);
+    each_dropped_arm(graph, graph.steps[stop].vertex,
+                     [&](int arm) { reaches |= is_there(stop_of(arm ^ 1)); });
+    return reaches;
+}
+
 // The line that it should meet may itself have been dropped for dangling. A bridge is in doubt, and
 // so stays only where a region needs it.
 KERNEL(1024)
 void bridge_loose_ends(int step, const View& view, const Graph& graph, const Outbox& outbox,
                        int first_source) {
     Sender sender = {outbox, first_source + step, 0};
-    for (int end = 0; end < 2 && graph.has_ink(step); end++) {
+    for (int end = 0; end < 2; end++) {
+        if (!is_loose(graph, 2 * step + end)) continue;
         const int stop = step + end;
-        if (graph.arms[graph.steps[stop].vertex].count() != 1) continue;
         const Piece& piece = graph.piece_of(step);
         const Vec3 from = graph.spot(stop);
         for (int state = LIVE; state <= DROPPED; state++) {
             const Vec2 foot = nearest_in_band(graph, stop, state);
-            if (length(foot - graph.at(stop)) <= TOUCH * graph.merge(stop)) continue;
+            if (reaches_already(graph, stop, foot)) continue;
             const Vec3 to = {foot.x, foot.y, from.z};
             Piece bridge = rung_of(piece, end ? from : to, end ? to : from,
                                    piece.t_at(view, graph.fraction(stop)));

@@ -9,6 +9,8 @@ import os
 import subprocess
 import sys
 
+import ink
+import numpy as np
 import pytest
 import trimesh
 from mesh_oracle import unfilled
@@ -175,12 +177,38 @@ def test_slivers_of_flush_teeth_are_no_flaw(corpus):
         ("ploopy_scrollwheelholderholder.step", (-0.02, -0.26, 0.54)),  # a straight edge on a cone
         ("klicky_klickswipe.step", (1.52, -0.04, 0.41)),  # a face that shows in a thin cell
         ("mini_filament_spur.step", (-1.58, 1.35, 0.66)),  # a step shared with a hidden line
+        ("voronhw_daylight_xxl.step", (0.07, 2.37, 0.91)),  # a corner that is welded to a stop
+        ("klicky_klickswipe.step", (-0.44, 0.65, -0.29)),  # an outline that coarse triangles hide
+        ("v0_manta_m4p_din_mount_2pc.step", (-0.52, -0.28, -0.01)),  # a silhouette that leans
     ],
 )
 def test_view_that_once_had_a_flaw_has_none(corpus, name, direction):
     options = {"reader": "builtin"} if name.endswith(".step") else {}
     scene = lw.load(corpus / "wild" / f"{name}.gz", **options)
     assert len(lw.Renderer(scene).render(lw.Camera(direction)).edge_segments)
+
+
+@pytest.mark.filterwarnings("error:.*on the page:linework.LineworkWarning")
+@pytest.mark.parametrize(
+    ("name", "direction"),
+    [
+        ("bench/klicky_probe.step", (-0.69, 0.89, -0.1)),  # a screw that is pressed into its insert
+        ("bench/robot_arm.step", (-1.32, 0.09, 0.17)),  # a line that hangs on a false border
+        ("wild/voronhw_daylight_xxl.step.gz", (0.07, 1.51, -0.01)),  # holes that are seen edge-on
+        ("wild/mini_y_plate_front.step.gz", (1.22, -0.14, -1.0)),  # a loop on the way back
+    ],
+)
+def test_perspective_that_once_had_a_flaw_has_none(corpus, name, direction):
+    scene = lw.load(corpus / name, reader="builtin")
+    assert len(lw.Renderer(scene).render(lw.Camera(direction, perspective=35)).edge_segments)
+
+
+def test_a_loop_on_the_way_back_does_not_cut_a_sliver_short(corpus):
+    """is_on_whisker. The point is the tip of a groove."""
+    scene = lw.load(corpus / "wild" / "mini_filament_spur.step.gz", reader="builtin")
+    drawing = lw.Renderer(scene).render(lw.Camera((0.91, -0.05, -0.05))).to_dict()
+    lines = ink.pieces(ink.visible(drawing))
+    assert ink.distances(np.array([[4.3012, -2.4238]]), lines)[0] < drawing["tolerance"]
 
 
 def test_no_benchmark_model_is_left_out(corpus):

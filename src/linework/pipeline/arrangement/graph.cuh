@@ -82,6 +82,15 @@ struct Graph {
         const int end = end_of(stop);
         return end == NONE ? no_cause() : piece_of(stop).cause[end];
     }
+    // Merging can bring several stops of a path to one vertex. Of those that an arm leaves from,
+    // this is the farthest behind it, and so the path's end if that is among them.
+    INLINE int root_of(int arm) const {
+        const Range rows = path(steps[arm / 2].piece);
+        const int way = arm % 2 ? 1 : -1, last = arm % 2 ? rows.end() - 1 : rows.first;
+        int stop = stop_of(arm);
+        while (stop != last && steps[stop + way].vertex == steps[stop].vertex) stop += way;
+        return stop;
+    }
     INLINE double fraction(int stop) const {
         const int end = end_of(stop);
         return end == NONE ? tree.shape(steps[stop].piece).fraction(stops[stop].along) : end;

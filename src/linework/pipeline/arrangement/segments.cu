@@ -166,7 +166,7 @@ void write_segments(int first, const ProjectedModel& scene, const InkGraph& laye
         if (traits.line.type != SILHOUETTE_LINE)
             segment.t[end] = graph.piece_of(stop).t_at(view, graph.fraction(stop));
         if (!layer.is_hidden && graph.arms[graph.steps[stop].vertex].count() == 1 &&
-            !may_end_in_the_open(scene, graph, stop) && !cells.is_sliver(stop - end))
+            !may_end_in_the_open(scene, graph, 2 * stop - end) && !cells.is_sliver(stop - end))
             point.flaws |= ENDS_IN_THE_OPEN;
     }
     if (traits.line.type == EDGE_LINE) {

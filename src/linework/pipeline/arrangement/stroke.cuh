@@ -32,6 +32,11 @@ struct Stroke {
         const double s = fraction(x);
         return 4 * s * (1 - s) * (1 + roundness * (2 * s - 1) * (2 * s - 1)) * rise;
     }
+    // Whether the curve, if it went on from this end, would turn back within `reach`.
+    INLINE bool turns_back(int end, double reach) const {
+        const double slowing = end ? lead : -lead, speed = max(length - 4 * slowing, 0.0);
+        return speed * speed < 16 * slowing * reach;
+    }
     INLINE double distance_to_chord(Vec2 p) const {
         const Vec2 at = local(p);
         return sqrt(squared(Vec2{at.x - clamp(at.x, 0.0, length), at.y}));

@@ -71,7 +71,8 @@ enum Evidence {
     IS_SPIKE = 1 << 7,        // it is the side that is left of a dissolved sliver
     IS_IN_QUESTION = 1 << 8,  // its steps are tested
     IS_DISSOLVED = 1 << 9,    // a thin cell has joined its neighbour across it
-    IS_STUB = 1 << 10         // it ends in the open for no reason, and is too short to be a line
+    IS_STUB = 1 << 10,        // it ends in the open for no reason, and is too short to be a line
+    HAS_SURE = 1 << 11        // a step that has been judged to be in sight
 };
 
 // The bits of a length that is not negative rise with it.
@@ -145,10 +146,16 @@ struct Cells {
         int& known = steps[steps[step].chain].evidence;
         if (evidence & ~known) atomic_or(known, evidence);
     }
-    INLINE bool is_in_doubt(int step) const {
-        return evidence(step) & IS_IN_QUESTION && !steps[steps[step].chain].verdict;
+    INLINE i64 verdict(int step) const { return i64(steps[steps[step].chain].verdict); }
+    // Steps of one chain can disagree only if an error was underrated. If the chain may be a
+    // border, the greater part is then not enough to drop it, and the labels of its cells decide.
+    INLINE bool is_disputed(int step) const {
+        return verdict(step) < 0 && (evidence(step) & (HAS_SURE | IS_DANGLING)) == HAS_SURE;
     }
-    INLINE bool is_hidden(int step) const { return i64(steps[steps[step].chain].verdict) < 0; }
+    INLINE bool is_in_doubt(int step) const {
+        return evidence(step) & IS_IN_QUESTION && (!verdict(step) || is_disputed(step));
+    }
+    INLINE bool is_hidden(int step) const { return verdict(step) < 0 && !is_disputed(step); }
     // A sliver that is drawn as one stroke may end in the open, as a knife edge does.
     INLINE bool is_sliver(int step) const {
         return evidence(step) & IS_SPIKE || steps[step].is_needed;
@@ -177,25 +184,33 @@ INLINE int dangling(const ProjectedModel& scene, const Traits& traits) {
     return IS_DANGLING | (is_free_line(scene, traits) ? 0 : MAY_BE_WHISKER);
 }
 
-// Whether a visible line may end in the open at this stop. Any may at a vertex of the model, where
+// Whether an arm leaves a vertex of the model at which its edge ends. A closed edge goes on there.
+INLINE bool is_at_corner(const ProjectedModel& scene, const Graph& graph, int arm) {
+    if (graph.cause(graph.root_of(arm)).event != CORNER) return false;
+    const Name& line = graph.traits(arm / 2).line;
+    const VertexPair ends = scene.model.edges[scene.model.bodies[line.body].edge + line.number];
+    return ends.vertex[0] != ends.vertex[1];
+}
+
+// Whether a visible line may end in the open with this arm. Any may at a vertex of the model, where
 // a crease fades, or at the near plane. A wire or a sheet's border may sink into a face. No other
 // line may end at a face, since it either passes that one's outline or starts an intersection line.
-INLINE bool may_end_in_the_open(const ProjectedModel& scene, const Graph& graph, int stop) {
+INLINE bool may_end_in_the_open(const ProjectedModel& scene, const Graph& graph, int arm) {
+    const int stop = graph.root_of(arm), end = graph.end_of(stop);
     const Traits& traits = graph.traits(stop);
     const int event = graph.cause(stop).event;
-    if (event == CORNER || event == NEAR_PLANE || !traits.has_ink) return true;
+    if (is_at_corner(scene, graph, arm) || event == NEAR_PLANE || !traits.has_ink) return true;
     if (traits.kind == WIRE || traits.kind == BOUNDARY) return true;
-    // So may a curved knife edge that is seen edge-on, where it heads for the eye and turns back.
-    // Its last step is then within half a step's turn, 1 in 8, of the line of sight.
-    const Shape shape = graph.tree.shape(graph.steps[stop].piece);
-    if (traits.line.type == EDGE_LINE && traits.is_curved && graph.end_of(stop) != NONE &&
-        abs(shape.stroke.rise) <= traits.merge && shape.steepness() > 7)
+    // So may a curved edge that is seen edge-on, where it heads for the eye and turns back.
+    const Stroke& stroke = graph.tree.strokes[graph.steps[stop].piece];
+    if (traits.line.type == EDGE_LINE && end != NONE && abs(stroke.rise) <= traits.merge &&
+        stroke.turns_back(end, max(traits.merge, traits.allowance)))
         return true;
     // So may the line along which the two lips of a crack overlap.
     if (traits.line.body == traits.line.other_body &&
         !scene.model.bodies[traits.line.body].is_solid)
         return true;
-    if (event != LINE_END || traits.kind == INTERSECTION) return false;
+    if ((event != LINE_END && event != CORNER) || traits.kind == INTERSECTION) return false;
     return is_free_line(scene, traits) ||
-           (!scene.model.bodies[traits.line.body].is_smooth && graph.end_of(stop) != NONE);
+           (!scene.model.bodies[traits.line.body].is_smooth && end != NONE);
 }

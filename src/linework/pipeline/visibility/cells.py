@@ -41,10 +41,12 @@ def filter_occluded_endpoints(scene: ProjectedModel, graph: Graph) -> Cells:
     device.launch("question_steps", steps, scene.struct, cells)
     _dissolve_thin_cells(device, cells, steps)
     if rounds := _drop_whiskers(scene, cells, steps, 0):
-        _lead_loose_ends_back(device, cells, steps)
+        _lead_loose_ends_back(scene, cells, steps, rounds)
     _label(scene, cells, steps)
     device.launch("drop_false_borders", steps, scene.struct, cells)
-    _drop_whiskers(scene, cells, steps, rounds)  # those that hung on a false border
+    later = _drop_whiskers(scene, cells, steps, rounds)  # those that hung on a false border
+    if later > rounds and _lead_loose_ends_back(scene, cells, steps, later):
+        _label(scene, cells, steps)
     return Cells(graph, cells)
 
 
@@ -78,12 +80,15 @@ def _drop_whiskers(scene: ProjectedModel, cells: Struct, steps: int, done: int) 
         device.launch("drop_whiskers", steps, cells)
 
 
-def _lead_loose_ends_back(device: Device, cells: Struct, steps: int) -> None:
-    device.launch("find_ways_back", steps, cells)
-    device.launch("restore_steps", steps, cells)
-    if _tally(device, cells, "HAS_RESTORED"):
+def _lead_loose_ends_back(scene: ProjectedModel, cells: Struct, steps: int, rounds: int) -> bool:
+    """After so many rounds of whiskers. Returns whether it has restored a step."""
+    device = scene.device
+    device.launch("find_ways_back", steps, scene.struct, cells)
+    device.launch("restore_steps", steps, cells, rounds)
+    if has_restored := _tally(device, cells, "HAS_RESTORED") == rounds:
         device.launch("forget_cells", steps, cells)
         device.launch("trace_cells", steps, cells)
+    return has_restored
 
 
 def _label(scene: ProjectedModel, cells: Struct, steps: int) -> None:

@@ -161,6 +161,7 @@ INLINE void question(const ProjectedModel& scene, const Cells& job, int step) {
     const i64 pixels = 1 + i64(job.graph.step_length(step) * job.graph.grids[0].per_pitch);
     // The side that is left of a sliver has a reason to dangle.
     const bool may_be_whisker = evidence & MAY_BE_WHISKER && !(evidence & IS_SPIKE);
-    if (const int found = judge(scene, job, step, may_be_whisker))
-        atomic_add(verdict, u64(found * pixels));
+    const int found = judge(scene, job, step, may_be_whisker);
+    if (found) atomic_add(verdict, u64(found * pixels));
+    if (found > 0) job.note(step, HAS_SURE);
 }

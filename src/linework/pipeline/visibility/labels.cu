@@ -196,7 +196,8 @@ KERNEL(1024) void compare_sides(int half, const ProjectedModel& scene, const Cel
 // sides, it is none.
 KERNEL(1024) void drop_false_borders(int step, const ProjectedModel& scene, const Cells& job) {
     if (!job.graph.is_live(step) || !job.is_in_doubt(step) ||
-        job.witness_of_chain(step).traits.is_seen || job.steps[step].is_needed)
+        (job.witness_of_chain(step).traits.is_seen && !job.is_disputed(step)) ||
+        job.steps[step].is_needed)
         return;
     const Side left = job.label(2 * step), right = job.label(2 * step + 1);
     if (left.body == NONE || !is_one_region(scene, left.body, left.face, right)) return;

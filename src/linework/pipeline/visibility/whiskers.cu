@@ -29,7 +29,7 @@ void find_whiskers(int step, const ProjectedModel& scene, const Cells& job, int 
             if (gone.traits.is_seen && (gone.is_rung || job.evidence(other / 2) & IS_DISSOLVED))
                 evidence |= IS_SPIKE;
         });
-        if (!(evidence & IS_SPIKE) && !may_end_in_the_open(scene, graph, stop_of(arm)) &&
+        if (!(evidence & IS_SPIKE) && !may_end_in_the_open(scene, graph, arm) &&
             is_short(graph, arm))
             evidence |= IS_STUB;
         // Its verdict was reached beside lines that are gone, so that is cleared.

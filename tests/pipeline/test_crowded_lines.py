@@ -1,0 +1,69 @@
+"""Lines that run within the tolerance of each other: where they may end, and what they cost."""
+
+import ink
+import pytest
+import random_scenes as scenes
+from sabotage import after, editing
+from solids import ball, box, pipe, rod
+
+import linework as lw
+from linework.pipeline.kernels import numbers
+
+pytestmark = pytest.mark.filterwarnings("error::linework.LineworkWarning")
+
+
+def pile(seed):
+    """About a dozen discs, seen along their axes, whose rims are within a few tolerances."""
+    rng = scenes.generator("discs", seed)
+    count, spread, pitch = rng.integers(10, 15), 10 ** rng.uniform(-3.3, -2), 1 + seed % 2 / 2
+    discs = []
+    for i in range(count):
+        radius, (x, y) = 10 + rng.uniform(-1, 1) * spread, rng.uniform(-1, 1, 2) * spread
+        discs.append(rod(f"D{i:02}", radius, 1, (x, y, i * pitch), (0, 0, rng.uniform(0, 360))))
+    return discs, {"view": "top"}
+
+
+def test_a_way_back_is_found_among_loops_and_dead_ends(easel):
+    easel.curved(*pile(82))
+
+
+def test_a_way_back_does_not_end_at_the_vertex_of_a_circle(easel):
+    easel.curved(*pile(195))
+
+
+def test_a_way_back_does_not_end_where_a_pile_was_thinned(easel):
+    easel.curved(*pile(40))
+
+
+def test_a_way_back_in_sight_is_taken_before_a_shorter_one(easel):
+    easel.curved(*pile(164))
+
+
+def test_a_way_back_takes_steps_in_doubt_if_there_is_no_other(easel):
+    rng = scenes.generator("overlapping", 200186, "parallel")
+    easel.curved(scenes.overlapping_primitives(rng), scenes.free_camera(rng, "parallel"))
+
+
+def test_a_small_hole_that_is_seen_edge_on_is_one_stroke_and_no_flaw(easel):
+    """Stroke::turns_back. Merging has taken the last step before each tip."""
+    plate = pipe("PLATE", 0.25, 0.25, 1, 152, (0, 0, 0), (0, 0, 55))
+    drawing = easel.sound([plate], {"from": (1, 0, 0.0031)}, closed=False)
+    tips = sorted(drawing["endpoints"][key]["xy"][0] for key in ink.open_ends(drawing))
+    assert tips == pytest.approx([-0.25, 0.25], abs=drawing["tolerance"])
+
+
+def test_an_outline_that_is_partly_in_sight_still_parts_two_regions(easel, monkeypatch):
+    """is_disputed. Most of the ball's outline is put behind the wall, as if triangles hid it."""
+    scene = easel.load(ball("BALL", 5).to_toml() + box("WALL", (30, 1, 30), (0, 9, 0)).to_toml())
+    drawer = lw.Renderer(scene)
+
+    def hide(buffer):
+        with editing(drawer.device, buffer) as pieces:
+            ends = numbers(pieces["curve"], "end")
+            rows = (pieces["traits"]["line"]["body"] == 0) & (ends[:, 0, 0] < 2)
+            ends[rows, :, 2] -= 12
+            pieces["traits"]["is_seen"][rows] = False
+
+    after(monkeypatch, "compute_edges", hide)
+    drawing = drawer.render(lw.Camera.named("front"), facets=True).to_dict()
+    assert sorted(facet["body"] for facet in drawing["facets"]) == ["BALL", "WALL"]

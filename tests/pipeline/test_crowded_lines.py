@@ -1,12 +1,14 @@
 """Lines that run within the tolerance of each other: where they may end, and what they cost."""
 
 import ink
+import numpy as np
 import pytest
 import random_scenes as scenes
 from sabotage import after, editing
 from solids import ball, box, pipe, rod
 
 import linework as lw
+from linework.pipeline import renderer
 from linework.pipeline.kernels import numbers
 
 pytestmark = pytest.mark.filterwarnings("error::linework.LineworkWarning")
@@ -67,3 +69,30 @@ def test_an_outline_that_is_partly_in_sight_still_parts_two_regions(easel, monke
     after(monkeypatch, "compute_edges", hide)
     drawing = drawer.render(lw.Camera.named("front"), facets=True).to_dict()
     assert sorted(facet["body"] for facet in drawing["facets"]) == ["BALL", "WALL"]
+
+
+def test_a_row_of_specks_beside_a_better_line_makes_few_stops(easel, monkeypatch):
+    """send_rungs. A fan of slivers cuts a silhouette into pieces that merging takes for points."""
+    drawer = lw.Renderer(easel.load(rod("A", 5, 10).to_toml() + rod("B", 5.002, 6).to_toml()))
+    compute_edges, specks, stop_counts = renderer.compute_edges, 60, []
+
+    def with_specks(workspace, lines):
+        pieces = drawer.device.download(compute_edges(workspace, lines))
+        ends = numbers(pieces["curve"], "end")
+        is_upright = (pieces["traits"]["line"]["body"] == 1) & (abs(ends[:, :, 0]).min(axis=1) > 5)
+        row = np.where(is_upright, np.ptp(ends[:, :, 1], axis=1), 0).argmax()
+        start, way = ends[row, 0].copy(), np.diff(ends[row], axis=0)[0]
+        pitch = way / np.linalg.norm(way) * pieces["traits"]["merge"][row] / 7
+        points = np.r_[start + np.arange(specks + 1)[:, None] * pitch, [start + way]]
+        cut = np.insert(pieces, [row] * specks, pieces[row])
+        numbers(cut["curve"], "end")[row : row + specks + 1] = np.stack(
+            [points[:-1], points[1:]], axis=1
+        )
+        return drawer.device.upload(cut)
+
+    after(monkeypatch, "compute_crossings", lambda graph: stop_counts.append(graph.stop_count))
+    drawer.render(lw.Camera.named("front"))
+    monkeypatch.setattr(renderer, "compute_edges", with_specks)
+    drawer.render(lw.Camera.named("front"))
+    plain, with_row = stop_counts
+    assert with_row - plain < 10 * specks

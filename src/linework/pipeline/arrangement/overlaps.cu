@@ -100,6 +100,9 @@ INLINE bool send_rungs(const Merging& job, int row, const Piece& piece, Sender& 
         keep_along(job.sure[other].drawn, overlap, x[0], x[1]);
         if (x[0] >= x[1]) return true;
         gives_way = true;
+        // A speck is welded to a point. A silhouette across a fan of slivers has hundreds in a row,
+        // whose rungs would all be led through each other's stops.
+        if (min(own.stroke.length, job.own.strokes[other].length) < piece.traits.merge) return true;
         for (int i = 0; i < 2; i++) {
             // One rung to a step is enough, and a curve's steps are short.
             if (!piece.curve.is_straight() && abs(x[i] - (i ? last : first)) > piece.traits.merge)

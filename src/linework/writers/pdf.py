@@ -59,6 +59,9 @@ def document(pages: Sequence[Page], size: tuple[float, float], *, compress: bool
     for page in pages:
         _paint(canvas, page, size, names)
     _declare_layers(canvas, names)
+    # reportlab would also spell each page in ASCII85, in Python, which takes longer than painting.
+    for own in canvas._doc.Pages.pages if compress else ():
+        own.Contents = pdfdoc.PDFStream(content=own.stream, filters=[pdfdoc.PDFZCompress])
     canvas.save()
     return output.getvalue()
 

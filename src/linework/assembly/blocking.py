@@ -73,7 +73,7 @@ class Blocking:
     def is_clear(
         self, parts: Collection[int], way: Way, others: Set[int], start: Floats, reach: float
     ) -> bool:
-        """Whether some parts that have moved by `start` can go this far. Threads may catch at first."""
+        """Whether parts that have moved by `start` can go this far. Only unmoved ones may catch."""
         pairs = [(a, b) for a in parts for b in sorted(self._find_ahead(a, way, start) & others)]
         most = FREE if start.any() else SCREWED
         return not pairs or bool(self._catches_of(pairs, way, start, reach)[0].max() <= most)

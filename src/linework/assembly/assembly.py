@@ -15,11 +15,11 @@ from linework.assembly.bill import Bill, bill_of
 from linework.assembly.mechanics import Mechanics, Unit
 from linework.assembly.parts import Path, named_nodes, parts_of
 from linework.assembly.plan import Group, Planner
-from linework.assembly.pulls import Pull
 from linework.assembly.solids import Solids
 from linework.assembly.steps import steps_of
 from linework.errors import LineworkError, LineworkWarning
 from linework.scene import Scene
+from linework.scene.pulls import Pull
 
 
 class Plan:

@@ -11,8 +11,8 @@ import numpy as np
 
 from linework.assembly.blocking import FREE, SCREWED, SNUG, Way
 from linework.assembly.mechanics import Exit, Mechanics, Unit
-from linework.assembly.pulls import Pull
 from linework.assembly.ways import Choices
+from linework.scene.pulls import Pull
 
 # In the order in which they are tried: whether a way is a natural one, and how hard it may be.
 _EFFORTS = (True, FREE), (True, SCREWED), (False, FREE), (False, SNUG)

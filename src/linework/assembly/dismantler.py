@@ -10,8 +10,8 @@ import numpy as np
 from linework.arrays import Floats, Ints
 from linework.assembly.assembly import Assembly
 from linework.assembly.disassembly import Disassembly
-from linework.assembly.pulls import parse_pulls
 from linework.scene import Camera, Scene
+from linework.scene.pulls import parse_pulls
 from linework.scene.settings import Settings, fraction_of
 
 

@@ -12,7 +12,7 @@ from linework.assembly.blocking import Way
 from linework.assembly.contacts import Contacts
 from linework.assembly.mechanics import Mechanics, Unit
 from linework.assembly.parts import Path
-from linework.assembly.pulls import Pull
+from linework.scene.pulls import Pull
 
 WORTH_KEEPING_WHOLE = 2.0  # times the force; areas are only sampled
 

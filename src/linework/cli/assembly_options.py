@@ -44,7 +44,7 @@ class _Pull(Action):
     def __call__(
         self, parser: ArgumentParser, args: Namespace, text: object, _: object = None
     ) -> None:
-        from linework.assembly.pulls import parse_pull
+        from linework.scene.pulls import parse_pull
 
         glob, _, value = str(text).rpartition("=")
         if not glob:

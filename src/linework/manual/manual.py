@@ -12,7 +12,6 @@ from typing import Any
 
 from linework.assembly.bill import TIMES
 from linework.assembly.dismantler import Dismantler
-from linework.assembly.pulls import parse_pulls
 from linework.errors import LineworkError, LineworkWarning
 from linework.manual.pictures import Photographer, Picture
 from linework.manual.scene_tables import ManualTables
@@ -23,6 +22,7 @@ from linework.page.options import PageOptions, parse_options
 from linework.page.paper import named_paper
 from linework.readers.formats import model_name
 from linework.scene import Scene, merge_options
+from linework.scene.pulls import parse_pulls
 from linework.scene.settings import Settings
 
 PAGE_KEYS = ("paper", "landscape", "margin", "size", "dpi", "background")

@@ -11,11 +11,11 @@ from linework.assembly.assembly import Assembly, Plan
 from linework.assembly.mechanics import Unit
 from linework.assembly.parts import root_of
 from linework.assembly.plan import Group
-from linework.assembly.pulls import parse_pull
 from linework.assembly.steps import like_one
 from linework.errors import LineworkError
 from linework.readers.scene_file.document import checked_table, text, texts
 from linework.scene import values
+from linework.scene.pulls import parse_pull
 from linework.sheets.style import LETTERS
 
 StepTable = dict[str, Any]

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from linework.assembly.pulls import parse_pulls
 from linework.errors import LineworkError
 from linework.readers.options import ReadOptions
 from linework.readers.scene_file.document import SceneDocument, checked_table, flag, text, texts
 from linework.scene import Camera, Section, values
 from linework.scene.camera import field_of_view, rectangle
+from linework.scene.pulls import parse_pulls
 from linework.scene.settings import fraction_of
 
 

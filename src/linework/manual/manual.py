@@ -18,8 +18,7 @@ from linework.manual.scene_tables import ManualTables
 from linework.manual.script import StepTable, checked_step, drafted
 from linework.manual.shots import Shot, shots_of
 from linework.manual.steps import Kind, Procedure, Step
-from linework.page.options import PageOptions, parse_options
-from linework.page.paper import named_paper
+from linework.page.options import PageOptions, parse_sheet_options
 from linework.readers.formats import model_name
 from linework.scene import Scene, merge_options
 from linework.scene.pulls import parse_pulls
@@ -63,10 +62,7 @@ class Manual:
         for key in page_options.keys() - PAGE_KEYS:
             raise LineworkError(f"a manual has no option {key!r}; it takes {', '.join(PAGE_KEYS)}")
         own = {key: self.settings[key] for key in PAGE_KEYS if key in self.settings}
-        given: dict[str, Any] = {"paper": "A4"} | own | page_options
-        if named_paper(str(given["paper"])):
-            given.setdefault("landscape", True)
-        return parse_options(**given)
+        return parse_sheet_options({"paper": "A4"} | own | page_options)
 
     @cached_property
     def shots(self) -> list[Shot]:

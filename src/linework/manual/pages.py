@@ -16,13 +16,14 @@ from linework.errors import LineworkError, LineworkWarning
 from linework.geometry.vectors import unit
 from linework.manual import insets
 from linework.manual.manual import Manual
-from linework.manual.pictures import BLACK, GREY, SMALL, Picture, stamp
+from linework.manual.pictures import GREY, SMALL, Picture, stamp
 from linework.manual.shots import Shot
 from linework.manual.steps import MAIN, Kind, Step
 from linework.page.clip import Region
 from linework.page.lettering import one_line
 from linework.page.options import PageOptions
 from linework.page.page import Page, Strokes, Text
+from linework.page.palette import BLACK
 from linework.page.paths import Paths
 from linework.page.view import Medium
 from linework.sheets.labels import rectangle, wrapped
@@ -119,7 +120,9 @@ class _Printer:
         for row, inset in enumerate(sorted(found, key=lambda own: -own.center[1])):
             center = np.array([right - radius, top - radius - 2 * row * (radius + PADDING)])
             gain = radius / inset.radius
-            detail = manual.photographer.step(step, shot, (inset.center, inset.radius))
+            detail = manual.photographer.step(
+                step, shot, Region(center=inset.center, radius=inset.radius)
+            )
             disc = Region(center=center, radius=radius)
             stamp(
                 page,

@@ -24,6 +24,7 @@ from linework.page.extent import extent_of
 from linework.page.layers import THIN
 from linework.page.options import PageOptions
 from linework.page.page import Page
+from linework.page.palette import BLACK
 from linework.page.view import Medium, View
 from linework.pipeline.renderer import Renderer
 from linework.scene import Camera
@@ -31,8 +32,7 @@ from linework.scene.settings import Settings
 
 # Widths in mm, and colours. What is built is pale, and what is new is bold and tinted.
 PALE, BOLD, SMALL = 0.18, 0.4, 0.2
-GREY, BLACK, TINT, TRAIL = 0x8C8C8C, 0x000000, 0xFFE9B0, 0xC02820
-WINDOW = 1.1  # of an inset's circle, so that nothing that the window cuts is seen
+GREY, TINT, TRAIL = 0x8C8C8C, 0xFFE9B0, 0xC02820
 
 
 class Picture(NamedTuple):
@@ -56,15 +56,11 @@ class Photographer:
         self.portrait = cache(self._portrait)
         self._last: tuple[Unit, Renderer, Ints] | None = None
 
-    def step(self, step: Step, shot: Shot, around: tuple[Floats, float] | None = None) -> Picture:
+    def step(self, step: Step, shot: Shot, disc: Region | None = None) -> Picture:
         """All of it, or what lies within a circle of that picture."""
         assembly = self._assembly
         renderer, bodies = self._renderer(step.built | step.new)
-        window = (
-            None
-            if around is None
-            else np.ravel(around[0] + WINDOW * np.outer([-1, 1], [around[1]] * 2))
-        )
+        window = None if disc is None else disc.window
         camera = Camera(shot.toward_eye, up=shot.up, target=np.zeros(3), window=window)
         offsets, lines, owners = self._apart(step, shot)
         apart = Apart(offsets[bodies], lines, np.searchsorted(bodies, owners))

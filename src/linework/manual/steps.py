@@ -6,6 +6,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,7 @@ class Procedure:
         self.assembly, self.steps = assembly, list[Step]()
         self.groups: dict[str, Unit] = {}
         self._loose: set[str] = set()  # the groups that have not gone into another
+        self.kinds = cache(self._find_kinds)  # every page of a group counts its copies by these
         self._moves = {move.group.parts: move for move in plan.root.every_move()}
         pieces = [plan.root.base, *(move.group.base for move in self._moves.values())]
         self._piece = {part: piece for piece in pieces for part in piece}
@@ -94,7 +96,7 @@ class Procedure:
         self._loose |= {name} - {MAIN}
         self.steps.append(Step(len(self.steps) + 1, table, built, fittings))
 
-    def kinds(self, step: Step) -> list[Kind]:
+    def _find_kinds(self, step: Step) -> list[Kind]:
         assembly = self.assembly
         made = {own.group: self.groups[own.group] for own in self.steps[: step.number - 1]}
         names = {unit: name for name, unit in made.items() if name not in (MAIN, step.group)}

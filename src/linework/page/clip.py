@@ -37,6 +37,12 @@ class Region:
         center = None if self.center is None else self.center * scale + shift
         return Region(self.normal, (low, high), center, self.radius * scale)
 
+    @property
+    def window(self) -> Floats:
+        """Of a disc: a little wider, so that nothing that the window cuts is seen."""
+        assert self.center is not None
+        return np.concatenate([self.center - 1.1 * self.radius, self.center + 1.1 * self.radius])
+
     def holds(self, xy: Floats) -> Floats:
         """Those of the points that lie in it."""
         for outside, _ in self._borders():

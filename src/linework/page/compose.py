@@ -49,11 +49,10 @@ MOST_REFITS = 20  # three are usual; more means that the balloons alone fill the
 def compose(drawing: Drawing, options: PageOptions, medium: Medium) -> Page:
     """The drawing in the middle of its page."""
     extent = options.extent or extent_of(drawing)
-    size, scale = _size_and_scale(extent, options, medium.is_picture)
     balloons = drawing.marks.balloons
     if balloons is not None and len(balloons.item) and not options.extent:
-        extent = _with_room_for_balloons(drawing, balloons, options, medium)
-        size, scale = _size_and_scale(extent, options, medium.is_picture)
+        extent = _with_room_for_balloons(extent, drawing, balloons, options, medium)
+    size, scale = _size_and_scale(extent, options, medium.is_picture)
     x0, y0, x1, y1 = extent
     if fault := _why_absurd(drawing, extent, size, medium):
         if options.paper is None and options.scale is None and max(size) > max(PAPERS["A0"]):
@@ -91,12 +90,12 @@ def draw_view(page: Page, view: View) -> None:
 
 
 def _with_room_for_balloons(
-    drawing: Drawing, balloons: Balloons, options: PageOptions, medium: Medium
+    extent: Extent, drawing: Drawing, balloons: Balloons, options: PageOptions, medium: Medium
 ) -> Extent:
     """Their size on paper is fixed, so the room that they take lowers the scale, and then grows."""
     from linework.page.balloons import RADIUS, ring
 
-    box, points = np.reshape(extent := extent_of(drawing), (2, 2)), outer_points(drawing)
+    box, points = np.reshape(extent, (2, 2)), outer_points(drawing)
     for _ in range(MOST_REFITS):
         scale = _size_and_scale(extent, options, medium.is_picture)[1]
         centers = ring(points * scale, balloons.xy * scale)

@@ -119,6 +119,12 @@ def parse_options(
     )
 
 
+def parse_sheet_options(given: Mapping[str, Any]) -> PageOptions:
+    """Paper with a name lies on its side, unless told."""
+    turned: dict[str, Any] = {"landscape": True} if named_paper(str(given["paper"])) else {}
+    return parse_options(**turned | dict(given))
+
+
 def page_keywords(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the settings that are options of the page, and were given."""
     names = parse_options.__kwdefaults__ or ()

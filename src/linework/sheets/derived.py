@@ -14,6 +14,7 @@ from linework.arrays import Floats
 from linework.brep.features.elements import Circle, across, are_square
 from linework.errors import LineworkError
 from linework.geometry.vectors import unit
+from linework.page.clip import Region
 from linework.page.paper import parse_scale
 from linework.readers.scene_file.document import checked_table, flag, text, texts
 from linework.scene import Camera, Section, values
@@ -24,7 +25,6 @@ from linework.sheets.document import Document
 from linework.sheets.style import LETTERS
 from linework.sheets.views import SIDES, Cut, View, ViewKind, checked_side, unfolded
 
-WINDOW = 1.1  # of a detail's circle, so that nothing that the window cuts is seen
 _PLANE = re.compile(r"\s*([-+]?)([xyz])\s*(?:=\s*(mid|[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?))?\s*")
 
 Options = Mapping[str, Any]
@@ -125,7 +125,7 @@ def detail_view(
     else:
         center = one_locus(studio, at).station.point
     xy, camera = parent.axes[:2] @ (center - studio.target), parent.camera
-    window = np.concatenate([xy - WINDOW * size, xy + WINDOW * size])
+    window = Region(center=xy, radius=size).window
     view = replace(
         parent,
         kind="detail",

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from linework.errors import LineworkError
-from linework.page.options import PageOptions, parse_options
-from linework.page.paper import named_paper
+from linework.page.options import PageOptions, parse_options, parse_sheet_options
 from linework.scene.values import suggestion
 from linework.sheets.annotations.annotation import Annotation
 from linework.sheets.annotations.figures import FAIR, HIDDEN
@@ -79,15 +78,11 @@ class Document:
         return best
 
     def options(self, **page_options: Any) -> PageOptions:
-        """Paper with a name lies on its side, unless told."""
         known = parse_options.__kwdefaults__ or ()
         own = {key: value for key, value in self.settings.items() if key in known}
         if "scale" in page_options or page_options.get("fit"):
             own = {key: value for key, value in own.items() if key not in ("scale", "fit")}
-        given: dict[str, Any] = {"paper": self.style.papers[0]} | own | page_options
-        if named_paper(str(given["paper"])):
-            given.setdefault("landscape", True)
-        return parse_options(**given)
+        return parse_sheet_options({"paper": self.style.papers[0]} | own | page_options)
 
     def picture(self, view: View, scale: float | None = None) -> Picture:
         """With a `scale`, of a mesh that is fine enough for it."""

@@ -38,7 +38,7 @@ def visible_trails(
         is_inside = _are_seen(scene, section, at(line[change], middle))
         inside, outside = np.where(is_inside, [middle, outside], [inside, middle])
 
-    # The last ray that is hidden now stands at the border, and begins or ends the stretch.
+    # A stretch begins or ends at the border that was found beside its first or last ray.
     begins, ends = along.copy(), along.copy()
     begins[seen[seen > unseen]], ends[seen[seen < unseen]] = (
         inside[seen > unseen],
